@@ -1,0 +1,1 @@
+"""The data that everything else works on: frozen, with integer ids and NumPy arrays."""

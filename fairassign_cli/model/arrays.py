@@ -1,0 +1,119 @@
+"""Helpers for ragged arrays, and for arrays that hold either floats or exact numbers."""
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from math import lcm
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints: TypeAlias = NDArray[Any]
+Floats: TypeAlias = NDArray[Any]
+Flags: TypeAlias = NDArray[Any]
+Numbers: TypeAlias = NDArray[Any]  # floats, or Python's exact numbers with dtype object
+Number: TypeAlias = Any  # one element of Numbers
+
+
+def offsets(sizes: Ints) -> Ints:
+    """Where each row of a ragged array starts, and where the last one ends."""
+    return np.concatenate(([0], np.cumsum(sizes, dtype=np.int64)))
+
+
+def row_numbers(sizes: Ints) -> Ints:
+    """The row of each element of a ragged array."""
+    return np.repeat(np.arange(len(sizes)), sizes)
+
+
+def ranges(starts: Ints, sizes: Ints) -> Ints:
+    """`range(start, start + size)` for each pair, joined."""
+    placed = offsets(sizes)
+    return np.repeat(starts - placed[:-1], sizes) + np.arange(placed[-1])
+
+
+def run_starts(*columns: NDArray[Any]) -> Flags:
+    """Mark each place at which any column differs from the place before."""
+    starts = np.zeros(len(columns[0]), dtype=bool)
+    starts[:1] = True
+    for column in columns:
+        starts[1:] |= column[1:] != column[:-1]
+    return starts
+
+
+def dense_ranks(values: NDArray[Any]) -> Ints:
+    """Number the distinct values from 0, smallest first."""
+    return np.unique(values, return_inverse=True)[1]
+
+
+def grouped(keys: Ints, count: int) -> tuple[Ints, Ints]:
+    """Indices sorted stably by key, and the offsets of each key's share of them."""
+    narrow = keys.astype(np.min_scalar_type(count))  # 16 bits or fewer sort in linear time
+    return np.argsort(narrow, kind="stable"), offsets(np.bincount(keys, minlength=count))
+
+
+def inverse(permutations: Ints) -> Ints:
+    """Invert a permutation, or each row of a matrix of them."""
+    result = np.empty_like(permutations, order="C")
+    places = np.arange(permutations.shape[-1], dtype=permutations.dtype)
+    np.put_along_axis(result, permutations, places, axis=-1)
+    return result
+
+
+def sum_by(keys: Ints, values: Numbers, count: int) -> Numbers:
+    """Total the values of each key, keeping their type."""
+    if values.dtype == float and len(keys):
+        return np.bincount(keys, values, minlength=count)
+    totals = np.zeros(count, dtype=values.dtype)
+    np.add.at(totals, keys, values)
+    return totals
+
+
+def running_sums(values: Numbers, start: Ints) -> Numbers:
+    """Running sums within each row of a ragged array.
+
+    One cumulative sum over all rows would lose the digits of late rows in floats.
+    """
+    sums = values.copy()
+    sizes = np.diff(start)
+    rows = np.flatnonzero(sizes > 1)
+    for column in range(1, int(sizes.max(initial=0))):
+        rows = rows[sizes[rows] > column]
+        places = start[rows] + column
+        sums[places] += sums[places - 1]
+    return sums
+
+
+def batches(costs: Ints, most: int) -> Iterator[slice]:
+    """Cut a sequence into slices that cost about `most` each."""
+    spent = offsets(costs)
+    begin = 0
+    while begin < len(costs):
+        end = max(begin + 1, int(np.searchsorted(spent, spent[begin] + most, side="right")) - 1)
+        yield slice(begin, end)
+        begin = end
+
+
+def even_batches(count: int, cost: int, most: int) -> Iterator[slice]:
+    """`batches` for elements of one cost."""
+    step = max(1, most // max(1, cost))
+    return (slice(begin, min(count, begin + step)) for begin in range(0, count, step))
+
+
+def integers(values: Iterable[int], largest_sum: int) -> Ints:
+    """Machine integers if sums up to `largest_sum` fit in them, and Python's otherwise."""
+    return np.array(list(values), dtype=np.int64 if largest_sum < 2**62 else object)
+
+
+def over_one_denominator(fractions: Iterable[Fraction]) -> tuple[list[int], int]:
+    values = list(fractions)
+    denominator = lcm(*{value.denominator for value in values})
+    return [value.numerator * (denominator // value.denominator) for value in values], denominator
+
+
+def quotients(numerators: Ints, denominators: Ints | int, exact: bool) -> Numbers:
+    """Divide integers of any size, into fractions or floats."""
+    below = np.asarray(denominators)
+    if exact:
+        divide = np.frompyfunc(Fraction, 2, 1)
+        return np.asarray(divide(numerators.astype(object), below.astype(object)))
+    return np.asarray(numerators / below, dtype=float)

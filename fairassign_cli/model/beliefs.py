@@ -1,0 +1,90 @@
+"""The two ways to state a priority: weighted rankings, or beliefs about scores."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from math import gcd
+from typing import Literal
+
+import numpy as np
+
+from fairassign_cli.model.arrays import Floats, Ints, dense_ranks, integers, offsets
+
+
+@dataclass(frozen=True, eq=False)
+class Rankings:
+    """Weighted rankings with tiers. A tier's members stand in uniformly random order."""
+
+    weights: tuple[int, ...]  # positive; a ranking's probability is its share of their sum
+    ahead: Ints  # [ranking, agent]: how many agents stand in better tiers
+
+    @classmethod
+    def canonical(cls, weights: Sequence[int], ahead: Sequence[Ints]) -> "Rankings":
+        """Merge equal rankings and sort them, so that only the meaning is left."""
+        merged: dict[bytes, int] = {}
+        for weight, row in zip(weights, ahead, strict=True):
+            if weight:
+                key = row.astype(">i4").tobytes()
+                merged[key] = merged.get(key, 0) + weight
+        keys, common = sorted(merged), gcd(*merged.values())
+        rows = np.array([np.frombuffer(key, ">i4") for key in keys], dtype=np.int32)
+        return cls(tuple(merged[key] // common for key in keys), rows)
+
+    @classmethod
+    def by_key(cls, keys: Floats) -> "Rankings":
+        """One ranking, smallest key first, with equal keys in one tier."""
+        tier = dense_ranks(keys)
+        return cls((1,), offsets(np.bincount(tier))[tier][None, :].astype(np.int32))
+
+    @cached_property
+    def total(self) -> int:
+        return sum(self.weights)
+
+    @cached_property
+    def weight_array(self) -> Ints:
+        return integers(self.weights, 2 * self.total * (self.ahead.shape[1] + 1))
+
+    @cached_property
+    def tier_size(self) -> Ints:
+        """[ranking, agent]: how many agents share her tier, herself included."""
+        return np.array([np.bincount(row)[row] for row in self.ahead], dtype=np.int32)
+
+    @cached_property
+    def is_strict(self) -> bool:
+        # Every tier of two or more lowers the sum of a row.
+        count = self.ahead.shape[1]
+        return bool((self.ahead.sum(axis=1, dtype=np.int64) == count * (count - 1) // 2).all())
+
+
+@dataclass(frozen=True, order=True)
+class Distribution:
+    """normal(mean, sd), uniform(low, high), exponential(mean), lognormal(mu, sigma), constant."""
+
+    family: Literal["normal", "uniform", "exponential", "lognormal", "constant"]
+    first: float
+    second: float = 0.0
+
+
+@dataclass(frozen=True)
+class Bias:
+    multiplicative: bool
+    distribution: Distribution
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Names one reproducible set of random orders."""
+
+    samples: int
+    seed: int
+
+
+@dataclass(frozen=True, eq=False)
+class ScoreModel:
+    """observed = true × (multiplicative biases) + (additive biases) + noise."""
+
+    sample: Sample
+    highest_is_best: bool = True
+    noise: Distribution | None = None
+    prior: Distribution | None = None
+    biases: Mapping[str, Bias] = field(default_factory=dict)

@@ -1,0 +1,166 @@
+"""Odds, lotteries and draws."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from fairassign_cli.model.arrays import (
+    Ints,
+    Numbers,
+    even_batches,
+    integers,
+    quotients,
+    run_starts,
+    sum_by,
+)
+from fairassign_cli.model.beliefs import Sample
+from fairassign_cli.model.market import Market
+
+FLOAT_TOLERANCE = 1e-9  # how far a probability in floats may stand from its true value
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How a result was made. When it comes from a file this is only a claim."""
+
+    algorithm: str | None = None
+    priority: Sample | None = None  # the sample behind a priority from scores
+    estimate: Sample | None = None  # the orders behind an estimate
+    protected: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Assignment:
+    """The non-zero odds, sorted by agent and then by her preference."""
+
+    agent: Ints
+    item: Ints
+    share: Numbers
+    origin: Origin = Origin()
+
+    @classmethod
+    def of(cls, market: Market, agent: Ints, item: Ints, share: Numbers) -> "Assignment":
+        """Sort the given odds, leaving out zeros and the odds of nothing."""
+        kept = (share != 0) & (item != market.nothing)
+        agent, item, share = agent[kept], item[kept], share[kept]
+        order = np.lexsort((item, market.level_of(agent, item), agent))
+        return cls(agent[order], item[order].astype(np.int64), share[order])
+
+    @classmethod
+    def on_lists(cls, market: Market, share_of_entry: Numbers) -> "Assignment":
+        held = np.flatnonzero(share_of_entry)
+        lists = market.preferences
+        return cls(lists.owner[held], lists.item[held], share_of_entry[held])
+
+    @classmethod
+    def of_outcome(cls, market: Market, outcome: Ints) -> "Assignment":
+        agent = np.flatnonzero(outcome != market.nothing)
+        return cls(agent, outcome[agent].astype(np.int64), np.full(len(agent), Fraction(1)))
+
+    @property
+    def is_exact(self) -> bool:
+        return self.share.dtype == object
+
+    @cached_property
+    def is_whole(self) -> bool:
+        return bool((self.share == 1).all())
+
+    def in_floats(self) -> "Assignment":
+        return replace(self, share=self.share.astype(float))
+
+
+@dataclass(frozen=True, eq=False)
+class Lottery:
+    """Whole assignments (*terms*) with whole-number weights."""
+
+    weights: tuple[int, ...]  # a term's probability is its share of their sum
+    outcomes: Ints  # [term, agent]: her item or `nothing`, in the narrowest type that fits
+    is_exact: bool
+    origin: Origin = Origin()
+
+    @cached_property
+    def total(self) -> int:
+        return sum(self.weights)
+
+    @cached_property
+    def weight_array(self) -> Ints:
+        return integers(self.weights, 2 * self.total)
+
+    def merged(self) -> "Lottery":
+        """One term for each distinct outcome, heaviest first."""
+        weight_of: dict[bytes, int] = {}
+        term_of: dict[bytes, int] = {}
+        for term, (weight, outcome) in enumerate(zip(self.weights, self.outcomes, strict=True)):
+            key = outcome.tobytes()
+            weight_of[key] = weight_of.get(key, 0) + weight
+            term_of.setdefault(key, term)
+        keys = sorted(weight_of, key=lambda key: -weight_of[key])
+        outcomes = self.outcomes[[term_of[key] for key in keys]]
+        return replace(self, weights=tuple(weight_of[key] for key in keys), outcomes=outcomes)
+
+    def odds(self, market: Market) -> Assignment:
+        """The marginals."""
+        terms, agents = self.outcomes.shape
+        found = []
+        for some in even_batches(agents, terms, 2**21):
+            by_agent = np.ascontiguousarray(self.outcomes[:, some].T)
+            order = np.argsort(by_agent, axis=1, kind="stable")
+            item = np.take_along_axis(by_agent, order, axis=1).ravel()
+            starts = run_starts(item)
+            starts[::terms] = True
+            first = np.flatnonzero(starts)
+            weight = np.add.reduceat(self.weight_array[order.ravel()], first)
+            found.append((some.start + first // terms, item[first], weight))
+        agent, item, weight = map(np.concatenate, zip(*found, strict=True))
+        odds = Assignment.of(market, agent, item, quotients(weight, self.total, self.is_exact))
+        return replace(odds, origin=self.origin)
+
+
+@dataclass(frozen=True, eq=False)
+class Submission:
+    """Odds that someone hands in, in the form in which they came."""
+
+    odds: Assignment
+    lottery: Lottery | None = None
+    stated_weight: Fraction = Fraction(1)  # what the lottery's weights add up to
+    is_outcome: bool = False  # who got what, as opposed to odds
+
+
+@dataclass(frozen=True, eq=False)
+class Receipt:
+    """A draw, with everything that repeating it needs."""
+
+    seed: str
+    procedure: Literal["rounding/1", "ranking/1", "term/1"]
+    outcome: Ints  # [agent]: her item or `nothing`
+    tickets: Assignment  # the odds in whole tickets
+    terms: Lottery | None  # with weights in tickets, if a term was drawn
+    fingerprints: Mapping[str, str]
+    origin: Origin
+
+
+def outcome_type(market: Market) -> np.dtype[np.unsignedinteger]:
+    return np.min_scalar_type(market.nothing)
+
+
+def class_totals(market: Market, odds: Assignment) -> Numbers:
+    """[class]: its owner's probability of an item in it."""
+    lists = market.preferences
+    level = market.level_of(odds.agent, odds.item)
+    listed = level < lists.class_count[odds.agent]
+    classes = (lists.first_class[odds.agent] + level)[listed]
+    return sum_by(classes, odds.share[listed], len(lists.class_owner))
+
+
+def differences(first: Assignment, second: Assignment) -> tuple[Ints, Ints, Numbers]:
+    """Agent, item and `first - second`, wherever either has odds."""
+    if first.is_exact != second.is_exact:
+        first, second = first.in_floats(), second.in_floats()
+    keys = np.concatenate([odds.agent << 32 | odds.item for odds in (first, second)])
+    distinct, place = np.unique(keys, return_inverse=True)
+    gaps = sum_by(place, np.concatenate((first.share, -second.share)), len(distinct))
+    return distinct >> 32, distinct & 0xFFFFFFFF, gaps

@@ -1,0 +1,1 @@
+"""What the priority says about who comes first: rank distributions, dominance, orders."""

@@ -1,0 +1,169 @@
+"""One view of a market's priority, whether it was stated as rankings or as a score model."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from weakref import WeakKeyDictionary, proxy
+
+import numpy as np
+
+from fairassign_cli.model.arrays import Flags, Floats, Ints, even_batches, offsets, run_starts
+from fairassign_cli.model.beliefs import Rankings, Sample, ScoreModel
+from fairassign_cli.model.market import Market
+from fairassign_cli.priority.dominance import Dominance
+from fairassign_cli.priority.orders import Orders, orders_of, require_room
+from fairassign_cli.priority.scores import (
+    Cohort,
+    clearly_above,
+    cohorts,
+    sampled_orders,
+    true_range,
+)
+from fairassign_cli.priority.standing import EqualRanks, Standing, standing_of
+
+
+class Priority(ABC):
+    sample: Sample | None = None  # set if the priority is known only through a sample
+
+    @property
+    @abstractmethod
+    def rankings(self) -> Rankings: ...
+
+    @property
+    @abstractmethod
+    def standing(self) -> Standing: ...
+
+    @abstractmethod
+    def orders(self, samples: int | None = None, seed: int | None = None) -> Orders:
+        """Every strict order with its weight if they are few, and otherwise a sample."""
+
+    @abstractmethod
+    def surely_before(self, agents: Ints, others: Ints) -> Flags: ...
+
+    @cached_property
+    def dominance(self) -> Dominance:
+        return Dominance(self.standing)
+
+    @cached_property
+    def _ahead_by_agent(self) -> Ints:
+        return np.ascontiguousarray(self.rankings.ahead.T)
+
+    def before(self, agents: Ints, others: Ints) -> Ints:
+        """The probability that each agent comes before the other, out of 2 × `rankings.total`."""
+        weights = self.rankings.weight_array
+        result = np.empty(len(agents), dtype=weights.dtype)
+        for some in even_batches(len(agents), len(weights), 2**20):
+            lead = self._ahead_by_agent[others[some]] - self._ahead_by_agent[agents[some]]
+            result[some] = (np.sign(lead) + 1) @ weights
+        return result
+
+
+class RankedPriority(Priority):
+    def __init__(self, rankings: Rankings) -> None:
+        self._rankings = rankings
+
+    @property
+    def rankings(self) -> Rankings:
+        return self._rankings
+
+    @cached_property
+    def standing(self) -> Standing:
+        return standing_of(self.rankings)
+
+    def orders(self, samples: int | None = None, seed: int | None = None) -> Orders:
+        return orders_of(self.rankings, samples, seed)
+
+    def surely_before(self, agents: Ints, others: Ints) -> Flags:
+        pairs = np.arange(len(agents))
+        for ahead in self.rankings.ahead:
+            if len(pairs):
+                pairs = pairs[ahead[agents[pairs]] < ahead[others[pairs]]]
+        result = np.zeros(len(agents), dtype=bool)
+        result[pairs] = True
+        return result
+
+
+class ScoredPriority(Priority):
+    def __init__(self, market: Market, model: ScoreModel, found: list[Cohort]) -> None:
+        # The market owns this priority through the cache below, not the other way round.
+        self._market: Market = proxy(market)
+        self._model, self._cohorts = model, found
+        self.sample = model.sample
+
+    @cached_property
+    def _own_orders(self) -> Orders:
+        return self._sampled(self._model.sample, "priority.scores.samples")
+
+    def _sampled(self, sample: Sample, setting: str) -> Orders:
+        require_room(sample.samples, len(self._market.agents), setting)
+        agent = sampled_orders(self._market, self._model, self._cohorts, sample)
+        return Orders((1,) * sample.samples, agent, sample)
+
+    def orders(self, samples: int | None = None, seed: int | None = None) -> Orders:
+        own = self._model.sample
+        sample = Sample(samples or own.samples, own.seed if seed is None else seed)
+        return self._own_orders if sample == own else self._sampled(sample, "--samples")
+
+    @cached_property
+    def rankings(self) -> Rankings:
+        return self._own_orders.as_rankings()
+
+    @cached_property
+    def standing(self) -> Standing:
+        """Smooth the sample, so that luck neither reverses nor separates like agents."""
+        agents = np.concatenate([cohort.agents for cohort in self._cohorts])
+        bounds = offsets(np.array([len(cohort.agents) for cohort in self._cohorts]))
+        rows = np.ascontiguousarray(self.rankings.ahead.T)[agents]
+        rows.sort(axis=1)
+        # Sorting a cohort's columns keeps its rows sorted and each rank's count,
+        # and makes a better score dominate a worse one.
+        for block in np.split(rows, bounds[1:-1]):
+            columns = np.ascontiguousarray(block.T)
+            columns.sort(axis=1)
+            block[:] = columns.T
+        # Equal scores in a cohort become one kind, which mixes their rows.
+        kinds = np.concatenate([run_starts(cohort.scores) for cohort in self._cohorts]).cumsum() - 1
+        kind = np.empty_like(kinds)
+        kind[agents] = kinds
+        return EqualRanks(rows, kind, np.append(kinds[bounds[:-1]], kinds[-1] + 1))
+
+    def before(self, agents: Ints, others: Ints) -> Ints:
+        equal = self.standing.kind[agents] == self.standing.kind[others]
+        return np.where(equal, self.rankings.total, super().before(agents, others))
+
+    @cached_property
+    def _merit(self) -> tuple[Floats, Floats]:
+        return _merit_range(len(self._market.agents), self._model, self._cohorts)
+
+    def surely_before(self, agents: Ints, others: Ints) -> Flags:
+        low, high = self._merit
+        apart = ~clearly_above(high[others], low[agents])
+        return apart & (high[agents] > low[others])
+
+
+def _merit_range(count: int, model: ScoreModel, found: list[Cohort]) -> tuple[Floats, Floats]:
+    """The range of each agent's true score, signed so that more is better."""
+    low, high = np.empty(count), np.empty(count)
+    for cohort in found:
+        low[cohort.agents], high[cohort.agents] = true_range(cohort, model.prior)
+    return (low, high) if model.highest_is_best else (-high, -low)
+
+
+_known: WeakKeyDictionary[Market, Priority] = WeakKeyDictionary()
+
+
+def priority_of(market: Market) -> Priority:
+    """The market's priority. It is kept with the market, so a sample is drawn only once."""
+    if market not in _known:
+        _known[market] = _build(market)
+    return _known[market]
+
+
+def _build(market: Market) -> Priority:
+    model = market.priority
+    if isinstance(model, Rankings):
+        return RankedPriority(model)
+    found = cohorts(market, model)
+    low, high = _merit_range(len(market.agents), model, found)
+    if (low < high).any():
+        return ScoredPriority(market, model, found)
+    return RankedPriority(Rankings.by_key(-low))

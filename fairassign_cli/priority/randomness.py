@@ -1,0 +1,57 @@
+"""Random numbers that are the same on every NumPy version.
+
+NumPy keeps only PCG64's raw bits stable, so every distribution is derived from them here.
+Receipts rest on these streams: what they yield must never change.
+"""
+
+import numpy as np
+
+from fairassign_cli.model.arrays import Floats, Ints
+from fairassign_cli.model.beliefs import Distribution
+
+
+class Stream:
+    def __init__(self, *seed: int) -> None:
+        self._bits = np.random.PCG64(list(seed))
+
+    def uniform(self, *shape: int) -> Floats:
+        """Strictly between 0 and 1."""
+        raw = self._bits.random_raw(shape)
+        raw >>= np.uint64(12)
+        return (raw.view(np.int64) + 0.5) * 2.0**-52
+
+    def normal(self, *shape: int) -> Floats:
+        """Standard normal, by Marsaglia's polar method."""
+        count = int(np.prod(shape))
+        found = [np.empty(0)]
+        while (missing := count - sum(map(len, found))) > 0:
+            x, y = 2 * self.uniform(2, missing * 2 // 3 + 8) - 1
+            square = x * x + y * y
+            inside = np.flatnonzero(square < 1)
+            square = square[inside]
+            stretch = np.sqrt(-2 * np.log(square) / square)
+            found += [x[inside] * stretch, y[inside] * stretch]
+        return np.concatenate(found)[:count].reshape(shape)
+
+    def sample(self, distribution: Distribution, *shape: int) -> Floats:
+        first, second = distribution.first, distribution.second
+        match distribution.family:
+            case "normal":
+                return first + second * self.normal(*shape)
+            case "lognormal":
+                return np.exp(first + second * self.normal(*shape))
+            case "uniform":
+                return first + (second - first) * self.uniform(*shape)
+            case "exponential":
+                return -first * np.log(self.uniform(*shape))
+            case "constant":
+                return np.full(shape, first)
+
+    def order(self, keys: Floats) -> Ints:
+        """Sort each row's indices by key, with equal keys in uniformly random order."""
+        order = np.argsort(keys, axis=1)
+        ordered = np.take_along_axis(keys, order, axis=1)
+        tied = np.flatnonzero((ordered[:, 1:] == ordered[:, :-1]).any(axis=1))
+        if len(tied):
+            order[tied] = np.lexsort((self.uniform(len(tied), keys.shape[1]), keys[tied]))
+        return order

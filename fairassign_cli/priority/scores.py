@@ -1,0 +1,162 @@
+"""What a score model says about each agent's true score."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from math import hypot, inf, log, prod
+
+import numpy as np
+
+from fairassign_cli import progress
+from fairassign_cli.errors import InputError, some_of
+from fairassign_cli.model.arrays import Flags, Floats, Ints, dense_ranks, even_batches, grouped
+from fairassign_cli.model.beliefs import Bias, Distribution, Sample, ScoreModel
+from fairassign_cli.model.market import Market
+from fairassign_cli.priority.posterior import Posterior
+from fairassign_cli.priority.randomness import Stream
+
+Distortions = tuple[Distribution, ...]
+_ROUNDING = 1e-12  # relative: ranges that touch on paper may miss each other by this in floats
+
+
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    """Agents whose scores the model distorts alike, best first."""
+
+    agents: Ints
+    scores: Floats  # with constant biases undone
+    factors: Distortions
+    addends: Distortions
+
+
+def cohorts(market: Market, model: ScoreModel) -> list[Cohort]:
+    assert market.scores is not None
+    membership = np.zeros(len(market.agents), dtype=np.int64)
+    for group in model.biases:
+        membership = dense_ranks(2 * membership + market.groups[group])
+    by_membership, start = grouped(membership, membership.max() + 1)
+    alike: dict[tuple[Distortions, Distortions], list[tuple[Ints, Floats]]] = {}
+    for agents in np.split(by_membership, start[1:-1]):
+        biases = [bias for group, bias in model.biases.items() if market.groups[group][agents[0]]]
+        biases += [Bias(False, model.noise)] if model.noise else []
+        scores, factors, addends = _undo_constants(market.scores[agents], biases)
+        alike.setdefault((factors, addends), []).append((agents, scores))
+    found = []
+    for distortions in sorted(alike):
+        agents, scores = map(np.concatenate, zip(*alike[distortions], strict=True))
+        order = np.lexsort((agents, -scores if model.highest_is_best else scores))
+        found.append(Cohort(agents[order], scores[order], *distortions))
+    return found
+
+
+def _undo_constants(scores: Floats, biases: list[Bias]) -> tuple[Floats, Distortions, Distortions]:
+    def constants(multiplicative: bool) -> list[Fraction]:
+        chosen = (bias.distribution for bias in biases if bias.multiplicative == multiplicative)
+        return [Fraction(repr(one.first)) for one in chosen if one.family == "constant"]
+
+    factor, shift = prod(constants(True)), sum(constants(False))
+    if factor != 1 or shift:
+        # In decimals, so that 0.3 less a bias of 0.2 ties with a plain 0.1.
+        scores = np.array([float((Fraction(repr(x)) - shift) / factor) for x in scores.tolist()])
+    random = [bias for bias in biases if bias.distribution.family != "constant"]
+    factors = [bias.distribution for bias in random if bias.multiplicative]
+    addends = [_divided(b.distribution, float(factor)) for b in random if not b.multiplicative]
+    return scores, _merged(factors, product=True), _merged(addends, product=False)
+
+
+def _divided(one: Distribution, divisor: float) -> Distribution:
+    if one.family == "lognormal":
+        return Distribution(one.family, one.first - log(divisor), one.second)
+    return Distribution(one.family, one.first / divisor, one.second / divisor)
+
+
+def _merged(distributions: list[Distribution], product: bool) -> Distortions:
+    """A sum of normals is normal, and a product of lognormals lognormal."""
+    family = "lognormal" if product else "normal"
+    closed = sorted(one for one in distributions if one.family == family)
+    others = [one for one in distributions if one.family != family]
+    if closed:
+        spread = hypot(*(one.second for one in closed))
+        others.append(Distribution(closed[0].family, sum(one.first for one in closed), spread))
+    return tuple(sorted(others))
+
+
+def _support(distribution: Distribution | None) -> tuple[float, float]:
+    if distribution is None or distribution.family == "normal":
+        return -inf, inf
+    if distribution.family == "uniform":
+        return distribution.first, distribution.second
+    return (distribution.first,) * 2 if distribution.family == "constant" else (0.0, inf)
+
+
+def true_range(cohort: Cohort, prior: Distribution | None) -> tuple[Floats, Floats]:
+    """The least and the greatest true score that each agent can have."""
+    low = cohort.scores - sum(_support(addend)[1] for addend in cohort.addends)
+    high = cohort.scores - sum(_support(addend)[0] for addend in cohort.addends)
+    for factor in cohort.factors:
+        least, most = _support(factor)
+        if least < 0:
+            low, high = np.full_like(low, -inf), np.full_like(high, inf)
+            continue
+        with np.errstate(all="ignore"):
+            low = np.where(low < 0, low / least, low / most)
+            high = np.where(high > 0, high / least, high / most)
+    return np.maximum(low, _support(prior)[0]), np.minimum(high, _support(prior)[1])
+
+
+def clearly_above(first: Floats, second: Floats) -> Flags:
+    """Greater by more than rounding explains."""
+    return first > second * np.where(second > 0, 1 + _ROUNDING, 1 - _ROUNDING)
+
+
+def impossible_scores(market: Market, model: ScoreModel) -> Ints:
+    """The agents whose score no true score could have produced."""
+    found = [c.agents[clearly_above(*true_range(c, model.prior))] for c in cohorts(market, model)]
+    return np.sort(np.concatenate(found))
+
+
+def _sampler(cohort: Cohort, prior: Distribution | None) -> Callable[[Stream, int], Floats]:
+    if prior is None:
+
+        def undo_distortions(stream: Stream, count: int) -> Floats:
+            values = np.broadcast_to(cohort.scores, (count, len(cohort.scores)))
+            for addend in cohort.addends:
+                values = values - stream.sample(addend, *values.shape)
+            for factor in cohort.factors:
+                values = values / stream.sample(factor, *values.shape)
+            return values
+
+        return undo_distortions
+
+    low, high = true_range(cohort, prior)
+    free = clearly_above(high, low)
+    if not free.any():
+        return lambda _, count: np.tile(low, (count, 1))
+    posterior = Posterior(prior, cohort.factors, cohort.addends, cohort.scores[free])
+
+    def from_posterior(stream: Stream, count: int) -> Floats:
+        values = np.tile(low, (count, 1))
+        values[:, free] = np.clip(posterior.sample(stream, count), low[free], high[free])
+        return values
+
+    return from_posterior
+
+
+def sampled_orders(market: Market, model: ScoreModel, found: list[Cohort], sample: Sample) -> Ints:
+    """[sample, position]: the agents by sampled true score, best first."""
+    agents = np.concatenate([cohort.agents for cohort in found]).astype(np.int32)
+    samplers = [_sampler(cohort, model.prior) for cohort in found]
+    stream = Stream(sample.seed)
+    orders = np.empty((sample.samples, len(agents)), dtype=np.int32)
+    for some in even_batches(sample.samples, len(agents), 2**16):
+        progress.report("Sampling scores", some.start / sample.samples)
+        with np.errstate(all="ignore"):
+            values = np.hstack([draw(stream, some.stop - some.start) for draw in samplers])
+        if not np.isfinite(values).all():
+            lost = [market.agents[agent] for agent in agents[~np.isfinite(values).all(axis=0)]]
+            raise InputError(
+                f"priority.scores: the score of {some_of(lost)} is too far from anything that the "
+                "model expects to be computed; check the prior and the biases"
+            )
+        orders[some] = agents[stream.order(-values if model.highest_is_best else values)]
+    return orders

@@ -1,0 +1,238 @@
+"""Each agent's distribution over ranks, in integers and without an agents × ranks table.
+
+Agents who are known to share a distribution form one *kind*. Ranks count from 0.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from math import lcm
+
+import numpy as np
+
+from fairassign_cli.model.arrays import (
+    Flags,
+    Ints,
+    dense_ranks,
+    even_batches,
+    grouped,
+    integers,
+    offsets,
+    run_starts,
+)
+from fairassign_cli.model.beliefs import Rankings
+
+QUANTILES = 32
+_BATCH = 2**20
+
+
+@dataclass(frozen=True, eq=False)
+class Spans:
+    """The same distributions seen by rank.
+
+    Span s gives `weight[s] / total` to each of its members, evenly over the ranks from `low[s]` up
+    to `high[s]`. Spans are sorted by `low`. Members are agents, unless `kind` is given: then they
+    are kinds, whose agents share what the kind receives.
+    """
+
+    low: Ints
+    high: Ints
+    weight: Ints
+    total: int
+    start: Ints  # [span]: its first member, with one more at the end
+    member: Ints
+    kind: Ints | None = None
+
+
+class Standing(ABC):
+    kind: Ints  # [agent]
+    # Offsets of runs of kinds in which each dominates the next, where such runs are known.
+    chains: Ints | None
+
+    @property
+    @abstractmethod
+    def level(self) -> Ints:
+        """[kind]: its place among the distinct mean ranks, best first."""
+
+    @property
+    @abstractmethod
+    def quantiles(self) -> Ints:
+        """[kind, q]: the first rank at which it reaches q / QUANTILES; for q = 0, its best rank."""
+
+    @abstractmethod
+    def dominates(self, first: Ints, second: Ints) -> Flags:
+        """Compare pairs of kinds at every rank."""
+
+    @abstractmethod
+    def within(self, kinds: Ints, places: Ints) -> tuple[Ints, Ints | int]:
+        """The probability of standing among the first `places`: numerators and denominators."""
+
+    @abstractmethod
+    def spans(self) -> Spans: ...
+
+
+class EqualRanks(Standing):
+    """Each kind has a list of equally likely ranks: a row for each of its agents."""
+
+    def __init__(self, rows: Ints, kind: Ints, chains: Ints | None = None) -> None:
+        """Take one sorted row per agent, with the rows in order of kind."""
+        self.kind, self.chains = kind, chains
+        self._agents, self._width = rows.shape
+        self._ranks = rows.ravel()
+        self._size = np.bincount(kind)
+        self._start = offsets(self._size) * self._width
+        for shared in np.flatnonzero(self._size > 1):
+            self._ranks[self._start[shared] : self._start[shared + 1]].sort()
+
+    @cached_property
+    def level(self) -> Ints:
+        row_sums = self._ranks.reshape(self._agents, -1).sum(axis=1, dtype=np.int64)
+        sums = np.add.reduceat(row_sums, self._start[:-1] // self._width)
+        whole, rest = np.divmod(sums, self._size)
+        # Distinct fractions with such small denominators are distinct floats.
+        return dense_ranks(dense_ranks(whole) * len(sums) + dense_ranks(rest / self._size))
+
+    @cached_property
+    def quantiles(self) -> Ints:
+        steps = np.diff(self._start)[:, None] * np.arange(QUANTILES + 1)
+        return self._ranks[self._start[:-1, None] + np.maximum(steps - 1, 0) // QUANTILES]
+
+    def dominates(self, first: Ints, second: Ints) -> Flags:
+        result = np.empty(len(first), dtype=bool)
+        shapes = dense_ranks(self._size[first] * (self._agents + 1) + self._size[second])
+        by_shape, start = grouped(shapes, shapes.max() + 1)
+        for pairs in np.split(by_shape, start[1:-1]):
+            own, other = (self._size[kinds[pairs[0]]] * self._width for kinds in (first, second))
+            # Each of the second's ranks faces the worst of the first's that shares its quantile.
+            facing = (np.arange(1, other + 1) * own - 1) // other if own != other else slice(None)
+            for some in even_batches(len(pairs), own + other, _BATCH):
+                mine = self._lists(first[pairs[some]], own)[:, facing]
+                result[pairs[some]] = (mine <= self._lists(second[pairs[some]], other)).all(axis=1)
+        return result
+
+    def _lists(self, kinds: Ints, length: int) -> Ints:
+        return np.lib.stride_tricks.sliding_window_view(self._ranks, length)[self._start[kinds]]
+
+    def within(self, kinds: Ints, places: Ints) -> tuple[Ints, Ints]:
+        low, high = self._start[kinds], self._start[kinds + 1]
+        while len(searching := np.flatnonzero(low < high)):
+            middle = (low[searching] + high[searching]) // 2
+            inside = self._ranks[middle] < places[searching]
+            low[searching[inside]] = middle[inside] + 1
+            high[searching[~inside]] = middle[~inside]
+        return low - self._start[kinds], self._size[kinds] * self._width
+
+    def spans(self) -> Spans:
+        shared = len(self._size) < self._agents
+        members = np.sort(self.kind) if shared else np.argsort(self.kind)
+        keys = self._ranks.reshape(self._agents, -1).astype(np.int64)
+        keys <<= 32
+        keys |= members[:, None]
+        keys.ravel().sort()
+        rank = np.arange(self._agents + 1)
+        return Spans(
+            low=rank[:-1],
+            high=rank[1:],
+            weight=np.ones(self._agents, dtype=np.int64),
+            total=self._width,
+            start=rank * self._width,  # every rank occurs once in each ranking
+            member=keys.ravel().astype(np.int32),
+            kind=self.kind if shared else None,
+        )
+
+
+class TieredRanks(Standing):
+    """In each weighted ranking a kind is spread evenly over the positions of its tier."""
+
+    def __init__(self, rankings: Rankings) -> None:
+        self._rankings = rankings
+        agents = rankings.ahead.shape[1]
+        self.kind = np.zeros(agents, dtype=np.int64)
+        for ahead in rankings.ahead:
+            if self.kind.max() < agents - 1:
+                self.kind = dense_ranks(self.kind * agents + ahead)
+        example = np.unique(self.kind, return_index=True)[1]
+        self.chains = np.array([0, len(example)]) if len(rankings.weights) == 1 else None
+        self._low = rankings.ahead[:, example].T.astype(np.int64)
+        self._high = self._low + rankings.tier_size[:, example].T
+        sizes, size_index = np.unique(self._high - self._low, return_inverse=True)
+        common = lcm(*sizes.tolist())
+        self._total = rankings.total * common
+        per_position = integers((common // size for size in sizes.tolist()), 2 * self._total)
+        weights = integers(rankings.weights, 2 * self._total)
+        # [kind, ranking]: the probability, out of `_total`, of each position in the tier.
+        self._slope = per_position[size_index.reshape(self._low.shape)] * weights
+
+    @cached_property
+    def level(self) -> Ints:
+        return dense_ranks(((self._low + self._high) * self._rankings.weight_array).sum(axis=1))
+
+    @staticmethod
+    def _curves(low: Ints, high: Ints, slope: Ints) -> tuple[Ints, Ints, Ints]:
+        """The corners of each row's running sum, the slope after each, and the sum at each."""
+        corners = np.hstack((low, high))
+        order = np.argsort(corners, axis=1)
+        corners = np.take_along_axis(corners, order, axis=1)
+        slopes = np.take_along_axis(np.hstack((slope, -slope)), order, axis=1).cumsum(axis=1)
+        sums = np.zeros_like(slopes)
+        sums[:, 1:] = (slopes[:, :-1] * np.diff(corners)).cumsum(axis=1)
+        return corners, slopes, sums
+
+    @cached_property
+    def quantiles(self) -> Ints:
+        result = np.empty((len(self._low), QUANTILES + 1), dtype=np.int32)
+        for some in even_batches(len(result), self._low.shape[1], _BATCH):
+            corners, slopes, sums = self._curves(
+                self._low[some], self._high[some], self._slope[some]
+            )
+            rows = np.arange(len(corners))
+            for step in range(QUANTILES + 1):
+                target = max(1, -(-step * self._total // QUANTILES))
+                at = rows, (sums < target).sum(axis=1) - 1
+                result[some, step] = corners[at] + (target - sums[at] - 1) // slopes[at]
+        return result
+
+    def dominates(self, first: Ints, second: Ints) -> Flags:
+        result = np.empty(len(first), dtype=bool)
+        for some in even_batches(len(first), 4 * self._low.shape[1], _BATCH):
+            one, other = first[some], second[some]
+            lead = self._curves(
+                np.hstack((self._low[one], self._low[other])),
+                np.hstack((self._high[one], self._high[other])),
+                np.hstack((self._slope[one], -self._slope[other])),
+            )[2]
+            result[some] = (lead >= 0).all(axis=1)
+        return result
+
+    def within(self, kinds: Ints, places: Ints) -> tuple[Ints, int]:
+        result = np.zeros(len(kinds), dtype=self._slope.dtype)
+        for some in even_batches(len(kinds), self._low.shape[1], _BATCH):
+            low, high = self._low[kinds[some]], self._high[kinds[some]]
+            covered = np.clip(places[some, None], low, high) - low
+            result[some] = (covered * self._slope[kinds[some]]).sum(axis=1)
+        return result, self._total
+
+    def spans(self) -> Spans:
+        rankings = self._rankings
+        agents = rankings.ahead.shape[1]
+        by_low, _ = grouped(rankings.ahead.ravel(), agents)
+        ranking, low = by_low // agents, rankings.ahead.ravel()[by_low].astype(np.int64)
+        first = np.flatnonzero(run_starts(low, ranking))
+        start = np.append(first, len(by_low))
+        return Spans(
+            low=low[first],
+            high=low[first] + np.diff(start),
+            weight=rankings.weight_array[ranking[first]],
+            total=rankings.total,
+            start=start,
+            member=by_low % agents,
+        )
+
+
+def standing_of(rankings: Rankings) -> Standing:
+    count, agents = rankings.ahead.shape
+    if rankings.is_strict and count > 1 and rankings.total <= 2 * count:
+        rows = np.ascontiguousarray(np.repeat(rankings.ahead, rankings.weights, axis=0).T)
+        rows.sort(axis=1)
+        return EqualRanks(rows, np.arange(agents))
+    return TieredRanks(rankings)

@@ -1,0 +1,12 @@
+"""Lets long work say how far it is without knowing who listens."""
+
+from collections.abc import Callable
+from contextvars import ContextVar
+
+listener: ContextVar[Callable[[str, float], None] | None] = ContextVar("listener", default=None)
+
+
+def report(task: str, done: float) -> None:
+    """Say that the fraction `done` of `task` is finished."""
+    if listen := listener.get():
+        listen(task, done)
