@@ -1,0 +1,1 @@
+"""The algorithms that turn a market into odds."""

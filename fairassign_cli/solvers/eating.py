@@ -1,0 +1,158 @@
+"""The eating process behind PS, CE and UTE, in floats or in fractions.
+
+Agents eat from their best class that has anything left, at the speeds of a schedule. The work
+grows with the number of times that something runs out, not with the number of phases.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from fairassign_cli import progress
+from fairassign_cli.errors import InputError
+from fairassign_cli.model.arrays import Floats, Ints, Number, Numbers, grouped, ranges, sum_by
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.results import Assignment
+from fairassign_cli.solvers.schedule import Schedule
+from fairassign_cli.solvers.stock import SingleItems, Stock
+from fairassign_cli.solvers.tied_stock import TiedItems
+
+_RESIDUE = 1e-12  # in floats, a share or a time this small is rounding
+_MOST_EXACT_STEPS = 6_000_000  # operations on small fractions: roughly half a minute
+_LOOK_AHEAD = Fraction(1, 1024)  # looking past a phase's end shows what runs out exactly there
+
+
+@dataclass(frozen=True, eq=False)
+class EatingTrace:
+    schedule: Schedule
+    ran_out: Floats  # [item]: when, on the schedule's clock; infinite if it never did
+
+
+def eat(market: Market, schedule: Schedule) -> tuple[Assignment, EatingTrace]:
+    meal = _Meal(market, schedule)
+    phase, stride, trouble = 0, 1, 0  # something runs out before the phase `trouble`
+    while phase < schedule.phases:
+        progress.report("Eating", phase / schedule.phases)
+        end = min(phase + stride, trouble if trouble > phase else schedule.phases)
+        if end == phase + 1:
+            if meal.eat_phase(phase):
+                trouble = 0
+                stride = max(2, schedule.phases // (len(market.items) + 1))
+            else:
+                stride *= 4
+            phase = end
+        elif (lasts := meal.try_phases(phase, end)) is None:
+            phase, stride = end, 4 * (end - phase)
+        else:
+            trouble, stride = end, max(1, int((end - phase) * (lasts if lasts < 1 else 0.5)))
+    return Assignment.on_lists(market, meal.finish()), EatingTrace(schedule, meal.ran_out)
+
+
+class _Meal:
+    def __init__(self, market: Market, schedule: Schedule) -> None:
+        self._schedule, self._exact = schedule, schedule.exact
+        self._lists = lists = market.preferences
+        settlement = TiedItems if lists.has_ties else SingleItems
+        self._stock: Stock = settlement(market, self._exact)
+        self._menu_count = len(self._stock.is_open)
+        self._by_menu, self._menu_start = grouped(self._stock.menu_of_class, self._menu_count)
+        self._look_ahead: Number = _LOOK_AHEAD if self._exact else float(_LOOK_AHEAD)
+        self._residue = 0 if self._exact else _RESIDUE
+        self._steps = 0.0
+        self.ran_out = np.where(market.seats > 0, np.inf, 0.0)
+
+        count, number = len(market.agents), object if self._exact else float
+        self._claims = np.zeros(len(lists.class_owner), dtype=number)
+        self._eaten = np.zeros(count, dtype=number)  # of her current class, before this phase
+        self._speed = np.zeros(count, dtype=number)  # in this phase
+        self._class = lists.first_class[:-1] - 1
+        self._menu = np.empty(count, dtype=np.int64)
+        self._move_on(np.arange(count))
+
+    def try_phases(self, begin: int, end: int) -> float | None:
+        """Eat several phases at once if nothing runs out; otherwise say how far the stock goes."""
+        agents, amounts, demand = self._demand(begin, end)
+        horizon = 1 + self._look_ahead
+        if (lasts := self._stock.lasts(demand, horizon)) < horizon:
+            return float(lasts)
+        self._stock.take(demand, 1)
+        np.add.at(self._eaten, agents, amounts)
+        return None
+
+    def eat_phase(self, phase: int) -> bool:
+        """Eat one phase, event by event. Say whether anything ran out."""
+        agents, amounts, rate = self._demand(phase, phase + 1)
+        np.add.at(self._speed, agents, amounts)
+        begin, end = self._schedule.cuts[phase : phase + 2].tolist()
+        now: Number = 0
+        eventful = False
+        while (
+            time := self._stock.lasts(rate, 1 - now + self._look_ahead)
+        ) <= 1 - now + self._residue:
+            ends_phase = time >= 1 - now - self._residue
+            self._stock.take(rate, 1 - now if ends_phase else time)
+            now, eventful = 1 if ends_phase else now + time, True
+            items, menus = self._stock.close()
+            self.ran_out[items] = begin + float(now) * (end - begin)
+            movers = self._eaters_of(menus)
+            self._charge(len(rate) + len(movers), now)
+            so_far = self._speed[movers] * now
+            self._claims[self._class[movers]] = self._eaten[movers] + so_far
+            self._eaten[movers] = -so_far  # the whole phase is added when it ends
+            self._move_on(movers)
+            rate[menus] = 0
+            np.add.at(rate, self._menu[movers], self._speed[movers])
+            progress.report("Eating", (phase + float(now)) / self._schedule.phases)
+        self._stock.take(rate, 1 - now)
+        self._eaten[agents] += self._speed[agents]
+        self._speed[agents] = 0
+        return eventful
+
+    def finish(self) -> Numbers:
+        eating = self._menu < self._menu_count - 1
+        self._claims[self._class[eating]] = self._eaten[eating]
+        shares = self._stock.settle(self._claims)
+        if self._exact:
+            return shares
+        # Show 0.75 as that, and not as 0.7499999999999999.
+        tidy = np.round(shares, 9)
+        shares = np.where(np.abs(shares - tidy) < 1e-14, tidy, shares)
+        return np.where(shares < _RESIDUE, 0.0, np.where(shares > 1 - _RESIDUE, 1.0, shares))
+
+    def _demand(self, begin: int, end: int) -> tuple[Ints, Numbers, Numbers]:
+        agents, amounts = self._schedule.appetites(begin, end)
+        self._charge(len(agents) + self._menu_count, 0)
+        return agents, amounts, sum_by(self._menu[agents], amounts, self._menu_count)
+
+    def _eaters_of(self, menus: Ints) -> Ints:
+        start = self._menu_start[menus]
+        classes = self._by_menu[ranges(start, self._menu_start[menus + 1] - start)]
+        agents = self._lists.class_owner[classes]
+        return agents[self._class[agents] == classes]
+
+    def _move_on(self, agents: Ints) -> None:
+        """Send each agent to her next class that has anything left, or to nothing."""
+        look = 1
+        while len(agents):
+            # Long lists are mostly closed by the end, so look further ahead each time.
+            classes = self._class[agents, None] + np.arange(1, look + 1)
+            listed = classes < self._lists.first_class[agents + 1, None]
+            menus = np.full(classes.shape, self._menu_count - 1)
+            menus[listed] = self._stock.menu_of_class[classes[listed]]
+            is_open = self._stock.is_open[menus]
+            is_open[:, -1] = True  # stop at the last one seen, and go on from it if it is closed
+            chosen = np.arange(len(agents)), is_open.argmax(axis=1)
+            self._class[agents], self._menu[agents] = classes[chosen], menus[chosen]
+            agents = agents[~self._stock.is_open[menus[chosen]]]
+            look = min(16 * look, 1 + 2**16 // (len(agents) + 1))
+
+    def _charge(self, operations: int, typical: Number) -> None:
+        """Count work on fractions, whose cost grows with their digits."""
+        if self._exact:
+            self._steps += operations * (1 + typical.denominator.bit_length() / 300) ** 1.5
+            if self._steps > _MOST_EXACT_STEPS:
+                raise InputError(
+                    "exact fractions would take minutes on this instance; "
+                    "leave out --exact, and the odds are right to 1e-9"
+                )
