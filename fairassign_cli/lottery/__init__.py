@@ -1,0 +1,1 @@
+"""From odds to whole assignments: the decomposition and the draw."""
