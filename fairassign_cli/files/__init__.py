@@ -1,0 +1,1 @@
+"""The only code that parses: names become integer ids here."""

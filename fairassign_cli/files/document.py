@@ -1,0 +1,162 @@
+"""YAML, JSON or a Python value as plain data in which every number is still text."""
+
+import gc
+import json
+import numbers
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+from fairassign_cli.errors import InputError, warn
+from fairassign_cli.files.yaml_events import (
+    MOST_DEPTH,
+    Path,
+    Repeats,
+    SyntaxProblem,
+    build,
+    lines_of,
+)
+
+MOST_MESSAGES = 100
+
+
+@dataclass
+class Document:
+    """Parsed data that collects problems, to report them together with their places."""
+
+    label: str
+    data: Any
+    text: str | None = None
+    problems: list[tuple[Path, str]] = field(default_factory=list)
+    warnings: list[tuple[Path, str]] = field(default_factory=list)
+
+    def problem(self, path: Path, message: str) -> None:
+        self.problems.append((path, message))
+
+    def warning(self, path: Path, message: str) -> None:
+        self.warnings.append((path, message))
+
+    def report(self) -> None:
+        """Raise the problems so far; if there are none, give the warnings."""
+        if self.problems:
+            raise InputError(*self._located(self.problems, MOST_MESSAGES, "problems"))
+        for message in self._located(self.warnings, 10, "warnings"):
+            warn(message)
+        self.warnings.clear()
+
+    def _located(self, found: list[tuple[Path, str]], most: int, noun: str) -> list[str]:
+        shown = found[:most]
+        wanted = {path[:depth] for path, _ in shown for depth in range(1, len(path) + 1)}
+        lines = lines_of(self.text, wanted) if self.text and wanted else {}
+        placed = []
+        for path, message in shown:
+            known = (lines[path[:n]] for n in range(len(path), 0, -1) if path[:n] in lines)
+            line = next(known, 0)
+            parts = (f"{self.label}:{line}" if line else self.label, path_text(path), message)
+            placed.append((line, ": ".join(filter(None, parts))))
+        messages = [message for _, message in sorted(placed, key=lambda pair: pair[0])]
+        if len(found) > most:
+            messages.append(f"{self.label or 'input'}: and {len(found) - most:,} more {noun}")
+        return messages
+
+
+def path_text(path: Path) -> str:
+    steps = (f"[{step}]" if isinstance(step, int) else f".{step[:80]}" for step in path)
+    return "".join(steps).removeprefix(".")
+
+
+@contextmanager
+def without_garbage_collection() -> Iterator[None]:
+    """The collector finds nothing in a file's millions of new lists, and doubles the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def parse(text: str, label: str) -> Document:
+    repeats: Repeats = []
+    try:
+        data = _parse(text, label.lower().endswith(".json"), repeats)
+    except SyntaxProblem as problem:
+        line = f":{problem.line}" if problem.line else ""
+        raise InputError(f"{label}{line}: {problem.message}") from None
+    if data is None:
+        raise InputError(f"{label}: the file is empty")
+    return _with_repeats(Document(label, data, text), repeats)
+
+
+def _parse(text: str, named_json: bool, repeats: Repeats) -> Any:
+    if not text[:1000].lstrip().startswith(("{", "[")):
+        return build(text, repeats)
+
+    def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        result = dict(pairs)
+        return result if len(result) == len(pairs) else _noting_repeats(pairs, repeats)
+
+    try:
+        return json.loads(
+            text, object_pairs_hook=mapping, parse_int=str, parse_float=str, parse_constant=str
+        )
+    except RecursionError:
+        raise SyntaxProblem(None, f"nested more than {MOST_DEPTH} levels deep") from None
+    except json.JSONDecodeError as error:
+        if named_json:
+            message = f"not valid JSON: {error.msg.removesuffix(' at')} (column {error.colno})"
+            raise SyntaxProblem(error.lineno, message) from None
+    repeats.clear()
+    return build(text, repeats)
+
+
+def _noting_repeats(pairs: list[tuple[str, Any]], repeats: Repeats) -> dict[str, Any]:
+    result: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in result:
+            repeats.append((result, key))
+        result[key] = value
+    return result
+
+
+def _with_repeats(document: Document, repeats: Repeats) -> Document:
+    keys_of: dict[int, list[str]] = {}
+    for mapping, key in repeats:
+        keys_of.setdefault(id(mapping), []).append(key)
+    waiting: list[tuple[Path, Any]] = [((), document.data)]
+    while keys_of and waiting:
+        path, value = waiting.pop()
+        for key in keys_of.pop(id(value), ()):
+            document.problem((*path, key), f"duplicate key {key!r}")
+        inside = value.items() if isinstance(value, dict) else enumerate(value)
+        waiting += [((*path, k), v) for k, v in inside if isinstance(v, dict | list)]
+    return document
+
+
+def from_python(value: object) -> Document:
+    repeats: Repeats = []
+
+    def plain(value: Any, depth: int) -> Any:
+        if depth > MOST_DEPTH:
+            raise InputError(f"nested more than {MOST_DEPTH} levels deep")
+        if hasattr(value, "tolist"):  # NumPy
+            value = value.tolist()
+        if isinstance(value, list | tuple | range):
+            return [one if type(one) is str else plain(one, depth + 1) for one in value]
+        if isinstance(value, Mapping):
+            pairs = [(str(key), plain(one, depth + 1)) for key, one in value.items()]
+            return _noting_repeats(pairs, repeats)
+        if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+            return fraction_text(value)
+        return str(value) if isinstance(value, str | float | Decimal) else value
+
+    return _with_repeats(Document("", plain(value, 0)), repeats)
+
+
+def fraction_text(value: Any) -> str:
+    """Like str(), which refuses integers of over 4,300 digits."""
+    above, below = Decimal(value.numerator), Decimal(value.denominator)
+    return f"{above}" if below == 1 else f"{above}/{below}"

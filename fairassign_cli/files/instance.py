@@ -1,0 +1,179 @@
+"""From an instance file to a Market.
+
+The checks here run on the raw data and skip what has the wrong shape. That way a misspelt name is
+reported together with the schema's errors, not after they have been mended.
+"""
+
+from collections import Counter
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from fairassign_cli.errors import InputError
+from fairassign_cli.files.document import Document, from_python, parse, without_garbage_collection
+from fairassign_cli.files.names import Names
+from fairassign_cli.files.ranked_lists import read_lists
+from fairassign_cli.files.rankings import read_rankings
+from fairassign_cli.files.schema import INSTANCE
+from fairassign_cli.files.score_model import biased_groups, read_groups, read_score_model
+from fairassign_cli.files.text import WORKBOOK_MARKS, decode, label_of, read_bytes
+from fairassign_cli.files.validation import validated
+from fairassign_cli.model.arrays import Floats, Ints, offsets, run_starts
+from fairassign_cli.model.beliefs import Rankings, ScoreModel
+from fairassign_cli.model.market import Market, Preferences
+from fairassign_cli.priority.scores import impossible_scores
+
+MOST_AGENTS = 4_000_000  # so that a column of draw tickets fits in 63 bits
+_IMPORTABLE = {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".soc", ".soi", ".toc", ".toi", ".cat"}
+
+
+def load_file(path: str) -> Market:
+    label, data = label_of(path), read_bytes(path)
+    if PurePath(path).suffix.lower() in _IMPORTABLE or data.startswith(WORKBOOK_MARKS):
+        raise InputError(
+            f"{label}: this is a table, not an instance; "
+            f"make one with `fairassign import {path} -o instance.yaml`"
+        )
+    with without_garbage_collection():
+        return _read(parse(decode(data, label), label))
+
+
+def load_data(data: object) -> Market:
+    with without_garbage_collection():
+        return _read(from_python(data))
+
+
+def _read(document: Document) -> Market:
+    data = document.data
+    if not isinstance(data, dict):
+        hint = "; for a spreadsheet use `fairassign import`" if isinstance(data, str) else ""
+        document.problem((), f"expected a mapping with `items` and `agents`{hint}")
+    elif str(data.get("format")).startswith("fairassign-"):
+        document.problem((), f"this is a result ({data['format']}), not an instance")
+    if not isinstance(data, dict) or "format" in data:
+        document.report()
+    data.pop("$schema", None)  # editors put it there
+    valid = validated(document, INSTANCE)
+
+    stated_agents = data["agents"] if isinstance(data.get("agents"), dict) else {}
+    agents, agent_order = _declare(document, "agents", stated_agents)
+    items, item_order = _declare(document, "items", data.get("items"))
+    entries = [stated_agents[name] for name in agents.declared]
+    preferences = _read_preferences(document, entries, agents, items) if items.declared else None
+    stated = data["priority"] if isinstance(data.get("priority"), dict) else None
+    priority = _read_priority(document, stated, valid, agents, entries) if agents.declared else None
+    model = stated.get("scores") if stated else None
+    groups = read_groups(
+        document,
+        [entry.get("groups") if type(entry) is dict else None for entry in entries],
+        list(biased_groups(model)) if isinstance(model, dict) else [],
+    )
+    if document.problems:
+        document.report()
+    assert preferences is not None and priority is not None
+
+    seats = valid["items"] if isinstance(valid["items"], dict) else dict.fromkeys(valid["items"], 1)
+    market = Market(
+        agents=tuple(agents.declared),
+        items=tuple(items.declared),
+        seats=np.array([seats[name] for name in items.declared], dtype=np.int64),
+        preferences=preferences,
+        priority=priority,
+        agent_order=agent_order,
+        item_order=item_order,
+        scores=_scores(valid["agents"], agent_order),
+        groups=groups,
+        name=valid.get("name"),
+        description=valid.get("description"),
+    )
+    _check_scores(document, market)
+    document.report()
+    return market
+
+
+def _declare(document: Document, key: str, stated: Any) -> tuple[Names, Ints]:
+    """The names in sorted order, and their ids in the order of the file."""
+    names = [n for n in stated if type(n) is str] if isinstance(stated, dict | list) else []
+    if isinstance(stated, list):
+        for name, count in Counter(names).items():
+            if count > 1:
+                message = f"{name!r} is listed {count} times; for seats write `{name}: {count}`"
+                document.problem((key, len(stated) - 1 - stated[::-1].index(name)), message)
+        names = list(dict.fromkeys(names))
+    if len(names) > MOST_AGENTS:
+        document.problem((key,), f"there are more than {MOST_AGENTS:,} {key}")
+        document.report()
+    if not all(map(str.strip, names)):
+        document.problem((key,), "a name cannot be blank")
+    try:
+        "".join(names).encode()
+    except UnicodeEncodeError:
+        document.problem((key,), "a name is not valid Unicode text")
+    declared = Names(key.removesuffix("s"), sorted(names))
+    return declared, declared.find_all(names)
+
+
+def _read_preferences(
+    document: Document, entries: list[Any], agents: Names, items: Names
+) -> Preferences:
+    lists = [entry.get("preferences") if type(entry) is dict else entry for entry in entries]
+    read = read_lists([one if type(one) is list else [] for one in lists], items)
+
+    def path(entry: int) -> tuple[str | int, ...]:
+        agent = read.row[entry]
+        inner = ("preferences",) if type(entries[agent]) is dict else ()
+        return "agents", agents.declared[agent], *inner, *read.steps_to(entry)
+
+    for entry in np.flatnonzero(read.found < 0).tolist():
+        document.problem(path(entry), items.complaint(read.names[entry]))
+    repeats = read.repeats()
+    for entry in repeats.tolist():
+        document.warning(path(entry), f"{read.names[entry]!r} is repeated; its first place counts")
+
+    row, place, item = (np.delete(column, repeats) for column in (read.row, read.place, read.found))
+    start = offsets(np.bincount(row, minlength=len(entries)))
+    classes = run_starts(row, place).cumsum() - 1
+    if len(item) and classes[-1] + 1 < len(item):
+        item = item[np.lexsort((item, classes))]
+    return Preferences(start, item, classes - classes[start[row]])
+
+
+def _read_priority(
+    document: Document, stated: dict[str, Any] | None, valid: Any, agents: Names, entries: list[Any]
+) -> Rankings | ScoreModel | None:
+    if stated is None:
+        return Rankings.by_key(np.zeros(len(entries)))
+    if not stated or ("rankings" in stated and "scores" in stated):
+        document.problem(("priority",), "give either `rankings` or `scores`")
+    if isinstance(stated.get("rankings"), list):
+        return read_rankings(document, stated["rankings"], agents)
+    model = stated.get("scores") or {}
+    if "scores" not in stated or not isinstance(model, dict):
+        return None
+    for name, entry in zip(agents.declared, entries, strict=True):
+        if type(entry) is not dict or entry.get("score") is None:
+            document.problem(("agents", name), f"{name!r} has no score, and the priority needs one")
+    return read_score_model(document, model, valid and (valid["priority"]["scores"] or {}))
+
+
+def _scores(valid_agents: dict[str, Any], agent_order: Ints) -> Floats | None:
+    stated = [one.get("score") if type(one) is dict else None for one in valid_agents.values()]
+    scores = np.empty(len(stated))
+    scores[agent_order] = np.array(stated, dtype=float)
+    return None if np.isnan(scores).all() else scores
+
+
+def _check_scores(document: Document, market: Market) -> None:
+    if market.scores is None:
+        return
+    if "priority" not in document.data:
+        message = "agents have scores, but with no `priority` all are equal"
+        document.warning((), f"{message}; add `priority: {{scores: {{}}}}` to use them")
+    if isinstance(market.priority, ScoreModel):
+        for agent in impossible_scores(market, market.priority).tolist():
+            document.problem(
+                ("agents", market.agents[agent], "score"),
+                f"the score {market.scores[agent]:g} is impossible: no true score that the prior "
+                "allows leads to it under her noise and biases",
+            )

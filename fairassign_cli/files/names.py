@@ -1,0 +1,86 @@
+"""Finding the declared name that a reference means."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from fairassign_cli.errors import some_of, suggestion
+from fairassign_cli.model.arrays import Ints
+
+_MOST_SUGGESTIONS = 40  # each one costs a pass over the names
+_WHOLE_NUMBER = re.compile(r"([0-9]+)[.,]0+")
+_FORMULA_START = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
+
+
+def fold(name: str) -> str:
+    """Drop letter case, surrounding space and the Unicode normal form."""
+    return unicodedata.normalize("NFD", unicodedata.normalize("NFD", name.strip()).casefold())
+
+
+def fold_number(name: str) -> str:
+    """`fold`, and 1.0 as 1: programs that export tables add the point."""
+    match = _WHOLE_NUMBER.fullmatch(name.strip())
+    return match[1] if match else fold(name)
+
+
+def fold_cell(name: str) -> str:
+    """`fold_number`, and 007 as 7: spreadsheets drop the zeros. Inner spaces count as one."""
+    folded = " ".join(fold_number(name).split())
+    return folded.lstrip("0") or "0" if folded.isdecimal() else folded
+
+
+def guard_formula(name: str) -> str:
+    """Put an apostrophe before a name that a spreadsheet would run. `unguard_formula` undoes it."""
+    return "'" + name if name.lstrip("' ").startswith(_FORMULA_START) else name
+
+
+def unguard_formula(cell: str) -> str:
+    guarded = cell.startswith("'") and cell.lstrip("' ").startswith(_FORMULA_START)
+    return cell[1:] if guarded else cell
+
+
+class Names:
+    """The declared names of agents, items or groups; an id is a place in `declared`."""
+
+    def __init__(self, noun: str, declared: Sequence[str], from_cells: bool = False) -> None:
+        self.noun, self.declared = noun, declared
+        self._id_of = dict(zip(declared, range(len(declared)), strict=True))
+        self._folds: list[Callable[[str], str]] = [fold, fold_cell if from_cells else fold_number]
+        self._suggested: dict[str, str] = {}
+
+    @cached_property
+    def _by_fold(self) -> list[dict[str, list[int]]]:
+        tables: list[dict[str, list[int]]] = [{} for _ in self._folds]
+        for table, folding in zip(tables, self._folds, strict=True):
+            for index, name in enumerate(self.declared):
+                table.setdefault(folding(name), []).append(index)
+        return tables
+
+    def _alike(self, name: str) -> list[int]:
+        for table, folding in zip(self._by_fold, self._folds, strict=True):
+            if found := table.get(folding(name)):
+                return found
+        return []
+
+    def find(self, name: str) -> int:
+        """The id, or -1 if the name is unknown or fits several."""
+        if name not in self._id_of:
+            alike = self._alike(name)
+            self._id_of[name] = alike[0] if len(alike) == 1 else -1
+        return self._id_of[name]
+
+    def find_all(self, names: Sequence[str]) -> Ints:
+        for unseen in set(names).difference(self._id_of):
+            self.find(unseen)
+        return np.fromiter(map(self._id_of.__getitem__, names), np.int64, len(names))
+
+    def complaint(self, name: str) -> str:
+        """Why `find` failed."""
+        if alike := self._alike(name):
+            return f"{name!r} could mean {some_of([self.declared[index] for index in alike])}"
+        if name not in self._suggested and len(self._suggested) < _MOST_SUGGESTIONS:
+            self._suggested[name] = suggestion(name, self.declared)
+        return f"unknown {self.noun} {name[:200]!r}{self._suggested.get(name, '')}"

@@ -1,0 +1,53 @@
+"""Lists of names with ties, as preferences and rankings both are, read in bulk."""
+
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from fairassign_cli.files.names import Names
+from fairassign_cli.model.arrays import Ints, offsets, row_numbers
+
+
+@dataclass(frozen=True, eq=False)
+class RankedLists:
+    """One entry for each name, list after list."""
+
+    lists: list[list[Any]]
+    names: list[str]
+    found: Ints  # the id, or -1
+    row: Ints  # which list
+    place: Ints  # the index in that list; tied names share one
+
+    def steps_to(self, entry: int) -> tuple[int, ...]:
+        """The entry's path within its list."""
+        row, place = int(self.row[entry]), int(self.place[entry])
+        tie = self.lists[row][place]
+        if not isinstance(tie, list):
+            return (place,)
+        begin = int(np.searchsorted(self.row, row))
+        first = begin + int(np.searchsorted(self.place[begin : entry + 1], place))
+        return place, entry - first
+
+    def repeats(self) -> Ints:
+        """The entries whose id stands earlier in the same list."""
+        known = np.flatnonzero(self.found >= 0)
+        keys = self.row[known] << 32 | self.found[known]
+        if np.diff(np.sort(keys)).all():
+            return known[:0]
+        return np.delete(known, np.unique(keys, return_index=True)[1])
+
+
+def read_lists(lists: list[list[Any]], names: Names) -> RankedLists:
+    """Look the names up. What is neither a name nor a tie is skipped: the schema reports it."""
+    lengths = np.fromiter(map(len, lists), np.int64, len(lists))
+    flat = list(chain.from_iterable(lists))
+    row = row_numbers(lengths)
+    place = np.arange(len(flat)) - offsets(lengths)[row]
+    if set(map(type, flat)) - {str}:
+        ties = [one if type(one) is list else [one] for one in flat]
+        ties = [tie if all(type(name) is str for name in tie) else [] for tie in ties]
+        sizes = list(map(len, ties))
+        flat, row, place = list(chain.from_iterable(ties)), row.repeat(sizes), place.repeat(sizes)
+    return RankedLists(lists, flat, names.find_all(flat), row, place)

@@ -1,0 +1,211 @@
+"""The shape of an instance file. Numbers arrive as text and are read exactly."""
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Annotated, Any, Literal, NotRequired
+
+from pydantic import (
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    GetPydanticSchema,
+    PlainValidator,
+    Tag,
+    TypeAdapter,
+    WithJsonSchema,
+    with_config,
+)
+from pydantic_core import core_schema
+from typing_extensions import TypedDict
+
+from fairassign_cli.files.numbers import read_fraction, read_real, read_whole
+from fairassign_cli.priority.orders import MOST_SAMPLES
+
+MOST_SEATS = 10**9
+TAG = "\0"  # marks the steps that pydantic adds to an error's path
+CLOSED = ConfigDict(extra="forbid")
+_NAME = {"type": ["string", "number"]}
+
+
+def whole(least: int, most: int) -> PlainValidator:
+    return PlainValidator(lambda text: read_whole(text, least, most))
+
+
+def _weight(text: object) -> Fraction:
+    if (weight := read_fraction(text)) < 0:
+        raise ValueError(f"a weight cannot be negative, and {text} is")
+    return weight
+
+
+def _version(text: object) -> int:
+    if (version := read_whole(text, 1, 10**6)) != 1:
+        raise ValueError(f"this fairassign reads version 1, not {version}; upgrade it")
+    return version
+
+
+def _word(text: object) -> object:
+    return text.strip().lower() if isinstance(text, str) else text
+
+
+def by_type(expected: str, **tags: type | tuple[type, ...]) -> Discriminator:
+    """Choose a union's member by the value's type, so that one mistake gives one message."""
+    tag_of: dict[type, str] = {
+        kind: TAG + tag
+        for tag, kinds in tags.items()
+        for kind in (kinds if isinstance(kinds, tuple) else (kinds,))
+    }
+    choose: Callable[[Any], str | None] = lambda value: tag_of.get(type(value))  # noqa: E731
+    return Discriminator(choose, custom_error_type="shape", custom_error_message=expected)
+
+
+# Lists hold millions of these, so the union runs inside pydantic's core with no call to Python.
+_PLACE = core_schema.union_schema(
+    [core_schema.str_schema(), core_schema.list_schema(core_schema.str_schema())],
+    mode="left_to_right",
+    custom_error_type="shape",
+    custom_error_message="expected a name, or a list of names that are tied",
+)
+Place = Annotated[
+    str | list[str],
+    GetPydanticSchema(lambda *_: _PLACE),
+    WithJsonSchema({"anyOf": [_NAME, {"type": "array", "items": _NAME}]}),
+]
+Name = Annotated[str, WithJsonSchema(_NAME)]
+Real = Annotated[float, PlainValidator(read_real), WithJsonSchema(_NAME)]
+Weight = Annotated[Fraction, PlainValidator(_weight), WithJsonSchema({**_NAME, "minimum": 0})]
+_COUNT = WithJsonSchema({"type": "integer", "minimum": 0})
+Seats = Annotated[int, whole(0, MOST_SEATS), _COUNT]
+Samples = Annotated[int, whole(1, MOST_SAMPLES), _COUNT]
+Seed = Annotated[int, whole(0, 2**128), _COUNT]
+Word = BeforeValidator(_word)
+
+
+@with_config(CLOSED)
+class Agent(TypedDict, total=False):
+    preferences: Annotated[
+        list[Place] | None, Field(description="Best first; an inner list is a tie")
+    ]
+    score: Real | None
+    groups: Annotated[
+        Annotated[list[Name], Tag(TAG + "many")]
+        | Annotated[Name, Tag(TAG + "one")]
+        | Annotated[None, Tag(TAG + "none")],
+        by_type("expected a list of groups", many=list, one=str, none=type(None)),
+    ]
+
+
+@with_config(CLOSED)
+class Ranking(TypedDict):
+    weight: NotRequired[Weight]
+    order: Annotated[
+        list[Place], Field(description="Highest priority first; an inner list is a tier")
+    ]
+
+
+@with_config(CLOSED)
+class Distribution(TypedDict):
+    """normal: mean, sd. uniform: low, high. exponential: mean. lognormal: mu, sigma. constant: value."""
+
+    distribution: Annotated[
+        Literal["normal", "uniform", "exponential", "lognormal", "constant"], Word
+    ]
+    mean: NotRequired[Real]
+    sd: NotRequired[Real]
+    low: NotRequired[Real]
+    high: NotRequired[Real]
+    mu: NotRequired[Real]
+    sigma: NotRequired[Real]
+    value: NotRequired[Real]
+
+
+@with_config(CLOSED)
+class Bias(Distribution):
+    """How a group's true scores are distorted."""
+
+    bias: Annotated[Literal["additive", "multiplicative"], Word]
+
+
+@with_config(CLOSED)
+class Scores(TypedDict, total=False):
+    """observed = true × (multiplicative biases) + (additive biases) + noise."""
+
+    best: Annotated[Literal["highest", "lowest"], Word]
+    samples: Samples
+    seed: Seed
+    noise: Distribution | None
+    prior: Distribution | None
+    groups: dict[str, Bias] | None
+
+
+@with_config(CLOSED)
+class Priority(TypedDict, total=False):
+    """Either `rankings` or `scores`."""
+
+    rankings: Annotated[list[Ranking], Field(min_length=1)]
+    scores: Scores | None
+
+
+AgentEntry = Annotated[
+    Annotated[list[Place], Tag(TAG + "listed")]
+    | Annotated[Agent, Tag(TAG + "described")]
+    | Annotated[None, Tag(TAG + "blank")],
+    by_type(
+        "expected a list of items such as [north, south], or a mapping with `preferences`",
+        listed=list,
+        described=dict,
+        blank=type(None),
+    ),
+]
+
+
+@with_config(CLOSED)
+class Instance(TypedDict):
+    """A fairassign instance."""
+
+    version: NotRequired[Annotated[int, PlainValidator(_version), WithJsonSchema({"const": 1})]]
+    name: NotRequired[Name | None]
+    description: NotRequired[Name | None]
+    items: Annotated[
+        Annotated[dict[str, Seats], Field(min_length=1), Tag(TAG + "counted")]
+        | Annotated[list[Name], Field(min_length=1), Tag(TAG + "single")],
+        by_type("expected `name: seats` pairs, or a list of names", counted=dict, single=list),
+    ]
+    agents: Annotated[dict[str, AgentEntry], Field(min_length=1)]
+    priority: NotRequired[
+        Annotated[
+            Annotated[Priority, Tag(TAG + "stated")]
+            | Annotated[Literal["uniform"], Word, Tag(TAG + "word")]
+            | Annotated[None, Tag(TAG + "blank")],
+            by_type(
+                "expected `uniform`, `rankings` or `scores`",
+                stated=dict,
+                word=str,
+                blank=type(None),
+            ),
+        ]
+    ]
+
+
+INSTANCE = TypeAdapter(Instance)
+_SECTIONS: dict[tuple[str, ...], type] = {
+    (): Instance,
+    ("agents", "*"): Agent,
+    ("priority",): Priority,
+    ("priority", "rankings", "*"): Ranking,
+    ("priority", "scores"): Scores,
+}
+
+
+def keys_at(path: tuple[str | int, ...]) -> list[str]:
+    """The keys that the mapping at this path may have."""
+    for pattern, section in _SECTIONS.items():
+        if len(pattern) == len(path) and all(
+            p in ("*", s) for p, s in zip(pattern, path, strict=True)
+        ):
+            return list(section.__annotations__)
+    return list((Bias if "groups" in path else Distribution).__annotations__)
+
+
+def json_schema() -> dict[str, Any]:
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **INSTANCE.json_schema()}

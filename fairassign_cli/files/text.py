@@ -1,0 +1,90 @@
+"""From a path to text, whatever encoding the file was saved in."""
+
+import codecs
+import os
+import sys
+from pathlib import Path
+
+from fairassign_cli.errors import InputError, warn
+
+MOST_BYTES = 256 * 2**20
+WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # xlsx and ods; xls
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+
+
+def label_of(path: str) -> str:
+    """How messages name the file."""
+    return "<stdin>" if path == "-" else path
+
+
+def read_bytes(path: str, most: int = MOST_BYTES) -> bytes:
+    too_large = InputError(f"{label_of(path)}: the file is larger than {most // 2**20:,} MiB")
+    try:
+        if path == "-":
+            if sys.stdin is None:
+                raise InputError("standard input is closed")
+            data = sys.stdin.buffer.read(most + 1)
+        else:
+            with Path(path).open("rb") as file:
+                if os.fstat(file.fileno()).st_size > most:
+                    raise too_large
+                data = file.read(most + 1)
+    except OSError as error:
+        raise InputError(f"{path}: cannot read the file: {error.strerror}") from None
+    if len(data) > most:
+        raise too_large
+    return data
+
+
+def decode(data: bytes, label: str, encoding: str | None = None) -> str:
+    """Use the given encoding, else the one that the file marks, else UTF-8 or Windows-1252."""
+    encoding = encoding or _marked_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        raise InputError(f"unknown encoding {encoding!r}") from None
+    except UnicodeError as error:
+        place = getattr(error, "start", 0)
+        line = data.count(b"\n", 0, place) + 1
+        # A file that holds real UTF-8 as well is damaged, not in a code page.
+        if encoding or not data.decode("utf-8", "ignore").isascii():
+            raise InputError(
+                f"{label}:{line}: this is not valid {(encoding or 'utf-8').upper()}; "
+                "save the file as UTF-8"
+            ) from None
+        text = _decode_code_page(data, label, line, place)
+    if "\0" in text:
+        raise InputError(f"{label}: this is not a text file")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # UTF-16 without a mark shows as a zero in every other byte.
+    even, odd = data[0:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) > len(data[:400]) // 4 and min(even, odd) * 4 < max(even, odd):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _decode_code_page(data: bytes, label: str, line: int, place: int) -> str:
+    try:
+        text = data.decode("cp1252")
+    except UnicodeDecodeError:
+        raise InputError(f"{label}:{line}: unknown text encoding; save the file as UTF-8") from None
+    around = text[max(place - 12, text.rfind("\n", 0, place) + 1) : place + 12].partition("\n")[0]
+    if "\0" not in text:
+        warn(
+            f"{label}:{line}: not UTF-8, so read as Windows-1252 ({around!r}); "
+            "if that looks wrong, save the file as UTF-8"
+        )
+    return text

@@ -1,0 +1,1 @@
+"""Jobs that need solvers, lotteries and the audit together."""

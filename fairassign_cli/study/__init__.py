@@ -1,0 +1,1 @@
+"""Questions about markets: comparisons, explanations, synthetic data and the experiment."""

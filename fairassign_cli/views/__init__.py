@@ -1,0 +1,1 @@
+"""The only code that formats: integer ids become names again here."""
