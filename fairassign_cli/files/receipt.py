@@ -21,6 +21,7 @@ from fairassign_cli.model.results import Lottery, Receipt, outcome_type
 class _Fingerprints(TypedDict):
     instance: str
     odds: str
+    draw: str
     lottery: NotRequired[str]
 
 

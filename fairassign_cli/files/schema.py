@@ -105,7 +105,7 @@ class Ranking(TypedDict):
 
 @with_config(CLOSED)
 class Distribution(TypedDict):
-    """normal: mean, sd. uniform: low, high. exponential: mean. lognormal: mu, sigma. constant: value."""
+    """normal(mean, sd), uniform(low, high), exponential(mean), lognormal(mu, sigma), constant."""
 
     distribution: Annotated[
         Literal["normal", "uniform", "exponential", "lognormal", "constant"], Word

@@ -165,7 +165,8 @@ def _from_table(market: Market, rows: list[Row], label: str, exact: bool) -> Sub
         unused := [name for name in header if name not in ("agent", "item", "choice", "")]
     ):
         warn(
-            f"{label}: no column is named probability, so each row counts as a seat given; ignored {some_of(unused)}"
+            f"{label}: no column is named probability, so each row counts as a seat given; "
+            f"ignored {some_of(unused)}"
         )
     texts = column("probability") if has_odds else ["1"] * len(rows)
     texts = [text if name is not None else "0" for text, name in zip(texts, items, strict=True)]

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from dataclasses import astuple
 from hashlib import sha256
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.beliefs import Distribution, Rankings
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Assignment, Lottery
+from fairassign_cli.model.results import Assignment, Lottery, Origin
 
 
 def _digest(label: str, market: Market, parts: Iterable[bytes]) -> str:
@@ -63,3 +64,8 @@ def odds_fingerprint(market: Market, tickets: Assignment) -> str:
 def lottery_fingerprint(market: Market, terms: Lottery) -> str:
     parts = (_words(terms.weight_array), _words(terms.outcomes))
     return _digest("fairassign-lottery/1", market, parts)
+
+
+def draw_fingerprint(market: Market, seed: str, procedure: str, origin: Origin) -> str:
+    """Shows an edited seed even where the new one happens to draw the same outcome."""
+    return _digest("fairassign-draw/1", market, [_json([seed, procedure, *astuple(origin)])])

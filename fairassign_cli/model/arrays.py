@@ -68,8 +68,8 @@ def sum_by(keys: Ints, values: Numbers, count: int) -> Numbers:
     return totals
 
 
-def running_sums(values: Numbers, start: Ints) -> Numbers:
-    """Running sums within each row of a ragged array.
+def running(combine: np.ufunc, values: Numbers, start: Ints) -> Numbers:
+    """Running sums (or maxima) within each row of a ragged array.
 
     One cumulative sum over all rows would lose the digits of late rows in floats.
     """
@@ -79,7 +79,7 @@ def running_sums(values: Numbers, start: Ints) -> Numbers:
     for column in range(1, int(sizes.max(initial=0))):
         rows = rows[sizes[rows] > column]
         places = start[rows] + column
-        sums[places] += sums[places - 1]
+        sums[places] = combine(sums[places], sums[places - 1])
     return sums
 
 

@@ -87,12 +87,3 @@ def some_orders(rankings: Rankings, sample: Sample) -> Orders:
         ahead = rankings.ahead[chosen[some]]
         orders[some] = stream.order(ahead + stream.uniform(*ahead.shape) / 2)
     return Orders((1,) * sample.samples, orders, sample)
-
-
-def orders_of(rankings: Rankings, samples: int | None, seed: int | None) -> Orders:
-    if order_count(rankings) is not None:
-        return all_orders(rankings)
-    agents = rankings.ahead.shape[1]
-    samples = samples or min(DEFAULT_SAMPLES, MOST_SAMPLED_CELLS // 4 // agents)
-    require_room(samples, agents, "--samples")
-    return some_orders(rankings, Sample(samples, seed or 0))

@@ -10,7 +10,15 @@ from fairassign_cli.model.arrays import Flags, Floats, Ints, even_batches, offse
 from fairassign_cli.model.beliefs import Rankings, Sample, ScoreModel
 from fairassign_cli.model.market import Market
 from fairassign_cli.priority.dominance import Dominance
-from fairassign_cli.priority.orders import Orders, orders_of, require_room
+from fairassign_cli.priority.orders import (
+    DEFAULT_SAMPLES,
+    MOST_SAMPLED_CELLS,
+    Orders,
+    all_orders,
+    order_count,
+    require_room,
+    some_orders,
+)
 from fairassign_cli.priority.scores import (
     Cohort,
     clearly_above,
@@ -33,11 +41,20 @@ class Priority(ABC):
     def standing(self) -> Standing: ...
 
     @abstractmethod
-    def orders(self, samples: int | None = None, seed: int | None = None) -> Orders:
-        """Every strict order with its weight if they are few, and otherwise a sample."""
+    def sample_for(self, samples: int | None, seed: int | None) -> Sample | None:
+        """The sample of orders that these settings ask for; None if all can be gone through."""
+
+    @abstractmethod
+    def orders(self, sample: Sample | None) -> Orders:
+        """The strict orders, given what `sample_for` returned."""
 
     @abstractmethod
     def surely_before(self, agents: Ints, others: Ints) -> Flags: ...
+
+    @property
+    def is_never_sure(self) -> bool:
+        """True only if nobody surely comes before anybody."""
+        return False
 
     @cached_property
     def dominance(self) -> Dominance:
@@ -69,8 +86,17 @@ class RankedPriority(Priority):
     def standing(self) -> Standing:
         return standing_of(self.rankings)
 
-    def orders(self, samples: int | None = None, seed: int | None = None) -> Orders:
-        return orders_of(self.rankings, samples, seed)
+    def sample_for(self, samples: int | None, seed: int | None) -> Sample | None:
+        if order_count(self.rankings) is not None:
+            return None
+        affordable = MOST_SAMPLED_CELLS // 4 // self.rankings.ahead.shape[1]
+        return Sample(samples or min(DEFAULT_SAMPLES, affordable), seed or 0)
+
+    def orders(self, sample: Sample | None) -> Orders:
+        if sample is None:
+            return all_orders(self.rankings)
+        require_room(sample.samples, self.rankings.ahead.shape[1], "--samples")
+        return some_orders(self.rankings, sample)
 
     def surely_before(self, agents: Ints, others: Ints) -> Flags:
         pairs = np.arange(len(agents))
@@ -98,10 +124,14 @@ class ScoredPriority(Priority):
         agent = sampled_orders(self._market, self._model, self._cohorts, sample)
         return Orders((1,) * sample.samples, agent, sample)
 
-    def orders(self, samples: int | None = None, seed: int | None = None) -> Orders:
+    def sample_for(self, samples: int | None, seed: int | None) -> Sample:
         own = self._model.sample
-        sample = Sample(samples or own.samples, own.seed if seed is None else seed)
-        return self._own_orders if sample == own else self._sampled(sample, "--samples")
+        return Sample(samples or own.samples, own.seed if seed is None else seed)
+
+    def orders(self, sample: Sample | None) -> Orders:
+        if sample is None or sample == self.sample:
+            return self._own_orders
+        return self._sampled(sample, "--samples")
 
     @cached_property
     def rankings(self) -> Rankings:
@@ -138,6 +168,11 @@ class ScoredPriority(Priority):
         low, high = self._merit
         apart = ~clearly_above(high[others], low[agents])
         return apart & (high[agents] > low[others])
+
+    @property
+    def is_never_sure(self) -> bool:
+        low, high = self._merit
+        return bool(clearly_above(high.min(), low.max()))
 
 
 def _merit_range(count: int, model: ScoreModel, found: list[Cohort]) -> tuple[Floats, Floats]:

@@ -13,7 +13,7 @@ from fairassign_cli.errors import InputError, require_one_of
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Assignment, Lottery, Origin
-from fairassign_cli.priority.orders import Orders, order_count
+from fairassign_cli.priority.orders import Orders
 from fairassign_cli.priority.priority import Priority, RankedPriority, priority_of
 from fairassign_cli.solvers.baselines import observed_ranking, protected_groups, rooney_orders
 from fairassign_cli.solvers.eating import EatingTrace, eat
@@ -131,12 +131,13 @@ def solve(market: Market, name: str, options: Options) -> Solution:
     protected: tuple[str, ...] = ()
     if algorithm.with_rooney_rule:
         protected = protected_groups(market, options.protected, algorithm.name)
-    if options.exact and (source.sample or order_count(source.rankings) is None):
+    sample = source.sample_for(options.samples, options.sample_seed)
+    if options.exact and sample:
         raise InputError(
             f"{algorithm.name} cannot be exact here: the priority allows too many orders to go "
             "through; leave out --exact for an estimate"
         )
-    orders = source.orders(options.samples, options.sample_seed)
+    orders = source.orders(sample)
     picked_in = algorithm.reorder(market, orders.agent, protected)
     origin = replace(origin, estimate=orders.estimate, protected=protected)
     lottery = Lottery(orders.weights, pick_in_turn(market, picked_in), options.exact, origin)

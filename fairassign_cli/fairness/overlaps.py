@@ -1,0 +1,136 @@
+"""Finds who holds more than a given amount of whose prefixes, without going through all pairs."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from fairassign_cli import progress
+from fairassign_cli.fairness.case import Budget, Case
+from fairassign_cli.model.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    Numbers,
+    batches,
+    dense_ranks,
+    inverse,
+    offsets,
+    ranges,
+    run_starts,
+    running,
+)
+
+CLOSE = 1e-11  # floats cannot settle a gap in exact odds that is smaller than this
+Among = Literal["all", "no better", "worse"]  # the holders to look at, by their mean rank
+
+
+@dataclass(frozen=True, eq=False)
+class Overlaps:
+    """`other` holds about `theirs` of `agent`'s classes up to `level`, `gap` more than `own`."""
+
+    agent: Ints
+    other: Ints
+    level: Ints
+    own: Numbers  # in the case's units
+    gap: Floats
+
+    def where(self, kept: Flags | Ints) -> "Overlaps":
+        columns = (self.agent, self.other, self.level, self.own, self.gap)
+        return Overlaps(*(column[kept] for column in columns))
+
+
+def overlaps(
+    case: Case, classes: Ints, own: Numbers, among: Among, budget: Budget
+) -> Iterator[Overlaps]:
+    """Compare the prefixes that end in `classes` with `own`. An agent's come in one batch.
+
+    In exact odds a gap within CLOSE of zero is included, for the caller to settle.
+    """
+    lists, count = case.market.preferences, len(case.market.agents)
+    if among == "all":
+        mean_rank = np.zeros(count, dtype=np.int64)
+    else:
+        mean_rank = case.priority.standing.level[case.priority.standing.kind]
+    can_exceed, cost = _screen(case, classes, own, mean_rank, among == "worse")
+    kept = np.flatnonzero(can_exceed)
+    kept = kept[np.argsort(mean_rank[lists.class_owner[classes[kept]]], kind="stable")]
+    classes, own, cost = classes[kept], own[kept], cost[kept]
+    owner, own_float = lists.class_owner[classes], case.floats(own) - CLOSE * case.exact
+
+    by_mean = np.argsort(mean_rank, kind="stable")
+    held = case.low > 0
+    shares = np.maximum(case.floats(case.low[held]), 1e-300)
+    where = case.odds.item[held], inverse(by_mean)[case.odds.agent[held]]
+    holders = csr_array((shares, where), (len(case.market.items), count))
+    first = np.append(np.flatnonzero(run_starts(owner)), len(owner))
+    agent_cost = np.diff(offsets(cost)[first])
+    for agents in batches(agent_cost, 2**21):
+        progress.report("Comparing agents", agents.start / len(agent_cost))
+        budget.spend(agent_cost[agents].sum() / 50_000)
+        some = slice(first[agents.start], first[agents.stop])
+        begin = lists.start[owner[some]]
+        sizes = lists.class_start[classes[some] + 1] - begin
+        items = lists.item[ranges(begin, sizes)]
+        prefixes = csr_array(
+            (np.ones(len(items)), items, offsets(sizes)), (len(sizes), holders.shape[0])
+        )
+        skipped = np.searchsorted(
+            mean_rank[by_mean], mean_rank[owner[some.start]] + (among == "worse")
+        )
+        totals = prefixes @ holders[:, skipped:]
+        gap = totals.data - np.repeat(own_float[some], np.diff(totals.indptr))
+        above = np.flatnonzero(gap > 0)
+        prefix = some.start + np.searchsorted(totals.indptr, above, side="right") - 1
+        agent, other = owner[prefix], by_mean[skipped + totals.indices[above]]
+        level = classes[prefix] - lists.first_class[agent]
+        found = Overlaps(agent, other, level, own[prefix], gap[above] - CLOSE * case.exact)
+        yield found.where(agent != other)
+
+
+def _screen(
+    case: Case, classes: Ints, own: Numbers, mean_rank: Ints, strictly: bool
+) -> tuple[Flags, Ints]:
+    """Which prefixes anyone could hold more of, and how many holdings each is compared with.
+
+    What someone holds of a set is at most her own running total at the last of its items. For the
+    odds of an eating algorithm that bound alone clears most prefixes.
+    """
+    lists, odds = case.market.preferences, case.odds
+    ranks = dense_ranks(np.concatenate((running(np.add, case.low, case.start), own)))
+    reach, own_rank = ranks[: len(case.low)], ranks[len(case.low) :]
+    held = np.flatnonzero(case.low > 0)
+    keys = odds.item[held] << 32 | mean_rank[odds.agent[held]]
+    order = np.argsort(keys)
+    keys, reach = keys[order], reach[held[order]]
+    # The largest reach from each holder of an item to its last, by one pass over all items.
+    lift = (keys >> 32) * len(ranks)
+    reach = np.maximum.accumulate((reach - lift)[::-1])[::-1] + lift
+
+    begin = np.searchsorted(keys, lists.item << 32 | mean_rank[lists.owner] + strictly)
+    rivals = offsets(np.bincount(keys >> 32, minlength=case.market.nothing))[lists.item + 1] - begin
+    bound = running(np.maximum, np.where(rivals > 0, np.append(reach, -1)[begin], -1), lists.start)
+    last = lists.class_start[classes + 1] - 1
+    spent = offsets(rivals + 1)
+    return bound[last] > own_rank, spent[last + 1] - spent[lists.start[lists.owner[last]]]
+
+
+def own_prefixes(case: Case) -> tuple[Ints, Numbers]:
+    """The prefixes over which an agent can be outdone, and her own share of each.
+
+    Of several prefixes that give her the same share, only the longest needs a look.
+    """
+    share, owner = case.prefix_high, case.market.preferences.class_owner
+    is_last = np.append(run_starts(owner, share)[1:], True)[: len(share)]
+    classes = np.flatnonzero(is_last & (share < case.unit))
+    return classes, share[classes]
+
+
+def widest_per_pair(found: Overlaps) -> Overlaps:
+    """Keep, for each pair of agents, the prefix with the widest gap."""
+    if not (run_starts(found.agent) != run_starts(found.agent, found.level)).any():
+        return found
+    order = np.lexsort((-found.gap, found.agent << 32 | found.other))
+    return found.where(order[run_starts(found.agent[order], found.other[order])])

@@ -1,0 +1,54 @@
+"""The table of properties, and the audit that goes through it."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from math import inf
+
+from fairassign_cli.fairness.case import Budget, Case, OutOfWork
+from fairassign_cli.fairness.efficiency import check_oe
+from fairassign_cli.fairness.ex_post import check_ex_post
+from fairassign_cli.fairness.likely_envy import check_lef, check_one_lef
+from fairassign_cli.fairness.proportionality import check_prop
+from fairassign_cli.fairness.stochastic_envy import check_sef
+from fairassign_cli.fairness.verdict import Verdict
+
+DEFAULT_WORK_LIMIT = 30_000
+CHEAP_WORK_LIMIT = 1_500  # for a property that is not required, on a large instance
+SMALL_INSTANCE = 20  # agents
+
+
+@dataclass(frozen=True)
+class Property:
+    name: str
+    title: str
+    check: Callable[[Case, Budget], Verdict]
+    is_about_lotteries: bool = False  # it asks whether some lottery exists
+
+
+PROPERTIES = {
+    one.name: one
+    for one in (
+        Property("oe", "ordinal efficiency", check_oe),
+        Property("ex-post", "ex-post efficiency", check_ex_post, is_about_lotteries=True),
+        Property("sef", "stochastic envy-freeness", check_sef),
+        Property("lef", "likelihood envy-freeness", check_lef, is_about_lotteries=True),
+        Property("1-lef", "no envy under certain priority", check_one_lef, is_about_lotteries=True),
+        Property("prop", "ranked proportionality", check_prop),
+    )
+}
+
+
+def judge(
+    case: Case, name: str, required: Collection[str], work_limit: int | None = None
+) -> Verdict:
+    """Check one property of feasible odds."""
+    limit: float = work_limit or DEFAULT_WORK_LIMIT
+    advice = "raise --work-limit"
+    if name in required and not PROPERTIES[name].is_about_lotteries:
+        limit = inf
+    elif name not in required and len(case.market.agents) > SMALL_INSTANCE:
+        limit, advice = min(limit, CHEAP_WORK_LIMIT), f"--require {name} spends more"
+    try:
+        return PROPERTIES[name].check(case, Budget(limit))
+    except OutOfWork:
+        return Verdict("unknown", f"not decided within {limit:,} steps; {advice}")

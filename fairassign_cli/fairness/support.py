@@ -1,0 +1,78 @@
+"""The whole assignments that a lottery with given odds can use."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fairassign_cli.fairness.case import Case
+from fairassign_cli.model.arrays import Flags, Ints, Numbers, offsets
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.results import outcome_type
+
+_DUST = 1e-11  # in floats, less than this is no reason to allow an outcome or an empty seat
+
+
+@dataclass(frozen=True, eq=False)
+class Support:
+    """An *option* is one agent with one item, or nothing, that she has odds for."""
+
+    market: Market
+    agent: Ints  # sorted, then by item
+    item: Ints
+    level: Ints
+    value: Numbers  # in the case's units
+    start: Ints  # [agent]: her first option, with one more at the end
+    always_full: Flags  # [item]
+
+    @classmethod
+    def of(cls, case: Case) -> "Support":
+        market, dust = case.market, 0 if case.exact else _DUST
+        everyone = np.arange(len(market.agents))
+        agent = np.concatenate((case.odds.agent, everyone))
+        item = np.concatenate((case.odds.item, np.full_like(everyone, market.nothing)))
+        value = np.concatenate((case.value, case.unit - case.agent_totals(case.value)))
+        order = np.lexsort((item, agent))
+        order = order[value[order] > dust]
+        agent, item = agent[order], item[order]
+        start = offsets(np.bincount(agent, minlength=len(everyone)))
+        always_full = np.abs(case.seats - case.item_totals(case.value)) <= dust
+        return cls(
+            market, agent, item, market.level_of(agent, item), value[order], start, always_full
+        )
+
+    def options_in(self, outcomes: Ints) -> Ints:
+        """[term, agent]: the option taken, or -1 where it lies outside the support."""
+        keys = self.agent << 32 | self.item
+        wanted = np.arange(outcomes.shape[1]) << 32 | outcomes
+        found = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+        return np.where(keys[found] == wanted, found, -1)
+
+    def all_outcomes(self, most: int) -> Ints | None:
+        """Every assignment in the support, or None if that takes over `most` at some point."""
+        market, choices = self.market, np.diff(self.start)
+        free = np.flatnonzero(choices > 1)
+        is_free = choices[self.agent] > 1
+        room = np.append(market.seats, len(choices))
+        room -= np.bincount(self.item[~is_free], minlength=len(room))
+        takers = np.bincount(self.item[is_free], minlength=len(room))  # still to choose
+        must_fill = np.append(self.always_full, False)
+        if (room < 0).any() or (must_fill & (room > takers)).any():
+            return np.empty((0, len(choices)), dtype=outcome_type(market))
+
+        left = np.minimum(room, takers).astype(np.int32)[None, :]
+        picks = np.empty((1, 0), dtype=outcome_type(market))
+        for agent in free.tolist():
+            items = self.item[self.start[agent] : self.start[agent + 1]]
+            takers[items] -= 1
+            # An item that can now be filled only with her must be her choice.
+            needs_her = must_fill[items] & (left[:, items] > takers[items])
+            elsewhere = needs_her.sum(axis=1, keepdims=True) - needs_her
+            rows, columns = np.nonzero((left[:, items] > 0) & (elsewhere == 0))
+            if len(rows) > most:
+                return None
+            left = left[rows]
+            left[np.arange(len(rows)), items[columns]] -= 1
+            picks = np.hstack((picks[rows], items[columns, None].astype(picks.dtype)))
+        outcomes = np.tile(self.item[self.start[:-1]].astype(picks.dtype), (len(picks), 1))
+        outcomes[:, free] = picks
+        return outcomes

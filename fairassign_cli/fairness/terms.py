@@ -1,0 +1,81 @@
+"""Checks on the terms of a lottery, shared by the properties that ask whether one exists."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from fairassign_cli.errors import InputError
+from fairassign_cli.fairness.case import Budget, Case
+from fairassign_cli.fairness.feasibility import seats_taken
+from fairassign_cli.lottery.decomposition import decompose
+from fairassign_cli.model.arrays import (
+    Flags,
+    Ints,
+    batches,
+    even_batches,
+    ranges,
+    row_numbers,
+    run_starts,
+)
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.results import FLOAT_TOLERANCE, Lottery, differences, outcome_type
+
+
+def the_only_lottery(case: Case) -> Lottery | None:
+    """The submitted lottery, or the single term of a whole assignment."""
+    if case.submission.lottery or not case.odds.is_whole:
+        return case.submission.lottery
+    outcome = np.full(len(case.market.agents), case.market.nothing, dtype=outcome_type(case.market))
+    outcome[case.odds.agent] = case.odds.item
+    return Lottery((1,), outcome[None, :], case.exact)
+
+
+def has_the_odds(case: Case, lottery: Lottery) -> bool:
+    """Is this a lottery over feasible assignments whose marginals are the odds under audit?"""
+    market = case.market
+    for some in even_batches(len(lottery.weights), len(market.agents) + market.nothing, 2**20):
+        if (seats_taken(market, lottery.outcomes[some]) > market.seats).any():
+            return False
+    gaps = differences(replace(lottery, is_exact=case.exact).odds(market), case.odds)[2]
+    allowed = 0 if case.exact else max(case.tolerance, FLOAT_TOLERANCE)
+    return min(lottery.weights) > 0 and bool((np.abs(gaps) <= allowed).all())
+
+
+def some_decomposition(case: Case, budget: Budget) -> Lottery | None:
+    """A first lottery to try; like any other, it proves nothing until it is checked."""
+    entries = np.count_nonzero(case.value < case.unit)
+    budget.spend(entries * (1 + (entries + len(case.market.agents)) / 4_000) / 2)
+    try:
+        return decompose(case.market, case.odds)
+    except InputError:
+        return None
+
+
+def envy_in(
+    market: Market, outcomes: Ints, agents: Ints, others: Ints
+) -> Iterator[tuple[slice, Flags]]:
+    """[pair, term] in batches: the agent strictly prefers the other's outcome.
+
+    This is quickest when each agent's pairs stand together.
+    """
+    lists, by_agent = market.preferences, np.ascontiguousarray(outcomes.T)
+    is_new = run_starts(agents)
+    for some in batches(len(outcomes) + is_new * (market.nothing + 1), 2**21):
+        starts = run_starts(agents[some])
+        judges, row = agents[some][starts], starts.cumsum() - 1
+        levels = np.empty((len(judges), market.nothing + 1), dtype=np.int32)
+        levels[:] = lists.class_count[judges, None] + 1
+        levels[:, -1] -= 1
+        entries = ranges(lists.start[judges], lists.length[judges])
+        levels[row_numbers(lists.length[judges]), lists.item[entries]] = lists.level[entries]
+        own = np.take_along_axis(levels, by_agent[judges].astype(np.int64), axis=1)
+        theirs = levels.take(row[:, None] * levels.shape[1] + by_agent[others[some]])
+        yield some, theirs < own[row]
+
+
+def envy_matrix(market: Market, outcomes: Ints, agents: Ints, others: Ints) -> Flags:
+    result = np.empty((len(agents), len(outcomes)), dtype=bool)
+    for some, envy in envy_in(market, outcomes, agents, others):
+        result[some] = envy
+    return result

@@ -1,0 +1,103 @@
+"""What a check returns: a verdict, and evidence as data."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from fairassign_cli.model.arrays import Number
+from fairassign_cli.model.results import Lottery
+
+MOST_WITNESSES = 5
+
+
+@dataclass(frozen=True)
+class Overdraft:
+    """A total that is impossible: it is negative, or it exceeds what there is."""
+
+    kind: Literal["negative", "agent", "item", "weights"]
+    amount: Number
+    agent: int | None = None
+    item: int | None = None
+    term: int | None = None
+
+
+@dataclass(frozen=True)
+class Move:
+    agent: int
+    gives: int
+    gets: int
+    gains: bool  # False if she likes the two equally
+
+
+@dataclass(frozen=True)
+class Improvement:
+    """Moves that leave nobody worse off and the first mover better off."""
+
+    kind: Literal["unlisted", "wasted-seat", "cycle"]
+    moves: tuple[Move, ...]
+    amount: Number  # the probability that can be moved so; for a term, its weight
+    term: int | None = None
+
+
+@dataclass(frozen=True)
+class Envy:
+    """The other holds more of the agent's classes up to `level` than the agent does."""
+
+    agent: int
+    other: int
+    level: int
+    own: Number
+    theirs: Number
+    limit: Number | None = None  # for lef and 1-lef: the probability that the other comes first
+
+
+@dataclass(frozen=True)
+class LikelyEnvy:
+    """How often the agent prefers the other's outcome, against how often she may.
+
+    Without a probability, the pair is one of several whose limits no lottery keeps together.
+    """
+
+    agent: int
+    other: int
+    probability: Number | None
+    limit: Number
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """The agent holds less of her classes up to `level` than her chance of a rank within them."""
+
+    agent: int
+    level: int
+    own: Number
+    due: Number
+    seats: int
+
+
+@dataclass(frozen=True)
+class Underfilled:
+    """The agent does worse than the item more often than the item can be full."""
+
+    agent: int
+    item: int
+    worse: Number
+    filled: Number  # the expected number of its seats taken
+
+
+Witness: TypeAlias = Overdraft | Improvement | Envy | LikelyEnvy | Shortfall | Underfilled
+
+
+@dataclass(frozen=True)
+class Verdict:
+    status: Literal["pass", "fail", "unknown"]
+    reason: str | None = None
+    violations: int = 0
+    witnesses: tuple[Witness, ...] = ()  # the worst few
+    is_full_count: bool = True  # False if the work limit cut the count short
+    proof: Lottery | None = None  # for a pass that rests on one particular lottery
+
+
+def verdict_from(violations: int, witnesses: list[Witness]) -> Verdict:
+    if not violations:
+        return Verdict("pass")
+    return Verdict("fail", None, violations, tuple(witnesses[:MOST_WITNESSES]))

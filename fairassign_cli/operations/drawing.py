@@ -1,0 +1,138 @@
+"""Draws one assignment and writes down everything that repeating the draw needs."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fairassign_cli.errors import InputError, warn
+from fairassign_cli.lottery.drawing import (
+    draw_by_rounding,
+    draw_index,
+    draw_order,
+    terms_in_tickets,
+)
+from fairassign_cli.lottery.fingerprints import (
+    draw_fingerprint,
+    instance_fingerprint,
+    lottery_fingerprint,
+    odds_fingerprint,
+)
+from fairassign_cli.lottery.tickets import TICKETS, in_tickets
+from fairassign_cli.model.arrays import Floats, Ints
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.results import (
+    FLOAT_TOLERANCE,
+    Assignment,
+    Origin,
+    Receipt,
+    Submission,
+    class_totals,
+)
+from fairassign_cli.operations.auditing import Standards, require_feasible
+from fairassign_cli.operations.recognising import as_picking, recorded_options
+from fairassign_cli.solvers.algorithms import ALGORITHMS, Options, PickingTrace, Solution, solve
+from fairassign_cli.solvers.picking import pick_in_turn
+
+
+def require_seed(seed: object) -> str:
+    if not isinstance(seed, str) or not seed.strip():
+        raise InputError("the seed must be text, and not blank")
+    try:
+        seed.encode()
+    except UnicodeEncodeError:
+        raise InputError("the seed is not valid Unicode text") from None
+    return seed
+
+
+def draw(
+    market: Market, subject: Solution | Submission, seed: str, standards: Standards
+) -> Receipt:
+    seed = require_seed(seed)
+    if isinstance(subject, Submission):
+        require_feasible(market, subject, standards.tolerance)
+        subject = _with_true_origin(market, subject, standards)
+    terms = None
+    if isinstance(subject, Submission) and subject.lottery:
+        terms = terms_in_tickets(subject.lottery)
+    picks = isinstance(subject, Solution) and isinstance(subject.trace, PickingTrace)
+    receipt = Receipt(
+        seed=seed,
+        procedure="term/1" if terms else "ranking/1" if picks else "rounding/1",
+        outcome=np.empty(0),
+        tickets=in_tickets(market, subject.odds),
+        terms=terms,
+        fingerprints={},
+        origin=subject.odds.origin,
+    )
+    return replace(
+        receipt, outcome=outcome_of(market, receipt), fingerprints=fingerprints_of(market, receipt)
+    )
+
+
+def outcome_of(market: Market, receipt: Receipt) -> Ints:
+    """Follow the receipt's procedure."""
+    seed, origin = receipt.seed, receipt.origin
+    if receipt.terms:
+        return receipt.terms.outcomes[draw_index(seed, "term", receipt.terms.weights)]
+    if receipt.procedure == "rounding/1":
+        return draw_by_rounding(seed, market, receipt.tickets)
+    algorithm = ALGORITHMS[str(origin.algorithm)]
+    source = algorithm.source(market)
+    rankings = source.orders(origin.estimate).as_rankings() if source.sample else source.rankings
+    order = algorithm.reorder(market, draw_order(seed, rankings)[None, :], origin.protected)
+    return pick_in_turn(market, order)[0]
+
+
+def fingerprints_of(market: Market, receipt: Receipt) -> dict[str, str]:
+    found = {
+        "instance": instance_fingerprint(market),
+        "odds": odds_fingerprint(market, receipt.tickets),
+    }
+    if receipt.terms:
+        found["lottery"] = lottery_fingerprint(market, receipt.terms)
+    return found | {
+        "draw": draw_fingerprint(market, receipt.seed, receipt.procedure, receipt.origin)
+    }
+
+
+def strays(market: Market, odds: Assignment, genuine: Assignment) -> Ints:
+    """The agents whose odds differ from the genuine ones, other than within a class of equals."""
+    lists = market.preferences
+
+    def totals(of: Assignment) -> tuple[Floats, Floats]:
+        floats = of.in_floats()
+        return class_totals(market, floats), np.bincount(
+            floats.agent, floats.share, len(lists.length)
+        )
+
+    by_class, by_agent = (np.abs(a - b) for a, b in zip(totals(odds), totals(genuine), strict=True))
+    # Tickets round down, once for each item.
+    allowed = FLOAT_TOLERANCE + lists.length / TICKETS
+    differing = lists.class_owner[by_class > allowed[lists.class_owner]]
+    return np.union1d(differing, np.flatnonzero(by_agent > allowed))
+
+
+def _with_true_origin(
+    market: Market, submission: Submission, standards: Standards
+) -> Solution | Submission:
+    """A receipt names an algorithm only if the odds are that algorithm's."""
+    odds, claimed = submission.odds, submission.odds.origin.algorithm
+    options = recorded_options(odds, standards.sampling)
+    is_plain = not submission.lottery and not submission.is_outcome
+    if is_plain and (run := as_picking(market, odds, options, standards.tolerance)):
+        return run
+    origin = _checked_origin(market, submission, options) if claimed in ALGORITHMS else Origin()
+    if claimed and not origin.algorithm:
+        warn(f"these are not {claimed}'s odds for this instance, so the receipt names no algorithm")
+    return replace(submission, odds=replace(odds, origin=origin))
+
+
+def _checked_origin(market: Market, submission: Submission, options: Options) -> Origin:
+    algorithm = ALGORITHMS[str(submission.odds.origin.algorithm)]
+    if not algorithm.schedule and not submission.lottery:
+        return Origin()
+    try:
+        genuine = solve(market, algorithm.name, replace(options, exact=False)).odds
+    except InputError:
+        return Origin()
+    return Origin() if len(strays(market, submission.odds, genuine)) else genuine.origin

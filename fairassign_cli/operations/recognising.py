@@ -1,0 +1,43 @@
+"""Whether submitted odds are really an algorithm's. What a file says of itself is only a claim."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from fairassign_cli.errors import InputError
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.results import FLOAT_TOLERANCE, Assignment, differences
+from fairassign_cli.priority.priority import priority_of
+from fairassign_cli.solvers.algorithms import ALGORITHMS, Options, Solution, solve
+
+
+def recorded_options(odds: Assignment, options: Options) -> Options:
+    """`options`, with the gaps filled from what the odds say of themselves."""
+    estimate = odds.origin.estimate
+    if estimate and options.samples is None and options.sample_seed is None:
+        options = replace(options, samples=estimate.samples, sample_seed=estimate.seed)
+    return replace(options, protected=options.protected or odds.origin.protected)
+
+
+def as_picking(
+    market: Market, odds: Assignment, options: Options, tolerance: float | None
+) -> Solution | None:
+    """The run of the picking algorithm that gives these odds; of RSD, if they name none."""
+    algorithm = ALGORITHMS.get(odds.origin.algorithm or "")
+    allowed = tolerance or FLOAT_TOLERANCE
+    if algorithm is None:
+        if odds.is_whole:
+            return None
+        if sample := priority_of(market).sample_for(options.samples, options.sample_seed):
+            # Spare the run unless the odds are counts out of that many samples.
+            counts = odds.share.astype(float) * sample.samples
+            if (np.abs(counts - counts.round()) > allowed * sample.samples).any():
+                return None
+        algorithm = ALGORITHMS["rsd"]
+    if algorithm.schedule is None:
+        with suppress(InputError):  # the claim names an algorithm that cannot run here
+            solution = solve(market, algorithm.name, replace(options, exact=False))
+            if (np.abs(differences(solution.odds, odds)[2]) <= allowed).all():
+                return solution
+    return None
