@@ -1,0 +1,112 @@
+"""The `fairassign` command. Each subcommand imports what it needs only when it runs."""
+
+import gc
+import signal
+import sys
+import warnings
+from collections.abc import Callable
+from functools import wraps
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+
+from fairassign_cli import __version__
+from fairassign_cli.commands.failures import INTERRUPTED, failure_of
+from fairassign_cli.errors import InputWarning
+from fairassign_cli.views.output import tell, write
+from fairassign_cli.views.progress_bar import hide_progress, show_progress
+
+# Each is a module here, whose `run` returns the exit code or None.
+COMMANDS = (
+    "import_",
+    "solve",
+    "audit",
+    "decompose",
+    "draw",
+    "verify",
+    "compare",
+    "explain",
+    "report",
+    "validate",
+    "schema",
+    "generate",
+    "experiment",
+)
+
+app = typer.Typer(
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    no_args_is_help=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        write([f"fairassign {__version__}\n"], None)
+        raise typer.Exit
+
+
+@app.callback()
+def _overview(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Assign people to seats fairly when the priority among them is uncertain.
+
+    \b
+    Examples:
+      fairassign import responses.xlsx --items seats.csv -o instance.yaml
+      fairassign solve instance.yaml
+      fairassign audit instance.yaml
+      fairassign draw instance.yaml --seed "4 8 15 16 23 42" -o receipt.json
+
+    Exit codes: 0 done, 1 a check failed, 2 bad input, 3 undecided, 70 a bug.
+    """
+
+
+def _guarded(run: Callable[..., int | None]) -> Callable[..., None]:
+    """Turn the outcome into an exit code here, because typer's own is 1 for any crash."""
+
+    @wraps(run)
+    def command(**options: Any) -> None:
+        show_progress()
+        try:
+            code = run(**options) or 0
+        except KeyboardInterrupt:
+            code = INTERRUPTED
+        except Exception as error:
+            failure = failure_of(error)
+            failure.report()
+            code = failure.code
+        finally:
+            hide_progress()
+        raise typer.Exit(code)
+
+    return command
+
+
+for _name in COMMANDS:
+    try:  # TEMPORARY
+        app.command(_name.rstrip("_"))(_guarded(import_module(f"{__package__}.{_name}").run))
+    except ModuleNotFoundError:
+        pass
+
+
+def main() -> None:
+    told: set[str] = set()
+
+    def show_warning(message: Warning | str, *_: object, **__: object) -> None:
+        if str(message) not in told:
+            told.add(str(message))
+            tell(f"warning: {message}")
+
+    warnings.simplefilter("always", InputWarning)
+    warnings.showwarning = show_warning
+    # Unwinding removes a half-written file; the default action would leave it.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    # Results are millions of small containers without cycles, which the collector only slows.
+    gc.set_threshold(1_000_000, 20, 100)
+    app(prog_name="fairassign")

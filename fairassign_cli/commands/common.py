@@ -1,0 +1,141 @@
+"""The options that several commands share."""
+
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from fairassign_cli.errors import InputError
+
+if TYPE_CHECKING:
+    from fairassign_cli.model.market import Market
+    from fairassign_cli.model.results import Submission
+    from fairassign_cli.solvers.algorithms import Options, Solution
+
+RESULT_FORMATS = ("table", "json", "yaml", "csv")
+INSTANCE_FORMATS = ("yaml", "json")
+DEFAULT_ALGORITHM = "ce"
+
+
+def _algorithm_names(incomplete: str) -> list[str]:
+    from fairassign_cli.solvers.algorithms import ALGORITHMS
+
+    return [name for name in ALGORITHMS if name.startswith(incomplete)]
+
+
+Instance = Annotated[
+    str, Argument(metavar="INSTANCE", help="A YAML or JSON instance; - reads standard input.")
+]
+Instances = Annotated[
+    list[str],
+    Argument(metavar="INSTANCE...", help="Instance files or folders; - reads standard input."),
+]
+Algo = Annotated[
+    str | None,
+    Option(
+        "--algo",
+        "-a",
+        metavar="NAME",
+        autocompletion=_algorithm_names,
+        help="ce (the default), ute, rsd, ps; or a baseline: naive, random-naive, rooney, "
+        "random-rooney.",
+    ),
+]
+Submitted = Annotated[
+    str | None,
+    Option(
+        "--assignment",
+        metavar="FILE",
+        help="Use these odds, this lottery, this draw or this table of who got what.",
+    ),
+]
+Exact = Annotated[bool, Option("--exact", help="Work in fractions instead of floats.")]
+Samples = Annotated[
+    int | None,
+    Option(
+        "--samples",
+        metavar="N",
+        min=1,
+        help="Orders that rsd and the baselines sample where there are too many to go through "
+        "(default: 1000, or the instance's own).",
+    ),
+]
+SampleSeed = Annotated[
+    int | None, Option("--sample-seed", metavar="N", min=0, help="The seed of that sample.")
+]
+Protected = Annotated[
+    list[str] | None,
+    Option(
+        "--protected",
+        metavar="GROUP",
+        help="A group that the Rooney rule protects; may be repeated (default: those with a bias).",
+    ),
+]
+Tolerance = Annotated[
+    float | None,
+    Option(
+        "--tolerance",
+        metavar="T",
+        help="How far each probability may be off, for odds that were published rounded "
+        "(default: 1e-9 for decimals, 0 for fractions).",
+    ),
+]
+WorkLimit = Annotated[
+    int | None,
+    Option(
+        "--work-limit",
+        metavar="STEPS",
+        min=1,
+        help="Effort on each search for a lottery; a step is roughly a millisecond "
+        "(default: 30000).",
+    ),
+]
+Jobs = Annotated[
+    int, Option("--jobs", "-j", metavar="N", min=0, help="Processes to use; 0 is one per core.")
+]
+Format = Annotated[
+    str | None,
+    Option("--format", "-f", metavar="FORMAT", help="table (the default), json, yaml or csv."),
+]
+InstanceFormat = Annotated[
+    str | None, Option("--format", "-f", metavar="FORMAT", help="yaml (the default) or json.")
+]
+Output = Annotated[
+    str | None,
+    Option("--output", "-o", metavar="FILE", help="Write here; the extension gives the format."),
+]
+
+
+def solver_options(
+    exact: bool, samples: int | None, sample_seed: int | None, protected: list[str] | None
+) -> "Options":
+    from fairassign_cli.solvers.algorithms import Options
+
+    return Options(exact, samples, sample_seed, tuple(protected or ()))
+
+
+def require_one_source(algo: str | None, assignment: str | None, instances: list[str]) -> None:
+    """Check the choice between an algorithm and submitted odds, before any file is read."""
+    from fairassign_cli.solvers.algorithms import algorithm_named
+
+    if algo is not None and assignment is not None:
+        raise InputError("give either --algo or --assignment, not both")
+    if algo is not None:
+        algorithm_named(algo)
+    require_one_standard_input([*instances, assignment])
+
+
+def require_one_standard_input(paths: list[str | None]) -> None:
+    if paths.count("-") > 1:
+        raise InputError("only one file can come from standard input")
+
+
+def subject_of(
+    market: "Market", algo: str | None, assignment: str | None, options: "Options"
+) -> "Solution | Submission":
+    """The algorithm's run, or the submitted odds."""
+    from fairassign_cli.files.submission import submission_from_file
+    from fairassign_cli.solvers.algorithms import solve
+
+    if assignment is None:
+        return solve(market, algo or DEFAULT_ALGORITHM, options)
+    return submission_from_file(market, assignment, options.exact)

@@ -1,0 +1,46 @@
+"""From what went wrong to a message and an exit code."""
+
+import os
+import traceback
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from fairassign_cli.errors import InfeasibleError, InputError, UnattainableError, UndecidedError
+from fairassign_cli.views.output import tell
+
+FAILED, BAD_INPUT, UNDECIDED, BUG, INTERRUPTED = 1, 2, 3, 70, 130
+
+
+@dataclass(frozen=True)
+class Failure:
+    code: int
+    messages: tuple[str, ...]
+
+    def report(self) -> None:
+        for message in self.messages:
+            tell(f"error: {message}")
+
+
+def failure_of(error: Exception) -> Failure:
+    if isinstance(error, InfeasibleError | UnattainableError):
+        return Failure(FAILED, error.problems)
+    if isinstance(error, UndecidedError):
+        return Failure(UNDECIDED, error.problems)
+    if isinstance(error, InputError):
+        return Failure(BAD_INPUT, error.problems)
+    if isinstance(error, MemoryError):
+        return Failure(BAD_INPUT, ("out of memory; use fewer samples or a smaller instance",))
+    if os.environ.get("FAIRASSIGN_DEBUG"):
+        return Failure(BUG, tuple("".join(traceback.format_exception(error)).splitlines()))
+    return Failure(
+        BUG,
+        (
+            f"this is a bug in fairassign: {type(error).__name__}: {error}",
+            "please report it, with what FAIRASSIGN_DEBUG=1 shows",
+        ),
+    )
+
+
+def gravest(codes: Iterable[int]) -> int:
+    seen = set(codes)
+    return next((code for code in (BUG, BAD_INPUT, FAILED, UNDECIDED) if code in seen), 0)

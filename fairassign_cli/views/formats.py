@@ -1,0 +1,120 @@
+"""Plain data as JSON, YAML or CSV text. A value that is an iterator is streamed."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+from typing import Any
+
+import yaml
+from pydantic_core import to_json
+from yaml import events
+
+from fairassign_cli.files.names import guard_formula
+from fairassign_cli.views.output import visible
+
+_STEERING = re.compile("[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ufffe\uffff]")
+# Text that some YAML reader would take for a number, a date, a truth value or nothing.
+_NOT_TEXT = re.compile(
+    r"[-+.0-9][-+.0-9_: a-fxotz]*|[-+]?\.(inf|nan)|y|n|yes|no|on|off|true|false|null|~|<<|=|",
+    re.IGNORECASE,
+)
+# How many levels below a top-level key stand one entry to a line; 1 unless given.
+_BLOCK_DEPTH = {"priority": 2, "results": 5, "lottery": 2, "terms": 2, "columns": 3, "rows": 3}
+
+
+def json_line(value: object, indent: int | None = None) -> str:
+    text = to_json(value, indent=indent).decode()
+    if text.isascii() and "\x7f" not in text:
+        return text
+    return _STEERING.sub(lambda match: f"\\u{ord(match[0]):04x}", text)
+
+
+def json_text(document: Mapping[str, Any]) -> Iterator[str]:
+    for index, (key, value) in enumerate(document.items()):
+        yield f"{',' if index else '{'}\n  {json_line(key)}: "
+        if isinstance(value, Iterator):
+            yield "["
+            for place, element in enumerate(value):
+                yield f"{',' if place else ''}\n    {json_line(element)}"
+            yield "\n  ]"
+        else:
+            yield json_line(value, indent=2).replace("\n", "\n  ")
+    yield "\n}\n"
+
+
+def yaml_text(document: Mapping[str, Any], comments: Sequence[str] = ()) -> Iterator[str]:
+    yield from (f"# {visible(comment)}\n" for comment in comments)
+    buffer = io.StringIO()
+    dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)(buffer, allow_unicode=True, width=96)
+    for event in _document_events(document):
+        dumper.emit(event)
+        if buffer.tell():
+            yield _drained(buffer)
+
+
+def _drained(buffer: io.StringIO) -> str:
+    text = buffer.getvalue()
+    buffer.seek(0)
+    buffer.truncate()
+    return text
+
+
+def _document_events(document: Mapping[str, Any]) -> Iterator[events.Event]:
+    known: dict[str, events.Event] = {}
+
+    def of(value: Any, depth: int) -> Iterator[events.Event]:
+        if isinstance(value, str):
+            yield known.get(value) or known.setdefault(value, _text_event(value))
+        elif isinstance(value, Mapping):
+            yield events.MappingStartEvent(None, None, True, flow_style=depth <= 0)
+            for key, inner in value.items():
+                yield from of(key, 0)
+                yield from of(inner, depth - 1)
+            yield events.MappingEndEvent()
+        elif isinstance(value, list | tuple | Iterator):
+            is_words = not isinstance(value, Iterator) and all(type(one) is str for one in value)
+            yield events.SequenceStartEvent(None, None, True, flow_style=depth <= 0 or is_words)
+            for inner in value:
+                yield from of(inner, depth - 1)
+            yield events.SequenceEndEvent()
+        else:
+            # YAML 1.1 takes 1e-5 for text; it wants a point and a signed exponent.
+            text = repr(value) if isinstance(value, float) else json_line(value)
+            text = text.replace("e", ".0e") if re.fullmatch(r"-?\de.*", text) else text
+            yield events.ScalarEvent(None, None, (True, False), text)
+
+    yield from (events.StreamStartEvent(), events.DocumentStartEvent())
+    yield events.MappingStartEvent(None, None, True, flow_style=False)
+    for key, value in document.items():
+        yield from of(key, 0)
+        yield from of(value, _BLOCK_DEPTH.get(key, 1))
+    yield from (events.MappingEndEvent(), events.DocumentEndEvent(), events.StreamEndEvent())
+
+
+def _text_event(text: str) -> events.Event:
+    needs_quotes = _NOT_TEXT.fullmatch(text) or visible(text) != text or "'" in text
+    return events.ScalarEvent(None, None, (True, True), text, style='"' if needs_quotes else None)
+
+
+def data_text(
+    document: Mapping[str, Any], format_name: str, comments: Sequence[str] = ()
+) -> Iterator[str]:
+    """JSON, or YAML with the comments at its top."""
+    return json_text(document) if format_name == "json" else yaml_text(document, comments)
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
+    """Pass names through `cell`; what is None is left empty."""
+    buffer, remaining = io.StringIO(), iter(rows)
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(header)
+    while buffer.tell():
+        yield _drained(buffer)
+        writer.writerows(islice(remaining, 10_000))
+
+
+def cell(name: str) -> str:
+    """A name that stays text in a spreadsheet."""
+    return guard_formula(name)

@@ -1,0 +1,128 @@
+"""Where results and messages go. A file is written whole or not at all."""
+
+import os
+import re
+import stat
+import sys
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from fairassign_cli.errors import InputError, require_one_of
+from fairassign_cli.views.progress_bar import hide_progress
+
+EXTENSIONS = {
+    "table": ".txt",
+    "json": ".json",
+    "yaml": ".yaml",
+    "csv": ".csv",
+    "junit": ".xml",
+    "html": ".html",
+}
+_FORMAT_OF = {extension: name for name, extension in EXTENSIONS.items()} | {
+    ".yml": "yaml",
+    ".jsonl": "json",
+    ".htm": "html",
+}
+# Characters that steer a terminal or turn the text around them, and those that cannot be encoded.
+_UNSAFE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+
+
+def visible(text: str) -> str:
+    """Spell out the characters that would act instead of being shown."""
+    return _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def tell(message: str) -> None:
+    """Write one line to standard error."""
+    hide_progress()
+    if sys.stderr:
+        with suppress(OSError):
+            print(visible(message), file=sys.stderr, flush=True)
+
+
+def is_standard_output(path: str | None) -> bool:
+    return path is None or path == "-"
+
+
+def is_terminal(path: str | None) -> bool:
+    return is_standard_output(path) and bool(sys.stdout) and sys.stdout.isatty()
+
+
+def choose_format(given: str | None, path: str | None, allowed: Sequence[str]) -> str:
+    """The format that was asked for, else the one of the file's extension, else the first."""
+    if given is not None:
+        return require_one_of("format", given, allowed)
+    suffix = Path(path or "").suffix.lower()
+    if not suffix:
+        return allowed[0]
+    if _FORMAT_OF.get(suffix) not in allowed:
+        known = ", ".join(EXTENSIONS[name] for name in allowed)
+        raise InputError(f"{path}: cannot write {suffix} here; end the name in {known}")
+    return _FORMAT_OF[suffix]
+
+
+def require_writable(path: str | None, inputs: Iterable[str | None] = ()) -> None:
+    """Refuse, before the work and not after it, what cannot or must not be written."""
+    if path is None or is_standard_output(path):
+        return
+    if not path or os.path.isdir(path) or path.endswith(os.sep):
+        raise InputError(f"{path or repr(path)}: expected a file to write, not a folder")
+    if not os.path.isdir(folder := os.path.dirname(path) or "."):
+        raise InputError(f"{path}: the folder {folder} does not exist")
+    for source in inputs:
+        with suppress(OSError):
+            if source and os.path.isfile(path) and os.path.samefile(source, path):
+                raise InputError(f"{path}: this is an input; write the result to another file")
+
+
+def write(chunks: Iterable[str], path: str | None) -> None:
+    """Write text as UTF-8 to the file, or to standard output."""
+    try:
+        if path is None or is_standard_output(path):
+            _to_standard_output(chunks)
+        else:
+            write_file((chunk.encode() for chunk in chunks), path)
+    except OSError as error:
+        raise InputError(f"cannot write to standard output: {error.strerror}") from None
+
+
+def _to_standard_output(chunks: Iterable[str]) -> None:
+    if sys.stdout is None:
+        return
+    try:
+        for chunk in chunks:
+            hide_progress()
+            sys.stdout.buffer.write(chunk.encode())
+            sys.stdout.buffer.flush()
+    except OSError as error:
+        # Python flushes once more on exit, which must not fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):  # the reader has seen enough
+            raise
+
+
+def write_file(chunks: Iterable[bytes], path: str) -> None:
+    try:
+        mode = os.stat(path).st_mode if os.path.exists(path) else None
+        if mode is None or stat.S_ISREG(mode):
+            _replace(chunks, Path(path).resolve(), mode)
+        else:  # a device or a pipe cannot be replaced
+            with open(path, "wb") as file:
+                file.writelines(chunks)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write the file: {error.strerror}") from None
+
+
+def _replace(chunks: Iterable[bytes], target: Path, mode: int | None) -> None:
+    partial = target.with_name(f".fairassign-{os.urandom(6).hex()}.part")
+    try:
+        with partial.open("xb") as file:
+            if mode is not None:
+                partial.chmod(stat.S_IMODE(mode))
+            file.writelines(chunks)
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
