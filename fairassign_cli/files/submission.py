@@ -21,8 +21,8 @@ from fairassign_cli.files.document import (
 from fairassign_cli.files.names import fold, unguard_formula
 from fairassign_cli.files.schema import Samples, Seed
 from fairassign_cli.files.shares import Cast, read_shares
-from fairassign_cli.files.tables import Row, read_delimited
-from fairassign_cli.files.text import decode, label_of, read_bytes
+from fairassign_cli.files.tables import Sheet, read_delimited, read_sheets
+from fairassign_cli.files.text import WORKBOOK_MARKS, decode, label_of, read_bytes
 from fairassign_cli.files.validation import validated
 from fairassign_cli.model.arrays import over_one_denominator
 from fairassign_cli.model.beliefs import Sample
@@ -75,6 +75,8 @@ def submission_from_file(market: Market, path: str, exact: bool = False) -> Subm
 def submission_from_bytes(
     market: Market, data: bytes, label: str, exact: bool = False
 ) -> Submission:
+    if data.startswith(WORKBOOK_MARKS):
+        return _from_table(market, _assignment_sheet(read_sheets(data, label), label), exact)
     text, suffix = decode(data, label), PurePath(label).suffix.lower()
     if not text.strip():
         raise InputError(f"{label}: the file is empty")
@@ -83,7 +85,7 @@ def submission_from_bytes(
             suffix not in (".csv", ".tsv") and _STRUCTURED.search(text)
         ):
             return _from_document(market, parse(text, label), exact)
-        return _from_table(market, read_delimited(text, label), label, exact)
+        return _from_table(market, Sheet(label, read_delimited(text, label)), exact)
 
 
 def submission_from_data(market: Market, data: object) -> Submission:
@@ -132,15 +134,31 @@ def _read_lottery(
     return Submission(lottery.odds(market), lottery, Fraction(lottery.total, denominator))
 
 
-def _from_table(market: Market, rows: list[Row], label: str, exact: bool) -> Submission:
-    headings = [[fold(cell) for cell in row.cells] for row in rows[:50]]
-    top = next((n for n, cells in enumerate(headings) if {"agent", "item"} <= set(cells)), None)
+def _header_place(sheet: Sheet) -> int | None:
+    headings = (set(map(fold, row.cells)) for row in sheet.rows[:50])
+    return next((place for place, cells in enumerate(headings) if {"agent", "item"} <= cells), None)
+
+
+def _assignment_sheet(sheets: list[Sheet], label: str) -> Sheet:
+    fitting = [sheet for sheet in sheets if _header_place(sheet) is not None]
+    fitting = [sheet for sheet in fitting if not sheet.is_hidden] or fitting
+    if len(fitting) > 1:
+        raise InputError(
+            f"{label}: the sheets {some_of([sheet.name for sheet in fitting])} each have the "
+            "columns agent and item; save the one you mean as a file of its own"
+        )
+    return (fitting or sheets)[0]
+
+
+def _from_table(market: Market, sheet: Sheet, exact: bool) -> Submission:
+    label, rows, top = sheet.label, sheet.rows, _header_place(sheet)
     if top is None:
         found = f"; the first row has {some_of(rows[0].cells)}" if rows else ""
         raise InputError(
             f"{label}: expected the columns agent, item and perhaps probability{found}"
         )
-    header, rows = headings[top], [r for r in rows[top + 1 :] if r.cells != rows[top].cells]
+    header = [fold(cell) for cell in rows[top].cells]
+    rows = [row for row in rows[top + 1 :] if row.cells != rows[top].cells]
     problems = [
         f"{label}: there are two columns named {name!r}"
         for name in ("agent", "item", "probability")

@@ -1,13 +1,17 @@
-"""The cells of a CSV or TSV file, whichever separator it uses."""
+"""The cells of a CSV or TSV file, whichever separator it uses, or of a workbook."""
 
 import csv
 import io
+import re
 from collections import Counter
 from dataclasses import dataclass
 
 from fairassign_cli.errors import InputError
+from fairassign_cli.files.text import WORKBOOK_MARKS, decode
+from fairassign_cli.files.workbooks import read_workbook
 
-_SEPARATORS = ",;\t|"
+_SEPARATORS = "\t;,|"  # of two that fit equally, the one that is rarer in text comes first
+_SAMPLE_CHARACTERS = 50_000
 
 
 @dataclass(frozen=True)
@@ -16,22 +20,59 @@ class Row:
     cells: list[str]
 
 
-def read_delimited(text: str, label: str) -> list[Row]:
+@dataclass(frozen=True)
+class Sheet:
+    """The rows that hold anything. A text file is one sheet without a name."""
+
+    label: str  # how messages name it
+    rows: list[Row]
+    name: str = ""
+    is_hidden: bool = False
+
+
+def read_sheets(
+    data: bytes, label: str, encoding: str | None = None, separator: str | None = None
+) -> list[Sheet]:
+    """The sheets that hold anything; there is at least one."""
+    if data.startswith(WORKBOOK_MARKS):
+        sheets = [
+            Sheet(f"{label}[{name}]", _filled_rows(cells), name, is_hidden)
+            for name, is_hidden, cells in read_workbook(data, label)
+        ]
+    else:
+        sheets = [Sheet(label, read_delimited(decode(data, label, encoding), label, separator))]
+    if not any(sheet.rows for sheet in sheets):
+        raise InputError(f"{label}: the file is empty")
+    return [sheet for sheet in sheets if sheet.rows]
+
+
+def _filled_rows(cells: list[list[str]]) -> list[Row]:
+    return [Row(number, row) for number, row in enumerate(cells, 1) if any(map(str.strip, row))]
+
+
+def read_delimited(text: str, label: str, separator: str | None = None) -> list[Row]:
     """The rows that hold anything, with their cells as typed."""
-    first, _, rest = text.partition("\n")
-    if first.lower().strip('"').startswith("sep=") and len(first.strip('"')) == 5:  # Excel's hint
-        return _split("\n" + rest, first.strip('"')[4], label)
-    return _split(text, max(_SEPARATORS, key=lambda one: _fit(text[:50_000], one)), label)
+    if hint := re.match(r'"?sep=([^"\n])"?[,;\t]*\n', text, re.IGNORECASE):  # Excel's
+        text, separator = text[hint.end() - 1 :], separator or hint[1]
+    sample = text[:_SAMPLE_CHARACTERS]
+    return _split(text, separator or max(_SEPARATORS, key=lambda one: _fit(sample, one)), label)
 
 
-def _fit(sample: str, separator: str) -> tuple[int, int]:
-    """How many rows the separator splits into the commonest number of cells, and that number."""
+def _fit(sample: str, separator: str) -> tuple[int, int, int]:
+    """How many rows it splits with no stray quote, how many of them alike, and into how many."""
     try:
-        rows = csv.reader(io.StringIO(sample), delimiter=separator)
-        widths = Counter(len(row) for row in rows if len(row) > 1)
+        rows = csv.reader(io.StringIO(sample), delimiter=separator, skipinitialspace=True)
+        widths = Counter(
+            len(row) for row in rows if len(row) > 1 and not any(map(_is_cut_in_quotes, row))
+        )
     except csv.Error:
-        return 0, 0
-    return max(((count, width) for width, count in widths.items()), default=(0, 0))
+        return 0, 0, 0
+    alike, width = max(((count, width) for width, count in widths.items()), default=(0, 0))
+    return widths.total(), alike, width
+
+
+def _is_cut_in_quotes(cell: str) -> bool:
+    return cell.count('"') % 2 == 1 and any(f'{one}"' in cell for one in _SEPARATORS)
 
 
 def _split(text: str, separator: str, label: str) -> list[Row]:

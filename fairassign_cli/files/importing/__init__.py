@@ -1,0 +1,1 @@
+"""From spreadsheets and PrefLib files to an instance. `assembly` joins the steps."""

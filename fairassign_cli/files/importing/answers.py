@@ -1,0 +1,231 @@
+"""Reads each person's list from a table whose layout is known."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from fairassign_cli.errors import InputError, counted, warn
+from fairassign_cli.files.importing import words
+from fairassign_cli.files.importing.catalogue import LIST_SEPARATORS, Catalogue
+from fairassign_cli.files.importing.identity import id_columns, names_in
+from fairassign_cli.files.importing.layouts import Layout, claimed_columns
+from fairassign_cli.files.importing.marks import read_marks
+from fairassign_cli.files.importing.options import LAYOUTS, Options
+from fairassign_cli.files.importing.repeats import one_row_each, rows_by_person
+from fairassign_cli.files.importing.table import Column, Table, listed, require_none
+from fairassign_cli.files.names import fold_cell
+
+Tiers = list[list[int]]  # items, best first; those of an inner list are tied
+
+
+@dataclass(frozen=True)
+class Answers:
+    names: list[str]
+    lists: list[Tiers]
+    notes: list[str]
+    table: Table | None = None
+    rows: Sequence[list[int]] = ()  # each person's, in the table
+
+
+def read_answers(table: Table, layout: Layout, catalogue: Catalogue, options: Options) -> Answers:
+    marked = layout.columns if layout.kind == "grid" else [layout.rank] if layout.rank else []
+    if not marked and (flags := options.given("cells", "scale")):
+        raise InputError(
+            f"{flags[0]} is for cells that hold ranks or ratings, "
+            f"but {table.label} has {LAYOUTS[layout.kind]}"
+        )
+    if layout.kind != "columns" or table.columns[-1] not in layout.columns:
+        table.require_no_overflow()
+    table.used.update(layout.columns, marked)
+    ids = id_columns(table, options.id, table.used | claimed_columns(table, options))
+    names = names_in(table, ids)
+    if not ids[0].heading:
+        _require_whole_names(table, names, catalogue)
+    people = rows_by_person(table, names, [*layout.columns, *marked])
+    if layout.kind != "long":
+        people = one_row_each(table, names, people, layout, options.keep)
+    kept = {row for rows in people for row in rows}
+    _warn_of_unfinished(table, kept)
+    meaning = ""
+    if layout.kind == "grid":
+        lists, meaning = _from_grid(table, layout, people, options)
+    elif layout.kind == "long":
+        lists, meaning = _from_rows(table, layout, names, people, catalogue, options)
+    else:
+        lists = _from_names(table, layout, people, catalogue, options)
+    notes = [
+        f"{LAYOUTS[layout.kind]}; people from {listed(ids)}",
+        f"choices from {listed(layout.columns)}" + (f" by {layout.rank}" if layout.rank else ""),
+    ]
+    notes[1] += f", as {meaning}" if meaning else ""
+    notes = [f"{table.label}: {note}" for note in notes]
+    return Answers([names[rows[0]] for rows in people], lists, notes, table, people)
+
+
+def _require_whole_names(table: Table, names: list[str], catalogue: Catalogue) -> None:
+    """In "Bea,Robotics;Poetry" the wrong separator would glue a first choice to the name."""
+    for separator in set(LIST_SEPARATORS) - {" ", "/"}:
+        if all(separator in n and catalogue.has(n.rpartition(separator)[2]) for n in names[:20]):
+            raise InputError(
+                f"{table.at(0)}: the name {names[0]!r} ends in an item; "
+                f"if {separator!r} separates the columns, give --separator {separator!r}"
+            )
+
+
+def _warn_of_unfinished(table: Table, kept: set[int]) -> None:
+    for column in table.columns:
+        if "Finished" in (column.code, column.heading):
+            rows = [row for row in sorted(kept) if column.cells[row].lower() in ("0", "false")]
+            if rows:
+                warn(f"{table.label}: kept the unfinished answers in {table.rows_text(rows)}")
+
+
+def _tiers(keyed: Iterable[tuple[float, int]]) -> Tiers:
+    return [[item for _, item in tied] for _, tied in groupby(sorted(keyed), lambda pair: pair[0])]
+
+
+def _from_grid(
+    table: Table, layout: Layout, people: list[list[int]], options: Options
+) -> tuple[list[Tiers], str]:
+    cells = list(zip(*(column.cells for column in layout.columns), strict=True))
+    answers = [(row, cells[row]) for (row,) in people]
+    key, meaning = read_marks(table, layout.columns, answers, layout.question, options)
+    return [
+        _tiers(
+            (key[cell], item) for cell, item in zip(row, layout.items, strict=True) if cell in key
+        )
+        for _, row in answers
+    ], meaning
+
+
+def _items_by_cell(
+    table: Table, layout: Layout, rows: list[int], catalogue: Catalogue, options: Options
+) -> dict[str, Tiers]:
+    """What each distinct cell of the choice columns lists."""
+    refused = set(map(fold_cell, options.unacceptable))
+    found: dict[str, Tiers] = {}
+    unknown: dict[str, list[tuple[int, Column]]] = {}
+    for column in layout.columns:
+        for row in rows:
+            if (cell := column.cells[row]) in found:
+                continue
+            tiers, is_known = [], True
+            for entry in catalogue.split(cell, layout.separator) if layout.separator else [cell]:
+                tier = []
+                for name in catalogue.tied(entry) if layout.separator else [entry]:
+                    if refused and fold_cell(name) in refused:
+                        continue
+                    if (item := catalogue.find(name)) >= 0:
+                        tier.append(item)
+                    elif not words.is_padding(name):
+                        unknown.setdefault(name, []).append((row, column))
+                        is_known = False
+                tiers += [tier] if tier else []
+            if is_known:
+                found[cell] = tiers
+    require_none(
+        f"{table.at(*places[0])}: {catalogue.complaint(name)}"
+        + (f" (and in {counted(len(places) - 1, 'more cell')})" if places[1:] else "")
+        for name, places in unknown.items()
+    )
+    return found
+
+
+def _from_names(
+    table: Table, layout: Layout, people: list[list[int]], catalogue: Catalogue, options: Options
+) -> list[Tiers]:
+    rows = [row for (row,) in people]
+    tiers_in = _items_by_cell(table, layout, rows, catalogue, options)
+    if layout.separator:
+        _require_numbers_in_order(table, layout, catalogue)
+    lists, repeating = [], []
+    for row in rows:
+        tiers = [tier for column in layout.columns for tier in tiers_in[column.cells[row]]]
+        items = [item for tier in tiers for item in tier]
+        if len(set(items)) < len(items):
+            repeating.append(row)
+            place_of = {item: n for n, tier in list(enumerate(tiers))[::-1] for item in tier}
+            tiers = _tiers((place, item) for item, place in place_of.items())
+        lists.append(tiers)
+    if repeating:
+        warn(
+            f"{table.label}: an item is repeated in {table.rows_text(repeating)}; "
+            "its first place counts"
+        )
+    return lists
+
+
+def _require_numbers_in_order(table: Table, layout: Layout, catalogue: Catalogue) -> None:
+    """In "2. Poetry; 1. Maps" the numbers are labels only if each item always has the same."""
+    column, labels, unordered = layout.columns[0], set(), []
+    for cell, _ in column.commonest:
+        entries = catalogue.split(cell, layout.separator)
+        pairs = [(n, catalogue.find(e)) for e in entries if (n := catalogue.number_before(e))]
+        labels.update(pairs)
+        unordered += [cell] if pairs != sorted(pairs) else []
+    if unordered and len(labels) > len({item for _, item in labels}):
+        raise InputError(
+            f"{table.at(column.cells.index(unordered[0]), column)}: the numbers in "
+            f"{unordered[0][:80]!r} disagree with its order; put the best choice first"
+        )
+
+
+def _from_rows(
+    table: Table,
+    layout: Layout,
+    names: list[str],
+    people: list[list[int]],
+    catalogue: Catalogue,
+    options: Options,
+) -> tuple[list[Tiers], str]:
+    cells, rank = layout.columns[0].cells, layout.rank
+    tiers_in = _items_by_cell(
+        table, layout, [r for rows in people for r in rows], catalogue, options
+    )
+    chosen: list[dict[int, int]] = []  # the row of each item
+    twice = []
+    for rows in people:
+        row_of: dict[int, int] = {}
+        for row in rows:
+            for (item,) in tiers_in[cells[row]]:
+                if item in row_of:
+                    twice.append(
+                        f"{table.label}: {names[row]!r} chose {catalogue.names[item]!r} twice, in "
+                        f"{table.rows_text([row_of[item], row])}"
+                    )
+                if item not in row_of or options.keep == "last":
+                    row_of[item] = row
+        chosen.append(row_of)
+    if twice and options.keep is None:
+        require_none(f"{one}; delete one, or give --keep first or --keep last" for one in twice)
+    if twice:
+        warn(f"{listed(twice, 1)}; kept the {options.keep} row of each such pair, and all others")
+    if rank is None:
+        lists = [_tiers((row, item) for item, row in row_of.items()) for row_of in chosen]
+        return lists, "ranked by the order of the rows"
+    answers = [
+        (rows[0], [rank.cells[row] for row in row_of.values()])
+        for rows, row_of in zip(people, chosen, strict=True)
+    ]
+    key, meaning = read_marks(table, [rank], answers, layout.question, options)
+    if blank := sorted(r for row_of in chosen for r in row_of.values() if not rank.cells[r]):
+        warn(
+            f"{table.label}: {rank} is empty in {table.rows_text(blank)}; those choices are dropped"
+        )
+    lists = [
+        _tiers(
+            (key[rank.cells[row]], item) for item, row in row_of.items() if rank.cells[row] in key
+        )
+        for row_of in chosen
+    ]
+    tied = [names[rows[0]] for rows, one in zip(people, lists, strict=True) if _has_tie(one)]
+    if tied and meaning.startswith("ranks"):
+        warn(
+            f"{table.label}: equal ranks are read as a tie, not as a second answer, "
+            f"for {listed(map(repr, tied))}"
+        )
+    return lists, meaning
+
+
+def _has_tie(tiers: Tiers) -> bool:
+    return any(len(tier) > 1 for tier in tiers)

@@ -1,0 +1,144 @@
+"""Finds the items in the answers themselves, when no file lists them."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from fairassign_cli.errors import InputError, suggestion, warn
+from fairassign_cli.files.importing import words
+from fairassign_cli.files.importing.catalogue import LIST_SEPARATORS, readings_of
+from fairassign_cli.files.importing.headers import filled, first_full_row, table_at, table_below
+from fairassign_cli.files.importing.identity import as_name
+from fairassign_cli.files.importing.layouts import open_columns
+from fairassign_cli.files.importing.marks import is_mark
+from fairassign_cli.files.importing.options import Options
+from fairassign_cli.files.importing.sheets import top_rows
+from fairassign_cli.files.importing.table import Column
+from fairassign_cli.files.names import fold_cell
+from fairassign_cli.files.tables import Sheet
+
+_MOST_COMPARED = 300  # names or columns; each is compared with every other
+
+
+def guess_items(sheet: Sheet, options: Options) -> list[str]:
+    if options.header_row is None and _starts_with_answers(sheet):
+        table = table_at(sheet, 0)
+    elif options.header_row is None:
+        table = table_below(sheet, first_full_row(sheet))
+    else:
+        table = table_at(sheet, options.header_row)
+    columns = open_columns(table, options)
+    if not options.choices:
+        columns = list(filter(_could_hold_choices, columns))
+    mentions = Counter(_in_columns(columns, options))
+    refused = set(map(fold_cell, options.unacceptable))
+    spelling: dict[str, str] = {}
+    for name, _ in mentions.most_common():
+        if fold_cell(name) not in refused:
+            spelling.setdefault(fold_cell(name), as_name(name))
+    if not spelling:
+        raise InputError(
+            f"{sheet.label}: cannot tell what the items are; list them with --items FILE, "
+            "or give the columns of the choices with --choices"
+        )
+    names = [spelling[key] for key in dict.fromkeys(map(fold_cell, mentions)) if key in spelling]
+    _warn_of_misspellings(sheet.label, names, mentions)
+    return names
+
+
+def _starts_with_answers(sheet: Sheet) -> bool:
+    """A header's words do not come again below it, and choices do."""
+    rows, top = top_rows(sheet), first_full_row(sheet)
+    first = {c for c in filled(rows[top])[1:] if not words.is_number(c) and not words.is_padding(c)}
+    below = {cell for row in rows[top + 1 :] if row.cells != rows[top].cells for cell in row.cells}
+    return 2 * len(first & below) >= len(first) > 0
+
+
+def _could_hold_choices(column: Column) -> bool:
+    heading = column.heading
+    is_person = words.says(heading, words.PERSON) and not words.says(
+        heading, words.ITEM | words.RANK
+    )
+    is_remark = words.says(heading, words.REMARK)
+    is_first = column.index == 0 and not words.says(heading, words.ITEM | words.RANK)
+    return not (is_person or is_remark or is_first or column.share(words.is_moment) >= 0.5)
+
+
+def _in_columns(columns: list[Column], options: Options) -> Iterable[str]:
+    """Every mention of an item."""
+    is_worded_grid = options.layout == "grid" or bool(options.scale)
+    marked = [c for c in columns if c.heading and (is_worded_grid or _is_marked(c))]
+    placed = [column for column in columns if _is_headed_as_a_choice(column)]
+    if options.layout == "columns" or (len(placed) > 1 and options.layout != "grid"):
+        return _cells_of(placed if placed and not options.choices else columns)
+    if sum(bool(column.values) for column in marked) > 1 and options.layout in (None, "grid"):
+        return _in_headings(marked)
+    texts = [column for column in columns if column.values and column not in marked]
+    if not any(column.heading for column in columns):
+        texts = [column for column in texts if not _is_marked(column)] or texts
+    for column in texts:
+        if entries := _in_lists(column):
+            return entries
+    sharing = [c for c in texts[:_MOST_COMPARED] if any(_overlap(c, other) for other in texts)]
+    if options.choices or not any(column.heading for column in columns):
+        return _cells_of(texts or columns)
+    named = [column for column in columns if words.says(column.heading, words.ITEM)]
+    named = named or [column for column in texts if words.says(column.heading, words.RANK)]
+    return _cells_of(sharing or named)
+
+
+def _is_marked(column: Column) -> bool:
+    return not column.values or column.share(lambda c: is_mark(c) or c.lower() in words.YES) >= 0.5
+
+
+def _is_headed_as_a_choice(column: Column) -> bool:
+    heading = column.heading
+    if words.ordinals_in(heading) and not _is_marked(column):
+        return not words.says(heading, {"language"})
+    has_place = words.ordinals_in(heading) or words.numbers_in(heading)
+    is_bare = not readings_of(heading) or not _is_marked(column)
+    return bool(has_place) and is_bare and words.says(heading, words.RANK)
+
+
+def _cells_of(columns: list[Column]) -> Iterable[str]:
+    return (cell for column in columns for cell in column.values.elements())
+
+
+def _overlap(column: Column, other: Column) -> bool:
+    is_yes_or_no = column.share(lambda cell: words.plain(cell) in words.YES | words.NO) >= 0.5
+    return other is not column and not is_yes_or_no and column.share(other.values.get) >= 0.5
+
+
+def _in_headings(columns: list[Column]) -> list[str]:
+    """The options of the questions that span several columns, or else the headings."""
+    asked = Counter(question for c in columns for question, _ in readings_of(c.heading))
+    options = []
+    for column in columns:
+        shared = [pair for pair in readings_of(column.heading) if asked[pair[0]] > 1]
+        if shared:
+            options.append(max(shared, key=lambda pair: asked[pair[0]])[1])
+    is_question = 2 * len(options) > len(columns)
+    return options if is_question else [column.heading for column in columns]
+
+
+def _in_lists(column: Column) -> list[str]:
+    for separator in LIST_SEPARATORS:
+        if separator not in " /" and column.share(lambda cell: separator in cell) >= 0.5:  # noqa: B023
+            parts = (part for cell in column.values.elements() for part in cell.split(separator))
+            names = (name.strip() for part in parts for name in part.split("="))
+            entries = [name for name in names if not words.is_padding(name)]
+            # Choices recur in new company; the halves of "Maps, old and new" do not.
+            if len(set(entries)) <= sum(len(c.split(separator)) - 1 for c in column.values):
+                return entries
+    return []
+
+
+def _warn_of_misspellings(label: str, names: list[str], mentions: Counter[str]) -> None:
+    for name in names[:_MOST_COMPARED]:
+        commoner = (
+            other
+            for other in names[:_MOST_COMPARED]
+            if mentions[other] > mentions[name]
+            and words.numbers_in(other) == words.numbers_in(name)
+        )
+        if mentions[name] <= 2 and (hint := suggestion(name, commoner)):
+            warn(f"{label}: {name!r} is rare, and counts as an item of its own{hint}")

@@ -1,0 +1,172 @@
+"""Recognises how a table holds its choices."""
+
+from dataclasses import dataclass, field
+
+from fairassign_cli.errors import InputError, warn
+from fairassign_cli.files.importing import words
+from fairassign_cli.files.importing.catalogue import LIST_SEPARATORS, Catalogue
+from fairassign_cli.files.importing.identity import could_identify
+from fairassign_cli.files.importing.marks import is_mark
+from fairassign_cli.files.importing.options import LAYOUTS, Options
+from fairassign_cli.files.importing.questions import (
+    grid_of,
+    in_order_of_choice,
+    several_questions,
+    with_siblings,
+)
+from fairassign_cli.files.importing.table import Column, Table, listed, no_such_column
+from fairassign_cli.files.names import fold
+
+
+@dataclass(frozen=True)
+class Layout:
+    kind: str  # a key of LAYOUTS
+    columns: list[Column]  # best choice first, unless this is a grid
+    items: list[int] = field(default_factory=list)  # of a grid's columns
+    question: str = ""  # what the headings say about the numbers below them
+    rank: Column | None = None  # with one row per choice
+    separator: str = ""  # within a list
+
+
+def claimed_columns(table: Table, options: Options) -> set[Column]:
+    return {column for name in options.other_columns for column in table.find(name)}
+
+
+def open_columns(table: Table, options: Options) -> list[Column]:
+    """The columns of --choices, or else all that no other flag claims."""
+    claimed = claimed_columns(table, options)
+    free = [column for column in table.columns if column not in claimed]
+    chosen = []
+    for name in options.choices:
+        containing = [
+            c for c in free if fold(name) in fold(c.heading) or fold(name) == fold(c.code)
+        ]
+        containing = containing or [c for c in free if c.code.startswith(f"{name}_")]
+        exact = [column for column in containing if fold(column.heading) == fold(name)]
+        if not (found := exact or table.lettered(name) or containing):
+            raise no_such_column(name, "--choices", [table])
+        chosen += found
+    return list(dict.fromkeys(chosen)) or free
+
+
+def recognise(table: Table, catalogue: Catalogue, options: Options) -> Layout:
+    columns = open_columns(table, options)
+    naming = [column for column in columns if _names_items(column, catalogue, options)]
+    headed = [column for column in columns if catalogue.in_heading(column.heading)]
+    if options.layout == "grid" or (
+        options.layout is None and _is_grid(table, headed, naming, catalogue, options)
+    ):
+        if not headed:
+            raise _unrecognised(table, catalogue, "no heading names an item")
+        others = [column for column in naming if column not in headed]
+        if others and not catalogue.is_numbered and options.layout is None:
+            raise several_questions(table, [headed, others])
+        return Layout("grid", *grid_of(table, columns, catalogue, bool(options.choices)))
+    if not naming and options.choices:
+        naming = columns
+    if not naming:
+        raise _unrecognised(table, catalogue, "no column or heading names the items")
+    layout = _layout_of_names(table, columns, naming, catalogue, options)
+    if not options.choices and not catalogue.is_numbered:
+        for column in columns:
+            if column not in layout.columns and column.share(catalogue.has):
+                warn(f"{table.label}: ignored {column}, though it names items; see --choices")
+    return layout
+
+
+def _layout_of_names(
+    table: Table,
+    columns: list[Column],
+    naming: list[Column],
+    catalogue: Catalogue,
+    options: Options,
+) -> Layout:
+    """The layout of a table whose cells name the items."""
+    if len(naming) == 1 and options.layout != "columns":
+        separator = _list_separator(naming[0], catalogue)
+        if options.layout == "list" or (separator and options.layout is None):
+            return Layout("list", naming, separator=separator or ";")
+        rank = _rank_column(table, naming[0], options)
+        if rank or options.layout == "long":
+            return Layout("long", naming, question=rank.heading if rank else "", rank=rank)
+    if options.layout in ("list", "long") or options.rank:
+        raise several_questions(table, [[column] for column in naming])
+    if options.choices:
+        is_one_by_one = len(options.choices) == len(columns)
+        return Layout("columns", columns if is_one_by_one else in_order_of_choice(table, columns))
+    if sum(column.share(catalogue.has) < 0.5 for column in naming) and len(naming) > 1:
+        raise several_questions(table, [[column] for column in naming])
+    return Layout("columns", in_order_of_choice(table, with_siblings(naming, columns)))
+
+
+def _names_items(column: Column, catalogue: Catalogue, options: Options) -> bool:
+    if catalogue.is_numbered and not options.choices and column.share(words.is_number):
+        # Ids and ranks are small numbers too.
+        is_first_unheaded = column.index == 0 and not column.heading
+        is_person = words.says(column.heading, words.PERSON)
+        is_rank = words.says_only(column.heading, (words.RANK | words.RATING) - {"choice"})
+        if (
+            is_first_unheaded
+            or is_rank
+            or (is_person and not words.says(column.heading, words.ITEM))
+        ):
+            return False
+    return column.share(catalogue.is_choice) >= 0.5
+
+
+def _is_grid(
+    table: Table, headed: list[Column], naming: list[Column], catalogue: Catalogue, options: Options
+) -> bool:
+    if len(headed) < min(2, len(catalogue.names)):
+        return False
+    filled = [column for column in headed if column.values]
+    if not filled or not all(column in naming for column in filled) or options.cells:
+        return True
+    if not all(column.share(words.is_number) for column in filled):
+        return False  # such as "Choice [1]" above names
+    raise InputError(
+        f"{table.label}: the items are numbers, so {listed(headed, 3)} could be items with their "
+        "ranks below, or places with the items below; give --layout grid or --layout columns"
+    )
+
+
+def _list_separator(column: Column, catalogue: Catalogue) -> str | None:
+    """What separates the items in the column's cells, if any holds several."""
+    cells = [cell for cell, _ in column.commonest if not catalogue.has(cell)]
+    found = {one: sum(catalogue.listed_in(c, one) for c in cells) for one in LIST_SEPARATORS}
+    best = max(found, key=found.__getitem__)
+    return best if found[best] else None
+
+
+def _rank_column(table: Table, items: Column, options: Options) -> Column | None:
+    if options.rank is not None:
+        return table.column(options.rank, "--rank")
+    taken = claimed_columns(table, options) | {items}
+    others = [column for column in table.columns if column not in taken and any(column.cells)]
+    marked = [column for column in others if column.share(is_mark) >= 0.5]
+    marked = [column for column in marked if not words.says(column.heading, words.PERSON)]
+    found = [column for column in marked if words.says(column.heading, words.RANK)]
+    if not found and (options.layout == "long" or options.cells or _people_repeat(table, items)):
+        unheaded_id = [column for column in marked if column.index == 0]
+        found = [column for column in marked if column not in unheaded_id]
+    if len(found) > 1:
+        raise InputError(
+            f"{table.label}: {listed(found)} could each hold the rank of a row's choice; "
+            "name one with --rank"
+        )
+    return found[0] if found else None
+
+
+def _people_repeat(table: Table, items: Column) -> bool:
+    people = [column for column in table.columns if column is not items and could_identify(column)]
+    people = [column for column in people if words.says(column.heading, words.PERSON)] or people[:1]
+    return bool(people) and all(len(set(c.cells)) < len(c.cells) for c in people)
+
+
+def _unrecognised(table: Table, catalogue: Catalogue, cause: str) -> InputError:
+    return InputError(
+        f"{table.label}: found no choices: {cause} ({listed(map(repr, catalogue.names), 3)}). "
+        f"The columns are {listed(table.columns)}",
+        f"expected {', '.join(LAYOUTS.values())}; if it is one of these, see --choices, "
+        "--header-row, --separator and --item-column",
+    )

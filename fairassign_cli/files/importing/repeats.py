@@ -1,0 +1,54 @@
+"""Which rows belong to one person, and what happens if she answered twice."""
+
+from collections.abc import Sequence
+
+from fairassign_cli.errors import warn
+from fairassign_cli.files.importing.layouts import Layout
+from fairassign_cli.files.importing.table import Column, Table, listed, require_none
+from fairassign_cli.files.importing.words import is_padding
+from fairassign_cli.files.names import fold_cell
+
+_NO_NAME = ("", "-", "–", "—", "#N/A", "N/A")
+
+
+def rows_by_person(table: Table, names: list[str], answer: Sequence[Column]) -> list[list[int]]:
+    """Each person's rows. A row without a name must have nothing in the columns of `answer`."""
+    key_of = {name: fold_cell(name) for name in set(names)}
+    rows_of: dict[str, list[int]] = {}
+    nameless = []
+    for row, name in enumerate(names):
+        if name in _NO_NAME:
+            nameless.append(row)
+        else:
+            rows_of.setdefault(key_of[name], []).append(row)
+    require_none(
+        f"{table.at(row)}: this answer has no name; fill it in, or name another column with --id"
+        for row in nameless
+        if not all(is_padding(column.cells[row]) for column in answer)
+    )
+    if nameless:
+        warn(f"{table.label}: skipped {table.rows_text(nameless)}, with no name and no choice")
+    if len(rows_of) + len(set(names).intersection(_NO_NAME)) < len(key_of):
+        spellings = (list(dict.fromkeys(names[row] for row in rows)) for rows in rows_of.values())
+        merged = (" = ".join(map(repr, one)) for one in spellings if len(one) > 1)
+        warn(f"{table.label}: took as one person: {listed(merged, 3)}")
+    return list(rows_of.values())
+
+
+def one_row_each(
+    table: Table, names: list[str], people: list[list[int]], layout: Layout, keep: str | None
+) -> list[list[int]]:
+    repeated = [rows for rows in people if len(rows) > 1]
+    if keep is None:
+        could_be_long = layout.kind == "columns" and len(layout.columns) == 1
+        require_none(
+            f"{table.label}: {names[rows[0]]!r} answered more than once, in "
+            f"{table.rows_text(rows)}; give --keep first or --keep last, or --id if these are "
+            f"different people{', or --layout long if each row is one choice' * could_be_long}"
+            for rows in repeated
+        )
+    kept = slice(-1, None) if keep == "last" else slice(1)
+    if repeated:
+        who = listed(f"{names[rows[0]]!r} ({table.rows_text(rows[kept])})" for rows in repeated)
+        warn(f"{table.label}: of several answers, kept the {keep} in the file for {who}")
+    return [rows[kept] for rows in people]

@@ -1,0 +1,79 @@
+"""Opens a file and picks the sheet that holds the data."""
+
+import codecs
+import re
+import unicodedata
+from collections.abc import Callable
+
+from fairassign_cli.errors import InputError, some_of, suggestion
+from fairassign_cli.files.names import fold, unguard_formula
+from fairassign_cli.files.tables import Row, Sheet, read_sheets
+from fairassign_cli.files.text import label_of, read_bytes
+
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
+_FORCED_TEXT = re.compile(r"""="([^"]*)"|'(\d+)""")  # how exports keep leading zeros
+
+
+def legacy_encoding(data: bytes, encoding: str | None) -> str | None:
+    """`encoding` unless the file is Unicode, because one flag serves several files."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return None
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return encoding
+    return None
+
+
+def sheets_in(
+    data: bytes, label: str, encoding: str | None, separator: str | None = None
+) -> list[Sheet]:
+    """The sheets, with their cells tidied."""
+    sheets = read_sheets(data, label, legacy_encoding(data, encoding), separator)
+    for sheet in sheets:
+        tidied = {cell: _tidy(cell) for cell in {c for row in sheet.rows for c in row.cells}}
+        for row in sheet.rows:
+            row.cells[:] = map(tidied.__getitem__, row.cells)
+    return sheets
+
+
+def open_sheets(path: str, encoding: str | None) -> list[Sheet]:
+    return sheets_in(read_bytes(path), label_of(path), encoding)
+
+
+def _tidy(cell: str) -> str:
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell))
+    cell = cell.strip()
+    if forced := _FORCED_TEXT.fullmatch(cell):
+        return (forced[1] or forced[2] or "").strip()
+    return unguard_formula(cell)
+
+
+def top_rows(sheet: Sheet) -> list[Row]:
+    """As many rows as it takes to tell what a sheet holds."""
+    return sheet.rows[:50]
+
+
+def choose_sheet(
+    sheets: list[Sheet], name: str | None, flag: str, fits: Callable[[Sheet], bool]
+) -> Sheet:
+    """The named sheet, else the only one, else the only one that fits."""
+    label = sheets[0].label.removesuffix(f"[{sheets[0].name}]")
+    names = [sheet.name for sheet in sheets]
+    if name is not None:
+        if not sheets[0].name:
+            raise InputError(f"{flag}: {label} is not a workbook, so it has no sheets")
+        for sheet in sheets:
+            if fold(sheet.name) == fold(name):
+                return sheet
+        hint = suggestion(name, names) or f"; there are {some_of(names, 12)}"
+        raise InputError(f"{flag}: {label} has no sheet {name!r} with anything on it{hint}")
+    shown = [sheet for sheet in sheets if not sheet.is_hidden] or sheets
+    fitting = shown if len(shown) == 1 else list(filter(fits, shown))
+    if len(fitting) != 1:
+        open_ones = some_of([sheet.name for sheet in fitting or shown], 12)
+        raise InputError(
+            f"{label}: cannot tell which of the sheets {open_ones} to read; name it with {flag}"
+        )
+    return fitting[0]

@@ -1,0 +1,145 @@
+"""A sheet below its header, by column."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from fairassign_cli.errors import InputError, suggestion
+from fairassign_cli.files.importing.words import is_padding
+from fairassign_cli.files.names import fold_cell
+from fairassign_cli.files.numbers import read_real
+from fairassign_cli.files.workbooks import column_index, column_letters
+
+_MOST_PROBLEMS = 20
+_MOST_SAMPLED = 200
+_LETTERS = re.compile(r"([A-Z]{1,3})(?::([A-Z]{1,3}))?")
+
+
+@dataclass(eq=False)
+class Column:
+    index: int
+    heading: str
+    code: str  # a survey's short name for it, such as Q2_1
+    cells: Sequence[str]
+
+    def __str__(self) -> str:
+        return repr(self.heading[:80]) if self.heading else f"column {self.letters}"
+
+    @property
+    def letters(self) -> str:
+        return column_letters(self.index)
+
+    @cached_property
+    def values(self) -> Counter[str]:
+        """How often each cell occurs, padding aside."""
+        return Counter({cell: n for cell, n in Counter(self.cells).items() if not is_padding(cell)})
+
+    @cached_property
+    def commonest(self) -> list[tuple[str, int]]:
+        return self.values.most_common(_MOST_SAMPLED)
+
+    def share(self, test: Callable[[str], object]) -> float:
+        """The part of the cells that pass, judged by the commonest values."""
+        passing = sum(count for cell, count in self.commonest if test(cell))
+        return passing and passing / sum(count for _, count in self.commonest)
+
+    def is_counter(self) -> bool:
+        """Whether it only numbers the rows, perhaps with gaps where some were deleted."""
+        texts = [fold_cell(cell) for cell in self.cells]
+        if not all(text.isdecimal() and len(text) < 9 for text in texts):
+            return False
+        return len(set(texts)) == len(texts) and max(map(int, texts)) <= 2 * len(texts) + 20
+
+
+@dataclass(eq=False)
+class Table:
+    label: str
+    columns: list[Column]
+    row_numbers: list[int]
+    overflowing: list[int]  # rows with more cells than the header
+    remarks: list[str]  # on how the header was found
+    used: set[Column] = field(default_factory=set)
+
+    def at(self, row: int, column: Column | None = None) -> str:
+        return f"{self.label}:{self.row_numbers[row]}" + (f": {column}" if column else "")
+
+    def rows_text(self, rows: Sequence[int]) -> str:
+        numbers = [str(self.row_numbers[row]) for row in rows]
+        return f"row{'s' * (len(rows) > 1)} {listed(numbers)}"
+
+    def headed(self, name: str) -> Column | None:
+        key = fold_cell(name)
+        found = [c for c in self.columns if key in (fold_cell(c.heading), fold_cell(c.code))]
+        if len(found) > 1:
+            raise InputError(
+                f"{self.label}: the columns {listed(c.letters for c in found)} are all headed "
+                f"{name!r}; give the letter of the one you mean"
+            )
+        return found[0] if found else None
+
+    def lettered(self, name: str) -> list[Column]:
+        """The columns that C or C:F names."""
+        match = _LETTERS.fullmatch(name.strip())
+        if not match or (last := column_index(match[2] or match[1])) >= len(self.columns):
+            return []
+        return self.columns[column_index(match[1]) : last + 1]
+
+    def find(self, name: str) -> list[Column]:
+        return [column] if (column := self.headed(name)) else self.lettered(name)
+
+    def column(self, name: str, flag: str) -> Column:
+        if len(found := self.find(name)) != 1:
+            raise no_such_column(name, flag, [self])
+        return found[0]
+
+    def require_no_overflow(self) -> None:
+        require_none(
+            f"{self.at(row)}: more cells than the header has; quote any that holds the separator"
+            for row in self.overflowing
+        )
+
+    def account(self) -> list[str]:
+        """What was left out."""
+        unused = [c for c in self.columns if c not in self.used and (c.heading or any(c.cells))]
+        ignored = [f"ignored {listed(unused, 12)}"] if unused else []
+        return [f"{self.label}: {remark}" for remark in (*self.remarks, *ignored)]
+
+
+def no_such_column(name: str, flag: str, tables: Sequence[Table]) -> InputError:
+    columns = [column for table in tables for column in table.columns]
+    hint = suggestion(name, (column.heading for column in columns))
+    files = " or ".join(table.label for table in tables)
+    return InputError(
+        f"{flag}: no column {name!r} in {files}{hint or f'; there are {listed(columns, 12)}'}"
+    )
+
+
+def listed(things: Iterable[object], most: int = 6) -> str:
+    texts = list(map(str, things))
+    if len(texts) > most:
+        return f"{', '.join(texts[:most])} and {len(texts) - most:,} more"
+    return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
+
+
+def require_none(problems: Iterable[str]) -> None:
+    found = list(problems)
+    if len(found) > _MOST_PROBLEMS:
+        found[_MOST_PROBLEMS:] = [f"and {len(found) - _MOST_PROBLEMS:,} more problems"]
+    if found:
+        raise InputError(*found)
+
+
+def number_reader(cells: Iterable[str]) -> Callable[[str], float]:
+    """A reader that takes 1,250 and 1.250 in the light of the numbers around them."""
+    texts = set(cells)
+    has_points = any("." in text for text in texts)
+    has_decimal_commas = any(re.fullmatch(r"-?(\d+,(\d\d?|\d{4,})|0,\d+)", text) for text in texts)
+
+    def read(cell: str) -> float:
+        if has_decimal_commas and re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", cell):
+            raise ValueError(f"{cell!r} is ambiguous among decimal commas; write it as they are")
+        return read_real(cell.replace(",", ".") if has_decimal_commas and not has_points else cell)
+
+    return read

@@ -1,0 +1,127 @@
+"""What headings and cells say, in the languages that forms are commonly written in.
+
+Layouts are recognised by their cells. These words only settle what the cells leave open, so a
+language that is missing here costs a flag or a warning.
+"""
+
+import re
+import unicodedata
+from collections.abc import Set
+from functools import lru_cache
+
+from fairassign_cli.files.numbers import read_real
+
+
+def _vocabulary(words: str) -> frozenset[str]:
+    return frozenset(words.split())
+
+
+PERSON = _vocabulary(
+    """agent applicant candidate child email employee id login mail member name netid participant
+    person pupil respondent reviewer student studentid surname user username voter bewerber
+    matrikel matrikelnummer nachname schuler teilnehmer vorname candidat courriel eleve etudiant
+    nom prenom alumno apellido correo estudiante nombre aluno nome cognome studente leerling naam
+    namn navn imie nazwisko isim ogrenci имя студент фио 姓名 学号 氏名 名前 이름"""
+)
+ITEM = _vocabulary(
+    """course item module option program programme project school seminar title topic workshop
+    kurs projekt thema cours projet sujet curso proyecto tema corso progetto onderwerp"""
+)
+SEATS = _vocabulary(
+    """cap capacity max maximum places quota seats slots spaces spots kapazitat platze capacite
+    capacidad cupo cupos plazas vagas posti plaatsen мест места 名额 定員"""
+)
+NOT_SEATS = _vocabulary("id min minimum no nr number room year")
+RANK = _vocabulary(
+    """choice order position pref preference priority rank ranked ranking prioritat rang
+    reihenfolge wahl wunsch choix classement ordre voeu opcion orden preferencia scelta keuze"""
+)
+RATING = _vocabulary(
+    "bid points rate rating ratings score stars utility bewertung punkte note puntos punteggio"
+)
+REMARK = _vocabulary(
+    """comment comments feedback notes reason remarks why anmerkung anmerkungen bemerkung
+    kommentar commentaire commentaires remarques comentarios commenti opmerkingen"""
+)
+TOTAL = _vocabulary("average gesamt mean moyenne sum summe totaal total totale totals")
+YES = _vocabulary("1 x y yes true ja oui si sim wahr vrai ✓ ✔")
+NO = _vocabulary("n no false nein non nee nao falsch faux")
+_BLANK = _vocabulary("- -- --- – — . na n/a n.a. #n/a nan none null nil \\n") | {""}
+_ZERO = re.compile(r"0+(?:[.,]0+)?")
+
+_ORDINAL_WORDS = (
+    "first|top(?= choice| pick)|erst(?:e[rs]?)?|premiere?|primer[oa]?|prim(?:eir)?[oa]|eerste",
+    "second[eoa]?|zweit(?:e[rs]?)?|deuxieme|segund[oa]|tweede",
+    "third|dritt(?:e[rs]?)?|troisieme|tercer[oa]?|terceir[oa]|terz[oa]|derde",
+    "fourth|viert(?:e[rs]?)?|quatrieme|[cq]uart[oa]|vierde",
+    "fifth|funft(?:e[rs]?)?|cinquieme|quint[oa]|vijfde",
+    *("sixth", "seventh", "eighth", "ninth", "tenth"),
+)
+_EASTERN_DIGITS = "一二三四五六七八九十"
+_ORDINAL = re.compile(
+    r"(?<![a-z])(?:{})(?=wunsch|wahl|[^a-z]|$)".format("|".join(f"({w})" for w in _ORDINAL_WORDS))
+    + rf"|(?<!\d)(\d{{1,3}})(?:st|nd|rd|th|ere?|eme|[eoa°])(?![a-z])|第([{_EASTERN_DIGITS}])"
+)
+_DATE_OR_TIME = re.compile(r"\d{1,2}:\d\d|^\d{1,4}([-/.])\d{1,2}\1\d{1,4}$")
+
+
+def plain(text: str) -> str:
+    """Lower case, without accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return unicodedata.normalize("NFC", "".join(c for c in letters if not unicodedata.combining(c)))
+
+
+def words_of(text: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+|\d+", plain(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:500])))
+
+
+def says(text: str, vocabulary: Set[str]) -> bool:
+    return not vocabulary.isdisjoint(words_of(text))
+
+
+def says_only(text: str, vocabulary: Set[str]) -> bool:
+    words = words_of(text)
+    return bool(words) and set(words) <= vocabulary
+
+
+def is_blank(cell: str) -> bool:
+    return cell.lower() in _BLANK
+
+
+def is_padding(cell: str) -> bool:
+    """Whether the cell stands for "no choice"."""
+    return is_blank(cell) or bool(_ZERO.fullmatch(cell))
+
+
+def is_moment(cell: str) -> bool:
+    return bool(_DATE_OR_TIME.search(cell))
+
+
+def is_number(cell: str) -> bool:
+    try:
+        read_real(cell.replace(",", "."))
+    except ValueError:
+        return False
+    return True
+
+
+@lru_cache(maxsize=4096)
+def ordinals_in(text: str) -> tuple[int, ...]:
+    """The places that "second", "2nd" and their like name. A bare 2 is not one."""
+    places = []
+    for match in _ORDINAL.finditer(plain(text)):
+        *_, digits, eastern = match.groups()
+        if digits or eastern:
+            places.append(int(digits) if digits else _EASTERN_DIGITS.index(eastern) + 1)
+        else:
+            places.append(match.lastindex or 0)
+    return tuple(places)
+
+
+def numbers_in(text: str) -> tuple[int, ...]:
+    return tuple(map(int, re.findall(r"\d{1,18}", text)))
+
+
+def without_places(heading: str) -> str:
+    """What the headings of one question's first, second and third choice have in common."""
+    return " ".join(re.findall(r"[^\W\d_]+", _ORDINAL.sub(" ", plain(heading))))
