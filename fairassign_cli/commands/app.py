@@ -1,6 +1,7 @@
 """The `fairassign` command. Each subcommand imports what it needs only when it runs."""
 
 import gc
+import os
 import signal
 import sys
 import warnings
@@ -78,9 +79,7 @@ def _guarded(run: Callable[..., int | None]) -> Callable[..., None]:
         except KeyboardInterrupt:
             code = INTERRUPTED
         except Exception as error:
-            failure = failure_of(error)
-            failure.report()
-            code = failure.code
+            code = failure_of(error).report()
         finally:
             hide_progress()
         raise typer.Exit(code)
@@ -89,10 +88,7 @@ def _guarded(run: Callable[..., int | None]) -> Callable[..., None]:
 
 
 for _name in COMMANDS:
-    try:  # TEMPORARY
-        app.command(_name.rstrip("_"))(_guarded(import_module(f"{__package__}.{_name}").run))
-    except ModuleNotFoundError:
-        pass
+    app.command(_name.rstrip("_"))(_guarded(import_module(f"{__package__}.{_name}").run))
 
 
 def main() -> None:
@@ -109,4 +105,6 @@ def main() -> None:
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     # Results are millions of small containers without cycles, which the collector only slows.
     gc.set_threshold(1_000_000, 20, 100)
+    # Our matrices are too small for threads, which take longer to start than they save.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     app(prog_name="fairassign")

@@ -16,9 +16,11 @@ class Failure:
     code: int
     messages: tuple[str, ...]
 
-    def report(self) -> None:
+    def report(self) -> int:
+        """Tell the messages, and return the exit code."""
         for message in self.messages:
             tell(f"error: {message}")
+        return self.code
 
 
 def failure_of(error: Exception) -> Failure:
@@ -44,3 +46,10 @@ def failure_of(error: Exception) -> Failure:
 def gravest(codes: Iterable[int]) -> int:
     seen = set(codes)
     return next((code for code in (BUG, BAD_INPUT, FAILED, UNDECIDED) if code in seen), 0)
+
+
+def failure_with(instance: str, error: Exception) -> Failure:
+    """Among several instances, every message has to say which one it is about."""
+    failure, label = failure_of(error), "<stdin>" if instance == "-" else instance
+    named = (why if why.startswith(label) else f"{label}: {why}" for why in failure.messages)
+    return Failure(failure.code, tuple(named))

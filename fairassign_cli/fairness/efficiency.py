@@ -20,7 +20,7 @@ _CANDIDATES = 20  # how many improvements are traced to choose the largest few
 
 
 def check_oe(case: Case, _: Budget) -> Verdict:
-    """The violations are the agents who could gain."""
+    """It fails for the agents who could gain."""
     market, odds = case.market, case.odds
     class_count = market.preferences.class_count
     listed = np.flatnonzero((case.low > 0) & (case.level < class_count[odds.agent]))
@@ -46,7 +46,7 @@ def check_oe(case: Case, _: Budget) -> Verdict:
         )
         traced.setdefault(frozenset(moves), improvement)
     witnesses: list[Witness] = [*sorted([*found, *traced.values()], key=lambda one: -one.amount)]
-    return verdict_from(len(np.union1d(gainers, misplaced)), witnesses)
+    return verdict_from(len(np.union1d(gainers, misplaced)), "agent", witnesses)
 
 
 def unlisted_holdings(case: Case) -> tuple[Ints, list[Improvement]]:

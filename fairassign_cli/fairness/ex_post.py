@@ -59,7 +59,6 @@ def _proves(case: Case, lottery: Lottery, budget: Budget) -> bool:
 
 
 def _judge(case: Case, lottery: Lottery, budget: Budget) -> Verdict:
-    """The violations are terms."""
     weights = quotients(lottery.weight_array, lottery.total, case.exact)
     bad = np.flatnonzero(
         inefficient(case.market, lottery.outcomes, budget) & (weights > case.tolerance)
@@ -69,7 +68,7 @@ def _judge(case: Case, lottery: Lottery, budget: Budget) -> Verdict:
         improvement_of(case.market, lottery.outcomes[term], weights.item(term), term)
         for term in heaviest
     ]
-    return verdict_from(len(bad), witnesses)
+    return verdict_from(len(bad), "assignment", witnesses)
 
 
 def _refute(case: Case) -> Verdict:
@@ -77,7 +76,7 @@ def _refute(case: Case) -> Verdict:
     market, lists = case.market, case.market.preferences
     misplaced, dropped = unlisted_holdings(case)
     if dropped:
-        return verdict_from(len(misplaced), [*dropped])
+        return verdict_from(len(misplaced), "agent", [*dropped])
     worse = case.unit - case.prefix_high[row_numbers(np.diff(lists.class_start))]
     seats = market.seats[lists.item].astype(worse.dtype)
     lack = worse * seats - case.item_totals(case.high)[lists.item]
@@ -89,4 +88,4 @@ def _refute(case: Case) -> Verdict:
         witnesses.append(
             Underfilled(agent, item, chance, case.number(case.item_totals(case.value)[item]))
         )
-    return verdict_from(len(lacking), witnesses)
+    return verdict_from(len(lacking), "choice", witnesses)

@@ -42,7 +42,7 @@ def check_feasibility(case: Case) -> Verdict:
             for term, item in over[:MOST_WITNESSES].tolist():
                 amount = case.ratio(taken[term, item], 1)
                 found.append(Overdraft("item", amount, item=item, term=some.start + term))
-    return verdict_from(count, found)
+    return verdict_from(count, "total", found)
 
 
 def _worst(candidates: Ints, badness: Numbers) -> list[int]:

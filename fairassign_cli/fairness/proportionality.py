@@ -14,7 +14,6 @@ from fairassign_cli.model.arrays import offsets, quotients, run_starts
 
 
 def check_prop(case: Case, _: Budget) -> Verdict:
-    """The violations are agents."""
     market, standing = case.market, case.priority.standing
     lists = market.preferences
     classes = np.flatnonzero(case.prefix_high < case.unit)
@@ -39,4 +38,4 @@ def check_prop(case: Case, _: Budget) -> Verdict:
         witnesses.append(
             Shortfall(who, level, share, case.ratio(above[at], below[at]), int(seats[at]))
         )
-    return verdict_from(len(short), witnesses)
+    return verdict_from(len(short), "agent", witnesses)

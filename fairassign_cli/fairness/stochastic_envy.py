@@ -44,8 +44,8 @@ def tally(batches: Iterator[Findings]) -> Verdict:
     except OutOfWork:
         if not count:
             raise
-        return replace(verdict_from(count, [one for _, one in worst]), is_full_count=False)
-    return verdict_from(count, [one for _, one in worst])
+        return replace(verdict_from(count, "pair", [one for _, one in worst]), is_full_count=False)
+    return verdict_from(count, "pair", [one for _, one in worst])
 
 
 def largest(sizes: Floats, agents: Ints, others: Ints) -> list[int]:

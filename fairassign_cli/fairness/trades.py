@@ -7,6 +7,7 @@ hub to everything, which closes a chain of moves that ends on a spare seat. Seve
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -85,7 +86,7 @@ class Trades:
                 gets=cycle[to] % self._width,
                 gains=to - at > 2,
             )
-            for at, to in zip(items, items[1:], strict=False)
+            for at, to in pairwise(items)
             if to - at > 1
         ]
         while not moves[0].gains and hubs:  # a chain needs no moves before its first gain

@@ -93,11 +93,12 @@ class Verdict:
     reason: str | None = None
     violations: int = 0
     witnesses: tuple[Witness, ...] = ()  # the worst few
+    counts: str = "pair"  # what a violation is
     is_full_count: bool = True  # False if the work limit cut the count short
     proof: Lottery | None = None  # for a pass that rests on one particular lottery
 
 
-def verdict_from(violations: int, witnesses: list[Witness]) -> Verdict:
+def verdict_from(violations: int, counts: str, witnesses: list[Witness]) -> Verdict:
     if not violations:
         return Verdict("pass")
-    return Verdict("fail", None, violations, tuple(witnesses[:MOST_WITNESSES]))
+    return Verdict("fail", None, violations, tuple(witnesses[:MOST_WITNESSES]), counts)

@@ -5,6 +5,7 @@ reported together with the schema's errors, not after they have been mended.
 """
 
 from collections import Counter
+from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
@@ -36,7 +37,7 @@ def load_file(path: str) -> Market:
             f"make one with `fairassign import {path} -o instance.yaml`"
         )
     with without_garbage_collection():
-        return _read(parse(decode(data, label), label))
+        return replace(_read(parse(decode(data, label), label)), source=path)
 
 
 def load_data(data: object) -> Market:

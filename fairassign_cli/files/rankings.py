@@ -23,7 +23,9 @@ def read_rankings(document: Document, stated: list[Any], agents: Names) -> Ranki
     """The rankings, or None if the document has problems."""
     stated = [ranking if isinstance(ranking, dict) else {} for ranking in stated]
     usable = [isinstance(ranking.get("order"), list) for ranking in stated]
-    lists = [r["order"] if fine else [] for r, fine in zip(stated, usable, strict=True)]
+    lists: list[list[Any]] = [
+        r["order"] if fine else [] for r, fine in zip(stated, usable, strict=True)
+    ]
     read = read_lists(lists, agents)
 
     def problem(entry: int, message: str) -> None:
@@ -65,7 +67,7 @@ def _read_weights(document: Document, stated: list[dict[str, Any]]) -> list[Frac
             document.problem(_PATH, f"the weights' common denominator has over {limit}")
             return []
     if len(weights) == len(stated):
-        total = sum(weights)
+        total = sum(weights, Fraction(0))
         if not any(weights):
             document.problem(_PATH, "at least one weight must be positive")
         elif max(weights) <= 1 and denominator > 1 and abs(total - 1) > 1e-9:

@@ -25,7 +25,8 @@ def read_shares(texts: list[Any], exact: bool, complain: Complain) -> Numbers:
     """Fractions if `exact` or if no number has a decimal part, and floats otherwise."""
     exact = exact or not any(set(".,eE%").intersection(str(text)) for text in texts)
     known: dict[str, Fraction | float] = {}
-    shares, denominator = [], 1
+    shares: list[Fraction | float] = []
+    denominator = 1
     for index, text in enumerate(texts):
         try:
             if not exact:

@@ -28,7 +28,7 @@ def require_listable(terms: int, agents: int) -> None:
 def decompose(market: Market, odds: Assignment) -> Lottery:
     agents = len(market.agents)
     # Seldom does one term empty more than ten entries.
-    require_listable(np.count_nonzero(odds.share < 1) // 10, agents)
+    require_listable(int((odds.share < 1).sum()) // 10, agents)
     table, unit = _in_integers(market, odds)
     matcher = _Matcher(table, unit, agents, market.nothing + 1)
     value, is_filler = table.value.copy(), table.row == agents

@@ -48,8 +48,6 @@ def draw_order(seed: str, rankings: Rankings) -> Ints:
 
 def terms_in_tickets(lottery: Lottery) -> Lottery:
     weights = quotients(lottery.weight_array, lottery.total, exact=True)
-    if not lottery.is_exact:
-        weights = weights.astype(float)  # as a file holds them
     tickets = rounded_down(weights, TICKETS)
     kept = tickets > 0
     return replace(lottery, weights=tuple(tickets[kept].tolist()), outcomes=lottery.outcomes[kept])

@@ -76,6 +76,7 @@ class Market:
     groups: Mapping[str, Flags] = field(default_factory=dict)
     name: str | None = None
     description: str | None = None
+    source: str | None = None  # the file, as it was named
 
     @property
     def nothing(self) -> int:

@@ -6,7 +6,7 @@ from math import isfinite
 
 import numpy as np
 
-from fairassign_cli.errors import InfeasibleError, InputError, require_one_of
+from fairassign_cli.errors import InfeasibleError, InputError, counted, require_one_of
 from fairassign_cli.fairness.case import Case
 from fairassign_cli.fairness.feasibility import check_feasibility
 from fairassign_cli.fairness.properties import PROPERTIES, judge
@@ -26,6 +26,7 @@ class Standards:
     tolerance: float | None = None
     work_limit: int | None = None
     sampling: Options = field(default_factory=Options)
+    thorough: tuple[str, ...] = ()  # not required, but given the same effort
 
     def __post_init__(self) -> None:
         tolerance, limit = self.tolerance, self.work_limit
@@ -108,12 +109,9 @@ def audit(market: Market, subject: Solution | Submission, standards: Standards) 
             "against the priority itself. If you trust the file's sample, pass "
             f"--samples {estimate.samples} --sample-seed {estimate.seed}."
         )
-    if result.exit_code and standards.tolerance is None and (step := _rounding_step(subject)):
-        if not _audit(market, subject, replace(standards, tolerance=step)).exit_code:
-            notes.append(
-                f"The odds look rounded, and they pass with --tolerance {step:.8f}".rstrip("0")
-                + "."
-            )
+    step = _rounding_step(subject) if result.exit_code and standards.tolerance is None else None
+    if step and not _audit(market, subject, replace(standards, tolerance=step)).exit_code:
+        notes.append(f"The odds look rounded, and they pass with {_flag(step)}.")
     return replace(result, notes=tuple(notes))
 
 
@@ -125,7 +123,8 @@ def _audit(market: Market, subject: Solution | Submission, standards: Standards)
     feasibility = check_feasibility(case)
     verdicts = dict.fromkeys(PROPERTIES, Verdict("unknown", "the assignment is infeasible"))
     if feasibility.status == "pass":
-        verdicts = {name: judge(case, name, required, standards.work_limit) for name in PROPERTIES}
+        wanted = (*required, *standards.thorough)
+        verdicts = {name: judge(case, name, wanted, standards.work_limit) for name in PROPERTIES}
     is_sampled = case.priority is not priority_of(market)
     return Audit(case.odds.origin, required, feasibility, verdicts, is_sampled, case.tolerance)
 
@@ -151,6 +150,10 @@ def _rounding_step(submission: Submission) -> float | None:
     return 10.0**-places if places >= 2 else None
 
 
+def _flag(tolerance: float) -> str:
+    return f"--tolerance {tolerance:.8f}".rstrip("0")
+
+
 def require_feasible(market: Market, submission: Submission, tolerance: float | None) -> None:
     def feasibility(tolerance: float | None) -> Verdict:
         return check_feasibility(Case(market, submission, priority_of(market), tolerance))
@@ -159,6 +162,6 @@ def require_feasible(market: Market, submission: Submission, tolerance: float | 
         step = _rounding_step(submission)
         advice = "`fairassign audit` shows where"
         if step and feasibility(step).status == "pass":
-            advice = f"they look rounded, and --tolerance {step:.8f}".rstrip("0") + " accepts them"
-        places = "1 place" if verdict.violations == 1 else f"{verdict.violations:,} places"
+            advice = f"they look rounded, and {_flag(step)} accepts them"
+        places = counted(verdict.violations, "place")
         raise InfeasibleError(f"the odds are infeasible in {places}; {advice}")

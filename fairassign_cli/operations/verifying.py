@@ -41,11 +41,8 @@ def verify(
         raise InputError(f"give at least {SHORTEST_FINGERPRINT} digits of the fingerprint")
     recorded, actual = document.data["fingerprints"]["instance"], instance_fingerprint(market)
     if recorded != actual:
-        return Verification(
-            (
-                f"the instance differs: its fingerprint starts {actual[:16]}, the receipt's {recorded[:16]}",
-            )
-        )
+        starts = f"its fingerprint starts {actual[:16]}, the receipt's {recorded[:16]}"
+        return Verification((f"the instance differs: {starts}",))
     receipt = read_receipt(market, document)
     require_seed(receipt.seed)
     computed = fingerprints_of(market, receipt)
@@ -87,8 +84,9 @@ def verify(
     if len(moved := np.flatnonzero(outcome != receipt.outcome)):
         items, first = [*map(repr, market.items), "nothing"], moved[0]
         found.append(
-            f"the outcome differs for {counted(len(moved), 'agent')} ({_names(market, moved)}): the draw "
-            f"gives {market.agents[first]!r} {items[outcome[first]]}, the receipt {items[receipt.outcome[first]]}"
+            f"the outcome differs for {counted(len(moved), 'agent')} ({_names(market, moved)}): "
+            f"the draw gives {market.agents[first]!r} {items[outcome[first]]}, "
+            f"the receipt {items[receipt.outcome[first]]}"
         )
     return Verification(tuple(found), receipt, tuple(notes))
 

@@ -61,7 +61,8 @@ class Dominance:
     def _screen(self, first: Ints, second: Ints | int) -> tuple[Flags, Flags]:
         """Where the quantiles allow dominance, and where they prove it."""
         own, other = self._standing.quantiles[first], self._standing.quantiles[second]
-        return (own <= other).all(axis=1), (own[:, 1:] <= other[..., :-1]).all(axis=1)
+        possible: Flags = np.asarray((own <= other).all(axis=1))
+        return possible, np.asarray((own[:, 1:] <= other[..., :-1]).all(axis=1))
 
     @cached_property
     def _last_above(self) -> Ints:

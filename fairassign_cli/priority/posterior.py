@@ -11,8 +11,7 @@ from math import erfc
 import numpy as np
 
 from fairassign_cli.model.arrays import Floats
-from fairassign_cli.model.beliefs import Distribution
-from fairassign_cli.priority.densities import Density, combined, density_of, split
+from fairassign_cli.priority.densities import Density, combined, split
 from fairassign_cli.priority.randomness import Stream
 
 _DEVIATES = np.linspace(-6, 6, 241)
@@ -64,19 +63,19 @@ class Posterior:
 
     def __init__(
         self,
-        prior: Distribution,
-        factors: Sequence[Distribution],
-        addends: Sequence[Distribution],
+        true: Density,
+        factors: Sequence[Density],
+        addends: Sequence[Density],
         observed: Floats,
     ) -> None:
         self._observed = observed
         self._steps: list[_Quantiles] = []
         with np.errstate(all="ignore"):
-            true, totals = density_of(prior), observed
-            factor = combined([*map(density_of, factors)], product=True) if factors else None
+            totals = observed
+            factor = combined(factors, product=True) if factors else None
             if addends:
                 biased = combined([true, factor], product=True) if factor else true
-                addend = combined([*map(density_of, addends)], product=False)
+                addend = combined(addends, product=False)
                 self._steps.append(_quantiles(biased, addend, totals, product=False))
                 totals = self._steps[0].table
             if factor:

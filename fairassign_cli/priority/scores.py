@@ -12,6 +12,7 @@ from fairassign_cli.errors import InputError, some_of
 from fairassign_cli.model.arrays import Flags, Floats, Ints, dense_ranks, even_batches, grouped
 from fairassign_cli.model.beliefs import Bias, Distribution, Sample, ScoreModel
 from fairassign_cli.model.market import Market
+from fairassign_cli.priority.densities import density_of
 from fairassign_cli.priority.posterior import Posterior
 from fairassign_cli.priority.randomness import Stream
 
@@ -132,7 +133,8 @@ def _sampler(cohort: Cohort, prior: Distribution | None) -> Callable[[Stream, in
     free = clearly_above(high, low)
     if not free.any():
         return lambda _, count: np.tile(low, (count, 1))
-    posterior = Posterior(prior, cohort.factors, cohort.addends, cohort.scores[free])
+    factors, addends = ([*map(density_of, part)] for part in (cohort.factors, cohort.addends))
+    posterior = Posterior(density_of(prior), factors, addends, cohort.scores[free])
 
     def from_posterior(stream: Stream, count: int) -> Floats:
         values = np.tile(low, (count, 1))

@@ -4,7 +4,9 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from itertools import islice
+from types import SimpleNamespace
 from typing import Any
 
 import yaml
@@ -106,15 +108,14 @@ def data_text(
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
-    """Pass names through `cell`; what is None is left empty."""
-    buffer, remaining = io.StringIO(), iter(rows)
-    writer = csv.writer(buffer, lineterminator="\n")
+    """Text stays text in a spreadsheet, and None is left empty."""
+    lines: list[str] = []
+    # The writer quotes a carriage return only if its own lines end in one.
+    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
+    guarded = cache(guard_formula)
+    cells = ([guarded(cell) if type(cell) is str else cell for cell in row] for row in rows)
     writer.writerow(header)
-    while buffer.tell():
-        yield _drained(buffer)
-        writer.writerows(islice(remaining, 10_000))
-
-
-def cell(name: str) -> str:
-    """A name that stays text in a spreadsheet."""
-    return guard_formula(name)
+    while lines:
+        yield "".join(f"{line[:-2]}\n" for line in lines)
+        lines.clear()
+        writer.writerows(islice(cells, 10_000))

@@ -1,0 +1,37 @@
+"""Runs the named benchmarks, or all of them, and prints Markdown tables."""
+
+import argparse
+import subprocess
+from collections.abc import Callable
+from functools import partial
+
+from benchmarks import scale, small
+from benchmarks.harness import ROOT, python
+
+
+def _in_own_process(module: str) -> None:
+    subprocess.run(python(f"from benchmarks.{module} import run; run()"), cwd=ROOT, check=True)
+
+
+BENCHMARKS: dict[str, Callable[[], None]] = {
+    "startup": small.startup,
+    "city": scale.city,
+    "rounded": scale.rounded,
+    "yaml": scale.yaml,
+    "country": scale.country,
+    "ties": small.ties,
+    "many-ties": small.many_ties,
+    "peer": partial(_in_own_process, "peer"),
+    "decided": partial(_in_own_process, "decided"),
+    "tie-breaking": partial(_in_own_process, "tie_breaking"),
+    "growth": scale.growth,  # last, because its plot makes this process large
+}
+
+parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
+names = parser.parse_args().names
+if unknown := set(names) - set(BENCHMARKS):
+    parser.error(f"there is no benchmark named {unknown.pop()}")
+for name, benchmark in BENCHMARKS.items():
+    if name in names or not names:
+        benchmark()

@@ -1,0 +1,89 @@
+"""Times whole processes, and prints each figure beside its target.
+
+A child's peak memory starts from its parent's, so this process imports nothing large.
+"""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+BUILD = ROOT / "build" / "benchmarks"
+DATA = Path(os.environ.get("FAIRASSIGN_DATA", ROOT.parent / "shared" / "data"))
+ROUNDS = int(os.environ.get("ROUNDS", 3))
+
+Command = list[str]
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    gib: float
+
+
+def fairassign(*arguments: object) -> Command:
+    return [sys.executable, "-m", "fairassign_cli", *map(str, arguments)]
+
+
+def python(code: str) -> Command:
+    return [sys.executable, "-c", code]
+
+
+def loading(path: Path) -> str:
+    return f"import json; data = json.load(open({str(path)!r}))"
+
+
+def cost_of(command: Command) -> Cost:
+    begin = time.perf_counter()
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    seconds, process.returncode = time.perf_counter() - begin, os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise SystemExit(f"{' '.join(command)} exited with {process.returncode}")
+    return Cost(seconds, usage.ru_maxrss / 2 ** (30 if sys.platform == "darwin" else 20))
+
+
+def costs_of(commands: Mapping[str, Command], rounds: int = ROUNDS) -> dict[str, Cost]:
+    """The median of each. They take turns, so that a slow spell of the machine hits all alike."""
+    runs = [{name: cost_of(one) for name, one in commands.items()} for _ in range(rounds)]
+    return {
+        name: sorted((run[name] for run in runs), key=lambda cost: cost.seconds)[rounds // 2]
+        for name in commands
+    }
+
+
+def generated(name: str, options: str) -> Path:
+    BUILD.mkdir(parents=True, exist_ok=True)
+    subprocess.run(fairassign("generate", *options.split(), "-o", BUILD / name), check=True)
+    return BUILD / name
+
+
+def heading(title: str, *columns: str) -> None:
+    print(f"\n## {title}\n")
+    row(*columns)
+    row(*["---"] * len(columns))
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def against(target: str, is_met: bool) -> str:
+    return target if is_met else f"{target} (missed)"
+
+
+def ratio_table(
+    title: str, costs: Mapping[str, Cost], most: Mapping[str, float], most_gib: float = 1e9
+) -> None:
+    """The first cost is the one that the others are divided by."""
+    heading(title, "Command", "Seconds", "Ratio", "Target", "GiB")
+    base = next(iter(costs.values())).seconds
+    for name, cost in costs.items():
+        ratio = cost.seconds / base
+        target = against(f"{most[name]:g}", ratio <= most[name]) if name in most else ""
+        memory = against(f"{cost.gib:.2f}", cost.gib <= most_gib)
+        row(name, f"{cost.seconds:.2f}", f"{ratio:.2f}", target, memory)

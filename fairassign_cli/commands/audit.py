@@ -1,0 +1,142 @@
+"""`fairassign audit`"""
+
+import warnings
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from fairassign_cli.commands import common
+from fairassign_cli.commands.failures import failure_with, gravest
+from fairassign_cli.errors import InputWarning, warn
+from fairassign_cli.views.output import choose_format, require_writable, tell, write
+
+if TYPE_CHECKING:
+    from fairassign_cli.files.batches import Results
+    from fairassign_cli.operations.auditing import Standards
+
+
+def run(
+    instances: common.Instances,
+    algo: common.Algo = None,
+    assignment: Annotated[
+        str | None,
+        Option(
+            "--assignment",
+            metavar="PATH",
+            help="Judge these odds, this lottery, this draw or this table of who got what; "
+            "or a folder with one for each instance.",
+        ),
+    ] = None,
+    require: Annotated[
+        list[str] | None,
+        Option(
+            "--require",
+            metavar="P,P",
+            help="Of oe, ex-post, sef, lef, 1-lef and prop; or all, or none "
+            "(default: the algorithm's guarantees).",
+        ),
+    ] = None,
+    tolerance: common.Tolerance = None,
+    work_limit: common.WorkLimit = None,
+    exact: common.Exact = False,
+    samples: common.Samples = None,
+    sample_seed: common.SampleSeed = None,
+    protected: common.Protected = None,
+    jobs: common.Jobs = 1,
+    quiet: Annotated[
+        bool, Option("--quiet", "-q", help="Print only errors; the exit code tells the rest.")
+    ] = False,
+    format_name: Annotated[
+        str | None,
+        Option(
+            "--format",
+            "-f",
+            metavar="FORMAT",
+            help="table (the default), json, yaml, csv or junit.",
+        ),
+    ] = None,
+    output: common.Output = None,
+) -> int:
+    """Prove or refute each fairness property, with evidence.
+
+    Exits 1 if a required property fails, and 3 if one could not be decided.
+
+    \b
+    Examples:
+      fairassign audit instance.yaml --algo ute
+      fairassign audit instance.yaml --assignment last-year.csv --require sef
+      fairassign audit instances/ --jobs 4 -o audit.xml
+    """
+    from fairassign_cli.files.batches import Results, instance_paths
+    from fairassign_cli.operations.auditing import Standards, property_names
+    from fairassign_cli.parallel import in_parallel
+    from fairassign_cli.views.audits import AuditsView
+    from fairassign_cli.views.junit import junit_text
+    from fairassign_cli.views.showing import show
+
+    common.require_one_source(algo, assignment, instances)
+    chosen = choose_format(format_name, output, (*common.RESULT_FORMATS, "junit"))
+    paths = instance_paths(instances)
+    require_writable(output, [*paths, assignment])
+    standards = Standards(
+        None if require is None else property_names(require),
+        tolerance,
+        work_limit,
+        common.solver_options(exact, samples, sample_seed, protected),
+    )
+    results = None if assignment is None else Results(assignment)
+    audit_one = partial(_audit_one, algo, results, standards)
+    outcomes = []
+    # Only this process has standard input.
+    for outcome in in_parallel(audit_one, paths, 1 if "-" in paths else jobs):
+        outcomes.append(outcome)
+        for warning in () if quiet else outcome.warnings:
+            warn(warning)
+        for message in outcome.errors:
+            tell(f"error: {message}")
+
+    entries = [outcome.entry for outcome in outcomes]
+    only_errors = chosen == "table" and all(outcome.errors for outcome in outcomes)
+    if output is not None or not (quiet or only_errors):
+        if chosen == "junit":
+            write(junit_text(entries), output)
+        else:
+            show(AuditsView(entries), chosen, output)
+    return gravest(outcome.code for outcome in outcomes)
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    entry: dict[str, Any]
+    code: int
+    errors: tuple[str, ...]
+    warnings: list[str]
+
+
+def _audit_one(
+    algo: str | None, results: "Results | None", standards: "Standards", path: str
+) -> _Outcome:
+    """Runs in a worker, so it prints nothing and raises nothing."""
+    from fairassign_cli.files.instance import load_file
+    from fairassign_cli.files.submission import submission_from_bytes
+    from fairassign_cli.operations.auditing import audit
+    from fairassign_cli.views.audits import audit_entry
+    from fairassign_cli.views.validity import invalid_entry
+
+    errors: tuple[str, ...] = ()
+    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+        try:
+            market, options = load_file(path), standards.sampling
+            if results is None:
+                subject = common.subject_of(market, algo, None, options)
+            else:
+                subject = submission_from_bytes(market, *results.for_instance(path), options.exact)
+            found = audit(market, subject, standards)
+            entry, code = audit_entry(market, found), found.exit_code
+        except Exception as error:
+            failure = failure_with(path, error)
+            code, errors = failure.code, failure.messages
+            entry = invalid_entry(path, errors)
+    return _Outcome(entry, code, errors, [str(warning.message) for warning in caught or ()])

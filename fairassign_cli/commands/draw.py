@@ -1,0 +1,50 @@
+"""`fairassign draw`"""
+
+from typing import Annotated
+
+from typer import Option
+
+from fairassign_cli.commands import common
+from fairassign_cli.views.output import choose_format, require_writable
+
+
+def run(
+    instance: common.Instance,
+    seed: Annotated[
+        str,
+        Option("--seed", metavar="TEXT", help="Any text that nobody could choose or foresee."),
+    ],
+    algo: common.Algo = None,
+    assignment: common.Submitted = None,
+    exact: common.Exact = False,
+    tolerance: common.Tolerance = None,
+    samples: common.Samples = None,
+    sample_seed: common.SampleSeed = None,
+    protected: common.Protected = None,
+    format_name: common.Format = None,
+    output: common.Output = None,
+) -> None:
+    """Draw one assignment with the odds, and give a receipt.
+
+    The same instance and seed always give the same result. JSON and YAML are the receipt.
+
+    \b
+    Examples:
+      fairassign draw instance.yaml --seed "4 8 15 16 23 42" -o receipt.json
+      fairassign draw instance.yaml --seed "4 8 15 16 23 42" -o result.csv
+    """
+    from fairassign_cli.files.instance import load_file
+    from fairassign_cli.operations.auditing import Standards
+    from fairassign_cli.operations.drawing import draw, require_seed
+    from fairassign_cli.views.lotteries import DrawView
+    from fairassign_cli.views.showing import show
+
+    common.require_one_source(algo, assignment, [instance])
+    chosen = choose_format(format_name, output, common.RESULT_FORMATS)
+    require_writable(output, [instance, assignment])
+    require_seed(seed)
+    options = common.solver_options(exact, samples, sample_seed, protected)
+    standards = Standards(tolerance=tolerance, sampling=options)
+    market = load_file(instance)
+    subject = common.subject_of(market, algo, assignment, options)
+    show(DrawView(market, draw(market, subject, seed, standards)), chosen, output)

@@ -1,0 +1,47 @@
+"""`fairassign report`"""
+
+from typing import Annotated
+
+from typer import Option
+
+from fairassign_cli.commands import common
+from fairassign_cli.views.output import choose_format, require_writable, write
+
+
+def run(
+    instance: common.Instance,
+    output: Annotated[str, Option("--output", "-o", metavar="FILE.html", help="Write here.")],
+    algo: common.Algo = None,
+    assignment: common.Submitted = None,
+    tolerance: common.Tolerance = None,
+    work_limit: common.WorkLimit = None,
+    samples: common.Samples = None,
+    sample_seed: common.SampleSeed = None,
+    protected: common.Protected = None,
+) -> None:
+    """Write one HTML page to hand to a committee.
+
+    It shows the odds of --algo beside those of the other algorithms, and of --assignment.
+    It names the agents, so share it as you would the instance.
+
+    \b
+    Example:
+      fairassign report instance.yaml --algo ute -o report.html
+    """
+    from fairassign_cli.files.instance import load_file
+    from fairassign_cli.files.submission import submission_from_file
+    from fairassign_cli.operations.auditing import Standards
+    from fairassign_cli.solvers.algorithms import algorithm_named
+    from fairassign_cli.study.comparing import applicable, compare
+    from fairassign_cli.views.report.page import report_html
+
+    common.require_one_standard_input([instance, assignment])
+    choose_format(None, output, ["html"])
+    require_writable(output, [instance, assignment])
+    featured = algorithm_named(algo or common.DEFAULT_ALGORITHM).name
+    options = common.solver_options(False, samples, sample_seed, protected)
+    standards = Standards(None, tolerance, work_limit, options)
+    market = load_file(instance)
+    submission = None if assignment is None else submission_from_file(market, assignment)
+    names = list(dict.fromkeys([*applicable(market, standards), featured]))
+    write(report_html(market, compare(market, names, submission, standards), featured), output)

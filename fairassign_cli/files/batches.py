@@ -1,0 +1,61 @@
+"""Many instances in one call: which files are meant, and which result goes with which."""
+
+import os
+import re
+from contextlib import suppress
+from pathlib import PurePath
+
+from pydantic_core import from_json
+
+from fairassign_cli.errors import InputError, some_of
+from fairassign_cli.files.submission import MOST_RESULT_BYTES
+from fairassign_cli.files.text import label_of, read_bytes
+
+_INSTANCE_SUFFIXES = (".yaml", ".yml", ".json")
+_RESULT_SUFFIXES = (*_INSTANCE_SUFFIXES, ".csv", ".tsv", ".xlsx")
+_LINE_OF_A_BATCH = re.compile(rb'^\{"instance":("(?:[^"\\\n]|\\.)*"),.*', re.MULTILINE)
+
+
+def _files_in(folder: str, suffixes: tuple[str, ...]) -> list[str]:
+    with suppress(OSError):
+        names = sorted(name for name in os.listdir(folder) if not name.startswith("."))
+        return [os.path.join(folder, name) for name in names if name.lower().endswith(suffixes)]
+    return []
+
+
+def instance_paths(given: list[str]) -> list[str]:
+    """Put its instances in place of each folder. One without any stays, to fail in its turn."""
+    return [path for one in given for path in _files_in(one, _INSTANCE_SUFFIXES) or [one]]
+
+
+def stem_of(path: str) -> str:
+    return "stdin" if path == "-" else PurePath(path).stem
+
+
+class Results:
+    """What `--assignment` names: one file for all, a folder with one each, or JSON Lines."""
+
+    def __init__(self, path: str) -> None:
+        self._path = path
+        self._data = None if os.path.isdir(path) else read_bytes(path, MOST_RESULT_BYTES)
+        self._lines: dict[str, bytes] = {}
+        if self._data and _LINE_OF_A_BATCH.match(self._data):
+            with suppress(ValueError):  # the parser will say what is wrong with it
+                lines = _LINE_OF_A_BATCH.finditer(self._data)
+                self._lines = {os.path.normpath(from_json(line[1])): line[0] for line in lines}
+
+    def for_instance(self, instance: str) -> tuple[bytes, str]:
+        """The result's bytes, and how messages name it."""
+        label = label_of(self._path)
+        if self._lines:
+            if (line := self._lines.get(os.path.normpath(instance))) is None:
+                raise InputError(f"{label}: no line is for the instance {instance}")
+            return line, label
+        if self._data is not None:
+            return self._data, label
+        stem = stem_of(instance)
+        found = [path for path in _files_in(label, _RESULT_SUFFIXES) if stem_of(path) == stem]
+        if len(found) != 1:
+            there = some_of(found) or "none"
+            raise InputError(f"{label}: expected one file named like {stem}.json; found {there}")
+        return read_bytes(found[0], MOST_RESULT_BYTES), found[0]

@@ -1,0 +1,167 @@
+"""Why one agent has her odds, from the solver's trace. Nothing here identifies anyone else."""
+
+from dataclasses import dataclass
+from math import ceil, isfinite
+from typing import Literal
+
+import numpy as np
+
+from fairassign_cli.model.arrays import Floats, Ints, Number, inverse, quotients
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.results import Origin
+from fairassign_cli.priority.priority import priority_of
+from fairassign_cli.priority.standing import QUANTILES
+from fairassign_cli.solvers.algorithms import PickingTrace, Solution
+from fairassign_cli.solvers.eating import EatingTrace
+
+_DUST = 1e-11
+
+# Why she gets no more of a choice.
+Cause = Literal[
+    "no-seats",
+    "not-needed",  # she is sure of something better
+    "lasted",  # it was there whenever she wanted it
+    "gone-before",  # her turn
+    "gone-meanwhile",  # while she was still taking better choices
+    "ran-out",  # while she was taking it; for picking, before her turn in some orders
+]
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Places, counted from 1."""
+
+    best: int
+    lower_quartile: int
+    median: int
+    upper_quartile: int
+    worst: int
+
+
+@dataclass(frozen=True)
+class Layer:
+    number: int
+    layers: int
+    size: int
+    ahead: int  # agents in earlier layers
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One class of her list."""
+
+    items: tuple[int, ...]
+    odds: tuple[Number, ...]
+    better: float  # her chance of an earlier choice
+    cause: Cause
+    available: float  # the share of her turn, or of the orders, in which it was not yet gone
+    # When it was gone: CE's layer, UTE's rank, or the usual turn of the last picker.
+    gone_at: int | None
+
+
+@dataclass(frozen=True)
+class Explanation:
+    agent: int
+    origin: Origin
+    rank: Spread
+    layer: Layer | None  # under CE
+    turn: Spread | None  # under a picking algorithm
+    choices: tuple[Choice, ...]
+    unassigned: Number
+
+
+def explain(market: Market, solution: Solution, agent: int) -> Explanation:
+    lists, odds, trace = market.preferences, solution.odds, solution.trace
+    hers = odds.agent == agent
+    share_of = dict(zip(odds.item[hers].tolist(), odds.share[hers].tolist(), strict=True))
+    bounds = lists.class_start[lists.first_class[agent] : lists.first_class[agent + 1] + 1]
+    classes = np.split(lists.item, bounds)[1:-1]
+    if isinstance(trace, EatingTrace):
+        timing = _eating_timing(trace, agent, classes, odds.origin.algorithm != "ps")
+    else:
+        timing = _picking_timing(market, trace, agent, classes)
+
+    zero, choices = quotients(np.zeros(1, dtype=int), 1, odds.is_exact).item(), []
+    held: Number = zero
+    for items, (available, gone_at) in zip(classes, timing, strict=True):
+        shares = tuple(share_of.get(item, zero) for item in items.tolist())
+        cause = _cause(int(market.seats[items].sum()), float(held), float(sum(shares)), available)
+        choices.append(
+            Choice(tuple(items.tolist()), shares, float(held), cause, available, gone_at)
+        )
+        held += sum(shares)
+
+    standing = priority_of(market).standing
+    quartiles = standing.quantiles[standing.kind[agent], :: QUANTILES // 4] + 1
+    return Explanation(
+        agent=agent,
+        origin=odds.origin,
+        rank=Spread(*quartiles.tolist()),
+        layer=_layer(market, agent) if odds.origin.algorithm == "ce" else None,
+        turn=_turn(trace, agent) if isinstance(trace, PickingTrace) else None,
+        choices=tuple(choices),
+        unassigned=1 - held if odds.is_exact or 1 - held > _DUST else zero,
+    )
+
+
+def _cause(seats: int, better: float, own: float, available: float) -> Cause:
+    if not seats:
+        return "no-seats"
+    if better > 1 - _DUST and not own:
+        return "not-needed"
+    if better + own > 1 - _DUST:
+        return "lasted"
+    if own:
+        return "ran-out"
+    return "gone-before" if available < _DUST else "gone-meanwhile"
+
+
+def _layer(market: Market, agent: int) -> Layer:
+    layers = priority_of(market).dominance.layers
+    sizes, hers = np.bincount(layers), int(layers[agent])
+    return Layer(hers + 1, len(sizes), int(sizes[hers]), int(sizes[:hers].sum()))
+
+
+def _eating_timing(
+    trace: EatingTrace, agent: int, classes: list[Ints], has_phases: bool
+) -> list[tuple[float, int | None]]:
+    times = np.array([trace.ran_out[items].max() for items in classes])
+    passed = trace.schedule.eaten_by(agent, times).tolist()
+    return [
+        (min(share, 1.0), ceil(time - 1e-9) if has_phases and isfinite(time) and time else None)
+        for share, time in zip(passed, times.tolist(), strict=True)
+    ]
+
+
+def _picking_timing(
+    market: Market, trace: PickingTrace, agent: int, classes: list[Ints]
+) -> list[tuple[float, int | None]]:
+    """A class counts as available in the orders in which she takes it: others prove nothing."""
+    outcomes, weights = trace.lottery.outcomes, _weights(trace)
+    position = inverse(trace.picked_in)
+    timing: list[tuple[float, int | None]] = []
+    for items in classes:
+        gone_at = None
+        # With ties an early picker may be moved later, so no turn takes "the last seat".
+        if not market.preferences.has_ties and (seats := market.seats[items[0]]):
+            takes = outcomes == items[0]
+            if (filled := takes.sum(axis=1) == seats).any():
+                last = np.where(takes, position, 0).max(axis=1)
+                gone_at = _spread(last[filled], trace.lottery.weight_array[filled]).median
+        timing.append((float(weights[np.isin(outcomes[:, agent], items)].sum()), gone_at))
+    return timing
+
+
+def _weights(trace: PickingTrace) -> Floats:
+    return quotients(trace.lottery.weight_array, trace.lottery.total, exact=False)
+
+
+def _turn(trace: PickingTrace, agent: int) -> Spread:
+    return _spread((trace.picked_in == agent).argmax(axis=1), trace.lottery.weight_array)
+
+
+def _spread(positions: Ints, weights: Ints) -> Spread:
+    order = np.argsort(positions, kind="stable")
+    reached = weights[order].astype(object).cumsum()
+    marks = np.searchsorted(4 * reached, [reached[-1] * quarter for quarter in range(5)])
+    return Spread(*(positions[order][marks] + 1).tolist())

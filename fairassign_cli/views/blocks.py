@@ -1,0 +1,59 @@
+"""What people read, before it is laid out for a terminal, a pipe or a page."""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol, TypeAlias
+
+MOST_ROWS_ON_A_TERMINAL = 120
+ROWS_OF_A_PREVIEW = 20
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    """Each line starts anew; a line that starts with "- " hangs."""
+
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: Sequence[str]  # all blank for a table without a header
+    rows: Sequence[Sequence[str]]
+    numeric: Collection[int] = ()
+
+
+class Status(str):
+    """A cell that is a verdict, which may be coloured as well."""
+
+
+Block: TypeAlias = Heading | Paragraph | Table
+Rows: TypeAlias = tuple[Sequence[str], Iterable[Sequence[object]]]
+
+
+class View(Protocol):
+    """One result in its three forms."""
+
+    def document(self) -> Mapping[str, Any]:
+        """For JSON and YAML. A long list may be an iterator."""
+
+    def rows(self) -> Rows:
+        """For CSV: the header and the rows."""
+
+    def blocks(self, on_terminal: bool) -> Iterable[Block]:
+        """For people."""
+
+
+def previewed(table: Table, on_terminal: bool) -> list[Block]:
+    """The table; or on a terminal, if it is long, its start and a pointer to the rest."""
+    if not on_terminal or len(table.rows) <= MOST_ROWS_ON_A_TERMINAL:
+        return [table]
+    rest = len(table.rows) - ROWS_OF_A_PREVIEW
+    return [
+        Table(table.columns, table.rows[:ROWS_OF_A_PREVIEW], table.numeric),
+        Paragraph([f"{rest:,} more rows; -o FILE.csv writes them all."]),
+    ]

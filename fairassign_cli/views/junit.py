@@ -1,0 +1,42 @@
+"""Audits as JUnit XML: a suite for each instance, and a test case for each check."""
+
+from collections.abc import Sequence
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from fairassign_cli.views.audits import Entry, checks_of, findings
+from fairassign_cli.views.output import visible
+
+_COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error", "skipped": "skipped"}
+
+
+def junit_text(entries: Sequence[Entry]) -> list[str]:
+    root = Element("testsuites", name="fairassign audit")
+    for entry in entries:
+        suite = SubElement(root, "testsuite", name=visible(entry["instance"]))
+        if "error" in entry:
+            _add_case(suite, "input", "error", entry["error"].split("\n"))
+            continue
+        for name, is_required, verdict in checks_of(entry):
+            if verdict["verdict"] == "pass":
+                _add_case(suite, name)
+            elif not is_required:
+                summary, *witnesses = findings(name, verdict)
+                _add_case(suite, name, "skipped", [f"Not required; {summary}", *witnesses])
+            else:
+                outcome = "failure" if verdict["verdict"] == "fail" else "error"
+                _add_case(suite, name, outcome, findings(name, verdict))
+    for element in (root, *root):
+        for attribute, tag in _COUNTED.items():
+            element.set(attribute, str(len(element.findall(f".//{tag}"))))
+    indent(root)
+    return ['<?xml version="1.0" encoding="UTF-8"?>\n', tostring(root, "unicode"), "\n"]
+
+
+def _add_case(
+    suite: Element, name: str, outcome: str | None = None, lines: Sequence[str] = ()
+) -> None:
+    case = SubElement(suite, "testcase", classname=suite.attrib["name"], name=name)
+    if outcome:
+        # XML cannot hold control characters, not even escaped.
+        detail = SubElement(case, outcome, message=visible(lines[0]))
+        detail.text = "\n".join(map(visible, lines))

@@ -1,0 +1,188 @@
+"""A lottery, a draw, and the check of a draw."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from fairassign_cli.errors import counted
+from fairassign_cli.lottery.drawing import terms_in_tickets
+from fairassign_cli.lottery.fingerprints import lottery_fingerprint
+from fairassign_cli.model.arrays import Ints, Numbers, over_one_denominator, quotients
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.results import Assignment, Lottery, Receipt
+from fairassign_cli.operations.verifying import Verification
+from fairassign_cli.views.blocks import (
+    MOST_ROWS_ON_A_TERMINAL,
+    Block,
+    Heading,
+    Paragraph,
+    Rows,
+    Table,
+    previewed,
+)
+from fairassign_cli.views.odds import choices_of, names_of, rows_by_agent, summary_table
+from fairassign_cli.views.wording import (
+    NOTHING,
+    chance,
+    numbers_data,
+    origin_data,
+    origin_lines,
+    size_of,
+    title_of,
+)
+
+_TERMS_SIDE_BY_SIDE = 4
+
+
+def _outcome_data(market: Market, outcome: Ints, agents: Ints) -> dict[str, str | None]:
+    items = (*market.items, None)
+    pairs = zip(agents.tolist(), outcome[agents].tolist(), strict=True)
+    return {market.agents[agent]: items[item] for agent, item in pairs}
+
+
+@dataclass(frozen=True, eq=False)
+class LotteryView:
+    market: Market
+    lottery: Lottery
+
+    def _weights(self) -> Numbers:
+        return quotients(self.lottery.weight_array, self.lottery.total, self.lottery.is_exact)
+
+    def _terms(self) -> Iterator[dict[str, Any]]:
+        weights, market = numbers_data(self._weights()), self.market
+        for weight, outcome in zip(weights, self.lottery.outcomes, strict=True):
+            yield {
+                "weight": weight,
+                "assignment": _outcome_data(market, outcome, market.agent_order),
+            }
+
+    def _fingerprint(self) -> str:
+        # Of the weights as they are written, because a draw from the file will use those.
+        written, _ = over_one_denominator(map(Fraction, self._weights()))
+        terms = terms_in_tickets(replace(self.lottery, weights=tuple(written)))
+        return lottery_fingerprint(self.market, terms)
+
+    def document(self) -> dict[str, Any]:
+        return {
+            "format": "fairassign-lottery/1",
+            **origin_data(self.lottery.origin),
+            "fingerprint": self._fingerprint(),
+            "lottery": self._terms(),
+        }
+
+    def rows(self) -> Rows:
+        rows = (
+            (number, term["weight"], agent, item)
+            for number, term in enumerate(self._terms(), 1)
+            for agent, item in term["assignment"].items()
+        )
+        return ("term", "weight", "agent", "item"), rows
+
+    def blocks(self, on_terminal: bool) -> Iterator[Block]:
+        market, lottery, weights = self.market, self.lottery, self._weights().tolist()
+        terms = counted(len(weights), "assignment")
+        yield Heading(f"{title_of(lottery.origin.algorithm)}: a lottery over {terms}")
+        agents, shown = names_of(market.agents, market.agent_order), len(weights)
+        if on_terminal:
+            tables = max(1, MOST_ROWS_ON_A_TERMINAL // (len(agents) + 4))
+            shown = min(shown, tables * _TERMS_SIDE_BY_SIDE)
+        for first in range(0, shown, _TERMS_SIDE_BY_SIDE):
+            some = range(first, min(shown, first + _TERMS_SIDE_BY_SIDE))
+            outcomes = lottery.outcomes[some][:, market.agent_order]
+            rows = zip(agents, *names_of((*market.items, NOTHING), outcomes), strict=True)
+            header = ("Agent", *(f"#{term + 1}: {chance(weights[term])}" for term in some))
+            yield from previewed(Table(header, list(rows)), on_terminal)
+        if rest := len(weights) - shown:
+            yield Paragraph([f"{counted(rest, 'more assignment')}; -o FILE.json writes them all."])
+        yield Paragraph([*origin_lines(lottery.origin), f"Fingerprint: {self._fingerprint()}"])
+
+
+@dataclass(frozen=True, eq=False)
+class DrawView:
+    market: Market
+    receipt: Receipt
+
+    def document(self) -> dict[str, Any]:
+        market, receipt = self.market, self.receipt
+        return {
+            "format": "fairassign-draw/1",
+            **origin_data(receipt.origin),
+            "seed": receipt.seed,
+            "procedure": receipt.procedure,
+            "fingerprints": dict(receipt.fingerprints),
+            "assignment": _outcome_data(market, receipt.outcome, market.agent_order),
+            "tickets": rows_by_agent(market, receipt.tickets),
+            **({"terms": self._terms(receipt.terms)} if receipt.terms else {}),
+        }
+
+    def _terms(self, terms: Lottery) -> Iterator[dict[str, Any]]:
+        """Each term as it differs from the one before."""
+        market, order = self.market, self.market.agent_order
+        before = np.full(len(order), market.nothing)
+        for tickets, outcome in zip(terms.weights, terms.outcomes, strict=True):
+            changed = order[(outcome != before)[order]]
+            yield {"tickets": tickets, "changes": _outcome_data(market, outcome, changed)}
+            before = outcome
+
+    def _results(self) -> Iterator[tuple[str, str | None, int | None]]:
+        market, agents = self.market, self.market.agent_order
+        items = self.receipt.outcome[agents]
+        return zip(
+            names_of(market.agents, agents),
+            names_of((*market.items, None), items),
+            (choice or None for choice in choices_of(market, agents, items)),
+            strict=True,
+        )
+
+    def rows(self) -> Rows:
+        return ("agent", "item", "choice"), self._results()
+
+    def blocks(self, on_terminal: bool) -> Iterator[Block]:
+        market, receipt = self.market, self.receipt
+        yield Heading(f"{title_of(receipt.origin.algorithm)}, drawn: {size_of(market)}")
+        rows = [(who, item or NOTHING, str(choice or "")) for who, item, choice in self._results()]
+        yield from previewed(Table(("Agent", "Item", "Choice"), rows, {2}), on_terminal)
+        yield summary_table(market, Assignment.of_outcome(market, receipt.outcome))
+        advice = "The same command with -o receipt.json writes a receipt that anyone can verify."
+        yield Paragraph([*_terms_of_the_draw(receipt), advice])
+
+
+def _terms_of_the_draw(receipt: Receipt) -> list[str]:
+    fingerprint = receipt.fingerprints.get("lottery", receipt.fingerprints["odds"])
+    return [f"Seed: {receipt.seed}", f"Fingerprint: {fingerprint}"]
+
+
+@dataclass(frozen=True)
+class VerificationView:
+    verification: Verification
+
+    def document(self) -> dict[str, Any]:
+        found, receipt = self.verification, self.verification.receipt
+        return {
+            "format": "fairassign-verification/1",
+            "ok": not found.mismatches,
+            "algorithm": receipt and receipt.origin.algorithm,
+            "seed": receipt and receipt.seed,
+            "fingerprints": receipt and dict(receipt.fingerprints),
+            "mismatches": list(found.mismatches),
+            "notes": list(found.notes),
+        }
+
+    def rows(self) -> Rows:
+        return ("ok", "mismatch"), [("false", why) for why in self.verification.mismatches] or [
+            ("true", None)
+        ]
+
+    def blocks(self, on_terminal: bool) -> Iterator[Block]:
+        found, receipt = self.verification, self.verification.receipt
+        if found.mismatches or not receipt:
+            yield Heading("The receipt does not verify.")
+            yield Paragraph([f"- {why}" for why in found.mismatches])
+            return
+        odds = f"the odds of {title_of(name)}" if (name := receipt.origin.algorithm) else "its odds"
+        yield Heading(f"Verified: the seed draws this result from {odds}.")
+        advice = "Check that the seed and the fingerprint are the published ones."
+        yield Paragraph([*_terms_of_the_draw(receipt), *found.notes, advice])

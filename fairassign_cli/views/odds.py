@@ -1,0 +1,112 @@
+"""The odds."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from fairassign_cli.lottery.fingerprints import odds_fingerprint
+from fairassign_cli.lottery.tickets import in_tickets
+from fairassign_cli.model.arrays import Ints, inverse, sum_by
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.results import Assignment
+from fairassign_cli.study.figures import figures_of
+from fairassign_cli.views.blocks import Block, Heading, Paragraph, Rows, Table, previewed
+from fairassign_cli.views.wording import (
+    NOTHING,
+    chance,
+    numbers_data,
+    origin_data,
+    origin_lines,
+    percent,
+    size_of,
+    standard_error,
+    title_of,
+)
+
+
+def names_of(names: tuple[str | None, ...], ids: Ints) -> list[Any]:
+    return np.array(names, dtype=object)[ids].tolist()
+
+
+def _input_order(market: Market, agent: Ints) -> Ints:
+    return np.argsort(inverse(market.agent_order)[agent], kind="stable")
+
+
+def rows_by_agent(market: Market, odds: Assignment) -> dict[str, dict[str, Any]]:
+    """Everyone in the order of the input, with her items in her own order."""
+    order = _input_order(market, odds.agent)
+    shares = numbers_data(odds.share[order])
+    pairs = zip(names_of(market.items, odds.item[order]), shares, strict=True)
+    counts = np.bincount(odds.agent, minlength=len(market.agents))[market.agent_order].tolist()
+    rows = [dict(islice(pairs, count)) for count in counts]
+    return dict(zip(names_of(market.agents, market.agent_order), rows, strict=True))
+
+
+def choices_of(market: Market, agent: Ints, item: Ints) -> list[int]:
+    """Which choice each item is; 0 for nothing, or for an item that she did not list."""
+    level = market.level_of(agent, item)
+    return np.where(level < market.preferences.class_count[agent], level + 1, 0).tolist()
+
+
+def odds_table(market: Market, odds: Assignment) -> Table:
+    rest = 1 - sum_by(odds.agent, odds.share, len(market.agents))
+    left_out = np.flatnonzero(rest > (0 if odds.is_exact else 1e-10))
+    agent = np.concatenate((odds.agent, left_out))
+    order = _input_order(market, agent)
+    agent, item = agent[order], np.append(odds.item, np.full_like(left_out, market.nothing))[order]
+    shares = np.concatenate((odds.share, rest[left_out]))[order].tolist()
+    names = np.where(np.diff(agent, prepend=-1) != 0, agent, len(market.agents))
+    columns = (
+        names_of((*market.agents, ""), names),
+        [str(choice or "") for choice in choices_of(market, agent, item)],
+        names_of((*market.items, NOTHING), item),
+        map(chance, shares if not odds.is_exact else map(Fraction, shares)),
+    )
+    return Table(("Agent", "Choice", "Item", "Odds"), list(zip(*columns, strict=True)), {1, 3})
+
+
+def summary_table(market: Market, odds: Assignment) -> Table:
+    figures = figures_of(market, odds)
+    filled = f"{figures.placed:,.1f}".removesuffix(".0")
+    row = (
+        *map(percent, (figures.first_choice, figures.top_three, figures.unassigned)),
+        f"{filled} of {int(market.seats.sum()):,}",
+    )
+    return Table(("First choice", "Top three", "Unassigned", "Seats filled"), [row], range(4))
+
+
+def fingerprint_of(market: Market, odds: Assignment) -> str:
+    return odds_fingerprint(market, in_tickets(market, odds))
+
+
+@dataclass(frozen=True, eq=False)
+class OddsView:
+    market: Market
+    odds: Assignment
+
+    def document(self) -> dict[str, Any]:
+        origin = self.odds.origin
+        return {
+            "format": "fairassign-assignment/1",
+            **origin_data(origin),
+            **({"standard_error": standard_error(origin.estimate)} if origin.estimate else {}),
+            "fingerprint": fingerprint_of(self.market, self.odds),
+            "assignment": rows_by_agent(self.market, self.odds),
+        }
+
+    def rows(self) -> Rows:
+        by_agent = rows_by_agent(self.market, self.odds).items()
+        rows = ((agent, *pair) for agent, row in by_agent for pair in row.items())
+        return ("agent", "item", "probability"), rows
+
+    def blocks(self, on_terminal: bool) -> Iterator[Block]:
+        market, odds = self.market, self.odds
+        yield Heading(f"{title_of(odds.origin.algorithm)}: {size_of(market)}")
+        yield from previewed(odds_table(market, odds), on_terminal)
+        yield summary_table(market, odds)
+        fingerprint = f"Fingerprint: {fingerprint_of(market, odds)}"
+        yield Paragraph([*origin_lines(odds.origin), fingerprint])

@@ -1,0 +1,156 @@
+"""Gathers what the report shows, and fills the templates."""
+
+import gzip
+from base64 import b64encode
+from collections.abc import Iterator, Sequence
+from hashlib import sha256
+from importlib.resources import files
+from itertools import groupby, islice
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+from pydantic_core import to_json
+
+from fairassign_cli import __version__
+from fairassign_cli.fairness.properties import PROPERTIES
+from fairassign_cli.lottery.fingerprints import instance_fingerprint
+from fairassign_cli.model.market import Market
+from fairassign_cli.solvers.algorithms import ALGORITHMS
+from fairassign_cli.study.comparing import SUBMITTED, Column
+from fairassign_cli.views import audits, comparisons, wording
+from fairassign_cli.views.blocks import Status
+from fairassign_cli.views.odds import fingerprint_of, odds_table, summary_table
+from fairassign_cli.views.output import visible
+from fairassign_cli.views.report import charts
+from fairassign_cli.views.report.graph import dominance_drawing
+
+MOST_IN_HEAT_MAP = 40, 12  # agents, items
+MOST_AGENTS_IN_GRAPH = 24
+MOST_AGENTS_LISTED = 1_000  # the search finds the others
+MOST_ITEMS_CHARTED = 60
+MOST_GROUPS_SHOWN = 24
+_MEANINGS = {
+    "oe": "No other odds are as good for everyone and better for someone.",
+    "ex-post": "The odds can be drawn so that no result leaves a trade that helps someone and "
+    "hurts nobody.",
+    "sef": "Nobody has reason to want the odds of someone whose priority is surely no better.",
+    "lef": "The odds can be drawn so that nobody envies another more often than that other "
+    "deserves to come first.",
+    "1-lef": "The odds can be drawn so that nobody envies someone who certainly ranks below them.",
+    "prop": "Everyone does at least as well as their rank would guarantee them if all had the "
+    "same wishes.",
+}
+
+
+def report_html(market: Market, columns: Sequence[Column], featured: str) -> Iterator[str]:
+    environment = Environment(
+        loader=PackageLoader(__package__),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        finalize=lambda value: visible(value) if type(value) is str else value,
+    )
+    environment.tests["status"] = lambda cell: isinstance(cell, Status)
+    environment.filters["thousands"] = "{:,}".format
+    chosen = next(column for column in columns if column.name == featured)
+    script = files(__package__).joinpath("templates/search.js").read_text(encoding="utf-8")
+    is_small = len(market.agents) <= MOST_AGENTS_IN_GRAPH
+    return environment.get_template("report.html").generate(
+        version=__version__,
+        market=market,
+        size=wording.size_of(market),
+        priority=wording.priority_in_words(market),
+        rule=wording.title_of(featured),
+        origin=wording.origin_lines(chosen.odds.origin),
+        summary=summary_table(market, chosen.odds),
+        fingerprints=(instance_fingerprint(market), fingerprint_of(market, chosen.odds)),
+        audits=[_audit(market, one) for one in columns if one.name in (featured, SUBMITTED)],
+        demand=charts.demand_rows(market, chosen.odds),
+        most_items=MOST_ITEMS_CHARTED,
+        graph=dominance_drawing(market) if is_small else None,
+        # The page may run this script and no other, whatever the names in it say.
+        script=Markup(script),
+        script_hash=b64encode(sha256(script.encode()).digest()).decode(),
+        **_comparison(columns, chosen),
+        **_odds(market, chosen),
+    )
+
+
+def _comparison(columns: Sequence[Column], chosen: Column) -> dict[str, Any]:
+    titles = {name: one.title for name, one in ALGORITHMS.items()} | {SUBMITTED: "As submitted"}
+    groups = list(islice(chosen.by_group.items(), MOST_GROUPS_SHOWN))
+    return {
+        "featured": chosen.name,
+        "titles": {column.name: titles[column.name] for column in columns},
+        "bands": charts.CHOICE_BANDS,
+        "rule_bars": [(titles[one.name], charts.choice_bar(one.figures)) for one in columns],
+        "properties": comparisons.property_table(columns),
+        "figures": comparisons.figure_table(columns, lambda column: column.figures),
+        "footnotes": comparisons.footnotes(columns),
+        "group_bars": [
+            (f"{name or comparisons.NO_GROUP} ({figures.agents:,})", charts.choice_bar(figures))
+            for name, figures in groups
+        ],
+        "group_tables": list(islice(comparisons.group_tables(columns), MOST_GROUPS_SHOWN)),
+        "more_groups": len(chosen.by_group) - len(groups),
+    }
+
+
+def _audit(market: Market, column: Column) -> dict[str, Any]:
+    entry = audits.audit_entry(market, column.audit)
+    checks = [
+        {
+            "name": name,
+            "title": PROPERTIES[name].title if name in PROPERTIES else name,
+            "meaning": _MEANINGS.get(name, "No seat is given twice, and nobody gets two."),
+            "verdict": verdict["verdict"],
+            "is_required": is_required,
+            "findings": [] if verdict["verdict"] == "pass" else audits.findings(name, verdict),
+        }
+        for name, is_required, verdict in audits.checks_of(entry)
+    ]
+    return {
+        "title": "The submitted outcome"
+        if column.name == SUBMITTED
+        else wording.title_of(column.name),
+        "checks": checks if entry["feasible"] else checks[:1],
+        "remarks": audits.remarks(entry),
+        "conclusion": audits.conclusion(entry),
+        "ok": entry["ok"],
+    }
+
+
+def _odds(market: Market, chosen: Column) -> dict[str, Any]:
+    most_agents, most_items = MOST_IN_HEAT_MAP
+    if len(market.agents) <= most_agents and len(market.items) <= most_items:
+        items = [market.items[item] for item in market.item_order.tolist()]
+        return {"heat_map": charts.heat_map(market, chosen.odds), "items": items}
+
+    rows, name = [], ""
+    for agent, *holding in odds_table(market, chosen.odds).rows:
+        name = agent or name
+        rows.append((name, holding))
+    by_agent = [
+        (visible(agent), [holding for _, holding in hers])
+        for agent, hers in groupby(rows, key=lambda row: row[0])
+    ]
+    return {"heat_map": None, "listed": by_agent[:MOST_AGENTS_LISTED], "packed": _packed(by_agent)}
+
+
+def _packed(by_agent: list[tuple[str, list[list[str]]]]) -> str:
+    """Everyone's odds for the search. Column by column they compress best."""
+    holdings = [holding for _, hers in by_agent for holding in hers]
+    choices, items, odds = zip(*holdings, strict=True)
+    number_of = {item: number for number, item in enumerate(dict.fromkeys(items))}
+    data = {
+        "agents": [agent for agent, _ in by_agent],
+        "counts": [len(hers) for _, hers in by_agent],
+        "itemNames": [*map(visible, number_of)],
+        "items": [number_of[item] for item in items],
+        "choices": choices,
+        "odds": odds,
+    }
+    return b64encode(gzip.compress(to_json(data), compresslevel=6, mtime=0)).decode()

@@ -1,0 +1,110 @@
+"""Numbers, names and origins, as data and as words."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from fractions import Fraction
+from typing import Any
+
+from fairassign_cli.errors import counted
+from fairassign_cli.files.document import fraction_text
+from fairassign_cli.model.arrays import Number, Numbers
+from fairassign_cli.model.beliefs import Rankings, Sample
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.results import Origin
+from fairassign_cli.solvers.algorithms import ALGORITHMS
+
+NOTHING = "(unassigned)"
+
+
+def number_data(value: Number) -> float | str:
+    return float(value) if isinstance(value, float) else fraction_text(value)
+
+
+def numbers_data(values: Numbers) -> list[Any]:
+    return list(map(fraction_text, values)) if values.dtype == object else values.tolist()
+
+
+def percent(value: float) -> str:
+    """Only the impossible shows as 0% and only the certain as 100%."""
+    if 1e-12 < value < 0.0005 or 0.9995 <= value < 1 - 1e-12:
+        return "<0.1%" if value < 0.5 else ">99.9%"
+    return f"{100 * value:.1f}".removesuffix(".0") + "%"
+
+
+def chance(value: Number) -> str:
+    return fraction_text(value) if isinstance(value, Fraction) else percent(value)
+
+
+def precise(value: Number) -> str:
+    """For evidence, where a small difference is the point."""
+    if isinstance(value, Fraction) and value.denominator < 10**9:
+        return fraction_text(value)
+    rounded = f"{float(value):.6g}"
+    return f"{float(value):.12g}" if float(rounded).is_integer() else rounded
+
+
+def ordinal(number: int) -> str:
+    ending = {1: "st", 2: "nd", 3: "rd"}.get(0 if 10 < number % 100 < 14 else number % 10, "th")
+    return f"{number:,}{ending}"
+
+
+def joined(words: Sequence[str], last: str = "and", most: int = 6) -> str:
+    if len(words) > most:
+        words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
+
+
+def size_of(market: Market) -> str:
+    counts = (len(market.agents), len(market.items), int(market.seats.sum()))
+    return ", ".join(map(counted, counts, ("agent", "item", "seat")))
+
+
+def priority_in_words(market: Market) -> str:
+    priority = market.priority
+    if not isinstance(priority, Rankings):
+        beliefs = ["noise"] * bool(priority.noise) + ["a prior"] * bool(priority.prior)
+        beliefs += [counted(len(priority.biases), "biased group")] * bool(priority.biases)
+        return f"scores with {joined(beliefs)}" if beliefs else "scores"
+    if not priority.ahead.any():
+        return "everyone equal"
+    count = len(priority.weights)
+    noun = "distinct ranking" if count > 1 else "ranking"  # equal ones have been merged
+    return counted(count, noun) + ("" if priority.is_strict else " with tiers")
+
+
+def title_of(algorithm: str | None) -> str:
+    known = ALGORITHMS.get(algorithm or "")
+    return f"{known.title} ({known.name})" if known else algorithm or "Submitted odds"
+
+
+def standard_error(estimate: Sample) -> float:
+    """The largest that any one probability has."""
+    return 0.5 / estimate.samples**0.5
+
+
+def origin_data(origin: Origin) -> dict[str, Any]:
+    data: dict[str, Any] = {"algorithm": origin.algorithm}
+    if origin.priority:
+        data["priority"] = asdict(origin.priority)
+    if origin.estimate:
+        data["estimate"] = asdict(origin.estimate)
+    if origin.protected:
+        data["protected"] = list(origin.protected)
+    return data
+
+
+def origin_lines(origin: Origin) -> list[str]:
+    lines = []
+    if sample := origin.priority:
+        lines.append(
+            f"The priority is sampled: {counted(sample.samples, 'sample')}, seed {sample.seed}."
+        )
+    if estimate := origin.estimate:
+        lines.append(
+            f"The odds are an estimate from {counted(estimate.samples, 'order')} (seed "
+            f"{estimate.seed}); each has a standard error of at most "
+            f"{100 * standard_error(estimate):.2g} percentage points."
+        )
+    if origin.protected:
+        lines.append(f"Protected: {', '.join(origin.protected)}.")
+    return lines
