@@ -8,8 +8,7 @@ from pathlib import PurePath
 from pydantic_core import from_json
 
 from fairassign_cli.errors import InputError, some_of
-from fairassign_cli.files.submission import MOST_RESULT_BYTES
-from fairassign_cli.files.text import label_of, read_bytes
+from fairassign_cli.files.text import MOST_RESULT_BYTES, label_of, read_bytes
 
 _INSTANCE_SUFFIXES = (".yaml", ".yml", ".json")
 _RESULT_SUFFIXES = (*_INSTANCE_SUFFIXES, ".csv", ".tsv", ".xlsx")

@@ -10,8 +10,8 @@ from typing_extensions import TypedDict
 from fairassign_cli.files.document import Document, parse, without_garbage_collection
 from fairassign_cli.files.schema import whole
 from fairassign_cli.files.shares import Cast
-from fairassign_cli.files.submission import MOST_RESULT_BYTES, Header, origin_of
-from fairassign_cli.files.text import decode, label_of, read_bytes
+from fairassign_cli.files.submission import Header, origin_of
+from fairassign_cli.files.text import MOST_RESULT_BYTES, decode, label_of, read_bytes
 from fairassign_cli.files.validation import validated
 from fairassign_cli.lottery.tickets import TICKETS
 from fairassign_cli.model.market import Market

@@ -22,14 +22,13 @@ from fairassign_cli.files.names import fold, unguard_formula
 from fairassign_cli.files.schema import Samples, Seed
 from fairassign_cli.files.shares import Cast, read_shares
 from fairassign_cli.files.tables import Sheet, read_delimited, read_sheets
-from fairassign_cli.files.text import WORKBOOK_MARKS, decode, label_of, read_bytes
+from fairassign_cli.files.text import MOST_RESULT_BYTES, WORKBOOK_MARKS, decode, label_of, read_bytes
 from fairassign_cli.files.validation import validated
 from fairassign_cli.model.arrays import over_one_denominator
 from fairassign_cli.model.beliefs import Sample
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Assignment, Lottery, Origin, Submission, outcome_type
 
-MOST_RESULT_BYTES = 2**30
 _FORMATS = ("fairassign-assignment/1", "fairassign-lottery/1", "fairassign-draw/1")
 _NO_ITEM = {"", "-", "–", "—", "0", "na", "n/a", "#n/a", "nan", "none", "null", "unassigned"}
 _STRUCTURED = re.compile(r"""\A\s*[{\[]|^["']?(assignment|lottery|format|agents)["']?\s*:""", re.M)

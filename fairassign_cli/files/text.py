@@ -8,6 +8,7 @@ from pathlib import Path
 from fairassign_cli.errors import InputError, warn
 
 MOST_BYTES = 256 * 2**20
+MOST_RESULT_BYTES = 2**30  # a receipt or a lottery is larger than its instance
 WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # xlsx and ods; xls
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
