@@ -52,6 +52,8 @@ def _filled_rows(cells: list[list[str]]) -> list[Row]:
 
 def read_delimited(text: str, label: str, separator: str | None = None) -> list[Row]:
     """The rows that hold anything, with their cells as typed."""
+    if text.startswith("```"):  # copied with its Markdown fence
+        text = re.sub(r"(?m)^```\w*$", "", text)
     if hint := re.match(r'"?sep=([^"\n])"?[,;\t]*\n', text, re.IGNORECASE):  # Excel's
         text, separator = text[hint.end() - 1 :], separator or hint[1]
     sample = text[:_SAMPLE_CHARACTERS]

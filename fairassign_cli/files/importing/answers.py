@@ -208,9 +208,12 @@ def _from_rows(
         for rows, row_of in zip(people, chosen, strict=True)
     ]
     key, meaning = read_marks(table, [rank], answers, layout.question, options)
-    if blank := sorted(r for row_of in chosen for r in row_of.values() if not rank.cells[r]):
+    if blank := sorted(
+        r for row_of in chosen for r in row_of.values() if words.is_blank(rank.cells[r])
+    ):
         warn(
-            f"{table.label}: {rank} is empty in {table.rows_text(blank)}; those choices are dropped"
+            f"{table.label}: {rank} is missing in {table.rows_text(blank)}; "
+            "such choices are dropped"
         )
     lists = [
         _tiers(
@@ -219,7 +222,7 @@ def _from_rows(
         for row_of in chosen
     ]
     tied = [names[rows[0]] for rows, one in zip(people, lists, strict=True) if _has_tie(one)]
-    if tied and meaning.startswith("ranks"):
+    if tied and options.cells != "ratings" and not options.scale:
         warn(
             f"{table.label}: equal ranks are read as a tie, not as a second answer, "
             f"for {listed(map(repr, tied))}"

@@ -83,7 +83,7 @@ def _read_preflib(
 ) -> tuple[Answers, Seats]:
     if flags := options.given(*_FOR_TABLES, "scale", "keep"):
         raise InputError(f"{flags[0]} is for spreadsheets, and {label} is a PrefLib file")
-    text = decode(data, label, legacy_encoding(data, options.encoding))
+    text = decode(data, label, legacy_encoding(data, label, options.encoding))
     profile = preflib.read_profile(text, label)
     seats = seats or equal_seats(list(profile.alternatives.values()), options.capacity)
     return preflib.answers_of(profile, Catalogue(list(seats.of_item)), options), seats

@@ -1,6 +1,7 @@
 """The items, and the ways in which a cell or a heading names them."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 from fairassign_cli.files.importing.words import is_number, is_padding
@@ -12,6 +13,11 @@ _BEFORE_OPTION = re.compile(r" [-–—] |: |\? |_")
 _PLAIN_PUNCTUATION = str.maketrans("‘’“”–—", "''\"\"--")
 
 
+def _plainly_typed(name: str) -> str:
+    """Undo what keyboards add: curled quotes, long dashes, wide letters and a closing point."""
+    return unicodedata.normalize("NFKC", name).translate(_PLAIN_PUNCTUATION).removesuffix(".")
+
+
 class Catalogue:
     """An item's id is its place in `names`."""
 
@@ -19,15 +25,14 @@ class Catalogue:
         self.names = names
         self.is_numbered = any(map(is_number, names))
         self._exact = Names("item", names, from_cells=True)
-        # Word processors and phones curl quotes and lengthen dashes.
-        self._plain = Names("item", [n.translate(_PLAIN_PUNCTUATION) for n in names], True)
+        self._plain = Names("item", list(map(_plainly_typed, names)), from_cells=True)
         self._most_parts = {
             one: 1 + max((name.count(one) for name in names), default=0) for one in LIST_SEPARATORS
         }
 
     def _spelt(self, text: str) -> int:
         item = self._exact.find(text)
-        return item if item >= 0 else self._plain.find(text.translate(_PLAIN_PUNCTUATION))
+        return item if item >= 0 else self._plain.find(_plainly_typed(text))
 
     def find(self, cell: str) -> int:
         """The id of "Robotics" or "2. Robotics", or -1."""

@@ -26,7 +26,7 @@ def _extent(row: Row) -> int:
     return max((index + 1 for index, cell in enumerate(row.cells) if cell), default=0)
 
 
-def _has_heading(row: Row) -> bool:
+def has_heading(row: Row) -> bool:
     return any(words.says_only(cell, _HEADING_WORDS) for cell in row.cells)
 
 
@@ -36,12 +36,18 @@ def first_full_row(sheet: Sheet) -> int:
     lower = rows[len(rows) // 2 :]
     reach = median_high(map(_extent, lower))
     least = min(2, median_high(len(filled(row)) for row in lower))
-    full = [n for n, row in enumerate(rows) if _extent(row) >= reach and len(filled(row)) >= least]
-    if not full or _has_heading(rows[full[0]]):
+
+    def is_full(row: Row) -> bool:
+        # Notes that are typed beside a table reach further than its header.
+        is_plainly_header = len(filled(row)) > 2 and has_heading(row)
+        return is_plainly_header or (_extent(row) >= reach and len(filled(row)) >= least)
+
+    full = [place for place, row in enumerate(rows) if is_full(row)]
+    if not full or has_heading(rows[full[0]]):
         return full[0] if full else 0
     # A line such as "Exported, 1 May" is as wide as a narrow table.
     for place in full[1:5] if reach <= 3 else ():
-        if _has_heading(rows[place]) and not any(map(words.is_number, filled(rows[place]))):
+        if has_heading(rows[place]) and not any(map(words.is_number, filled(rows[place]))):
             return place
     return full[0]
 

@@ -105,6 +105,7 @@ def _names_items(column: Column, catalogue: Catalogue, options: Options) -> bool
         is_first_unheaded = column.index == 0 and not column.heading
         is_person = words.says(column.heading, words.PERSON)
         is_rank = words.says_only(column.heading, (words.RANK | words.RATING) - {"choice"})
+        is_rank = is_rank and column.share(words.is_number) == 1
         if (
             is_first_unheaded
             or is_rank
@@ -147,8 +148,9 @@ def _rank_column(table: Table, items: Column, options: Options) -> Column | None
     marked = [column for column in marked if not words.says(column.heading, words.PERSON)]
     found = [column for column in marked if words.says(column.heading, words.RANK)]
     if not found and (options.layout == "long" or options.cells or _people_repeat(table, items)):
-        unheaded_id = [column for column in marked if column.index == 0]
-        found = [column for column in marked if column not in unheaded_id]
+        found = [column for column in marked if column.index > 0]
+        if len(found) == 1 and found[0].heading and not words.says(found[0].heading, words.RATING):
+            warn(f"{table.label}: took {found[0]} to order each person's rows; --rank confirms it")
     if len(found) > 1:
         raise InputError(
             f"{table.label}: {listed(found)} could each hold the rank of a row's choice; "

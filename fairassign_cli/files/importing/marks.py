@@ -1,7 +1,7 @@
 """What the ranks, rank words or ratings in cells mean."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby
 
 from fairassign_cli.errors import InputError, some_of, suggestion, warn
@@ -11,6 +11,7 @@ from fairassign_cli.files.importing.table import Column, Table, listed, number_r
 from fairassign_cli.files.names import fold_cell
 
 _LABELLED_NUMBER = re.compile(r"[^\d-]*(\d{1,4})\D*")  # "Choice 2", "5 - love it"
+_ONE_IS_WORST = re.compile(r"\b1\W+(\w+ ){0,2}(least|lowest|worst)", re.IGNORECASE)
 _LEAST_SHARE_OF_RANKINGS = 0.9
 
 
@@ -25,7 +26,7 @@ def is_mark(cell: str) -> bool:
 def read_marks(
     table: Table,
     columns: Sequence[Column],
-    answers: Iterable[tuple[int, Sequence[str]]],
+    answers: Sequence[tuple[int, Sequence[str]]],
     question: str,
     options: Options,
 ) -> tuple[dict[str, float], str]:
@@ -49,6 +50,8 @@ def read_marks(
             return place_of[fold_cell(cell)]
 
         return _read_each(table, columns, cells, on_scale), "words of --scale"
+    if options.cells != "ratings" and "0" not in refused:
+        _require_zero_as_padding(table, answers)
     cells = {cell for cell in cells if not _is_refusal(cell)}
     if all(words.plain(fold_cell(cell)) in words.YES for cell in cells):
         return dict.fromkeys(cells, 1.0), "ticks (all equally good)"
@@ -62,7 +65,26 @@ def read_marks(
         return {cell: -number for cell, number in numbers.items()}, "ratings (highest is best)"
     if options.cells is None and not are_places:
         _require_rankings(table, answers, numbers, question)
+    if len(columns) > 1 and max(numbers.values(), default=0) > len(columns):
+        worst = max(numbers, key=numbers.__getitem__)
+        warn(
+            f"{table.label}: {worst!r} counts as a rank, though there are {len(columns)} items; "
+            f"if it means no, give --unacceptable {worst!r}"
+        )
     return numbers, "ranks (1 is best)"
+
+
+def _require_zero_as_padding(table: Table, answers: Sequence[tuple[int, Sequence[str]]]) -> None:
+    zeros = (
+        [c for c in cells if c[:1] == "0" and words.is_padding(c)]
+        for _, cells in answers
+        if any(cells)
+    )
+    if len(answers) > 1 and all(len(own) == 1 for own in zeros) and any(any(c) for _, c in answers):
+        raise InputError(
+            f"{table.label}: every answer has exactly one 0, which could be its best rank; give "
+            "--scale 0,1,2,... if it is, or --unacceptable 0 if it means no"
+        )
 
 
 def _is_refusal(cell: str) -> bool:
@@ -118,7 +140,7 @@ def _is_ranking(ranks: tuple[float, ...]) -> bool:
 
 def _require_rankings(
     table: Table,
-    answers: Iterable[tuple[int, Sequence[str]]],
+    answers: Sequence[tuple[int, Sequence[str]]],
     numbers: dict[str, float],
     question: str,
 ) -> None:
@@ -136,7 +158,7 @@ def _require_rankings(
         return
     odd = [given for given in rows_with if not _is_ranking(given)]
     are_strict = share(lambda given: len(set(given)) == len(given)) > 0.5
-    if words.says(question, words.RATING):
+    if words.says(question, words.RATING) or _ONE_IS_WORST.search(question):
         where, cause = table.label, f"the heading says {question!r}"
     elif words.says(question, words.RANK) and are_strict and share(lambda g: g[0] < 2) > 0.5:
         return

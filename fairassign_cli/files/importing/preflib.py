@@ -1,4 +1,4 @@
-"""Reads PrefLib's .soc, .soi, .toc, .toi and .cat files (https://preflib.org/format)."""
+"""Reads PrefLib's .soc, .soi, .toc, .toi and .cat files."""
 
 import re
 from collections import Counter
@@ -9,6 +9,7 @@ from fairassign_cli.errors import InputError, counted, some_of, suggestion, warn
 from fairassign_cli.files.importing.answers import Answers, Tiers
 from fairassign_cli.files.importing.catalogue import Catalogue
 from fairassign_cli.files.importing.options import Options
+from fairassign_cli.files.importing.sheets import tidy
 from fairassign_cli.files.importing.table import require_none
 from fairassign_cli.files.importing.words import NO, says
 from fairassign_cli.files.names import fold
@@ -43,7 +44,7 @@ def read_profile(text: str, label: str) -> Profile:
             key, _, value = (part.strip() for part in line[1:].partition(":"))
             fields[key := " ".join(key.upper().split())] = value
             if named := _NUMBERED_NAME.fullmatch(key):
-                names[named[1]][int(named[2])] = value or named[2]
+                names[named[1]][int(named[2])] = " ".join(tidy(value).split()) or named[2]
     alternatives, categories = _distinct(names["ALTERNATIVE"]), names["CATEGORY"]
     if not alternatives:
         raise InputError(

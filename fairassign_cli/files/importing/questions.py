@@ -3,6 +3,7 @@
 from fairassign_cli.errors import InputError, some_of, suggestion, warn
 from fairassign_cli.files.importing import words
 from fairassign_cli.files.importing.catalogue import Catalogue, readings_of
+from fairassign_cli.files.importing.marks import is_mark
 from fairassign_cli.files.importing.table import Column, Table, listed, require_none
 
 
@@ -48,13 +49,17 @@ def in_order_of_choice(table: Table, columns: list[Column]) -> list[Column]:
     if len(set(headings) - {""}) <= 1:
         return columns
     headed = [column for column in columns if column.heading]
+    against = [column for column in headed if words.says(column.heading, words.AGAINST)]
+    if 0 < len(against) < len(headed):
+        raise several_questions(table, [[c for c in headed if c not in against], against])
     places = _places([column.heading for column in headed])
     known = sorted(place for place in places if place is not None)
     if len(set(known)) == len(headed):
         by_stem = _by_stem(headed)
-        if len(by_stem) > 1 and all(len(question) > 1 for question in by_stem):
+        has_gaps = known[0] > 1 or known[-1] - known[0] >= len(known)
+        if len(by_stem) > 1 and (has_gaps or _are_unrelated(by_stem)):
             raise several_questions(table, by_stem)
-        if known[0] > 1 or known[-1] - known[0] >= len(known):
+        if has_gaps:
             warn(f"{table.label}: the choices are numbered {listed(known)}; is a column missing?")
         place_of = dict(zip(headed, places, strict=True))
         return sorted(columns, key=lambda column: (not column.heading, place_of.get(column) or 0))
@@ -73,6 +78,12 @@ def _by_stem(columns: list[Column]) -> list[list[Column]]:
     for column in columns:
         found.setdefault(words.without_places(column.heading), []).append(column)
     return list(found.values())
+
+
+def _are_unrelated(questions: list[list[Column]]) -> bool:
+    """One column that is worded differently, such as "3rd choice (optional)", still belongs."""
+    stems = [set(words.without_places(columns[0].heading).split()) for columns in questions]
+    return all(len(columns) > 1 for columns in questions) or not set.intersection(*stems)
 
 
 def grid_of(
@@ -100,21 +111,19 @@ def grid_of(
             continue
         options = [one for asked, one in readings_of(column.heading) if asked == question]
         is_alike = bool(column.values) and column.share(marks.__contains__) >= 0.5
+        is_person = words.says(column.heading, words.PERSON)
         is_inside = grid[0].index < column.index < grid[-1].index
         is_misspelt = not question and suggestion(column.heading, absent)
-        if is_chosen or options or (is_alike and (is_inside or is_misspelt)):
+        is_marked = is_alike or column.share(is_mark) >= 0.5
+        if is_chosen or options or (is_alike and is_inside) or (is_marked and is_misspelt):
             problems.append(
                 f"{table.label}: column {column.letters}: "
                 f"{catalogue.complaint(options[0] if options else column.heading)} "
                 "(list it in --items, or leave it out of --choices)"
             )
-        elif is_alike and not question and column.index > 0 and not _is_about_people(column):
+        elif is_alike and not question and column.index > 0 and not is_person:
             warn(f"{table.label}: ignored {column}, which is no item, though it is filled like one")
     require_none(problems)
     if absent:
         warn(f"{table.label}: there is no column for {some_of(absent)}")
     return grid, list(item_of.values()), question
-
-
-def _is_about_people(column: Column) -> bool:
-    return words.says(column.heading, words.PERSON)

@@ -7,6 +7,7 @@ from fairassign_cli.files.importing import words
 from fairassign_cli.files.importing.headers import (
     filled,
     first_full_row,
+    has_heading,
     table_below,
     table_without_header,
 )
@@ -33,7 +34,8 @@ def equal_seats(names: list[str], capacity: int | None) -> Seats:
 
 
 def lists_seats(sheet: Sheet) -> bool:
-    return any(words.says(cell, words.SEATS) for cell in sheet.rows[first_full_row(sheet)].cells)
+    headings = sheet.rows[first_full_row(sheet)].cells
+    return any(words.says(one, words.SEATS) and len(words.words_of(one)) < 4 for one in headings)
 
 
 def read_seats(path: str, options: Options) -> Seats:
@@ -70,7 +72,7 @@ def _table_of(sheet: Sheet) -> Table:
     top = first_full_row(sheet)
     cells = filled(sheet.rows[top]) or [""]
     if len(cells) > 1:
-        has_header = not any(map(words.is_number, cells[1:]))
+        has_header = has_heading(sheet.rows[top]) or not any(map(words.is_number, cells))
     else:
         has_header = words.says_only(cells[0].removesuffix("s"), words.ITEM | {"name", "id"})
     return table_below(sheet, top) if has_header else table_without_header(sheet, top)

@@ -5,22 +5,24 @@ import re
 import unicodedata
 from collections.abc import Callable
 
-from fairassign_cli.errors import InputError, some_of, suggestion
+from fairassign_cli.errors import InputError, some_of, suggestion, warn
 from fairassign_cli.files.names import fold, unguard_formula
 from fairassign_cli.files.tables import Row, Sheet, read_sheets
-from fairassign_cli.files.text import label_of, read_bytes
+from fairassign_cli.files.text import WORKBOOK_MARKS, label_of, read_bytes
 
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _FORCED_TEXT = re.compile(r"""="([^"]*)"|'(\d+)""")  # how exports keep leading zeros
 
 
-def legacy_encoding(data: bytes, encoding: str | None) -> str | None:
+def legacy_encoding(data: bytes, label: str, encoding: str | None) -> str | None:
     """`encoding` unless the file is Unicode, because one flag serves several files."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, *WORKBOOK_MARKS)):
         return None
     try:
         data.decode()
     except UnicodeDecodeError:
+        if encoding is None and b"\0" not in data[:400]:
+            warn(f"{label}: --encoding can name this file's code page, such as cp1251 or gbk")
         return encoding
     return None
 
@@ -29,9 +31,9 @@ def sheets_in(
     data: bytes, label: str, encoding: str | None, separator: str | None = None
 ) -> list[Sheet]:
     """The sheets, with their cells tidied."""
-    sheets = read_sheets(data, label, legacy_encoding(data, encoding), separator)
+    sheets = read_sheets(data, label, legacy_encoding(data, label, encoding), separator)
     for sheet in sheets:
-        tidied = {cell: _tidy(cell) for cell in {c for row in sheet.rows for c in row.cells}}
+        tidied = {cell: tidy(cell) for cell in {c for row in sheet.rows for c in row.cells}}
         for row in sheet.rows:
             row.cells[:] = map(tidied.__getitem__, row.cells)
     return sheets
@@ -41,9 +43,11 @@ def open_sheets(path: str, encoding: str | None) -> list[Sheet]:
     return sheets_in(read_bytes(path), label_of(path), encoding)
 
 
-def _tidy(cell: str) -> str:
+def tidy(cell: str) -> str:
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", _INVISIBLE.sub("", cell))
+        if re.fullmatch(r"[\s0-9０-９.．,，－]+", cell):  # typed in full width
+            cell = unicodedata.normalize("NFKC", cell)
     cell = cell.strip()
     if forced := _FORCED_TEXT.fullmatch(cell):
         return (forced[1] or forced[2] or "").strip()

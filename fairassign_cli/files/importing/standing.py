@@ -29,7 +29,7 @@ class Standing:
 def read_standing(people: People, seats: dict[str, int], options: Options) -> Standing:
     grouping = [one for name in options.group for one in people.attributes(name, "--group")]
     groups = _groups(grouping, len(people.names))
-    notes = [f"groups from {listed(grouping)}"] if grouping else []
+    notes = [f"groups from {_described(grouping)}"] if grouping else []
     classes = None
     if options.priority_class is not None:
         column = people.attributes(options.priority_class, "--class")[0]
@@ -49,7 +49,7 @@ def read_standing(people: People, seats: dict[str, int], options: Options) -> St
     if not judges and classes is None:
         return Standing(None, None, groups, [*notes, "no priority: everyone is equal"])
     if judges:
-        notes.append(f"one ranking each from {listed(judges, 3)}; {best}")
+        notes.append(f"one ranking each from {_described(judges)}; {best}")
     sign = 1 if options.best == "lowest" else -1
     nothing = [0.0] * len(people.names)
     rankings: list[dict[str, Any]] = [
@@ -60,6 +60,11 @@ def read_standing(people: People, seats: dict[str, int], options: Options) -> St
         weights = _weights(judges, seats, options.weights)
         rankings = [{"weight": w, **ranking} for w, ranking in zip(weights, rankings, strict=True)]
     return Standing({"rankings": rankings}, None, groups, notes)
+
+
+def _described(columns: list[Attribute]) -> str:
+    by_file = groupby(columns, lambda one: one.source.table.label)
+    return "; ".join(f"{listed(one.column for one in own)} of {label}" for label, own in by_file)
 
 
 def _judges(people: People, options: Options) -> list[Attribute]:

@@ -138,6 +138,8 @@ def number_reader(cells: Iterable[str]) -> Callable[[str], float]:
     has_decimal_commas = any(re.fullmatch(r"-?(\d+,(\d\d?|\d{4,})|0,\d+)", text) for text in texts)
 
     def read(cell: str) -> float:
+        if re.fullmatch(r"-?\d{1,3}((,\d{3})+\.|(\.\d{3})+,)\d+", cell):  # 1,250.5 or 1.250,5
+            return read_real(cell.replace("," if cell.rfind(".") > cell.rfind(",") else ".", ""))
         if has_decimal_commas and re.fullmatch(r"-?[1-9]\d{0,2}\.\d{3}", cell):
             raise ValueError(f"{cell!r} is ambiguous among decimal commas; write it as they are")
         return read_real(cell.replace(",", ".") if has_decimal_commas and not has_points else cell)

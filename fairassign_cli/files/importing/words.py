@@ -43,6 +43,7 @@ REMARK = _vocabulary(
     """comment comments feedback notes reason remarks why anmerkung anmerkungen bemerkung
     kommentar commentaire commentaires remarques comentarios commenti opmerkingen"""
 )
+AGAINST = _vocabulary("avoid current exclude least never previous unwanted veto worst")
 TOTAL = _vocabulary("average gesamt mean moyenne sum summe totaal total totale totals")
 YES = _vocabulary("1 x y yes true ja oui si sim wahr vrai ✓ ✔")
 NO = _vocabulary("n no false nein non nee nao falsch faux")
@@ -50,9 +51,9 @@ _BLANK = _vocabulary("- -- --- – — . na n/a n.a. #n/a nan none null nil \\n"
 _ZERO = re.compile(r"0+(?:[.,]0+)?")
 
 _ORDINAL_WORDS = (
-    "first|top(?= choice| pick)|erst(?:e[rs]?)?|premiere?|primer[oa]?|prim(?:eir)?[oa]|eerste",
-    "second[eoa]?|zweit(?:e[rs]?)?|deuxieme|segund[oa]|tweede",
-    "third|dritt(?:e[rs]?)?|troisieme|tercer[oa]?|terceir[oa]|terz[oa]|derde",
+    "first|top(?= choice| pick)|erst(?:e[rs]?)?|premiere?|primer[oa]?|prim(?:eir)?[oa]|eerste|перв..",
+    "second[eoa]?|zweit(?:e[rs]?)?|deuxieme|segund[oa]|tweede|втор..",
+    "third|dritt(?:e[rs]?)?|troisieme|tercer[oa]?|terceir[oa]|terz[oa]|derde|трет..",
     "fourth|viert(?:e[rs]?)?|quatrieme|[cq]uart[oa]|vierde",
     "fifth|funft(?:e[rs]?)?|cinquieme|quint[oa]|vijfde",
     *("sixth", "seventh", "eighth", "ninth", "tenth"),
@@ -98,6 +99,8 @@ def is_moment(cell: str) -> bool:
 
 
 def is_number(cell: str) -> bool:
+    if re.fullmatch(r"-?\d{1,3}([.,]\d{3})+[.,]\d+", cell):
+        return True
     try:
         read_real(cell.replace(",", "."))
     except ValueError:
