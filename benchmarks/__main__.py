@@ -3,6 +3,7 @@
 import argparse
 import subprocess
 from collections.abc import Callable
+from compileall import compile_dir
 from functools import partial
 
 from benchmarks import scale, small
@@ -32,6 +33,7 @@ parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARK
 names = parser.parse_args().names
 if unknown := set(names) - set(BENCHMARKS):
     parser.error(f"there is no benchmark named {unknown.pop()}")
+compile_dir(ROOT / "fairassign_cli", quiet=1)  # as an installation does
 for name, benchmark in BENCHMARKS.items():
     if name in names or not names:
         benchmark()

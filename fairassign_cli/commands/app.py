@@ -5,9 +5,10 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import wraps
 from importlib import import_module
+from keyword import iskeyword
 from typing import Annotated, Any
 
 import typer
@@ -18,9 +19,8 @@ from fairassign_cli.errors import InputWarning
 from fairassign_cli.views.output import tell, write
 from fairassign_cli.views.progress_bar import hide_progress, show_progress
 
-# Each is a module here, whose `run` returns the exit code or None.
 COMMANDS = (
-    "import_",
+    "import",
     "solve",
     "audit",
     "decompose",
@@ -35,13 +35,6 @@ COMMANDS = (
     "experiment",
 )
 
-app = typer.Typer(
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    no_args_is_help=True,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-
 
 def _show_version(asked: bool) -> None:
     if asked:
@@ -49,7 +42,6 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _overview(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
@@ -87,8 +79,21 @@ def _guarded(run: Callable[..., int | None]) -> Callable[..., None]:
     return command
 
 
-for _name in COMMANDS:
-    app.command(_name.rstrip("_"))(_guarded(import_module(f"{__package__}.{_name}").run))
+def _app(names: Sequence[str]) -> typer.Typer:
+    """Each command is a module here, whose `run` returns the exit code or None."""
+    app = typer.Typer(
+        add_completion=len(names) > 1,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        no_args_is_help=True,
+    )
+    settings = {"help_option_names": ["-h", "--help"]}
+    if len(names) > 1:
+        app.callback(context_settings=settings)(_overview)
+    for name in names:
+        module = import_module(f"{__package__}.{name}{'_' * iskeyword(name)}")
+        app.command(name, context_settings=settings)(_guarded(module.run))
+    return app
 
 
 def main() -> None:
@@ -107,4 +112,8 @@ def main() -> None:
     gc.set_threshold(1_000_000, 20, 100)
     # Our matrices are too small for threads, which take longer to start than they save.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    app(prog_name="fairassign")
+    # Building only the named command starts sooner, and its --help then needs no pydantic.
+    if (name := "".join(sys.argv[1:2])) in COMMANDS:
+        _app([name])(sys.argv[2:], prog_name=f"fairassign {name}")
+    else:
+        _app(COMMANDS)(prog_name="fairassign")

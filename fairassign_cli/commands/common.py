@@ -27,7 +27,7 @@ Instance = Annotated[
 ]
 Instances = Annotated[
     list[str],
-    Argument(metavar="INSTANCE...", help="Instance files or folders; - reads standard input."),
+    Argument(metavar="INSTANCE", help="Instance files or folders; - reads standard input."),
 ]
 Algo = Annotated[
     str | None,

@@ -24,6 +24,7 @@ from fairassign_cli.model.arrays import (
 )
 
 CLOSE = 1e-11  # floats cannot settle a gap in exact odds that is smaller than this
+_BATCH = 2**21
 Among = Literal["all", "no better", "worse"]  # the holders to look at, by their mean rank
 
 
@@ -67,7 +68,13 @@ def overlaps(
     holders = csr_array((shares, where), (len(case.market.items), count))
     first = np.append(np.flatnonzero(run_starts(owner)), len(owner))
     agent_cost = np.diff(offsets(cost)[first])
-    for agents in batches(agent_cost, 2**21):
+    # [agent]: how many holders stand too high to matter to her.
+    out_of_reach = np.searchsorted(
+        mean_rank[by_mean], mean_rank[owner[first[:-1]]] + (among == "worse")
+    )
+    # A batch skips only what its first agent can, so it must not stretch over many ranks.
+    stretch = np.diff(out_of_reach, prepend=0) * (_BATCH // max(1_000, count // 100))
+    for agents in batches(agent_cost + stretch, _BATCH):
         progress.report("Comparing agents", agents.start / len(agent_cost))
         budget.spend(agent_cost[agents].sum() / 50_000)
         some = slice(first[agents.start], first[agents.stop])
@@ -77,9 +84,7 @@ def overlaps(
         prefixes = csr_array(
             (np.ones(len(items)), items, offsets(sizes)), (len(sizes), holders.shape[0])
         )
-        skipped = np.searchsorted(
-            mean_rank[by_mean], mean_rank[owner[some.start]] + (among == "worse")
-        )
+        skipped = out_of_reach[agents.start]
         totals = prefixes @ holders[:, skipped:]
         gap = totals.data - np.repeat(own_float[some], np.diff(totals.indptr))
         above = np.flatnonzero(gap > 0)

@@ -55,7 +55,23 @@ def inverse(permutations: Ints) -> Ints:
     """Invert a permutation, or each row of a matrix of them."""
     result = np.empty_like(permutations, order="C")
     places = np.arange(permutations.shape[-1], dtype=permutations.dtype)
-    np.put_along_axis(result, permutations, places, axis=-1)
+    if permutations.ndim == 1 or len(places) < 500:
+        np.put_along_axis(result, permutations, places, axis=-1)
+    else:  # indexing with one array is twice as quick as with two
+        for row, permutation in zip(result, permutations, strict=True):
+            row[permutation.astype(np.intp)] = places
+    return result
+
+
+def transposed(matrix: NDArray[Any]) -> NDArray[Any]:
+    """A contiguous copy, made in strips that fit the processor's cache."""
+    result = np.empty(matrix.shape[::-1], dtype=matrix.dtype)
+    rows, columns = matrix.shape
+    for some in even_batches(max(rows, columns), min(rows, columns), 2**16):
+        if rows > columns:
+            result[:, some] = matrix[some].T
+        else:
+            result[some] = matrix[:, some].T
     return result
 
 

@@ -6,7 +6,15 @@ from weakref import WeakKeyDictionary, proxy
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Flags, Floats, Ints, even_batches, offsets, run_starts
+from fairassign_cli.model.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    even_batches,
+    offsets,
+    run_starts,
+    transposed,
+)
 from fairassign_cli.model.beliefs import Rankings, Sample, ScoreModel
 from fairassign_cli.model.market import Market
 from fairassign_cli.priority.dominance import Dominance
@@ -62,7 +70,7 @@ class Priority(ABC):
 
     @cached_property
     def _ahead_by_agent(self) -> Ints:
-        return np.ascontiguousarray(self.rankings.ahead.T)
+        return transposed(self.rankings.ahead)
 
     def before(self, agents: Ints, others: Ints) -> Ints:
         """The probability that each agent comes before the other, out of 2 × `rankings.total`."""
@@ -142,14 +150,14 @@ class ScoredPriority(Priority):
         """Smooth the sample, so that luck neither reverses nor separates like agents."""
         agents = np.concatenate([cohort.agents for cohort in self._cohorts])
         bounds = offsets(np.array([len(cohort.agents) for cohort in self._cohorts]))
-        rows = np.ascontiguousarray(self.rankings.ahead.T)[agents]
+        rows = transposed(self.rankings.ahead).take(agents, axis=0)
         rows.sort(axis=1)
         # Sorting a cohort's columns keeps its rows sorted and each rank's count,
         # and makes a better score dominate a worse one.
         for block in np.split(rows, bounds[1:-1]):
-            columns = np.ascontiguousarray(block.T)
+            columns = transposed(block)
             columns.sort(axis=1)
-            block[:] = columns.T
+            block[:] = transposed(columns)
         # Equal scores in a cohort become one kind, which mixes their rows.
         kinds = np.concatenate([run_starts(cohort.scores) for cohort in self._cohorts]).cumsum() - 1
         kind = np.empty_like(kinds)

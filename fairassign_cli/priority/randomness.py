@@ -50,7 +50,7 @@ class Stream:
     def order(self, keys: Floats) -> Ints:
         """Sort each row's indices by key, with equal keys in uniformly random order."""
         order = np.argsort(keys, axis=1)
-        ordered = np.take_along_axis(keys, order, axis=1)
+        ordered = keys.take(order + keys.shape[1] * np.arange(len(keys))[:, None])
         tied = np.flatnonzero((ordered[:, 1:] == ordered[:, :-1]).any(axis=1))
         if len(tied):
             order[tied] = np.lexsort((self.uniform(len(tied), keys.shape[1]), keys[tied]))

@@ -160,5 +160,5 @@ def sampled_orders(market: Market, model: ScoreModel, found: list[Cohort], sampl
                 f"priority.scores: the score of {some_of(lost)} is too far from anything that the "
                 "model expects to be computed; check the prior and the biases"
             )
-        orders[some] = agents[stream.order(-values if model.highest_is_best else values)]
+        orders[some] = agents.take(stream.order(-values if model.highest_is_best else values))
     return orders

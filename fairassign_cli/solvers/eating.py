@@ -123,7 +123,7 @@ class _Meal:
     def _demand(self, begin: int, end: int) -> tuple[Ints, Numbers, Numbers]:
         agents, amounts = self._schedule.appetites(begin, end)
         self._charge(len(agents) + self._menu_count, 0)
-        return agents, amounts, sum_by(self._menu[agents], amounts, self._menu_count)
+        return agents, amounts, sum_by(self._menu.take(agents), amounts, self._menu_count)
 
     def _eaters_of(self, menus: Ints) -> Ints:
         start = self._menu_start[menus]

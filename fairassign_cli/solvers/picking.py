@@ -3,7 +3,7 @@
 import numpy as np
 
 from fairassign_cli import progress
-from fairassign_cli.model.arrays import Ints, even_batches
+from fairassign_cli.model.arrays import Ints, even_batches, transposed
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import outcome_type
 from fairassign_cli.solvers.menus import as_bits, distinct_menus, lowest, members
@@ -42,7 +42,7 @@ def _pick_items(market: Market, orders: Ints) -> Ints:
     is_left = left > 0
     base, row_start = np.arange(count)[:, None] * (market.nothing + 1), np.arange(count) * width
     picks = np.empty((agents, count), dtype=np.int32)
-    for position, turn in enumerate(np.ascontiguousarray(orders.T)):
+    for position, turn in enumerate(transposed(orders)):
         if position % 1024 == 0:
             progress.report("Picking in turn", position / agents)
         seen = heads.take(turn, axis=0) + base

@@ -11,7 +11,7 @@ class Schedule:
 
     def __init__(self, spans: Spans, exact: bool) -> None:
         self.exact = exact
-        self.cuts = np.union1d(spans.low, spans.high)
+        self.cuts = np.flatnonzero(np.bincount(np.concatenate((spans.low, spans.high))))
         self._spans = spans
         self._latest_end = np.maximum.accumulate(spans.high)
         self._speed = quotients(spans.weight, spans.total, exact) / self._counts(
@@ -51,7 +51,7 @@ class Schedule:
         if spans.kind is None:
             return members, amounts
         totals = sum_by(members, amounts, len(self._kind_start) - 1)
-        kinds = np.flatnonzero(totals)
+        kinds = np.flatnonzero(totals > 0)  # many times quicker on flags than on floats
         sizes = self._kind_start[kinds + 1] - self._kind_start[kinds]
         agents = self._by_kind[ranges(self._kind_start[kinds], sizes)]
         return agents, np.repeat(totals[kinds] / self._counts(sizes), sizes)
