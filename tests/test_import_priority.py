@@ -103,6 +103,12 @@ def test_a_roster_without_a_header_loses_nobody(read):
     assert field(found, "score") == {"ana": 70, "ben": 85.5, "cho": 70, "dev": 69}
 
 
+@pytest.mark.parametrize(("flag", "column"), [("roster", "B"), ("judges", "B"), ("judges", "Maps")])
+def test_a_column_of_the_second_file_takes_nothing_from_the_answers(read, flag, column):
+    found = read("Name,Maps,Poetry\nana,1,2", score=[column], **{flag: "Name,Maps\nana,80"})
+    assert found["agents"] == {"ana": {"preferences": ["Maps", "Poetry"], "score": 80}}
+
+
 def test_a_roster_restores_leading_zeros(read):
     found = read("ID,Topic\n7,Maps\n12.0,Poetry", roster="ID,Year\n007,12\n012,7")
     assert found["agents"] == {"007": ["Maps"], "012": ["Poetry"]}

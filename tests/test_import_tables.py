@@ -209,6 +209,11 @@ def test_other_ways_to_say_the_same(read, text, flags):
         (GRID + "ana,x,x\nben,,X", {}, {"ana": [[R, P]], "ben": [P]}),
         (GRID + "ana,0,1\nben,1,0", {"scale": ["0", "1"]}, {"ana": [R, P], "ben": [P, R]}),
         (GRID + "ana,0,1\nben,1,0", {"unacceptable": ["0"]}, {"ana": [P], "ben": [R]}),
+        (
+            "Maps,Poetry,Name\n2,1,ana\n1,,ben",
+            {"items": None},
+            {"ana": [P, "Maps"], "ben": ["Maps"]},
+        ),
         (GRID + "ana,5,3", {"cells": "ranks"}, {"ana": [P, R]}),
         ("Name,List\nana,Poetry = Robotics > Café culture", {}, {"ana": [[P, R], C]}),
         ('Name,List\nana,"Maps, old and new, Poetry"', {}, {"ana": [M, P]}),
@@ -260,6 +265,7 @@ def test_readings(read, text, flags, agents):
         (GRID + "ana,1,-1", {"cells": "ratings"}, ":2: 'Poetry': '-1' is negative"),
         (GRID + "ana,1,maybe", {}, "'maybe' is neither a rank nor a number.*--scale"),
         (GRID + "ana,1,#REF!", {}, "'#REF!' is neither"),
+        (GRID + "ana,1,#DIV/0!", {}, "'#DIV/0!' is neither"),
         (GRID + "ana,0,5,1", {"cells": "ratings"}, ":2: more cells than the header"),
         (GRID + "ana,,\nben,0,0", {}, "nobody has chosen anything"),
         ("Name,Robotics,Café culture,Peotry\nana,1,2,3\nben,3,2,1", {}, "did you mean 'Poetry'"),
@@ -363,6 +369,24 @@ def test_two_sheets_of_answers_need_a_flag(read):
     with pytest.raises(InputError, match="'Old', 'New' to read; name it with --sheet"):
         read(book)
     assert read(book, sheet="new")["agents"] == {"ana": [P], "ben": [R]}
+
+
+def test_an_opendocument_workbook(read):
+    def cell(text):
+        content = f"<text:p>{text}</text:p>"
+        return f'<table:table-cell office:value-type="string">{content}</table:table-cell>'
+
+    rows = (
+        f"<table:table-row>{''.join(map(cell, row))}</table:table-row>"
+        for row in rows_of("long.csv")
+    )
+    with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
+        archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        archive.writestr("META-INF/manifest.xml", "<manifest/>")
+        archive.writestr(
+            "content.xml", f'<table:table table:name="A">{"".join(rows)}</table:table>'
+        )
+    assert read(data.getvalue()) == expected("long")
 
 
 def test_a_merged_name_covers_its_rows(read):

@@ -13,7 +13,7 @@ _BEFORE_OPTION = re.compile(r" [-–—] |: |\? |_")
 _PLAIN_PUNCTUATION = str.maketrans("‘’“”–—", "''\"\"--")
 
 
-def _plainly_typed(name: str) -> str:
+def plainly_typed(name: str) -> str:
     """Undo what keyboards add: curled quotes, long dashes, wide letters and a closing point."""
     return unicodedata.normalize("NFKC", name).translate(_PLAIN_PUNCTUATION).removesuffix(".")
 
@@ -25,14 +25,14 @@ class Catalogue:
         self.names = names
         self.is_numbered = any(map(is_number, names))
         self._exact = Names("item", names, from_cells=True)
-        self._plain = Names("item", list(map(_plainly_typed, names)), from_cells=True)
+        self._plain = Names("item", list(map(plainly_typed, names)), from_cells=True)
         self._most_parts = {
             one: 1 + max((name.count(one) for name in names), default=0) for one in LIST_SEPARATORS
         }
 
     def _spelt(self, text: str) -> int:
         item = self._exact.find(text)
-        return item if item >= 0 else self._plain.find(_plainly_typed(text))
+        return item if item >= 0 else self._plain.find(plainly_typed(text))
 
     def find(self, cell: str) -> int:
         """The id of "Robotics" or "2. Robotics", or -1."""

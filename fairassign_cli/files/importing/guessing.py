@@ -5,14 +5,14 @@ from collections.abc import Iterable
 
 from fairassign_cli.errors import InputError, suggestion, warn
 from fairassign_cli.files.importing import words
-from fairassign_cli.files.importing.catalogue import LIST_SEPARATORS, readings_of
+from fairassign_cli.files.importing.catalogue import LIST_SEPARATORS, plainly_typed, readings_of
 from fairassign_cli.files.importing.headers import filled, first_full_row, table_at, table_below
 from fairassign_cli.files.importing.identity import as_name
 from fairassign_cli.files.importing.layouts import open_columns
 from fairassign_cli.files.importing.marks import is_mark
 from fairassign_cli.files.importing.options import Options
 from fairassign_cli.files.importing.sheets import top_rows
-from fairassign_cli.files.importing.table import Column
+from fairassign_cli.files.importing.table import Column, Table
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.files.tables import Sheet
 
@@ -28,21 +28,25 @@ def guess_items(sheet: Sheet, options: Options) -> list[str]:
         table = table_at(sheet, options.header_row)
     columns = open_columns(table, options)
     if not options.choices:
-        columns = list(filter(_could_hold_choices, columns))
+        columns = _without_particulars(table, columns, options)
     mentions = Counter(_in_columns(columns, options))
-    refused = set(map(fold_cell, options.unacceptable))
+    refused = set(map(_key, options.unacceptable))
     spelling: dict[str, str] = {}
     for name, _ in mentions.most_common():
-        if fold_cell(name) not in refused:
-            spelling.setdefault(fold_cell(name), as_name(name))
+        if _key(name) not in refused:
+            spelling.setdefault(_key(name), as_name(name))
     if not spelling:
         raise InputError(
             f"{sheet.label}: cannot tell what the items are; list them with --items FILE, "
             "or give the columns of the choices with --choices"
         )
-    names = [spelling[key] for key in dict.fromkeys(map(fold_cell, mentions)) if key in spelling]
+    names = [spelling[key] for key in dict.fromkeys(map(_key, mentions)) if key in spelling]
     _warn_of_misspellings(sheet.label, names, mentions)
     return names
+
+
+def _key(name: str) -> str:
+    return fold_cell(plainly_typed(name))
 
 
 def _starts_with_answers(sheet: Sheet) -> bool:
@@ -53,14 +57,20 @@ def _starts_with_answers(sheet: Sheet) -> bool:
     return 2 * len(first & below) >= len(first) > 0
 
 
-def _could_hold_choices(column: Column) -> bool:
-    heading = column.heading
-    is_person = words.says(heading, words.PERSON) and not words.says(
-        heading, words.ITEM | words.RANK
-    )
-    is_remark = words.says(heading, words.REMARK)
-    is_first = column.index == 0 and not words.says(heading, words.ITEM | words.RANK)
-    return not (is_person or is_remark or is_first or column.share(words.is_moment) >= 0.5)
+def _without_particulars(table: Table, columns: list[Column], options: Options) -> list[Column]:
+    """Leave out names, remarks and times. Unless a heading says otherwise, the names come first."""
+    about_choices = [c for c in columns if words.says(c.heading, words.ITEM | words.RANK)]
+    others = [column for column in columns if column not in about_choices]
+    people = [column for column in others if words.says(column.heading, words.PERSON)]
+    if not people and not options.id:
+        people = [column for column in others if column is table.columns[0]]
+    return [
+        column
+        for column in columns
+        if column not in people
+        and not words.says(column.heading, words.REMARK)
+        and column.share(words.is_moment) < 0.5
+    ]
 
 
 def _in_columns(columns: list[Column], options: Options) -> Iterable[str]:
@@ -121,13 +131,13 @@ def _in_headings(columns: list[Column]) -> list[str]:
 
 
 def _in_lists(column: Column) -> list[str]:
-    for separator in LIST_SEPARATORS:
-        if separator not in " /" and column.share(lambda cell: separator in cell) >= 0.5:  # noqa: B023
-            parts = (part for cell in column.values.elements() for part in cell.split(separator))
-            names = (name.strip() for part in parts for name in part.split("="))
+    for separator in (one for one in LIST_SEPARATORS if one not in " /"):
+        lists = [cell.split(separator) for cell in column.values.elements()]
+        if 2 * sum(len(parts) > 1 for parts in lists) >= len(lists):
+            names = (name.strip() for parts in lists for part in parts for name in part.split("="))
             entries = [name for name in names if not words.is_padding(name)]
             # Choices recur in new company; the halves of "Maps, old and new" do not.
-            if len(set(entries)) <= sum(len(c.split(separator)) - 1 for c in column.values):
+            if len(set(entries)) <= sum(cell.count(separator) for cell in column.values):
                 return entries
     return []
 

@@ -29,7 +29,15 @@ class Layout:
 
 
 def claimed_columns(table: Table, options: Options) -> set[Column]:
-    return {column for name in options.other_columns for column in table.find(name)}
+    """The columns that flags claim for something other than choices."""
+    claimed = {c for name in (*options.id, options.rank) if name for c in table.find(name)}
+    scores = options.score if options.judges is None else ()
+    for name in filter(None, (*scores, *options.group, options.priority_class)):
+        if not options.given("roster", "judges"):
+            claimed.update(table.find(name))
+        elif column := table.headed(name):  # a letter means a column of the other file
+            claimed.add(column)
+    return claimed
 
 
 def open_columns(table: Table, options: Options) -> list[Column]:

@@ -10,7 +10,7 @@ from fairassign_cli.files.importing.options import Options
 from fairassign_cli.files.importing.table import Column, Table, listed, number_reader, require_none
 from fairassign_cli.files.names import fold_cell
 
-_LABELLED_NUMBER = re.compile(r"[^\d-]*(\d{1,4})\D*")  # "Choice 2", "5 - love it"
+_LABELLED_NUMBER = re.compile(r"[^\d/-]*(\d{1,4})\D*")  # "Choice 2", "5 - fun"; not "#DIV/0!"
 _ONE_IS_WORST = re.compile(r"\b1\W+(\w+ ){0,2}(least|lowest|worst)", re.IGNORECASE)
 _LEAST_SHARE_OF_RANKINGS = 0.9
 

@@ -48,12 +48,6 @@ class Options:
     prior: str | None = None
     bias: Sequence[str] = ()
 
-    @property
-    def other_columns(self) -> list[str]:
-        """The columns that flags claim for something other than choices."""
-        named = (*self.id, *self.score, *self.group, self.priority_class, self.rank)
-        return [name for name in named if name is not None]
-
     def given(self, *fields: str) -> list[str]:
         """The flags, among these fields, that were given."""
         stated = (name for name in fields if getattr(self, name) not in (None, (), []))

@@ -51,7 +51,7 @@ _BLANK = _vocabulary("- -- --- – — . na n/a n.a. #n/a nan none null nil \\n"
 _ZERO = re.compile(r"0+(?:[.,]0+)?")
 
 _ORDINAL_WORDS = (
-    "first|top(?= choice| pick)|erst(?:e[rs]?)?|premiere?|primer[oa]?|prim(?:eir)?[oa]|eerste|перв..",
+    "first|top(?= choice| pick)|erst(?:e[rs]?)?|premiere?|prim(?:er|eir)?[oa]|primer|eerste|перв..",
     "second[eoa]?|zweit(?:e[rs]?)?|deuxieme|segund[oa]|tweede|втор..",
     "third|dritt(?:e[rs]?)?|troisieme|tercer[oa]?|terceir[oa]|terz[oa]|derde|трет..",
     "fourth|viert(?:e[rs]?)?|quatrieme|[cq]uart[oa]|vierde",
