@@ -143,6 +143,11 @@ def test_an_assignment_on_two_sheets_is_ambiguous():
         submission_from_bytes(load_data(EXPECTED), workbook(Old=rows, New=rows), "odds")
 
 
+def test_an_assignment_without_rows_warns():
+    with pytest.warns(InputWarning, match="nobody is assigned"):
+        submission_from_bytes(load_data(EXPECTED), b"agent,item\n", "odds.csv")
+
+
 def test_code_pages(read):
     with pytest.warns(InputWarning, match="--encoding"):
         assert read("Zoë,Café culture\n".encode("cp1252"))["agents"] == {"Zoë": [C]}

@@ -22,7 +22,13 @@ from fairassign_cli.files.names import fold, unguard_formula
 from fairassign_cli.files.schema import Samples, Seed
 from fairassign_cli.files.shares import Cast, read_shares
 from fairassign_cli.files.tables import Sheet, read_delimited, read_sheets
-from fairassign_cli.files.text import MOST_RESULT_BYTES, WORKBOOK_MARKS, decode, label_of, read_bytes
+from fairassign_cli.files.text import (
+    MOST_RESULT_BYTES,
+    WORKBOOK_MARKS,
+    decode,
+    label_of,
+    read_bytes,
+)
 from fairassign_cli.files.validation import validated
 from fairassign_cli.model.arrays import over_one_denominator
 from fairassign_cli.model.beliefs import Sample
@@ -158,6 +164,8 @@ def _from_table(market: Market, sheet: Sheet, exact: bool) -> Submission:
         )
     header = [fold(cell) for cell in rows[top].cells]
     rows = [row for row in rows[top + 1 :] if row.cells != rows[top].cells]
+    if not rows:
+        warn(f"{label}: there are no rows below the header, so nobody is assigned")
     problems = [
         f"{label}: there are two columns named {name!r}"
         for name in ("agent", "item", "probability")
