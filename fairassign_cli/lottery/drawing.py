@@ -20,6 +20,8 @@ from fairassign_cli.model.beliefs import Rankings
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Assignment, Lottery
 
+_SPACING = 16  # of the starts in `_cycles`; it affects only the speed
+
 
 def stream(seed: str, label: str, size: int) -> bytes:
     """The first `size` bytes of the seed's stream with this label."""
@@ -77,29 +79,43 @@ def draw_by_rounding(seed: str, market: Market, tickets: Assignment) -> Ints:
 
 
 def _sides(by_column: Ints) -> Ints:
-    """Label the entries so that those which must move together share a label.
+    """Label each entry with the first of those that must move in the same direction.
 
     Entries 2k and 2k + 1 are partners in a row; neighbours in `by_column` are partners in a column.
     """
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import connected_components
-
-    count = len(by_column)
-    two_steps = np.empty(count, dtype=np.int32)
+    two_steps = np.empty(len(by_column), dtype=np.int32)
     two_steps[by_column] = by_column.reshape(-1, 2)[:, ::-1].ravel() ^ 1
-    graph = csr_array(
-        (np.ones(count), two_steps, np.arange(count + 1, dtype=np.int32)), (count, count)
-    )
-    return connected_components(graph, connection="strong")[1]
+    return _cycles(two_steps)
+
+
+def _cycles(following: Ints) -> Ints:
+    """Label each element of a permutation with the least element of its cycle.
+
+    Following one long cycle waits for memory at every step. So walk from many starts at once, each
+    up to the next start, and then join those stretches by doubling.
+    """
+    stretch = np.arange(len(following), dtype=np.int32)
+    least, leap = stretch.copy(), following.copy()
+    starts = stretch[::_SPACING].copy()
+    at, lowest = following[starts], starts
+    while len(starts):
+        arrived = at % _SPACING == 0
+        leap[starts[arrived]], least[starts[arrived]] = at[arrived], lowest[arrived]
+        starts, at = starts[~arrived], at[~arrived]
+        stretch[at], lowest = starts, np.minimum(lowest[~arrived], at)
+        at = following.take(at)
+    heads = np.flatnonzero(stretch == np.arange(len(stretch)))
+    while (lower := least[leap[heads]] < least[heads]).any():
+        least[heads[lower]] = least[leap[heads[lower]]]
+        leap[heads] = leap[leap[heads]]
+    return least.take(stretch)
 
 
 def _rising(seed: str, digit: int, side: Ints) -> Flags:
     """Toss a coin for each cycle, in order of first entries: on 1 its first entry's side rises."""
-    first = np.full(side.max() + 1, len(side))
-    np.minimum.at(first, side, np.arange(len(side)))
     # A cycle's first entry has an even place, and its partner opens the other side.
-    leaders = np.sort(first[first % 2 == 0])
+    leaders = 2 * np.flatnonzero(side[::2] == np.arange(0, len(side), 2))
     coins = _coins(seed, f"digit {digit}", len(leaders))
-    rises = np.empty(len(first), dtype=bool)
-    rises[side[leaders]], rises[side[leaders + 1]] = coins, ~coins
-    return rises[side]
+    rises = np.empty(len(side), dtype=bool)
+    rises[leaders], rises[leaders + 1] = coins, ~coins
+    return rises.take(side)

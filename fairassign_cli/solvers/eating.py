@@ -6,6 +6,7 @@ grows with the number of times that something runs out, not with the number of p
 
 from dataclasses import dataclass
 from fractions import Fraction
+from math import ceil
 
 import numpy as np
 
@@ -31,21 +32,14 @@ class EatingTrace:
 
 def eat(market: Market, schedule: Schedule) -> tuple[Assignment, EatingTrace]:
     meal = _Meal(market, schedule)
-    phase, stride, trouble = 0, 1, 0  # something runs out before the phase `trouble`
+    phase, stride = 0, 1.0
     while phase < schedule.phases:
         progress.report("Eating", phase / schedule.phases)
-        end = min(phase + stride, trouble if trouble > phase else schedule.phases)
-        if end == phase + 1:
-            if meal.eat_phase(phase):
-                trouble = 0
-                stride = max(2, schedule.phases // (len(market.items) + 1))
-            else:
-                stride *= 4
-            phase = end
-        elif (lasts := meal.try_phases(phase, end)) is None:
-            phase, stride = end, 4 * (end - phase)
-        else:
-            trouble, stride = end, max(1, int((end - phase) * (lasts if lasts < 1 else 0.5)))
+        end = min(phase + ceil(stride), schedule.phases)
+        reached, eventful = meal.eat_until_an_event(phase, end)
+        # Try about as many phases at once as lie between two events.
+        stride = (stride + reached - phase) / 2 if eventful else 1.5 * stride
+        phase = reached
     return Assignment.on_lists(market, meal.finish()), EatingTrace(schedule, meal.ran_out)
 
 
@@ -70,17 +64,29 @@ class _Meal:
         self._menu = np.empty(count, dtype=np.int64)
         self._move_on(np.arange(count))
 
-    def try_phases(self, begin: int, end: int) -> float | None:
-        """Eat several phases at once if nothing runs out; otherwise say how far the stock goes."""
-        agents, amounts, demand = self._demand(begin, end)
-        horizon = 1 + self._look_ahead
-        if (lasts := self._stock.lasts(demand, horizon)) < horizon:
-            return float(lasts)
-        self._stock.take(demand, 1)
-        np.add.at(self._eaten, agents, amounts)
-        return None
+    def eat_until_an_event(self, begin: int, end: int) -> tuple[int, bool]:
+        """Eat up to `end`, or through the first phase in which something runs out.
 
-    def eat_phase(self, phase: int) -> bool:
+        Return the next phase, and whether that happened.
+        """
+        horizon, stop = 1 + self._look_ahead, end
+        trouble: Numbers | None = None  # the demand up to `end`, if it is too much
+        while end > begin + 1:
+            agents, amounts, demand = self._demand(begin, stop)
+            if (lasts := self._stock.lasts(demand, horizon)) < horizon:
+                end, trouble = stop, demand
+            else:
+                self._stock.take(demand, 1)
+                np.add.at(self._eaten, agents, amounts)
+                if trouble is None:
+                    return stop, False
+                begin, trouble = stop, np.maximum(trouble - demand, 0)
+                lasts = self._stock.lasts(trouble, horizon)
+            # Stop short of where an even demand would run out, and never trust that too far.
+            stop = begin + max(1, int((end - begin) * min(max(0.85 * float(lasts), 0.25), 0.75)))
+        return begin + 1, self._eat_phase(begin)
+
+    def _eat_phase(self, phase: int) -> bool:
         """Eat one phase, event by event. Say whether anything ran out."""
         agents, amounts, rate = self._demand(phase, phase + 1)
         np.add.at(self._speed, agents, amounts)

@@ -40,12 +40,14 @@ def _pick_items(market: Market, orders: Ints) -> Ints:
     heads = windows[first]
     left = np.tile(np.append(market.seats, agents + 1), count)
     is_left = left > 0
-    base, row_start = np.arange(count)[:, None] * (market.nothing + 1), np.arange(count) * width
+    base = np.repeat(np.arange(count)[:, None] * (market.nothing + 1), width, axis=1)
+    row_start = np.arange(count) * width
     picks = np.empty((agents, count), dtype=np.int32)
     for position, turn in enumerate(transposed(orders)):
         if position % 1024 == 0:
             progress.report("Picking in turn", position / agents)
-        seen = heads.take(turn, axis=0) + base
+        seen = heads.take(turn, axis=0).astype(np.intp)
+        seen += base
         picked = seen.take(row_start + is_left.take(seen).argmax(axis=1))
         supply, skipped = left.take(picked), 0
         while not supply.all():
@@ -56,7 +58,7 @@ def _pick_items(market: Market, orders: Ints) -> Ints:
         left[picked] = supply - 1
         is_left[picked] = supply > 1
         picks[position] = picked
-    picks -= base.T
+    picks -= base[:, 0]
     return picks.T
 
 
