@@ -1,0 +1,36 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint reproduce bench
+
+demo: $(VENV)/.product
+	$(BIN)/fairassign solve instances/admissions.yaml
+
+test: $(VENV)/.development
+	$(BIN)/pytest -q -n auto
+
+lint: $(VENV)/.development
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+reproduce: $(VENV)/.development
+	mkdir -p build
+	$(BIN)/fairassign experiment --plot build/figure-1.png
+
+# All of them, or some: make bench ONLY="city country"
+bench: $(VENV)/.development
+	$(BIN)/python -m benchmarks $(ONLY)
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.product: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.development: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --editable '.[dev]'
+	touch $@
