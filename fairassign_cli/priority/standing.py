@@ -31,8 +31,8 @@ class Spans:
     """The same distributions seen by rank.
 
     Span s gives `weight[s] / total` to each of its members, evenly over the ranks from `low[s]` up
-    to `high[s]`. Spans are sorted by `low`. Members are agents, unless `kind` is given: then they
-    are kinds, whose agents share what the kind receives.
+    to `high[s]`. Spans are sorted by `low`. A member is an agent, or past the last agent a
+    *team*, whose agents share what it receives.
     """
 
     low: Ints
@@ -41,7 +41,7 @@ class Spans:
     total: int
     start: Ints  # [span]: its first member, with one more at the end
     member: Ints
-    kind: Ints | None = None
+    team: Ints | None = None  # [agent]: her team or -1, if there are teams
 
 
 class Standing(ABC):
@@ -123,12 +123,14 @@ class EqualRanks(Standing):
         return low - self._start[kinds], self._size[kinds] * self._width
 
     def spans(self) -> Spans:
-        shared = len(self._size) < self._agents
-        members = np.sort(self.kind) if shared else np.argsort(self.kind)
-        keys = self._ranks.reshape(self._agents, -1).astype(np.int64)
-        keys <<= 32
-        keys |= members[:, None]
-        keys.ravel().sort()
+        is_shared = self._size > 1
+        team = np.where(is_shared, is_shared.cumsum() - 1, -1)[self.kind]
+        members = np.where(team < 0, np.arange(self._agents), self._agents + team)
+        # Sorting (member, rank) pairs as one integer each is the quickest way to group by rank.
+        pairs = np.empty((self._agents, self._width, 2), dtype="<i4")
+        pairs[..., 0] = members[np.argsort(self.kind), None]
+        pairs[..., 1] = self._ranks.reshape(self._agents, -1)
+        pairs.view("<i8").ravel().sort()
         rank = np.arange(self._agents + 1)
         return Spans(
             low=rank[:-1],
@@ -136,8 +138,8 @@ class EqualRanks(Standing):
             weight=np.ones(self._agents, dtype=np.int64),
             total=self._width,
             start=rank * self._width,  # every rank occurs once in each ranking
-            member=keys.ravel().astype(np.int32),
-            kind=self.kind if shared else None,
+            member=pairs.reshape(-1, 2)[:, 0],
+            team=team if is_shared.any() else None,
         )
 
 

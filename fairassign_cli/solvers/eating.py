@@ -71,34 +71,35 @@ class _Meal:
         """
         horizon, stop = 1 + self._look_ahead, end
         trouble: Numbers | None = None  # the demand up to `end`, if it is too much
-        while end > begin + 1:
+        while begin < end:
             agents, amounts, demand = self._demand(begin, stop)
-            if (lasts := self._stock.lasts(demand, horizon)) < horizon:
-                end, trouble = stop, demand
-            else:
+            if (lasts := self._stock.lasts(demand, horizon)) >= horizon:
                 self._stock.take(demand, 1)
                 np.add.at(self._eaten, agents, amounts)
                 if trouble is None:
-                    return stop, False
+                    break
                 begin, trouble = stop, np.maximum(trouble - demand, 0)
                 lasts = self._stock.lasts(trouble, horizon)
-            # Stop short of where an even demand would run out, and never trust that too far.
-            stop = begin + max(1, int((end - begin) * min(max(0.85 * float(lasts), 0.25), 0.75)))
-        return begin + 1, self._eat_phase(begin)
+            elif stop == begin + 1:
+                self._eat_phase(begin, agents, amounts, demand)
+                return stop, True
+            else:
+                end, trouble = stop, demand
+            # Go to where an even demand would run out, but never trust that too far.
+            stop = begin + max(1, int((end - begin) * min(max(float(lasts), 0.1), 0.9)))
+        return end, False
 
-    def _eat_phase(self, phase: int) -> bool:
-        """Eat one phase, event by event. Say whether anything ran out."""
-        agents, amounts, rate = self._demand(phase, phase + 1)
+    def _eat_phase(self, phase: int, agents: Ints, amounts: Numbers, rate: Numbers) -> None:
+        """Eat one phase, event by event."""
         np.add.at(self._speed, agents, amounts)
         begin, end = self._schedule.cuts[phase : phase + 2].tolist()
         now: Number = 0
-        eventful = False
         while (
             time := self._stock.lasts(rate, 1 - now + self._look_ahead)
         ) <= 1 - now + self._residue:
             ends_phase = time >= 1 - now - self._residue
             self._stock.take(rate, 1 - now if ends_phase else time)
-            now, eventful = 1 if ends_phase else now + time, True
+            now = 1 if ends_phase else now + time
             items, menus = self._stock.close()
             self.ran_out[items] = begin + float(now) * (end - begin)
             movers = self._eaters_of(menus)
@@ -113,7 +114,6 @@ class _Meal:
         self._stock.take(rate, 1 - now)
         self._eaten[agents] += self._speed[agents]
         self._speed[agents] = 0
-        return eventful
 
     def finish(self) -> Numbers:
         eating = self._menu < self._menu_count - 1

@@ -17,8 +17,9 @@ class Schedule:
         self._speed = quotients(spans.weight, spans.total, exact) / self._counts(
             spans.high - spans.low
         )
-        if spans.kind is not None:
-            self._by_kind, self._kind_start = grouped(spans.kind, spans.kind.max() + 1)
+        if spans.team is not None:
+            self._by_team, start = grouped(spans.team + 1, spans.team.max() + 2)
+            self._team_start, self._team_size = start[1:-1], np.diff(start)[1:]
 
     @classmethod
     def in_turns(cls, turn: Ints, exact: bool) -> "Schedule":
@@ -48,19 +49,22 @@ class Schedule:
         else:
             members = spans.member[ranges(spans.start[active], sizes)]
         amounts = np.repeat(self._speed[active] * self._counts(overlap), sizes)
-        if spans.kind is None:
-            return members, amounts
-        totals = sum_by(members, amounts, len(self._kind_start) - 1)
-        kinds = np.flatnonzero(totals > 0)  # many times quicker on flags than on floats
-        sizes = self._kind_start[kinds + 1] - self._kind_start[kinds]
-        agents = self._by_kind[ranges(self._kind_start[kinds], sizes)]
-        return agents, np.repeat(totals[kinds] / self._counts(sizes), sizes)
+        if spans.team is None:
+            return members.astype(np.intp), amounts
+        teams = members - len(spans.team)
+        alone = teams < 0
+        totals = sum_by(teams[~alone], amounts[~alone], len(self._team_size))
+        teams = np.flatnonzero(totals > 0)
+        sizes = self._team_size[teams]
+        agents = self._by_team.take(ranges(self._team_start[teams], sizes))
+        shares = np.repeat(totals[teams] / self._counts(sizes), sizes)
+        return np.concatenate((members[alone], agents)), np.concatenate((amounts[alone], shares))
 
     def eaten_by(self, agent: int, times: Numbers) -> Numbers:
         """How much of her unit the agent has eaten at each time."""
-        spans = self._spans
-        member = agent if spans.kind is None else spans.kind[agent]
-        sharers = 1 if spans.kind is None else np.count_nonzero(spans.kind == member)
+        spans, member, sharers = self._spans, agent, 1
+        if spans.team is not None and (team := spans.team[agent]) >= 0:
+            member, sharers = len(spans.team) + team, self._team_size[team]
         hers = np.searchsorted(spans.start, np.flatnonzero(spans.member == member), "right") - 1
         low, high, speed = spans.low[hers], spans.high[hers], self._speed[hers].astype(float)
         return np.array([(np.clip(time, low, high) - low) @ speed / sharers for time in times])
