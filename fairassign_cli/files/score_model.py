@@ -17,7 +17,7 @@ from fairassign_cli.priority.orders import DEFAULT_SAMPLES
 
 PATH = ("priority", "scores")
 MOST_GROUP_CELLS = 500_000_000  # groups × agents
-_PARAMETERS = {
+PARAMETERS = {
     "normal": ("mean", "sd"),
     "uniform": ("low", "high"),
     "exponential": ("mean",),
@@ -91,11 +91,11 @@ def _distribution(document: Document, path: Path, stated: Any) -> Distribution |
     family: Any = (
         str(stated.get("distribution")).strip().lower() if isinstance(stated, dict) else ""
     )
-    if family not in _PARAMETERS:
+    if family not in PARAMETERS:
         return None
-    own = _PARAMETERS[family]
+    own = PARAMETERS[family]
     for key in stated:
-        if key not in own and any(key in keys for keys in _PARAMETERS.values()):
+        if key not in own and any(key in keys for keys in PARAMETERS.values()):
             document.problem((*path, key), f"{family} takes {' and '.join(own)}, not {key}")
     values = []
     for key in own:

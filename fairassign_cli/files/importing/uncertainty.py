@@ -7,14 +7,7 @@ from fairassign_cli.errors import InputError, some_of, suggestion
 from fairassign_cli.files.importing.options import Options
 from fairassign_cli.files.names import Names
 from fairassign_cli.files.numbers import read_fraction, read_real
-
-_ARGUMENTS = {
-    "normal": ("mean", "sd"),
-    "uniform": ("low", "high"),
-    "exponential": ("mean",),
-    "lognormal": ("mu", "sigma"),
-    "constant": ("value",),
-}
+from fairassign_cli.files.score_model import PARAMETERS
 
 
 def tidy_number(value: float) -> float:
@@ -72,9 +65,9 @@ def _distribution(text: str, flag: str) -> dict[str, Any]:
         raise InputError(f"--prior: expected normal(MEAN,SD) or LOW..HIGH, not {text!r}")
     else:
         family, values = "uniform" if ".." in text else "constant", text.split("..")
-    if family not in _ARGUMENTS:
-        raise InputError(f"{flag}: unknown distribution {family!r}{suggestion(family, _ARGUMENTS)}")
-    if len(values) != len(keys := _ARGUMENTS[family]):
+    if family not in PARAMETERS:
+        raise InputError(f"{flag}: unknown distribution {family!r}{suggestion(family, PARAMETERS)}")
+    if len(values) != len(keys := PARAMETERS[family]):
         raise InputError(f"{flag}: expected {family}({','.join(keys).upper()}), not {text!r}")
     numbers = {key: _number(value, flag) for key, value in zip(keys, values, strict=True)}
     return {"distribution": family, **numbers}
