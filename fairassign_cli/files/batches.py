@@ -8,10 +8,10 @@ from pathlib import PurePath
 from pydantic_core import from_json
 
 from fairassign_cli.errors import InputError, some_of
-from fairassign_cli.files.text import MOST_RESULT_BYTES, label_of, read_bytes
+from fairassign_cli.files.text import MOST_RESULT_BYTES, encodable, label_of, read_bytes
 
 _INSTANCE_SUFFIXES = (".yaml", ".yml", ".json")
-_RESULT_SUFFIXES = (*_INSTANCE_SUFFIXES, ".csv", ".tsv", ".xlsx")
+_RESULT_SUFFIXES = (*_INSTANCE_SUFFIXES, ".csv", ".tsv", ".xlsx", ".xls", ".ods")
 _LINE_OF_A_BATCH = re.compile(rb'^\{"instance":("(?:[^"\\\n]|\\.)*"),.*', re.MULTILINE)
 
 
@@ -47,14 +47,14 @@ class Results:
         """The result's bytes, and how messages name it."""
         label = label_of(self._path)
         if self._lines:
-            if (line := self._lines.get(os.path.normpath(instance))) is None:
+            if (line := self._lines.get(os.path.normpath(encodable(instance)))) is None:
                 raise InputError(f"{label}: no line is for the instance {instance}")
             return line, label
         if self._data is not None:
             return self._data, label
         stem = stem_of(instance)
-        found = [path for path in _files_in(label, _RESULT_SUFFIXES) if stem_of(path) == stem]
+        found = [path for path in _files_in(self._path, _RESULT_SUFFIXES) if stem_of(path) == stem]
         if len(found) != 1:
             there = some_of(found) or "none"
             raise InputError(f"{label}: expected one file named like {stem}.json; found {there}")
-        return read_bytes(found[0], MOST_RESULT_BYTES), found[0]
+        return read_bytes(found[0], MOST_RESULT_BYTES), label_of(found[0])

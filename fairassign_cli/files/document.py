@@ -3,13 +3,18 @@
 import gc
 import json
 import numbers
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
+import numpy as np
+
 from fairassign_cli.errors import InputError, warn
+from fairassign_cli.files.text import encodable
 from fairassign_cli.files.yaml_events import (
     MOST_DEPTH,
     Path,
@@ -18,8 +23,11 @@ from fairassign_cli.files.yaml_events import (
     build,
     lines_of,
 )
+from fairassign_cli.model.arrays import Ints
 
 MOST_MESSAGES = 100
+_FENCED = re.compile(r"\s*```\w*(\n.*\n)```\s*", re.DOTALL)
+_NUMBER_SIGN = re.compile(r"""^[^"'#\n]*\w #[0-9]+""", re.MULTILINE)
 
 
 @dataclass
@@ -31,9 +39,18 @@ class Document:
     text: str | None = None
     problems: list[tuple[Path, str]] = field(default_factory=list)
     warnings: list[tuple[Path, str]] = field(default_factory=list)
+    unlisted: int = 0  # problems that are only counted
 
     def problem(self, path: Path, message: str) -> None:
-        self.problems.append((path, message))
+        if len(self.problems) < MOST_MESSAGES:
+            self.problems.append((path, message))
+        else:
+            self.unlisted += 1
+
+    def first_of(self, faulty: Ints) -> list[int]:
+        """Those of the faulty entries that deserve a message. The others are counted."""
+        self.unlisted += max(0, len(faulty) - MOST_MESSAGES)
+        return faulty[:MOST_MESSAGES].tolist()
 
     def warning(self, path: Path, message: str) -> None:
         self.warnings.append((path, message))
@@ -55,10 +72,10 @@ class Document:
             known = (lines[path[:n]] for n in range(len(path), 0, -1) if path[:n] in lines)
             line = next(known, 0)
             parts = (f"{self.label}:{line}" if line else self.label, path_text(path), message)
-            placed.append((line, ": ".join(filter(None, parts))))
+            placed.append((line, encodable(": ".join(filter(None, parts))[:1000])))
         messages = [message for _, message in sorted(placed, key=lambda pair: pair[0])]
-        if len(found) > most:
-            messages.append(f"{self.label or 'input'}: and {len(found) - most:,} more {noun}")
+        if rest := len(found) - len(shown) + self.unlisted:
+            messages.append(f"{self.label or 'input'}: and {rest:,} more {noun}")
         return messages
 
 
@@ -81,8 +98,10 @@ def without_garbage_collection() -> Iterator[None]:
 
 def parse(text: str, label: str) -> Document:
     repeats: Repeats = []
+    if fenced := _FENCED.fullmatch(text):  # copied with its Markdown fence
+        text = "\n" * text.count("\n", 0, fenced.start(1)) + fenced[1]
     try:
-        data = _parse(text, label.lower().endswith(".json"), repeats)
+        data = _parse(text, label, repeats)
     except SyntaxProblem as problem:
         line = f":{problem.line}" if problem.line else ""
         raise InputError(f"{label}{line}: {problem.message}") from None
@@ -91,8 +110,10 @@ def parse(text: str, label: str) -> Document:
     return _with_repeats(Document(label, data, text), repeats)
 
 
-def _parse(text: str, named_json: bool, repeats: Repeats) -> Any:
-    if not text[:1000].lstrip().startswith(("{", "[")):
+def _parse(text: str, label: str, repeats: Repeats) -> Any:
+    named_json, start = label.lower().endswith(".json"), text[:1000].lstrip()
+    if not start.startswith(("{", "[", "//", "/*") if named_json else ("{", "[")):
+        _warn_of_number_signs(text, label)
         return build(text, repeats)
 
     def mapping(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -108,9 +129,28 @@ def _parse(text: str, named_json: bool, repeats: Repeats) -> Any:
     except json.JSONDecodeError as error:
         if named_json:
             message = f"not valid JSON: {error.msg.removesuffix(' at')} (column {error.colno})"
-            raise SyntaxProblem(error.lineno, message) from None
+            raise SyntaxProblem(error.lineno, message + _json_hint(text, error.pos)) from None
     repeats.clear()
     return build(text, repeats)
+
+
+def _json_hint(text: str, place: int) -> str:
+    before, after = text[:place].rstrip(), text[place : place + 1000]
+    if after.startswith(("//", "/*", "#")):
+        return "; JSON has no comments"
+    if re.match(r",\s*[]}]", after) or (before.endswith(",") and after.startswith(("]", "}"))):
+        return "; remove the comma before the closing bracket"
+    return ""
+
+
+def _warn_of_number_signs(text: str, label: str) -> None:
+    """To YAML, `Room #2` is `Room` and a comment."""
+    if re.search(" #[0-9]", text) and (found := _NUMBER_SIGN.search(text)):
+        line = text.count("\n", 0, found.start()) + 1
+        warn(
+            f"{label}:{line}: in {found[0].strip()[-40:]!r} the # starts a comment; "
+            "if it is part of a name, put the name in quotes"
+        )
 
 
 def _noting_repeats(pairs: list[tuple[str, Any]], repeats: Repeats) -> dict[str, Any]:
@@ -133,6 +173,9 @@ def _with_repeats(document: Document, repeats: Repeats) -> Document:
             document.problem((*path, key), f"duplicate key {key!r}")
         inside = value.items() if isinstance(value, dict) else enumerate(value)
         waiting += [((*path, k), v) for k, v in inside if isinstance(v, dict | list)]
+    for keys in keys_of.values():  # in mappings that were merged into others, or overwritten
+        for key in keys:
+            document.problem((), f"duplicate key {key!r}")
     return document
 
 
@@ -142,21 +185,28 @@ def from_python(value: object) -> Document:
     def plain(value: Any, depth: int) -> Any:
         if depth > MOST_DEPTH:
             raise InputError(f"nested more than {MOST_DEPTH} levels deep")
-        if hasattr(value, "tolist"):  # NumPy
+        if isinstance(value, np.floating):  # as it prints, not as its binary expansion
+            return str(value)
+        if hasattr(type(value), "tolist"):  # NumPy and pandas
             value = value.tolist()
         if isinstance(value, list | tuple | range):
             return [one if type(one) is str else plain(one, depth + 1) for one in value]
         if isinstance(value, Mapping):
-            pairs = [(str(key), plain(one, depth + 1)) for key, one in value.items()]
+            pairs = [(name(key), plain(one, depth + 1)) for key, one in value.items()]
             return _noting_repeats(pairs, repeats)
         if isinstance(value, numbers.Rational) and not isinstance(value, bool):
             return fraction_text(value)
-        return str(value) if isinstance(value, str | float | Decimal) else value
+        return str(value) if isinstance(value, str | float | Decimal | date) else value
+
+    def name(key: object) -> str:
+        if isinstance(text := key if type(key) is str else plain(key, 0), str):
+            return text
+        raise InputError(f"a key must be text or a number, not {type(key).__name__}")
 
     return _with_repeats(Document("", plain(value, 0)), repeats)
 
 
 def fraction_text(value: Any) -> str:
     """Like str(), which refuses integers of over 4,300 digits."""
-    above, below = Decimal(value.numerator), Decimal(value.denominator)
+    above, below = Decimal(int(value.numerator)), Decimal(int(value.denominator))
     return f"{above}" if below == 1 else f"{above}/{below}"

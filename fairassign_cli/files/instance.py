@@ -4,6 +4,7 @@ The checks here run on the raw data and skip what has the wrong shape. That way 
 reported together with the schema's errors, not after they have been mended.
 """
 
+import shlex
 from collections import Counter
 from dataclasses import replace
 from pathlib import PurePath
@@ -11,14 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from fairassign_cli.errors import InputError
+from fairassign_cli.errors import InputError, counted, some_of
 from fairassign_cli.files.document import Document, from_python, parse, without_garbage_collection
-from fairassign_cli.files.names import Names
+from fairassign_cli.files.names import Names, look_alikes
 from fairassign_cli.files.ranked_lists import read_lists
 from fairassign_cli.files.rankings import read_rankings
 from fairassign_cli.files.schema import INSTANCE
 from fairassign_cli.files.score_model import biased_groups, read_groups, read_score_model
-from fairassign_cli.files.text import WORKBOOK_MARKS, decode, label_of, read_bytes
+from fairassign_cli.files.text import WORKBOOK_MARKS, decode, encodable, label_of, read_bytes
 from fairassign_cli.files.validation import validated
 from fairassign_cli.model.arrays import Floats, Ints, offsets, run_starts
 from fairassign_cli.model.beliefs import Rankings, ScoreModel
@@ -26,6 +27,7 @@ from fairassign_cli.model.market import Market, Preferences
 from fairassign_cli.priority.scores import impossible_scores
 
 MOST_AGENTS = 4_000_000  # so that a column of draw tickets fits in 63 bits
+_MOST_REPEATS_NAMED = 5
 _IMPORTABLE = {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".soc", ".soi", ".toc", ".toi", ".cat"}
 
 
@@ -34,10 +36,10 @@ def load_file(path: str) -> Market:
     if PurePath(path).suffix.lower() in _IMPORTABLE or data.startswith(WORKBOOK_MARKS):
         raise InputError(
             f"{label}: this is a table, not an instance; "
-            f"make one with `fairassign import {path} -o instance.yaml`"
+            f"make one with `fairassign import {shlex.quote(path)} -o instance.yaml`"
         )
     with without_garbage_collection():
-        return replace(_read(parse(decode(data, label), label)), source=path)
+        return replace(_read(parse(decode(data, label), label)), source=encodable(path))
 
 
 def load_data(data: object) -> Market:
@@ -48,11 +50,12 @@ def load_data(data: object) -> Market:
 def _read(document: Document) -> Market:
     data = document.data
     if not isinstance(data, dict):
-        hint = "; for a spreadsheet use `fairassign import`" if isinstance(data, str) else ""
+        is_table = isinstance(data, str) and document.text is not None
+        hint = "; for a spreadsheet use `fairassign import`" if is_table else ""
         document.problem((), f"expected a mapping with `items` and `agents`{hint}")
-    elif str(data.get("format")).startswith("fairassign-"):
-        document.problem((), f"this is a result ({data['format']}), not an instance")
-    if not isinstance(data, dict) or "format" in data:
+        document.report()
+    if isinstance(kind := data.get("format"), str) and kind.startswith("fairassign-"):
+        document.problem((), f"this is a result ({kind:.40}), not an instance")
         document.report()
     data.pop("$schema", None)  # editors put it there
     valid = validated(document, INSTANCE)
@@ -60,6 +63,10 @@ def _read(document: Document) -> Market:
     stated_agents = data["agents"] if isinstance(data.get("agents"), dict) else {}
     agents, agent_order = _declare(document, "agents", stated_agents)
     items, item_order = _declare(document, "items", data.get("items"))
+    for key in ("preferences", "groups"):
+        if key in stated_agents:
+            message = f"this makes an agent named {key!r}; if it belongs to one, indent it further"
+            document.warning(("agents", key), message)
     entries = [stated_agents[name] for name in agents.declared]
     preferences = _read_preferences(document, entries, agents, items) if items.declared else None
     stated = data["priority"] if isinstance(data.get("priority"), dict) else None
@@ -97,10 +104,11 @@ def _declare(document: Document, key: str, stated: Any) -> tuple[Names, Ints]:
     """The names in sorted order, and their ids in the order of the file."""
     names = [n for n in stated if type(n) is str] if isinstance(stated, dict | list) else []
     if isinstance(stated, list):
+        last_place = {name: place for place, name in enumerate(stated) if type(name) is str}
         for name, count in Counter(names).items():
             if count > 1:
                 message = f"{name!r} is listed {count} times; for seats write `{name}: {count}`"
-                document.problem((key, len(stated) - 1 - stated[::-1].index(name)), message)
+                document.problem((key, last_place[name]), message)
         names = list(dict.fromkeys(names))
     if len(names) > MOST_AGENTS:
         document.problem((key,), f"there are more than {MOST_AGENTS:,} {key}")
@@ -111,6 +119,8 @@ def _declare(document: Document, key: str, stated: Any) -> tuple[Names, Ints]:
         "".join(names).encode()
     except UnicodeEncodeError:
         document.problem((key,), "a name is not valid Unicode text")
+    if alike := look_alikes(names):
+        document.warning((key,), f"{some_of(alike)} look alike, but count as different {key}")
     declared = Names(key.removesuffix("s"), sorted(names))
     return declared, declared.find_all(names)
 
@@ -126,11 +136,13 @@ def _read_preferences(
         inner = ("preferences",) if type(entries[agent]) is dict else ()
         return "agents", agents.declared[agent], *inner, *read.steps_to(entry)
 
-    for entry in np.flatnonzero(read.found < 0).tolist():
+    for entry in document.first_of(np.flatnonzero(read.found < 0)):
         document.problem(path(entry), items.complaint(read.names[entry]))
     repeats = read.repeats()
-    for entry in repeats.tolist():
+    for entry in repeats[:_MOST_REPEATS_NAMED].tolist():
         document.warning(path(entry), f"{read.names[entry]!r} is repeated; its first place counts")
+    if (rest := len(repeats) - _MOST_REPEATS_NAMED) > 0:
+        document.warning((), f"items are repeated in {counted(rest, 'more place')}")
 
     row, place, item = (np.delete(column, repeats) for column in (read.row, read.place, read.found))
     start = offsets(np.bincount(row, minlength=len(entries)))
@@ -168,7 +180,7 @@ def _scores(valid_agents: dict[str, Any], agent_order: Ints) -> Floats | None:
 def _check_scores(document: Document, market: Market) -> None:
     if market.scores is None:
         return
-    if "priority" not in document.data:
+    if document.data.get("priority") is None:
         message = "agents have scores, but with no `priority` all are equal"
         document.warning((), f"{message}; add `priority: {{scores: {{}}}}` to use them")
     if isinstance(market.priority, ScoreModel):

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
@@ -11,13 +12,23 @@ from fairassign_cli.errors import some_of, suggestion
 from fairassign_cli.model.arrays import Ints
 
 _MOST_SUGGESTIONS = 40  # each one costs a pass over the names
-_WHOLE_NUMBER = re.compile(r"([0-9]+)[.,]0+")
+_WHOLE_NUMBER = re.compile(r"([0-9]+)[.,](?!000$)0+")  # 1.000 may be a thousand
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
 
 
 def fold(name: str) -> str:
     """Drop letter case, surrounding space and the Unicode normal form."""
     return unicodedata.normalize("NFD", unicodedata.normalize("NFD", name.strip()).casefold())
+
+
+def look_alikes(names: Sequence[str]) -> list[str]:
+    """The first set of names that `fold` makes equal, if there is one."""
+    # One pass over the joined text is several times quicker than folding name by name.
+    folded = list(map(str.strip, fold("\0".join(names)).split("\0")))
+    if len(folded) != len(names) or len(set(folded)) == len(names):
+        return []
+    shared = Counter(folded).most_common(1)[0][0]
+    return [name for name, one in zip(names, folded, strict=True) if one == shared]
 
 
 def fold_number(name: str) -> str:

@@ -1,6 +1,7 @@
 """Reads `priority.rankings`."""
 
 from contextlib import suppress
+from decimal import Context
 from fractions import Fraction
 from math import lcm
 from typing import Any
@@ -31,16 +32,20 @@ def read_rankings(document: Document, stated: list[Any], agents: Names) -> Ranki
     def problem(entry: int, message: str) -> None:
         document.problem((*_PATH, int(read.row[entry]), "order", *read.steps_to(entry)), message)
 
-    for entry in np.flatnonzero(read.found < 0).tolist():
+    for entry in document.first_of(np.flatnonzero(read.found < 0)):
         problem(entry, agents.complaint(read.names[entry]))
-    for entry in read.repeats().tolist():
+    repeats = read.repeats()
+    for entry in document.first_of(repeats):
         problem(entry, f"{read.names[entry]!r} stands twice in this ranking")
     start = offsets(np.bincount(read.row, minlength=len(stated)))
-    for index in np.flatnonzero(usable).tolist():
+    wasted = np.append(read.row[read.found < 0], read.row[repeats])
+    ranked = np.diff(start) - np.bincount(wasted, minlength=len(stated))
+    is_short = np.array(usable, dtype=bool) & (ranked < len(agents.declared))
+    for index in document.first_of(np.flatnonzero(is_short)):
         absent = np.ones(len(agents.declared) + 1, dtype=bool)
         absent[read.found[start[index] : start[index + 1]]] = False
-        if left_out := [agents.declared[agent] for agent in np.flatnonzero(absent[:-1]).tolist()]:
-            document.problem((*_PATH, index, "order"), f"this ranking omits {some_of(left_out)}")
+        left_out = [agents.declared[agent] for agent in np.flatnonzero(absent[:-1]).tolist()]
+        document.problem((*_PATH, index, "order"), f"this ranking omits {some_of(left_out)}")
 
     weights = _read_weights(document, stated)
     if document.problems:
@@ -68,8 +73,11 @@ def _read_weights(document: Document, stated: list[dict[str, Any]]) -> list[Frac
             return []
     if len(weights) == len(stated):
         total = sum(weights, Fraction(0))
+        in_percent = any("%" in ranking["weight"] for ranking in stated)
+        are_chances = in_percent or (max(weights, default=0) <= 1 and denominator > 1)
         if not any(weights):
             document.problem(_PATH, "at least one weight must be positive")
-        elif max(weights) <= 1 and denominator > 1 and abs(total - 1) > 1e-9:
-            document.warning(_PATH, f"the weights sum to {float(total):.6g}; they are scaled to 1")
+        elif are_chances and abs(total - 1) > 1e-9:
+            shown = Context(10).divide(total.numerator, total.denominator)  # no float holds 1e400
+            document.warning(_PATH, f"the weights sum to {shown:g}; they are scaled to 1")
     return weights

@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 from typing_extensions import TypedDict
 
 from fairassign_cli.files.document import Document, parse, without_garbage_collection
-from fairassign_cli.files.schema import whole
+from fairassign_cli.files.schema import Text, whole
 from fairassign_cli.files.shares import Cast
 from fairassign_cli.files.submission import Header, origin_of
 from fairassign_cli.files.text import MOST_RESULT_BYTES, decode, label_of, read_bytes
@@ -19,10 +19,10 @@ from fairassign_cli.model.results import Lottery, Receipt, outcome_type
 
 
 class _Fingerprints(TypedDict):
-    instance: str
-    odds: str
-    draw: str
-    lottery: NotRequired[str]
+    instance: Text
+    odds: Text
+    draw: Text
+    lottery: NotRequired[Text]
 
 
 class _Term(TypedDict):
@@ -62,7 +62,7 @@ def read_receipt(market: Market, document: Document) -> Receipt:
     cast, origin = Cast(market), origin_of(valid)
     nobody = np.full(len(market.agents), market.nothing)
     outcome = cast.outcome(document, ("assignment",), valid["assignment"], nobody)
-    tickets = cast.odds(document, ("tickets",), valid["tickets"], exact=False)
+    tickets = cast.odds(document, ("tickets",), valid["tickets"], exact=True)
     if not tickets.is_exact or not all(
         0 < n <= TICKETS and n.denominator == 1 for n in tickets.share
     ):

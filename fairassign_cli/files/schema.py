@@ -71,7 +71,9 @@ Place = Annotated[
     GetPydanticSchema(lambda *_: _PLACE),
     WithJsonSchema({"anyOf": [_NAME, {"type": "array", "items": _NAME}]}),
 ]
-Name = Annotated[str, WithJsonSchema(_NAME)]
+# Only a constraint makes pydantic look at text, and refuse what is not valid Unicode.
+Text = Annotated[str, Field(min_length=0)]
+Name = Annotated[Text, WithJsonSchema(_NAME)]
 Real = Annotated[float, PlainValidator(read_real), WithJsonSchema(_NAME)]
 Weight = Annotated[Fraction, PlainValidator(_weight), WithJsonSchema({**_NAME, "minimum": 0})]
 _COUNT = WithJsonSchema({"type": "integer", "minimum": 0})
@@ -208,4 +210,6 @@ def keys_at(path: tuple[str | int, ...]) -> list[str]:
 
 
 def json_schema() -> dict[str, Any]:
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **INSTANCE.json_schema()}
+    schema = INSTANCE.json_schema()
+    schema["properties"]["$schema"] = {"type": "string"}  # how a file points an editor here
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}

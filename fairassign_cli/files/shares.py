@@ -28,6 +28,8 @@ def read_shares(texts: list[Any], exact: bool, complain: Complain) -> Numbers:
     shares: list[Fraction | float] = []
     denominator = 1
     for index, text in enumerate(texts):
+        if isinstance(text, str) and "," in text:  # no share is in the thousands
+            text = text.replace(",", ".")
         try:
             if not exact:
                 shares.append(read_real(text))

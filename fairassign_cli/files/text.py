@@ -1,9 +1,12 @@
 """From a path to text, whatever encoding the file was saved in."""
 
 import codecs
+import errno
+import io
 import os
 import sys
 from pathlib import Path
+from typing import BinaryIO
 
 from fairassign_cli.errors import InputError, warn
 
@@ -21,26 +24,46 @@ _BYTE_ORDER_MARKS = (
 
 def label_of(path: str) -> str:
     """How messages name the file."""
-    return "<stdin>" if path == "-" else path
+    return "<stdin>" if path == "-" else encodable(path)
+
+
+def encodable(text: str) -> str:
+    """Spell out what UTF-8 cannot hold, such as a file name's bytes in another encoding."""
+    return text.encode(errors="backslashreplace").decode()
 
 
 def read_bytes(path: str, most: int = MOST_BYTES) -> bytes:
-    too_large = InputError(f"{label_of(path)}: the file is larger than {most // 2**20:,} MiB")
+    label = label_of(path)
+    if not path:
+        raise InputError("the file name is empty")
     try:
         if path == "-":
             if sys.stdin is None:
-                raise InputError("standard input is closed")
-            data = sys.stdin.buffer.read(most + 1)
+                raise OSError(errno.EBADF, "standard input is closed")
+            data = _read_up_to(sys.stdin.buffer, most)
         else:
             with Path(path).open("rb") as file:
-                if os.fstat(file.fileno()).st_size > most:
-                    raise too_large
-                data = file.read(most + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot read the file: {error.strerror}") from None
-    if len(data) > most:
-        raise too_large
+                is_small = os.fstat(file.fileno()).st_size <= most
+                data = _read_up_to(file, most) if is_small else None
+    except IsADirectoryError:
+        raise InputError(f"{label}: this is a folder, not a file") from None
+    except (OSError, ValueError) as error:  # a ValueError is a name that no file can have
+        raise InputError(
+            f"{label}: cannot read the file: {getattr(error, 'strerror', error)}"
+        ) from None
+    if data is None:
+        raise InputError(f"{label}: the file is larger than {most // 2**20:,} MiB")
     return data
+
+
+def _read_up_to(file: BinaryIO, most: int) -> bytes | None:
+    """All of the file, or None if it has more than `most` bytes."""
+    held = io.BytesIO()
+    while chunk := file.read(2**20):
+        if held.tell() + len(chunk) > most:
+            return None
+        held.write(chunk)
+    return held.getvalue()
 
 
 def decode(data: bytes, label: str, encoding: str | None = None) -> str:

@@ -4,6 +4,8 @@ PyYAML's own loaders turn `no` and `010` into other values, let a repeated key w
 without limit and overflow the stack on deep nesting. Here every scalar stays text.
 """
 
+import json
+import re
 from collections.abc import Collection, Iterator
 from typing import Any
 
@@ -12,6 +14,8 @@ from yaml import events
 
 MOST_DEPTH = 32
 MOST_ALIASED = 2_000_000  # values that aliases add to a file
+_CORE_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "null")}
+_SURROGATE_PAIR = re.compile(r"\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}")
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
 _NO_KEY: Any = object()
 
@@ -35,8 +39,13 @@ def build(text: str, repeats: Repeats) -> Any:
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark
         message = f"not valid YAML: {error.problem}"
-        if mark and "\t" in "".join(text.split("\n")[mark.line : mark.line + 1]):
+        near = (
+            text.split("\n", mark.line + 1)[max(0, mark.line - 1) : mark.line + 1] if mark else []
+        )
+        if "\t" in "".join(near[-1:]):
             message += "; indent with spaces, not tabs"
+        elif "\xa0" in "".join(near):
+            message += "; this line or the one above holds a no-break space; type a plain one"
         elif error.context and error.context_mark:
             message += f" ({error.context} from line {error.context_mark.line + 1})"
         raise SyntaxProblem(mark.line + 1 if mark else None, message) from None
@@ -51,6 +60,7 @@ def _build(text: str, repeats: Repeats) -> Any:
     key, in_list = _NO_KEY, True
     opened: list[tuple[Any, Any, str | None, int]] = []  # parent, key, anchor, count so far
     anchors: dict[str, tuple[Any, int]] = {}  # value, and how many values it holds
+    merging: dict[int, dict[str, Any]] = {}  # the open mappings with an unquoted `<<`, by id
     count = aliased = 0
     scalar = events.ScalarEvent
     for event in _events(text):
@@ -58,8 +68,14 @@ def _build(text: str, repeats: Repeats) -> Any:
         count += 1
         if kind is scalar:
             value = event.value
+            if event.tag and event.tag not in _CORE_TAGS:
+                raise _at(
+                    event, f"the tag {event.tag[:40]} means nothing; quote it if it is a name"
+                )
+            if len(value) > 63:  # long text counts as several values
+                count += len(value) // 64
             if event.anchor:
-                anchors[event.anchor] = value, 1
+                anchors[event.anchor] = value, 1 + len(value) // 64
             if key is not _NO_KEY and value in _NULLS and not event.style:
                 value = None
         elif kind is events.SequenceStartEvent or kind is events.MappingStartEvent:
@@ -70,7 +86,7 @@ def _build(text: str, repeats: Repeats) -> Any:
             parent, key = [] if in_list else {}, _NO_KEY
             continue
         elif kind is events.SequenceEndEvent or kind is events.MappingEndEvent:
-            value = parent if in_list or "<<" not in parent else _merged(parent)
+            value = _merged(merging.pop(id(parent))) if id(parent) in merging else parent
             parent, key, anchor, before = opened.pop()
             in_list = type(parent) is list
             if anchor:
@@ -95,6 +111,8 @@ def _build(text: str, repeats: Repeats) -> Any:
             parent[key], key = value, _NO_KEY
         elif type(value) is str:
             key = value
+            if key == "<<" and kind is scalar and not event.style:
+                merging[id(parent)] = parent
         else:
             raise _at(event, "a key must be a name, not a list or a mapping")
     filled = [document for document in documents if document != ""]
@@ -119,6 +137,10 @@ def _at(event: Any, message: str) -> SyntaxProblem:
 
 def lines_of(text: str, wanted: Collection[Path]) -> dict[Path, int]:
     """The line of each path. Only a file with problems pays for this second pass."""
+    if text.find("\n") in (-1, len(text) - 1):
+        return dict.fromkeys(wanted, 1)
+    if text[:1000].lstrip().startswith("{"):  # JSON spells an emoji in a way that YAML refuses
+        text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
     found: dict[Path, int] = {}
     path: list[Any] = []  # for each open collection: an index, a key, or _NO_KEY
     try:

@@ -1,12 +1,10 @@
 """Plain data as JSON, YAML or CSV text. A value that is an iterator is streamed."""
 
-import csv
 import io
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cache
-from itertools import islice
-from types import SimpleNamespace
+from itertools import chain, islice
 from typing import Any
 
 import yaml
@@ -22,6 +20,7 @@ _NOT_TEXT = re.compile(
     r"[-+.0-9][-+.0-9_: a-fxotz]*|[-+]?\.(inf|nan)|y|n|yes|no|on|off|true|false|null|~|<<|=|",
     re.IGNORECASE,
 )
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^ ')
 # How many levels below a top-level key stand one entry to a line; 1 unless given.
 _BLOCK_DEPTH = {"priority": 2, "results": 5, "lottery": 2, "terms": 2, "columns": 3, "rows": 3}
 
@@ -109,13 +108,16 @@ def data_text(
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
     """Text stays text in a spreadsheet, and None is left empty."""
-    lines: list[str] = []
-    # The writer quotes a carriage return only if its own lines end in one.
-    writer = csv.writer(SimpleNamespace(write=lines.append), lineterminator="\r\n")
-    guarded = cache(guard_formula)
-    cells = ([guarded(cell) if type(cell) is str else cell for cell in row] for row in rows)
-    writer.writerow(header)
-    while lines:
-        yield "".join(f"{line[:-2]}\n" for line in lines)
-        lines.clear()
-        writer.writerows(islice(cells, 10_000))
+    text_cell, waiting = cache(_text_cell), chain([header], rows)
+    while some := list(islice(waiting, 10_000)):
+        cells = (
+            [text_cell(c) if isinstance(c, str) else "" if c is None else str(c) for c in row]
+            for row in some
+        )
+        yield "\n".join(map(",".join, cells)) + "\n"
+
+
+def _text_cell(text: str) -> str:
+    """Python's own writer leaves bare a leading space, which readers drop, and a semicolon."""
+    text = guard_formula(text)
+    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text

@@ -1,0 +1,242 @@
+"""What `--assignment` and `verify` read, and that our own files read back unchanged."""
+
+import csv
+import io
+import json
+from fractions import Fraction
+
+import openpyxl
+import pytest
+import yaml
+from hypothesis import example, given
+from hypothesis import strategies as st
+from support import saved
+
+import fairassign_cli as fa
+from fairassign_cli.files.receipt import open_receipt
+from fairassign_cli.files.submission import submission_from_bytes
+from fairassign_cli.operations.verifying import verify
+from fairassign_cli.solvers.algorithms import Options, solve
+from fairassign_cli.views.odds import OddsView
+from fairassign_cli.views.showing import text_of
+
+MARKET = fa.load(
+    {
+        "items": ["north", "Café"],
+        "agents": {"ana": ["north", "Café"], "007": ["north", "Café"], "Zoë": ["north"]},
+    }
+)
+ODDS = {("ana", "north"): 1 / 8, ("ana", "Café"): 7 / 8, ("007", "north"): 7 / 8}
+OUTCOME = {("ana", "Café"): 1, ("007", "north"): 1}
+TABLE = "agent,item,probability\nana,north,0.125\nana,Café,0.875\n007,north,0.875\n"
+
+
+def submitted(content, name, market=MARKET, exact=False):
+    if isinstance(content, dict):
+        content = json.dumps(content)
+    data = content.encode() if isinstance(content, str) else content
+    return submission_from_bytes(market, data, name, exact)
+
+
+def pairs(submission, market=MARKET):
+    odds = submission.odds
+    return {
+        (market.agents[agent], market.items[item]): share
+        for agent, item, share in zip(odds.agent, odds.item, odds.share, strict=True)
+    }
+
+
+def workbook(*sheets):
+    book = openpyxl.Workbook()
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+        for cell in sheet["C"]:
+            cell.number_format = "0%"
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+ROWS = {"ana": {"north": 0.125, "Café": 0.875}, "007": {"north": 0.875}}
+TERMS = [
+    {"weight": "1/8", "assignment": {"ana": "north", "007": None}},
+    {"weight": 0.875, "assignment": {"ana": "Café", "007": "north"}},
+    {"weight": 0, "assignment": {"Zoë": "north"}},
+]
+CELLS = [["ana", "north", 0.125], ["ana", "Café", 0.875], [7, "north", 0.875]]
+FORMS_OF_ODDS = {
+    "odds.json": {"format": "fairassign-assignment/1", "assignment": ROWS | {"Zoë": {}}},
+    "bare.json": {"assignment": ROWS, "comment": "from another tool"},
+    "fractions.json": {
+        "assignment": {"ANA": {"north": "1/8", "CAFÉ": "7/8"}, "007": {"north": "7/8", "Café": 0}}
+    },
+    "lottery.json": {"format": "fairassign-lottery/1", "lottery": TERMS},
+    "odds.yaml": "assignment:\n  ana: {north: 1/8, Café: 87.5%}\n  007: {north: .875}\n  Zoë:\n",
+    "<stdin> json": {"assignment": ROWS},
+    "<stdin> yaml": yaml.safe_dump({"algorithm": None, "assignment": ROWS}),
+    "<stdin> csv": TABLE,
+    "excel.csv": TABLE.replace("\n", "\r\n").encode("utf-8-sig"),
+    "windows.csv": TABLE.encode("cp1252"),
+    "unicode.txt": TABLE.replace(",", "\t").encode("utf-16"),
+    "german.csv": TABLE.replace(",", ";").replace(".", ","),
+    "hinted.csv": "sep=;\n" + TABLE.replace(",", ";"),
+    "percent.csv": TABLE.replace("0.125", "12.5%").replace("0.875", "87.5 %"),
+    "german percent.csv": "agent;item;probability\nana;north;12,500%\nana;Café;87,5%\n7;north;7/8",
+    "titled.csv": f"Results,,\n,,\n{TABLE},,\n",
+    "shuffled.csv": ",Probability, Item ,AGENT\n0,1/8,north,ana\n1,7/8,café,ana\n2,7/8,north,7.0\n",
+    "unassigned.csv": f"{TABLE}007,(unassigned),0.125\nZoë,,\n",
+    "book.xlsx": workbook([["Notes"]], [["Results"], [], ["Agent", "Item", "Probability"], *CELLS]),
+}
+FORMS_OF_AN_OUTCOME = {
+    "draw.json": {
+        "format": "fairassign-draw/1",
+        "seed": "x",
+        "assignment": {"ana": "Café", "007": "north", "Zoë": None},
+    },
+    "bare.yaml": "assignment: {ana: Café, 007: north}",
+    "draw.csv": "agent,item,choice\nana,Café,2\n007,north,1\nZoë,,\n",
+    "short.csv": "item,agent\nCafé,ana\nnorth,007\nN/A,Zoë\n",
+    "book.xlsx": workbook([["agent", "item"], ["ana", "Café"], [7, "north"], ["Zoë"]]),
+}
+
+
+@pytest.mark.parametrize("name", FORMS_OF_ODDS)
+def test_forms_of_odds(name):
+    found = submitted(FORMS_OF_ODDS[name], name)
+    assert pairs(found) == ODDS
+    assert not found.is_outcome
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", FORMS_OF_AN_OUTCOME)
+def test_forms_of_who_got_what(name):
+    found = submitted(FORMS_OF_AN_OUTCOME[name], name)
+    assert pairs(found) == OUTCOME
+    assert found.is_outcome
+
+
+def test_rows_may_mix_odds_items_and_null():
+    rows = {"ana": "Café", "007": {"north": 0.5}, "Zoë": None}
+    assert pairs(submitted({"assignment": rows}, "a.json")) == {
+        ("ana", "Café"): 1,
+        ("007", "north"): 0.5,
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "exact", "share"),
+    [("1/3", False, Fraction(1, 3)), ("0,1", False, 0.1), ("0,1", True, Fraction(1, 10))]
+    + [(one, False, 1.0) for one in ("1,000", "1.000", "100%", "1E+00")],
+)
+def test_fractions_stay_exact_and_decimals_do_on_request(text, exact, share):
+    found = submitted(f"agent;item;probability\nana;north;{text}\n", "a.csv", exact=exact)
+    assert pairs(found) == {("ana", "north"): share}
+    assert found.odds.is_exact == isinstance(share, Fraction)
+
+
+@pytest.mark.parametrize(("heading", "named"), [("share", "'share'"), ("", "'column C'")])
+def test_a_column_that_might_be_the_odds_is_not_dropped_in_silence(heading, named):
+    with pytest.warns(match=f"each row counts as a seat given; ignored {named}"):
+        submitted(f"agent,item,{heading}\nana,north,0.5\n", "a.csv")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "a.csv: the file is empty"),
+        ("student,school\nana,north", "expected the columns agent, item"),
+        ("agent,item,item\nana,north,Café", "two columns named 'item'"),
+        ("agent,item,Probability (%)\nana,north,50", "holds the odds, name it probability"),
+        ("agent,item,prob\nana,north,0.5", "holds the odds, name it probability"),
+        ("agent,item\nanna,north", "a.csv:2: unknown agent 'anna'; did you mean 'ana'?"),
+        ("agent,item\n\nana,nort", "a.csv:3: unknown item 'nort'; did you mean 'north'?"),
+        ("agent,item\nana,north\nANA,north", "a.csv:3: 'ANA' and 'north' are paired twice"),
+        ("agent,item\nana,north\nana,", "a.csv:3: this row has no item"),
+        ("agent,item,probability\nana,,0.5", "her rows add up to 0.5, not 1"),
+        ("agent,item,probability\nana,north,", "a.csv:2: expected a number"),
+        ("agent,item,probability\nana,north,NaN", "a.csv:2: expected a number"),
+        ("agent,item,probability\nana,north,1e999999999", "beyond ±400"),
+        ("agent,item,probability\nana,north,0,5", "a.csv:2: more cells than the header"),
+        ("agent,item,probability,\nana,north,0,5", "a.csv:2: more cells than the header"),
+        ('agent,item\n"ana,north\n007,Café', "a.csv:2: not valid CSV"),
+    ],
+)
+def test_a_doubtful_table_is_refused(text, message):
+    with pytest.raises(fa.InputError) as caught:
+        submitted(text, "a.csv")
+    assert message in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ({"ana": "north"}, "expected a mapping with `assignment` or `lottery`"),
+        ({"format": "fairassign-audit/1"}, "cannot read 'fairassign-audit/1'"),
+        ({"assignment": ROWS, "lottery": TERMS}, "not both"),
+        ({"assignment": {"ana": ["north"]}}, "assignment.ana: expected odds"),
+        ({"assignment": {"ana": {"north": True}}}, "assignment.ana.north: expected a number"),
+        ({"assignment": {"ana": "north", "Ana": "Café"}}, "'ana' stands here in two spellings"),
+        ({"assignment": ROWS, "algorithm": "\ud800"}, "not valid Unicode"),
+        ("assignment:\n  ana: north\n  ana: Café", ":3: assignment.ana: duplicate key"),
+        ("assignment:\n  ana: north\n007: Café", ":3: 007: '007' is an agent, but stands outside"),
+        ({"lottery": [{"weight": 1, "assignment": {}, "ana": "north"}]}, "stands outside"),
+        ({"lottery": [{"weight": -1, "assignment": {}}]}, "a weight cannot be negative"),
+        ({"lottery": [{"weight": None, "assignment": {}}]}, "weight: expected a number"),
+        ({"lottery": [{"weight": 1, "assignment": ROWS}]}, "expected an item or null"),
+        (workbook([["agent", "item"]], [["agent", "item"]]), "each have the columns"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_doubtful_result_is_refused(content, message):
+    with pytest.raises(fa.InputError) as caught:
+        submitted(content, "a.yaml")
+    assert message in str(caught.value)
+
+
+def test_a_lottery_whose_weights_miss_1_is_infeasible():
+    assert fa.audit(MARKET, {"lottery": TERMS[1:]}).to_dict()["feasible"] is False
+
+
+def written(names, format_name):
+    """A market in which everyone gets the item of her own name, and its odds as a file."""
+    market = fa.load({"items": names, "agents": {name: [name] for name in names}})
+    view = OddsView(market, solve(market, "ce", Options()).odds)
+    return market, "".join(text_of(view, format_name))
+
+
+def test_names_that_look_like_formulas_stay_text():
+    names = ["=1+1", "+1", "-1", "@SUM(A1)", "\t=2", " =3", "＝4", "'=5"]
+    _, text = written(names, "csv")
+    rows = list(csv.reader(io.StringIO(text)))
+    assert rows[1:] == [[f"'{name}", f"'{name}", "1.0"] for name in names]
+
+
+def test_a_name_with_another_separator_is_quoted():
+    assert written(["a;=b"], "csv")[1].splitlines()[1] == '"a;=b","a;=b",1.0'
+
+
+AWKWARD = st.text("=+-@'\",;|\t\n #:0.1eaA\\[é\x1b\x85\u2028\ufeff", min_size=1, max_size=5)
+
+
+@pytest.mark.parametrize("format_name", ["csv", "json", "yaml"])
+@given(st.lists(AWKWARD.filter(str.strip), min_size=1, max_size=6, unique=True))
+@example(["=a", "'=a", "''=a", "'a", "a", " a", "a ", "A"])
+@example(["-", "0", "null", "~", "no", "NA", "007", "7", "7.0", "<<", "agent", "item"])
+@example(['a;b;c,"d', 'e;f;g,"h', "i\r\nj", "x" * 2000])
+def test_our_own_files_read_back_unchanged(format_name, names):
+    market, text = written(names, format_name)
+    found = submitted(text, f"a.{format_name}", market)
+    assert pairs(found, market) == {(name, name): 1 for name in names}
+    if format_name == "yaml":
+        assert yaml.safe_load(text)["assignment"] == {name: {name: 1} for name in names}
+
+
+def test_a_receipt_verifies_after_another_program_saved_it(tmp_path):
+    receipt = fa.draw(MARKET, fa.solve(MARKET), seed="007").to_dict()
+    in_floats = json.loads(json.dumps(receipt), parse_int=float)
+    for text in (json.dumps(in_floats, sort_keys=True), yaml.safe_dump(receipt)):
+        assert verify(MARKET, open_receipt(str(saved(tmp_path, text, "r")))).mismatches == ()
+    in_floats["tickets"]["ana"]["north"] += 0.5
+    with pytest.raises(fa.InputError, match="tickets: expected whole numbers"):
+        verify(MARKET, open_receipt(str(saved(tmp_path, in_floats))))
