@@ -3,7 +3,10 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from numbers import Integral, Real
 from typing import Any, TypeAlias
+
+import numpy as np
 
 from fairassign_cli.errors import InputError
 from fairassign_cli.files.instance import load_data, load_file
@@ -12,11 +15,12 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Submission
 from fairassign_cli.operations import auditing, decomposing, drawing
 from fairassign_cli.solvers import algorithms
-from fairassign_cli.views.audits import AuditsView, audit_entry
+from fairassign_cli.views.audits import AuditsView, audit_entry, conclusion
 from fairassign_cli.views.blocks import View
 from fairassign_cli.views.lotteries import DrawView, LotteryView
 from fairassign_cli.views.odds import OddsView
 from fairassign_cli.views.showing import text_of
+from fairassign_cli.views.wording import size_of
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -36,6 +40,10 @@ class Result:
 
     def __str__(self) -> str:
         return "".join(text_of(self._view, "table")).rstrip()
+
+    def __repr__(self) -> str:
+        kind = type(self._view).__name__.removesuffix("View")
+        return f"<{kind} for {size_of(self._market)}>"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -59,11 +67,14 @@ class AuditResult:
     def __str__(self) -> str:
         return "".join(text_of(AuditsView([self.to_dict()]), "table")).rstrip()
 
+    def __repr__(self) -> str:
+        return f"<Audit: {conclusion(self.to_dict())}>"
+
 
 def load(source: Source) -> Market:
     """Read an instance from a path, or from a dict of the same structure."""
     if isinstance(source, str | os.PathLike):
-        return load_file(os.fspath(source))
+        return load_file(os.fsdecode(source))
     return load_data(source)
 
 
@@ -77,7 +88,10 @@ def solve(
     protected: str | Iterable[str] = (),
 ) -> Result:
     """Each agent's odds of each item."""
-    options = algorithms.Options(bool(exact), samples, sample_seed, _names(protected))
+    if not isinstance(exact, bool | np.bool_):
+        raise InputError(f"exact must be True or False, not {exact!r}")
+    groups = _names("protected", protected)
+    options = algorithms.Options(bool(exact), _number(samples), _number(sample_seed), groups)
     solution = algorithms.solve(_checked(market), algorithm, options)
     return Result(OddsView(market, solution.odds), market, solution)
 
@@ -93,11 +107,13 @@ def audit(
     sample_seed: int | None = None,
 ) -> AuditResult:
     """Which properties the odds, the lottery or the draw has, with evidence."""
-    required = None if require is None else auditing.property_names(require or "none")
-    sampling = algorithms.Options(samples=samples, sample_seed=sample_seed)
+    required = None
+    if require is not None:
+        required = auditing.property_names(_names("require", require) or "none")
+    sampling = algorithms.Options(samples=_number(samples), sample_seed=_number(sample_seed))
     if isinstance(odds, Result) and sampling != algorithms.Options():
         odds = odds.to_dict()  # the audit's own options choose the sample
-    standards = auditing.Standards(required, tolerance, work_limit, sampling)
+    standards = auditing.Standards(required, _number(tolerance), _number(work_limit), sampling)
     return AuditResult(market, auditing.audit(market, _subject(market, odds), standards))
 
 
@@ -110,7 +126,7 @@ def decompose(
     work_limit: int | None = None,
 ) -> Result:
     """The odds as a lottery over whole assignments."""
-    standards = auditing.Standards(None, tolerance, work_limit)
+    standards = auditing.Standards(None, _number(tolerance), _number(work_limit))
     lottery = decomposing.lottery_for(market, _subject(market, odds), standards, respect)
     return Result(LotteryView(market, lottery), market)
 
@@ -119,13 +135,25 @@ def draw(
     market: Market, odds: Result | Source, seed: str, *, tolerance: float | None = None
 ) -> Result:
     """One assignment with these odds, as a receipt."""
-    standards = auditing.Standards(tolerance=tolerance)
+    standards = auditing.Standards(tolerance=_number(tolerance))
     receipt = drawing.draw(market, _subject(market, odds), seed, standards)
     return Result(DrawView(market, receipt), market)
 
 
-def _names(given: str | Iterable[str]) -> tuple[str, ...]:
-    return (given,) if isinstance(given, str) else tuple(map(str, given))
+def _names(option: str, given: str | Iterable[str]) -> tuple[str, ...]:
+    try:
+        return (given,) if isinstance(given, str) else tuple(map(str, given))
+    except TypeError:
+        raise InputError(f"{option} takes a name or a list of names, not {given!r}") from None
+
+
+def _number(given: object) -> Any:
+    """Python's own number for NumPy's or a fraction. Whoever takes it refuses what is no number."""
+    if isinstance(given, bool):
+        raise InputError(f"expected a number, not {given}")
+    if isinstance(given, Integral):
+        return int(given)
+    return float(given) if isinstance(given, Real) else given
 
 
 def _checked(market: object) -> Market:
@@ -142,5 +170,5 @@ def _subject(market: Market, odds: Result | Source) -> algorithms.Solution | Sub
             return odds._solution
         odds = odds.to_dict()
     if isinstance(odds, str | os.PathLike):
-        return submission_from_file(market, os.fspath(odds))
+        return submission_from_file(market, os.fsdecode(odds))
     return submission_from_data(market, odds)
