@@ -9,8 +9,12 @@ import numpy as np
 from fairassign_cli.model.arrays import Floats
 from fairassign_cli.model.beliefs import Distribution
 
-_NEGLIGIBLE = 25.0  # a cell this many e-folds lighter than the heaviest needs no finer grid
-_REFINEMENTS = 3
+_REFINEMENTS = 3  # of an integral's grid; more, where asked, while one cell is too heavy
+_HEAVIEST_CELL = 0.05
+_NEW_EDGES = (np.arange(160) + 0.5) / 160  # in each refinement, as shares of the need for them
+_HALVINGS = 7  # of a table's cells, at most
+_TABLE_ERROR = 0.002  # in the logarithm, where the weight is
+_NEARLY_ZERO = 1e-30
 
 
 @dataclass(frozen=True)
@@ -55,13 +59,16 @@ def density_of(distribution: Distribution) -> Density:
             raise ValueError("a constant has no density")
 
 
-def split(part: Density, rest: Density, totals: Floats, product: bool) -> tuple[Floats, Floats]:
+def split(
+    part: Density, rest: Density, totals: Floats, product: bool, refinements: int = _REFINEMENTS
+) -> tuple[Floats, Floats]:
     """The weight of each value of `part`, given that it and `rest` come to each total.
 
     Returns cell edges and the cells' log weights, one row per total. The edges start as both
     densities' landmarks, which catches jumps and narrow peaks, and then crowd where the weight is.
     """
-    total = totals[:, None]
+    # A product of 0 has its weight in one point, which no cell would catch.
+    total = (np.where(totals == 0, _NEARLY_ZERO, totals) if product else totals)[:, None]
 
     def weigh(edges: Floats) -> Floats:
         value = (edges[:, 1:] + edges[:, :-1]) / 2
@@ -72,34 +79,79 @@ def split(part: Density, rest: Density, totals: Floats, product: bool) -> tuple[
         weights = part.log_at(value) + other + np.log(np.diff(edges))
         return np.where(np.isfinite(weights), weights, -np.inf)
 
-    steps, rows = _steps(161), np.arange(len(totals))
+    steps = _steps(161)
     own = np.tile(part.landmark(steps), (len(totals), 1))
     implied = total / rest.landmark(steps) if product else total - rest.landmark(steps)
     edges = np.sort(np.hstack((own, np.nan_to_num(implied, posinf=0, neginf=0))))
-    for _ in range(_REFINEMENTS):
+    weights = weigh(edges)
+    for done in range(refinements):
+        relative = weights - weights.max(axis=1, keepdims=True)
+        if done >= _REFINEMENTS and not (np.exp(relative).sum(axis=1) < 1 / _HEAVIEST_CELL).any():
+            break
+        edges = _refined(edges, relative)
         weights = weigh(edges)
-        heavy = weights >= weights.max(axis=1, keepdims=True) - _NEGLIGIBLE
-        low = edges[rows, np.maximum(heavy.argmax(axis=1) - 1, 0)]
-        high = edges[rows, -np.maximum(heavy[:, ::-1].argmax(axis=1), 1)]
-        edges = np.sort(np.hstack((edges, np.linspace(low, high, 200, axis=1))))
-    return edges, weigh(edges)
+    return edges, weights
+
+
+def _refined(edges: Floats, relative: Floats) -> Floats:
+    """Add edges to the heavy cells and their neighbours, in which a peak may hide."""
+    # The cube root keeps some for the tails and for a second, lighter peak.
+    heavy = np.nan_to_num(np.exp(relative / 3), nan=1)
+    need = np.zeros_like(edges)
+    need[:, 1:] = heavy
+    need[:, 2:] += heavy[:, :-1]
+    need[:, 1:-1] += heavy[:, 1:]
+    rows = zip(need.cumsum(axis=1), edges, strict=True)
+    added = [np.interp(_NEW_EDGES * running[-1], running, row) for running, row in rows]
+    return np.sort(np.hstack((edges, added)))
 
 
 def combined(densities: Sequence[Density], product: bool) -> Density:
     """The density of a sum or product of independent values, as a table."""
-    join = np.multiply if product else np.add
+    return reduce(lambda first, second: _tabulated(*_table(first, second, product)), densities)
 
-    def pair(first: Density, second: Density) -> Density:
-        steps = _steps(321)
-        one, other = first.landmark(steps), second.landmark(steps)
-        # Together the two reach the ends of the range; against each other, its corners.
-        ways = (other, other[::-1], other[len(other) // 2])
-        points = np.unique([*(join(one, way) for way in ways), join(one[len(one) // 2], other)])
-        logs = np.logaddexp.reduce(split(first, second, points, product)[1], axis=1)
-        points, logs = points[np.isfinite(logs)], logs[np.isfinite(logs)]
-        return Density(
-            lambda x: np.interp(x, points, logs, left=-np.inf, right=-np.inf),
-            lambda z: join(first.landmark(z), second.landmark(z)),
-        )
 
-    return reduce(pair, densities)
+def _table(first: Density, second: Density, product: bool) -> tuple[Floats, Floats]:
+    """Points, and the log density at each: enough of them for straight lines in between."""
+
+    def logs_at(totals: Floats) -> Floats:
+        weights = split(first, second, totals, product)[1]
+        most = np.nan_to_num(weights.max(axis=1), neginf=0)
+        return most + np.log(np.exp(weights - most[:, None]).sum(axis=1))
+
+    join, steps = np.multiply if product else np.add, _steps(81)
+    one, other = first.landmark(steps), second.landmark(steps)
+    # Together the two reach the ends of the range; against each other, its corners.
+    ways = (other, other[::-1], other[len(other) // 2])
+    points = np.unique([*(join(one, way) for way in ways), join(one[len(one) // 2], other)])
+    logs = logs_at(points)
+    rough = np.arange(len(points) - 1)
+    for _ in range(_HALVINGS):
+        if not len(rough):
+            break
+        middles = (points[rough] + points[rough + 1]) / 2
+        found, weights = logs_at(middles), _cell_weights(points, logs)
+        error = np.abs(found - (logs[rough] + logs[rough + 1]) / 2)
+        is_off = error > _TABLE_ERROR * (1 + (weights.max() - weights[rough]) / 4)
+        points, logs = np.insert(points, rough + 1, middles), np.insert(logs, rough + 1, found)
+        rough = ((rough + np.arange(len(rough)))[is_off, None] + [0, 1]).ravel()
+    return points[np.isfinite(logs)], logs[np.isfinite(logs)]
+
+
+def _cell_weights(points: Floats, logs: Floats) -> Floats:
+    return np.logaddexp(logs[1:], logs[:-1]) + np.log(np.diff(points) / 2)
+
+
+def _tabulated(points: Floats, logs: Floats) -> Density:
+    if len(points) < 2:  # too narrow or too remote for floats
+        return Density(lambda x: np.full_like(x, -np.inf), np.zeros_like)
+    weights = _cell_weights(points, logs)
+    below = np.append(-np.inf, np.logaddexp.accumulate(weights))
+    above = np.append(np.logaddexp.accumulate(weights[::-1])[::-1], -np.inf)
+    # About as many standard deviations as leave a normal distribution the same tail.
+    odds = np.clip(below - above, -1e7, 1e7)
+    deviates = np.sign(odds) * (np.sqrt(2 * np.abs(odds) + 2.5) - 2.5**0.5)
+    return Density(
+        lambda x: np.interp(x, points, logs, left=-np.inf, right=-np.inf),
+        lambda z: np.interp(z, deviates, points),
+    )

@@ -10,13 +10,18 @@ from math import erfc
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Floats
+from fairassign_cli.model.arrays import Floats, Ints
 from fairassign_cli.priority.densities import Density, combined, split
 from fairassign_cli.priority.randomness import Stream
 
-_DEVIATES = np.linspace(-6, 6, 241)
+_DEVIATES = np.linspace(-6, 6, 961)
 _LEVELS = np.array([erfc(-z / 2**0.5) / 2 for z in _DEVIATES])
+# Levels that stand for a distribution: evenly spaced in probability, and a few in the tails.
+_TYPICAL = np.union1d(
+    np.searchsorted(_LEVELS, np.arange(1, 400) / 400), np.arange(0, len(_LEVELS), 20)
+)
 _MOST_KNOTS = 1024  # past this many distinct totals, quantiles are interpolated between knots
+_MOST_REFINEMENTS = 8  # a narrow peak far from both densities' landmarks needs them
 
 
 @dataclass(frozen=True)
@@ -27,15 +32,18 @@ class _Quantiles:
     table: Floats  # [total, level]
 
     def sample(self, totals: Floats, deviates: Floats) -> Floats:
-        row = np.interp(totals, self.totals, np.arange(len(self.totals)))
+        row = np.nan_to_num(np.interp(totals, self.totals, np.arange(len(self.totals))))
         below = row.astype(np.int64)
         above = np.minimum(below + 1, len(self.totals) - 1)
-        column = np.clip((deviates - _DEVIATES[0]) / (_DEVIATES[1] - _DEVIATES[0]), 0, 239.999)
+        column = (deviates - _DEVIATES[0]) / (_DEVIATES[1] - _DEVIATES[0])
+        column = np.clip(column, 0, len(_DEVIATES) - 1.001)
         left = column.astype(np.int64)
-        low, high = (
-            self.table[knot, left] + (column - left) * np.diff(self.table)[knot, left]
-            for knot in (below, above)
-        )
+
+        def quantile(knot: Ints) -> Floats:
+            start = self.table[knot, left]
+            return start + (column - left) * (self.table[knot, left + 1] - start)
+
+        low, high = quantile(below), quantile(above)
         return low + (row - below) * (high - low)
 
 
@@ -46,11 +54,11 @@ def _quantiles(part: Density, rest: Density, totals: Floats, product: bool) -> _
         crowded = np.linspace(0, len(knots) - 1, _MOST_KNOTS // 2).astype(np.int64)
         spaced = np.searchsorted(knots, np.linspace(knots[0], knots[-1], _MOST_KNOTS // 2))
         knots = knots[np.unique(np.clip([crowded, spaced, spaced - 1], 0, len(knots) - 1))]
-    edges, logs = split(part, rest, knots, product)
+    edges, logs = split(part, rest, knots, product, _MOST_REFINEMENTS)
     # A total at the very edge of what is possible has no weight; its neighbours stand in.
     usable = np.isfinite(logs.max(axis=1))
     if not usable.any():
-        return _Quantiles(knots, np.full((len(knots), len(_LEVELS)), np.nan))
+        return _Quantiles(np.zeros(1), np.full((1, len(_LEVELS)), np.nan))
     rows = []
     for edge, log in zip(edges[usable], logs[usable], strict=True):
         running = np.append(0, np.cumsum(np.exp(log - log.max())))
@@ -77,13 +85,16 @@ class Posterior:
                 biased = combined([true, factor], product=True) if factor else true
                 addend = combined(addends, product=False)
                 self._steps.append(_quantiles(biased, addend, totals, product=False))
-                totals = self._steps[0].table
+                totals = self._steps[0].table[:, _TYPICAL]
             if factor:
                 self._steps.append(_quantiles(true, factor, totals, product=True))
+        # No neighbour stands in for an observed score: it could be any distance away.
+        known = self._steps[0].totals if self._steps else observed
+        self._is_lost = (observed < known.min()) | (observed > known.max())
 
     def sample(self, stream: Stream, count: int) -> Floats:
-        """[sample, agent]; NaN if no score has any weight under the model."""
+        """[sample, agent]; NaN for a score that has no weight under the model."""
         values = self._observed
         for step in self._steps:
             values = step.sample(values, stream.normal(count, len(self._observed)))
-        return values
+        return np.where(self._is_lost, np.nan, values)

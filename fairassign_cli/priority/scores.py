@@ -18,6 +18,7 @@ from fairassign_cli.priority.randomness import Stream
 
 Distortions = tuple[Distribution, ...]
 _ROUNDING = 1e-12  # relative: ranges that touch on paper may miss each other by this in floats
+_HUGE = 1e150  # for a factor without bound: dividing by infinity would lose the score's sign
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,10 @@ def cohorts(market: Market, model: ScoreModel) -> list[Cohort]:
     for agents in np.split(by_membership, start[1:-1]):
         biases = [bias for group, bias in model.biases.items() if market.groups[group][agents[0]]]
         biases += [Bias(False, model.noise)] if model.noise else []
-        scores, factors, addends = _undo_constants(market.scores[agents], biases)
+        try:
+            scores, factors, addends = _undo_constants(market.scores[agents], biases)
+        except (OverflowError, ZeroDivisionError):
+            raise _too_far(market, agents) from None
         alike.setdefault((factors, addends), []).append((agents, scores))
     found = []
     for distortions in sorted(alike):
@@ -48,6 +52,14 @@ def cohorts(market: Market, model: ScoreModel) -> list[Cohort]:
         order = np.lexsort((agents, -scores if model.highest_is_best else scores))
         found.append(Cohort(agents[order], scores[order], *distortions))
     return found
+
+
+def _too_far(market: Market, agents: Ints) -> InputError:
+    names = some_of([market.agents[agent] for agent in agents])
+    return InputError(
+        f"priority.scores: the true score of {names} cannot be computed: the score is too far from "
+        "anything that the model expects; check the prior and the biases"
+    )
 
 
 def _undo_constants(scores: Floats, biases: list[Bias]) -> tuple[Floats, Distortions, Distortions]:
@@ -92,17 +104,23 @@ def _support(distribution: Distribution | None) -> tuple[float, float]:
 
 def true_range(cohort: Cohort, prior: Distribution | None) -> tuple[Floats, Floats]:
     """The least and the greatest true score that each agent can have."""
-    low = cohort.scores - sum(_support(addend)[1] for addend in cohort.addends)
-    high = cohort.scores - sum(_support(addend)[0] for addend in cohort.addends)
+    low = _less(cohort.scores, sum(_support(addend)[1] for addend in cohort.addends))
+    high = _less(cohort.scores, sum(_support(addend)[0] for addend in cohort.addends))
     for factor in cohort.factors:
         least, most = _support(factor)
         if least < 0:
             low, high = np.full_like(low, -inf), np.full_like(high, inf)
             continue
+        most = min(most, _HUGE)
         with np.errstate(all="ignore"):
             low = np.where(low < 0, low / least, low / most)
             high = np.where(high > 0, high / least, high / most)
     return np.maximum(low, _support(prior)[0]), np.minimum(high, _support(prior)[1])
+
+
+def _less(scores: Floats, bound: float) -> Floats:
+    """What rounding leaves of a difference of 0 is dropped: nothing later could recognise it."""
+    return np.where(np.abs(scores - bound) <= _ROUNDING * np.abs(scores), 0.0, scores - bound)
 
 
 def clearly_above(first: Floats, second: Floats) -> Flags:
@@ -155,10 +173,6 @@ def sampled_orders(market: Market, model: ScoreModel, found: list[Cohort], sampl
         with np.errstate(all="ignore"):
             values = np.hstack([draw(stream, some.stop - some.start) for draw in samplers])
         if not np.isfinite(values).all():
-            lost = [market.agents[agent] for agent in agents[~np.isfinite(values).all(axis=0)]]
-            raise InputError(
-                f"priority.scores: the score of {some_of(lost)} is too far from anything that the "
-                "model expects to be computed; check the prior and the biases"
-            )
+            raise _too_far(market, agents[~np.isfinite(values).all(axis=0)])
         orders[some] = agents.take(stream.order(-values if model.highest_is_best else values))
     return orders
