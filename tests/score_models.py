@@ -1,4 +1,4 @@
-"""Instances whose priority comes from scores, written briefly or drawn by Hypothesis."""
+"""Instances whose priority comes from scores, and the Rooney rule one step at a time."""
 
 from hypothesis import strategies as st
 from strategies import instances
@@ -52,6 +52,16 @@ def chance_of_first(scores, biases=(), samples=40_000, **model):
     groups = {f"g{n}": bias for n, bias in enumerate(biases)}
     scores = {"a": (scores[0], *groups), "b": scores[1]}
     return odds_of(contest(scores, groups=groups, samples=samples, **model), "ute")["a"]["seat"]
+
+
+def with_rooney_rule(order, protected):
+    left, placed = list(order), []
+    while left:
+        waiting = [agent for agent in left if agent in protected]
+        is_short = (len(protected) - len(waiting)) * len(order) < len(placed) * len(protected)
+        placed.append(waiting[0] if waiting and is_short else left[0])
+        left.remove(placed[-1])
+    return placed
 
 
 # No two are alike and none is constant, so each set of groups is distorted in its own way.

@@ -96,6 +96,9 @@ def run(
         data, kind = synthetic_instance(recipe), recipe.priority.strip().lower()
         used = [name for name in given if kind in _PRIORITIES_WITH.get(name, (kind,))]
         _require_used(given, used, f"--priority {kind}")
+        if not recipe.group_share:
+            used = [name for name in given if name not in ("group_bias", "group_noise")]
+            _require_used(given, used, "an empty group; give --group-share")
     write(data_text(data, chosen), output)
 
 

@@ -1,6 +1,7 @@
 """The orders that present practice uses: observed scores, and the Rooney rule."""
 
 from collections.abc import Sequence
+from unicodedata import normalize
 
 import numpy as np
 
@@ -21,11 +22,15 @@ def observed_ranking(market: Market, algorithm: str) -> Rankings:
     return Rankings.by_key(market.scores if lowest_is_best else -market.scores)
 
 
+def _folded(name: str) -> str:
+    return normalize("NFD", normalize("NFD", name.strip()).casefold())
+
+
 def protected_groups(market: Market, named: Sequence[str], algorithm: str) -> tuple[str, ...]:
     """The named groups, or else those that the score model gives a bias."""
     groups = set()
     for name in named:
-        alike = [g for g in market.groups if g.casefold() == name.strip().casefold()]
+        alike = [g for g in market.groups if _folded(g) == _folded(name)]
         if name not in market.groups and len(alike) != 1:
             raise InputError(f"nobody is in the group {name!r}{suggestion(name, market.groups)}")
         groups.add(name if name in market.groups else alike[0])

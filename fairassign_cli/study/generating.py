@@ -85,8 +85,9 @@ def _require_possible(recipe: Recipe, items: int, length: int, priority: str) ->
     names = recipe.agents * (1 + length + recipe.rankings * (priority == "rankings"))
     if max(recipe.agents, items) > MOST_AGENTS or names > MOST_NAMES:
         raise InputError("that is more than a file may hold; lower --agents or --list-length")
-    if priority == "scores" and (recipe.noise or recipe.group_share):
-        require_room(recipe.samples, recipe.agents, "--samples")
+    if priority == "scores":
+        is_sampled = recipe.noise or recipe.group_share
+        require_room(recipe.samples, recipe.agents if is_sampled else 1, "--samples")
 
 
 def _draw_lists(stream: Stream, popularity: Floats, agents: int, length: int) -> Ints:
@@ -128,7 +129,8 @@ def _tiers(stream: Stream, agents: list[str], count: int) -> list[list[str]]:
 
 def _scored(stream: Stream, lists: list[Any], recipe: Recipe) -> tuple[list[Any], dict[str, Any]]:
     scores = stream.normal(len(lists))
-    in_group = stream.order(stream.uniform(1, len(lists)))[0] < recipe.group_share * len(lists)
+    members = round(recipe.group_share * len(lists), 6)  # 0.07 × 100 is above 7 in floats
+    in_group = stream.order(stream.uniform(1, len(lists)))[0] < members
     scores += recipe.group_bias * in_group
     if (steps := (recipe.distinct_scores or 0) - 1) > 0 and (step := np.ptp(scores) / steps):
         scores = scores.min() + np.round((scores - scores.min()) / step) * step
