@@ -8,8 +8,9 @@ import numpy as np
 
 from fairassign_cli import progress
 from fairassign_cli.errors import InputError
+from fairassign_cli.lottery.matching import Matching
 from fairassign_cli.lottery.tickets import Balanced, balanced, in_tickets
-from fairassign_cli.model.arrays import Flags, integers, offsets, over_one_denominator, sum_by
+from fairassign_cli.model.arrays import Ints, integers, over_one_denominator, sum_by
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Assignment, Lottery, outcome_type
 
@@ -30,26 +31,38 @@ def decompose(market: Market, odds: Assignment) -> Lottery:
     # Seldom does one term empty more than ten entries.
     require_listable(int((odds.share < 1).sum()) // 10, agents)
     table, unit = _in_integers(market, odds)
-    matcher = _Matcher(table, unit, agents, market.nothing + 1)
-    value, is_filler = table.value.copy(), table.row == agents
+    row, column, value = _in_unit_rows(table, unit, agents, market.nothing + 1)
+    room = sum_by(column, value, market.nothing + 2) // unit
+    matching, item = Matching(row.max() + 1, room.tolist()), column.astype(outcome_type(market))
+
+    def allow_between(low: int, high: int) -> None:
+        entries = np.flatnonzero((low <= value) & (value < high))
+        entries = entries[np.argsort(-value[entries], kind="stable")]
+        for entry in np.column_stack((entries, row[entries], column[entries])).tolist():
+            matching.allow(*entry)
+        progress.report("Decomposing", np.count_nonzero(value == 0) / len(value))
+
     rest = bar = unit
+    allow_between(bar, bar + 1)
+    unplaced = list(range(len(matching.entries)))
     weights: list[int] = []
     outcomes = []
     while rest > (0 if odds.is_exact else unit // _FLOAT_REST):
-        progress.report("Decomposing", np.count_nonzero(value == 0) / len(value))
-        # A filler entry may not come to exceed the rest, so a large one has to be used.
-        used = matcher.match(allowed=value >= bar, forced=is_filler & (value > rest - bar))
-        if used is None:
-            assert bar > 1, "balanced odds always hold an assignment"
-            bar = max(1, bar * 7 // 8)
-            continue
-        weight = int(min(value[used].min(), (rest - value[is_filler & ~used]).min(initial=rest)))
-        value[used] -= weight
+        for one in unplaced:
+            while not matching.place(one):
+                assert bar > 1, "balanced odds always hold an assignment"
+                bar, higher = max(1, bar * 15 // 16), bar
+                allow_between(bar, higher)
+        held = value.take(matching.entries)
+        weight = int(held.min())
+        value[matching.entries] = held = held - weight
         rest -= weight
-        bar = min(bar, rest)
         weights.append(weight)
-        outcomes.append(table.column[used & ~is_filler].astype(outcome_type(market)))
+        outcomes.append(item.take(matching.entries[:agents]))
         require_listable(len(weights), agents)
+        unplaced = np.flatnonzero(held < bar).tolist()
+        for one in unplaced:
+            matching.withdraw(one)
     return Lottery(tuple(weights), np.array(outcomes), odds.is_exact, odds.origin).merged()
 
 
@@ -67,42 +80,10 @@ def _in_integers(market: Market, odds: Assignment) -> tuple[Balanced, int]:
     return balanced(market, tickets.agent, tickets.item, tickets.share, unit), unit
 
 
-class _Matcher:
-    """Finds entries that give every row and column its whole number."""
-
-    def __init__(self, table: Balanced, unit: int, agents: int, columns: int) -> None:
-        self._row, self._column = table.row, table.column
-        self._supply = (sum_by(table.row, table.value, agents + 1) // unit).astype(np.int64)
-        self._demand = (sum_by(table.column, table.value, columns) // unit).astype(np.int64)
-
-    def match(self, allowed: Flags, forced: Flags) -> Flags | None:
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import maximum_flow
-
-        rows, columns = len(self._supply), len(self._demand)
-        supply = self._supply - np.bincount(self._row[forced], minlength=rows)
-        demand = self._demand - np.bincount(self._column[forced], minlength=columns)
-        if (forced & ~allowed).any() or supply[-1] < 0:
-            return None
-        entries = np.flatnonzero(allowed & ~forced)
-        source, sink = rows + columns, rows + columns + 1
-        degree = np.bincount(self._row[entries], minlength=rows)
-        start = offsets(np.concatenate((degree, np.ones(columns, dtype=np.int64), [rows, 0])))
-        head = np.concatenate(
-            (rows + self._column[entries], np.full(columns, sink), np.arange(rows))
-        )
-        capacity = np.concatenate((np.ones(len(entries), dtype=np.int64), demand, supply))
-        graph = csr_array(
-            tuple(part.astype(np.int32) for part in (capacity, head, start)), (sink + 1,) * 2
-        )
-        result = maximum_flow(graph, source, sink)
-        if result.flow_value < supply.sum():
-            return None
-        flow = result.flow
-        forward = slice(0, flow.indptr[rows])
-        carrying = flow.data[forward] > 0
-        tail = np.repeat(np.arange(rows), np.diff(flow.indptr[: rows + 1]))[carrying]
-        keys = tail * columns + flow.indices[forward][carrying] - rows
-        used = forced.copy()
-        used[np.searchsorted(self._row * columns + self._column, keys)] = True
-        return used
+def _in_unit_rows(table: Balanced, unit: int, agents: int, idle: int) -> tuple[Ints, Ints, Ints]:
+    """Give each filler entry a row of its own, with the rest of that row in one more column."""
+    is_filler = table.row == agents
+    own = agents + np.arange(is_filler.sum())
+    row = np.concatenate((table.row[~is_filler], own, own))
+    column = np.concatenate((table.column, np.full(len(own), idle)))
+    return row, column, np.concatenate((table.value, unit - table.value[is_filler]))

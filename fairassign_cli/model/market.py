@@ -37,12 +37,14 @@ class Preferences:
 
     @cached_property
     def class_owner(self) -> Ints:
-        return self.owner[self.class_start[:-1]]
+        return row_numbers(self.class_count)
 
     @cached_property
     def class_count(self) -> Ints:
         """[agent]: how many classes she has, which is also the level of staying unassigned."""
-        return np.bincount(self.class_owner, minlength=len(self.length))
+        count, listing = np.zeros_like(self.length), self.length > 0
+        count[listing] = self.level[self.start[1:][listing] - 1] + 1
+        return count
 
     @cached_property
     def first_class(self) -> Ints:
@@ -51,7 +53,7 @@ class Preferences:
 
     @property
     def has_ties(self) -> bool:
-        return len(self.class_start) <= len(self.item)
+        return bool(self.first_class[-1] < len(self.item))
 
     @cached_property
     def lookup(self) -> tuple[Ints, Ints]:

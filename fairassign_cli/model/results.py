@@ -52,7 +52,7 @@ class Assignment:
 
     @classmethod
     def on_lists(cls, market: Market, share_of_entry: Numbers) -> "Assignment":
-        held = np.flatnonzero(share_of_entry)
+        held = np.flatnonzero(share_of_entry != 0)
         lists = market.preferences
         return cls(lists.owner[held], lists.item[held], share_of_entry[held])
 

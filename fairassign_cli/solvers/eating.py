@@ -4,6 +4,7 @@ Agents eat from their best class that has anything left, at the speeds of a sche
 grows with the number of times that something runs out, not with the number of phases.
 """
 
+from array import array
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil
@@ -12,7 +13,7 @@ import numpy as np
 
 from fairassign_cli import progress
 from fairassign_cli.errors import InputError
-from fairassign_cli.model.arrays import Floats, Ints, Number, Numbers, grouped, ranges, sum_by
+from fairassign_cli.model.arrays import Floats, Ints, Number, Numbers, sum_by
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Assignment
 from fairassign_cli.solvers.schedule import Schedule
@@ -21,6 +22,7 @@ from fairassign_cli.solvers.tied_stock import TiedItems
 
 _RESIDUE = 1e-12  # in floats, a share or a time this small is rounding
 _MOST_EXACT_STEPS = 6_000_000  # operations on small fractions: roughly half a minute
+_CLASSES_PER_STEP = 2**11  # when agents move on; it affects only the speed
 _LOOK_AHEAD = Fraction(1, 1024)  # looking past a phase's end shows what runs out exactly there
 
 
@@ -43,26 +45,34 @@ def eat(market: Market, schedule: Schedule) -> tuple[Assignment, EatingTrace]:
     return Assignment.on_lists(market, meal.finish()), EatingTrace(schedule, meal.ran_out)
 
 
+def _tidied(shares: Floats) -> Floats:
+    """Show 0.75 as that, and not as 0.7499999999999999."""
+    tidy = np.round(shares, 9)
+    shares = np.where(np.abs(shares - tidy) < 1e-14, tidy, shares)
+    return np.where(shares < _RESIDUE, 0.0, np.where(shares > 1 - _RESIDUE, 1.0, shares))
+
+
 class _Meal:
     def __init__(self, market: Market, schedule: Schedule) -> None:
         self._schedule, self._exact = schedule, schedule.exact
-        self._lists = lists = market.preferences
+        lists = market.preferences
         settlement = TiedItems if lists.has_ties else SingleItems
         self._stock: Stock = settlement(market, self._exact)
         self._menu_count = len(self._stock.is_open)
-        self._by_menu, self._menu_start = grouped(self._stock.menu_of_class, self._menu_count)
+        self._list_end, self._longest_list = lists.first_class[1:], int(lists.class_count.max())
         self._look_ahead: Number = _LOOK_AHEAD if self._exact else float(_LOOK_AHEAD)
         self._residue = 0 if self._exact else _RESIDUE
         self._steps = 0.0
         self.ran_out = np.where(market.seats > 0, np.inf, 0.0)
 
         count, number = len(market.agents), object if self._exact else float
-        self._claims = np.zeros(len(lists.class_owner), dtype=number)
+        self._claims = np.zeros(lists.first_class[-1], dtype=number)
         self._eaten = np.zeros(count, dtype=number)  # of her current class, before this phase
         self._speed = np.zeros(count, dtype=number)  # in this phase
         self._class = lists.first_class[:-1] - 1
-        self._menu = np.empty(count, dtype=np.int64)
-        self._move_on(np.arange(count))
+        self._menu = np.full(count, self._menu_count - 1)
+        self._eaters = [array("q") for _ in range(self._menu_count)]  # [menu]
+        self._move_on(np.flatnonzero(lists.class_count))
 
     def eat_until_an_event(self, begin: int, end: int) -> tuple[int, bool]:
         """Eat up to `end`, or through the first phase in which something runs out.
@@ -102,7 +112,7 @@ class _Meal:
             now = 1 if ends_phase else now + time
             items, menus = self._stock.close()
             self.ran_out[items] = begin + float(now) * (end - begin)
-            movers = self._eaters_of(menus)
+            movers = np.frombuffer(b"".join(self._eaters[m] for m in menus.tolist()), np.int64)
             self._charge(len(rate) + len(movers), now)
             so_far = self._speed[movers] * now
             self._claims[self._class[movers]] = self._eaten[movers] + so_far
@@ -121,37 +131,38 @@ class _Meal:
         shares = self._stock.settle(self._claims)
         if self._exact:
             return shares
-        # Show 0.75 as that, and not as 0.7499999999999999.
-        tidy = np.round(shares, 9)
-        shares = np.where(np.abs(shares - tidy) < 1e-14, tidy, shares)
-        return np.where(shares < _RESIDUE, 0.0, np.where(shares > 1 - _RESIDUE, 1.0, shares))
+        held = np.flatnonzero(shares != 0)
+        shares[held] = _tidied(shares[held])
+        return shares
 
     def _demand(self, begin: int, end: int) -> tuple[Ints, Numbers, Numbers]:
         agents, amounts = self._schedule.appetites(begin, end)
         self._charge(len(agents) + self._menu_count, 0)
         return agents, amounts, sum_by(self._menu.take(agents), amounts, self._menu_count)
 
-    def _eaters_of(self, menus: Ints) -> Ints:
-        start = self._menu_start[menus]
-        classes = self._by_menu[ranges(start, self._menu_start[menus + 1] - start)]
-        agents = self._lists.class_owner[classes]
-        return agents[self._class[agents] == classes]
-
     def _move_on(self, agents: Ints) -> None:
         """Send each agent to her next class that has anything left, or to nothing."""
-        look = 1
-        while len(agents):
-            # Long lists are mostly closed by the end, so look further ahead each time.
-            classes = self._class[agents, None] + np.arange(1, look + 1)
-            listed = classes < self._lists.first_class[agents + 1, None]
-            menus = np.full(classes.shape, self._menu_count - 1)
-            menus[listed] = self._stock.menu_of_class[classes[listed]]
-            is_open = self._stock.is_open[menus]
-            is_open[:, -1] = True  # stop at the last one seen, and go on from it if it is closed
-            chosen = np.arange(len(agents)), is_open.argmax(axis=1)
-            self._class[agents], self._menu[agents] = classes[chosen], menus[chosen]
-            agents = agents[~self._stock.is_open[menus[chosen]]]
-            look = min(16 * look, 1 + 2**16 // (len(agents) + 1))
+        menu_of_class, is_open = self._stock.menu_of_class, self._stock.is_open
+        nothing, searching = self._menu_count - 1, agents
+        if is_open.argmax() == nothing:
+            self._menu[agents] = nothing
+            return
+        while len(searching):
+            # Long lists are mostly closed by the end, and a few agents cost as much as many.
+            look = min(self._longest_list, 1 + _CLASSES_PER_STEP // len(searching))
+            classes = self._class.take(searching) + 1
+            stops = is_open.take(
+                menu_of_class.take(classes[:, None] + np.arange(look), mode="clip")
+            )
+            stops[:, -1] = True  # stop at the last one seen, and go on from it if it is closed
+            self._class[searching] = classes = classes + stops.argmax(axis=1)
+            menus = menu_of_class.take(classes, mode="clip")
+            menus[classes >= self._list_end.take(searching)] = nothing
+            self._menu[searching] = menus
+            searching = searching[~is_open.take(menus)]
+        eaters = self._eaters
+        for agent, menu in zip(agents.tolist(), self._menu.take(agents).tolist(), strict=True):
+            eaters[menu].append(agent)
 
     def _charge(self, operations: int, typical: Number) -> None:
         """Count work on fractions, whose cost grows with their digits."""
