@@ -3,31 +3,61 @@
 import os
 import signal
 from collections.abc import Callable, Iterator, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from fairassign_cli import progress
 
 Input = TypeVar("Input")
 Result = TypeVar("Result")
 
+_task: list[Callable[[Any], Any]] = []  # in a worker: the function, which is sent only once
+
 
 def in_parallel(
-    function: Callable[[Input], Result], inputs: Sequence[Input], jobs: int
+    function: Callable[[Input], Result],
+    inputs: Sequence[Input],
+    jobs: int,
+    if_killed: Callable[[Input], Result] | None = None,
 ) -> Iterator[Result]:
-    """The results in the order of the inputs. 0 jobs means one for each core."""
+    """The results in the order of the inputs. 0 jobs means one for each core.
+
+    `if_killed` stands in for an input whose process dies even when it runs alone.
+    """
     jobs = min(jobs or _cores(), len(inputs))
     if jobs <= 1:
         yield from map(function, inputs)
         return
 
+    from concurrent.futures import BrokenExecutor
+
+    done, is_alone = 0, False
+    while done < len(inputs):
+        some = inputs[done : done + 1] if is_alone else inputs[done:]
+        try:
+            for result in _in_a_pool(function, some, min(jobs, len(some))):
+                done += 1
+                yield result
+            is_alone = False
+        except BrokenExecutor:
+            if is_alone:
+                if if_killed is None:
+                    raise MemoryError from None  # the usual reason why a process is killed
+                yield if_killed(inputs[done])
+                done += 1
+            is_alone = not is_alone
+
+
+def _in_a_pool(
+    function: Callable[[Input], Result], inputs: Sequence[Input], jobs: int
+) -> Iterator[Result]:
     from concurrent.futures import ProcessPoolExecutor
     from multiprocessing import active_children
 
     others = set(active_children())
-    with ProcessPoolExecutor(jobs, initializer=_start_worker) as pool:
+    with ProcessPoolExecutor(jobs, initializer=_start_worker, initargs=(function,)) as pool:
         try:
             # Not `pool.map`: it cancels on Ctrl-C, which the pool's own clean-up then trips over.
-            for future in [pool.submit(function, one) for one in inputs]:
+            for future in [pool.submit(_work_on, one) for one in inputs]:
                 yield future.result()
         except BaseException:
             for worker in set(active_children()) - others:
@@ -39,7 +69,12 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _start_worker() -> None:
+def _work_on(one: Any) -> Any:
+    return _task[0](one)
+
+
+def _start_worker(function: Callable[[Any], Any]) -> None:
+    _task[:] = [function]
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     progress.listener.set(None)

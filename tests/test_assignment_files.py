@@ -216,7 +216,7 @@ def test_a_name_with_another_separator_is_quoted():
     assert written(["a;=b"], "csv")[1].splitlines()[1] == '"a;=b","a;=b",1.0'
 
 
-AWKWARD = st.text("=+-@'\",;|\t\n #:0.1eaA\\[é\x1b\x85\u2028\ufeff", min_size=1, max_size=5)
+AWKWARD = st.text("=+-@'\",;|\t\n #:0.1eaA\\[é\x1b\x85\u2028\u202e\ufeff", min_size=1, max_size=5)
 
 
 @pytest.mark.parametrize("format_name", ["csv", "json", "yaml"])

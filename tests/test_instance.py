@@ -162,7 +162,7 @@ def test_many_repeats_give_few_warnings():
     with warnings.catch_warnings(record=True, action="always") as caught:
         fa.load({"items": ["a"], "agents": agents})
     assert len(caught) == 6
-    assert "repeated in 995 more places" in str(caught[0].message)
+    assert "repeated in 995 more places" in str(caught[-1].message)
 
 
 @pytest.mark.parametrize(

@@ -107,11 +107,21 @@ def main() -> None:
     warnings.simplefilter("always", InputWarning)
     warnings.showwarning = show_warning
     # Unwinding removes a half-written file; the default action would leave it.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    for stop in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
+        if signal.getsignal(stop) is not signal.SIG_IGN:  # as under nohup
+            signal.signal(stop, lambda number, _: sys.exit(128 + number))
     # Results are millions of small containers without cycles, which the collector only slows.
     gc.set_threshold(1_000_000, 20, 100)
     # Our matrices are too small for threads, which take longer to start than they save.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        _dispatch()
+    except SystemExit as end:
+        if not isinstance(end.__context__, BrokenPipeError):  # typer makes `--help | head` exit 1
+            raise
+
+
+def _dispatch() -> None:
     # Building only the named command starts sooner, and its --help then needs no pydantic.
     if (name := "".join(sys.argv[1:2])) in COMMANDS:
         _app([name])(sys.argv[2:], prog_name=f"fairassign {name}")

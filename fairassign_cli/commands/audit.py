@@ -1,7 +1,7 @@
 """`fairassign audit`"""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,7 +9,7 @@ from typer import Option
 
 from fairassign_cli.commands import common
 from fairassign_cli.commands.failures import failure_with, gravest
-from fairassign_cli.errors import InputWarning, warn
+from fairassign_cli.errors import InputError, InputWarning, warn
 from fairassign_cli.views.output import choose_format, require_writable, tell, write
 
 if TYPE_CHECKING:
@@ -90,7 +90,7 @@ def run(
     audit_one = partial(_audit_one, algo, results, standards)
     outcomes = []
     # Only this process has standard input.
-    for outcome in in_parallel(audit_one, paths, 1 if "-" in paths else jobs):
+    for outcome in in_parallel(audit_one, paths, 1 if "-" in paths else jobs, _killed):
         outcomes.append(outcome)
         for warning in () if quiet else outcome.warnings:
             warn(warning)
@@ -111,8 +111,8 @@ def run(
 class _Outcome:
     entry: dict[str, Any]
     code: int
-    errors: tuple[str, ...]
-    warnings: list[str]
+    errors: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
 
 def _audit_one(
@@ -123,9 +123,7 @@ def _audit_one(
     from fairassign_cli.files.submission import submission_from_bytes
     from fairassign_cli.operations.auditing import audit
     from fairassign_cli.views.audits import audit_entry
-    from fairassign_cli.views.validity import invalid_entry
 
-    errors: tuple[str, ...] = ()
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
         try:
             market, options = load_file(path), standards.sampling
@@ -134,9 +132,18 @@ def _audit_one(
             else:
                 subject = submission_from_bytes(market, *results.for_instance(path), options.exact)
             found = audit(market, subject, standards)
-            entry, code = audit_entry(market, found), found.exit_code
+            outcome = _Outcome(audit_entry(market, found), found.exit_code)
         except Exception as error:
-            failure = failure_with(path, error)
-            code, errors = failure.code, failure.messages
-            entry = invalid_entry(path, errors)
-    return _Outcome(entry, code, errors, [str(warning.message) for warning in caught or ()])
+            outcome = _failed(path, error)
+    return replace(outcome, warnings=tuple(str(warning.message) for warning in caught or ()))
+
+
+def _failed(path: str, error: Exception) -> _Outcome:
+    from fairassign_cli.views.validity import invalid_entry
+
+    failure = failure_with(path, error)
+    return _Outcome(invalid_entry(path, failure.messages), failure.code, failure.messages)
+
+
+def _killed(path: str) -> _Outcome:
+    return _failed(path, InputError("its process was killed, perhaps for lack of memory"))

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from fairassign_cli.errors import InfeasibleError, InputError, UnattainableError, UndecidedError
+from fairassign_cli.files.text import label_of
 from fairassign_cli.views.output import tell
 
 FAILED, BAD_INPUT, UNDECIDED, BUG, INTERRUPTED = 1, 2, 3, 70, 130
@@ -50,6 +51,9 @@ def gravest(codes: Iterable[int]) -> int:
 
 def failure_with(instance: str, error: Exception) -> Failure:
     """Among several instances, every message has to say which one it is about."""
-    failure, label = failure_of(error), "<stdin>" if instance == "-" else instance
-    named = (why if why.startswith(label) else f"{label}: {why}" for why in failure.messages)
+    failure, label = failure_of(error), label_of(instance)
+    named = (
+        why if why.startswith((f"{label}:", f"{label}[")) else f"{label}: {why}"
+        for why in failure.messages
+    )
     return Failure(failure.code, tuple(named))

@@ -129,7 +129,7 @@ def _as_one_stream(paths: list[str], solved: Solver, format_name: str, output: s
                 codes.append(failure_with(path, error).report())
                 continue
             if chosen == "json":
-                yield json_line({"instance": path} | view.document()) + "\n"
+                yield json_line({"instance": view.market.source} | view.document()) + "\n"
             else:
                 yield from (f"{visible(path)}\n", *text_of(view, chosen, is_terminal(output)), "\n")
 

@@ -52,8 +52,11 @@ def previewed(table: Table, on_terminal: bool) -> list[Block]:
     """The table; or on a terminal, if it is long, its start and a pointer to the rest."""
     if not on_terminal or len(table.rows) <= MOST_ROWS_ON_A_TERMINAL:
         return [table]
-    rest = len(table.rows) - ROWS_OF_A_PREVIEW
+    # A row with a blank first cell continues the one above, and stays with it.
+    starts = (at for at in range(ROWS_OF_A_PREVIEW, MOST_ROWS_ON_A_TERMINAL) if table.rows[at][0])
+    shown = next(starts, ROWS_OF_A_PREVIEW)
+    rest = len(table.rows) - shown
     return [
-        Table(table.columns, table.rows[:ROWS_OF_A_PREVIEW], table.numeric),
+        Table(table.columns, table.rows[:shown], table.numeric),
         Paragraph([f"{rest:,} more rows; -o FILE.csv writes them all."]),
     ]

@@ -26,7 +26,11 @@ _BLOCK_DEPTH = {"priority": 2, "results": 5, "lottery": 2, "terms": 2, "columns"
 
 
 def json_line(value: object, indent: int | None = None) -> str:
-    text = to_json(value, indent=indent).decode()
+    return _escaped(to_json(value, indent=indent).decode())
+
+
+def _escaped(text: str) -> str:
+    """Both JSON and YAML hold these characters only between double quotes."""
     if text.isascii() and "\x7f" not in text:
         return text
     return _STEERING.sub(lambda match: f"\\u{ord(match[0]):04x}", text)
@@ -52,7 +56,7 @@ def yaml_text(document: Mapping[str, Any], comments: Sequence[str] = ()) -> Iter
     for event in _document_events(document):
         dumper.emit(event)
         if buffer.tell():
-            yield _drained(buffer)
+            yield _escaped(_drained(buffer))
 
 
 def _drained(buffer: io.StringIO) -> str:

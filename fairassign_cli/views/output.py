@@ -42,7 +42,7 @@ def tell(message: str) -> None:
 
 
 def is_standard_output(path: str | None) -> bool:
-    return path is None or path == "-"
+    return path in (None, "-", "/dev/stdout")
 
 
 def is_terminal(path: str | None) -> bool:
@@ -70,6 +70,8 @@ def require_writable(path: str | None, inputs: Iterable[str | None] = ()) -> Non
         raise InputError(f"{path or repr(path)}: expected a file to write, not a folder")
     if not os.path.isdir(folder := os.path.dirname(path) or "."):
         raise InputError(f"{path}: the folder {folder} does not exist")
+    if not os.access(path if os.path.exists(path) else folder, os.W_OK):
+        raise InputError(f"{path}: cannot write the file: Permission denied")
     for source in inputs:
         with suppress(OSError):
             if source and os.path.isfile(path) and os.path.samefile(source, path):

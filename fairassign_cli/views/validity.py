@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from fairassign_cli.files.text import encodable
 from fairassign_cli.model.market import Market
 from fairassign_cli.views.blocks import Block, Rows, Table
 from fairassign_cli.views.wording import priority_in_words, size_of
@@ -17,7 +18,7 @@ def valid_entry(market: Market) -> Entry:
 
 
 def invalid_entry(instance: str, messages: Sequence[str]) -> Entry:
-    return {"instance": instance, "ok": False, "error": "\n".join(messages)}
+    return {"instance": encodable(instance), "ok": False, "error": encodable("\n".join(messages))}
 
 
 @dataclass(frozen=True)
