@@ -130,7 +130,7 @@ class EqualRanks(Standing):
         pairs = np.empty((self._agents, self._width, 2), dtype="<i4")
         pairs[..., 0] = members[np.argsort(self.kind), None]
         pairs[..., 1] = self._ranks.reshape(self._agents, -1)
-        pairs.view("<i8").ravel().sort()
+        pairs.view("<i8").ravel().sort(kind="stable")  # which merges the rows, already sorted
         rank = np.arange(self._agents + 1)
         return Spans(
             low=rank[:-1],
