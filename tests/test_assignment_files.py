@@ -232,6 +232,12 @@ def test_our_own_files_read_back_unchanged(format_name, names):
         assert yaml.safe_load(text)["assignment"] == {name: {name: 1} for name in names}
 
 
+def test_a_long_sample_seed_reads_back():
+    estimate = {"samples": 3, "seed": 2**255}
+    found = submitted({"assignment": ROWS, "estimate": estimate}, "a.json")
+    assert found.odds.origin.estimate.seed == 2**255
+
+
 def test_a_receipt_verifies_after_another_program_saved_it(tmp_path):
     receipt = fa.draw(MARKET, fa.solve(MARKET), seed="007").to_dict()
     in_floats = json.loads(json.dumps(receipt), parse_int=float)

@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import PurePath
-from typing import Any, NotRequired
+from typing import Annotated, Any, NotRequired
 
 import numpy as np
 from pydantic import TypeAdapter
@@ -18,7 +18,8 @@ from fairassign_cli.files.document import (
     parse,
     without_garbage_collection,
 )
-from fairassign_cli.files.schema import Samples, Seed, Text
+from fairassign_cli.files.numbers import MOST_CHARACTERS
+from fairassign_cli.files.schema import Samples, Text, whole
 from fairassign_cli.files.shares import Cast, read_shares
 from fairassign_cli.files.text import (
     MOST_RESULT_BYTES,
@@ -41,7 +42,7 @@ _STRUCTURED = re.compile(r"""\A\s*[{\[]|^["']?(assignment|lottery|format|agents)
 
 class _Sample(TypedDict):
     samples: Samples
-    seed: Seed
+    seed: Annotated[int, whole(0, 10**MOST_CHARACTERS)]  # --sample-seed has no limit of its own
 
 
 class Header(TypedDict, total=False):

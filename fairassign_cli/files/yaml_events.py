@@ -86,7 +86,7 @@ def _build(text: str, repeats: Repeats) -> Any:
             parent, key = [] if in_list else {}, _NO_KEY
             continue
         elif kind is events.SequenceEndEvent or kind is events.MappingEndEvent:
-            value = _merged(merging.pop(id(parent))) if id(parent) in merging else parent
+            value = _merged(parent) if merging and merging.pop(id(parent), None) else parent
             parent, key, anchor, before = opened.pop()
             in_list = type(parent) is list
             if anchor:
