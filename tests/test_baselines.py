@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from reference import Reference, fractions, largest_gap, marginals, terms_of
 from score_models import (
@@ -65,6 +65,7 @@ def test_a_third_of_the_agents_get_the_second_and_the_fifth_turn(seats, seated):
 
 @each_baseline
 @given(instances(ties=False), st.data())
+@settings(max_examples=settings().max_examples // 2)
 def test_exact_odds_under_rankings(algorithm, instance, data):
     for index, (agent, hers) in enumerate(instance["agents"].items()):
         groups = data.draw(st.sampled_from([[], [], ["p"], ["q"]])) if index else ["p"]

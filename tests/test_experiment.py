@@ -12,6 +12,7 @@ from scipy.integrate import quad
 from score_models import with_rooney_rule
 from support import run, run_in_terminal, run_json
 
+from fairassign_cli import progress
 from fairassign_cli.priority.randomness import Stream
 from fairassign_cli.study.admissions import Admissions, admissions_instance, sampled_market
 from fairassign_cli.study.experiment import run_experiment
@@ -95,7 +96,8 @@ def test_the_json(small):
 
 def test_the_seed_changes_the_result_and_the_jobs_do_not(small):
     assert run_json(*SMALL, "--runs", 2, "--seed", 7, "--jobs", 2) == small
-    assert run_json(*SMALL, "--runs", 2, "--seed", 8, "--jobs", 1)["rows"] != small["rows"]
+    other = run_json(*SMALL, "--beta", 0.8, "--runs", 2, "--seed", 8, "--jobs", 1)
+    assert other["rows"] != small["rows"][2::3]
 
 
 def test_a_row_does_not_depend_on_the_others(small):
@@ -115,6 +117,16 @@ def test_the_table_on_a_terminal():
     shown = run_in_terminal(*ONE_ROW, "--runs", 6, "--seed", 7, "--jobs", 1)
     assert "Stochastic envy pairs under additive bias" in shown
     assert "standard error of 6 runs" in shown
+
+
+def test_progress_counts_the_runs_and_nothing_within_them():
+    heard = []
+    token = progress.listener.set(lambda *report: heard.append(report))
+    try:
+        run_experiment([Admissions(students=12, samples=20)], 4, 0, "paper", jobs=1)
+    finally:
+        progress.listener.reset(token)
+    assert heard == [("Running the experiment", done / 4) for done in range(1, 5)]
 
 
 def test_the_plot(tmp_path):

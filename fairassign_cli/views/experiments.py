@@ -20,7 +20,9 @@ _PICTURES = (".png", ".svg", ".pdf")
 def _with_error(pairs: EnvyPairs) -> str:
     if not pairs.most:
         return "0"
-    return f"{pairs.mean:.1f}" + ("" if pairs.stderr is None else f" ±{pairs.stderr:.1f}")
+    digits = 2 if pairs.mean < 1 else 1
+    error = "" if pairs.stderr is None else f" ±{pairs.stderr:.{digits}f}"
+    return f"{pairs.mean:.{digits}f}{error}"
 
 
 @dataclass(frozen=True)
