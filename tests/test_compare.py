@@ -1,0 +1,82 @@
+"""The figures of `compare`, against the definitions."""
+
+from fractions import Fraction
+
+import pytest
+from reference import GUARANTEES, Reference, fractions
+from support import INSTANCES, cases, run, run_json, saved
+
+import fairassign_cli as fa
+from fairassign_cli.operations.auditing import Standards
+from fairassign_cli.study.comparing import compare
+from fairassign_cli.views.comparisons import ComparisonView
+
+
+def columns_of(instance):
+    market = fa.load(instance)
+    view = ComparisonView(market, compare(market, list(GUARANTEES), None, Standards()))
+    return {column["name"]: column for column in view.document()["columns"]}
+
+
+def check_figures(stated, class_totals, members):
+    rows = [class_totals[agent] for agent in members]
+    placed = sum(map(sum, rows))
+    ranks = sum(rank * share for row in rows for rank, share in enumerate(row, 1))
+    expected = {
+        "agents": len(rows),
+        "first_choice": sum(sum(row[:1]) for row in rows) / len(rows),
+        "top_three": sum(sum(row[:3]) for row in rows) / len(rows),
+        "unassigned": 1 - placed / len(rows),
+        "mean_rank": ranks / placed if placed else None,
+    }
+    assert {key: stated[key] for key in expected} == pytest.approx(expected, abs=1e-9)
+
+
+@pytest.mark.parametrize("case", cases("solve"), ids=lambda case: case["name"])
+def test_verdicts_and_figures_of_the_known_answers(case):
+    reference, columns = Reference(case["instance"]), columns_of(case["instance"])
+    for name, expected in case["expected"].items():
+        holds = {one: verdict == "pass" for one, verdict in columns[name]["properties"].items()}
+        assert holds == expected["holds"]
+        assert columns[name]["envy_pairs"] == expected["envy_pairs"]
+        totals = reference.class_totals(fractions(expected["assignment"]))
+        check_figures(columns[name], totals, reference.agents)
+
+
+@pytest.mark.parametrize("case", cases("ties"), ids=lambda case: case["name"])
+def test_figures_by_group_with_ties(case):
+    agents = list(case["instance"]["agents"])
+    groups = {"odd": agents[1::2], "second": agents[1:2]}
+    grouped = {
+        agent: {"preferences": hers, "groups": [name for name in groups if agent in groups[name]]}
+        for agent, hers in case["instance"]["agents"].items()
+    }
+    columns = columns_of(case["instance"] | {"agents": grouped})
+    for name, rows in case["class_totals"].items():
+        totals = {agent: list(map(Fraction, row)) for agent, row in rows.items()}
+        check_figures(columns[name]["ungrouped"], totals, agents[::2])
+        for group, members in groups.items():
+            check_figures(columns[name]["groups"][group], totals, members)
+
+
+def test_the_baselines_appear_where_there_are_scores():
+    def names(file):
+        return [column["name"] for column in run_json("compare", INSTANCES / file)["columns"]]
+
+    assert names("admissions.yaml") == list(GUARANTEES)
+    assert names("biased-scores.yaml")[4:] == ["naive", "random-naive", "rooney", "random-rooney"]
+
+
+def test_the_present_outcome_is_a_column(tmp_path):
+    outcome = saved(tmp_path, "agent,item\nana,south\nben,north\nfay,north\ncho,east\n", "now.csv")
+    found = run_json("compare", INSTANCES / "admissions.yaml", "-a", "ce", "--assignment", outcome)
+    current = found["columns"][1]
+    assert (current["name"], current["properties"]["oe"]) == ("current", "fail")
+    assert (current["first_choice"], current["mean_rank"]) == (0, 2)
+    assert current["unassigned"] == pytest.approx(1 / 3)
+
+
+def test_an_infeasible_outcome_is_called_so(tmp_path):
+    outcome = saved(tmp_path, "agent,item\nana,south\nben,south\n", "now.csv")
+    shown = run("compare", INSTANCES / "admissions.yaml", "--assignment", outcome).stdout
+    assert "current is infeasible" in shown

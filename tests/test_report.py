@@ -1,0 +1,105 @@
+"""The report, as a browser shows it."""
+
+import re
+
+import networkx as nx
+import pytest
+from browser import ask, needs_browser
+from hypothesis import given
+from reference import Reference
+from strategies import instances
+from support import DATA, INSTANCES, needs_data, run, run_json, saved
+
+import fairassign_cli as fa
+from fairassign_cli.study.generating import Recipe, synthetic_instance
+from fairassign_cli.views.report.graph import dominance_drawing, dominance_graph
+
+HOSTILE = ["<script>document.title='x'</script>", '"><img src=x>', "</svg>&amp;", "W" * 300]
+OVERFLOW = "page.documentElement.scrollWidth - page.documentElement.clientWidth"
+
+
+def report_of(folder, instance, *options):
+    path = saved(folder, instance) if isinstance(instance, dict) else instance
+    run("report", path, "-o", folder / "report.html", *options)
+    return folder / "report.html"
+
+
+def hostile_instance(plain_agents):
+    agents = [*HOSTILE, *(f"a{n}" for n in range(plain_agents))]
+    return {
+        "name": HOSTILE[0] + HOSTILE[3],
+        "description": HOSTILE[1],
+        "items": HOSTILE,
+        "agents": {
+            agent: {"preferences": HOSTILE[n % 2 :], "score": -n, "groups": [HOSTILE[n % 4]]}
+            for n, agent in enumerate(agents)
+        },
+        "priority": {"scores": {"noise": {"distribution": "normal", "sd": 1}, "samples": 20}},
+    }
+
+
+@needs_browser
+@pytest.mark.parametrize("plain_agents", [2, 50])
+def test_names_stay_text_and_fit_a_phone(plain_agents, tmp_path):
+    report = report_of(tmp_path, hostile_instance(plain_agents), "--algo", "naive")
+    question = f'[page.title, all("script, img").length, texts("th"), {OVERFLOW}]'
+    title, active, headings, overflow = ask(report, question, width=360)
+    assert title == HOSTILE[0] + HOSTILE[3]
+    assert active == (plain_agents == 50)  # the search, which only a long table has
+    assert set(HOSTILE) <= set(headings)
+    assert overflow == 0
+
+
+@needs_browser
+def test_the_search_finds_agents_past_the_listed_ones(tmp_path):
+    instance = synthetic_instance(Recipe(agents=1200, items=8, list_length=3, priority="uniform"))
+    instance["agents"]["<b>Zoë</b>"] = ["i2", "i1"]
+    report = report_of(tmp_path, instance, "--samples", 5)
+    assert "Zoë" not in report.read_text(encoding="utf-8").split('id="odds"')[1]
+    names, cells = ask(
+        report, 'await find("zoe") && [texts("#odds-rows th"), texts("#odds-rows span")]'
+    )
+    assert names == ["<b>Zoë</b>"]
+    odds = fa.solve(fa.load(instance), "ce").to_dict()["assignment"]["<b>Zoë</b>"]
+    share, item, choice = cells[0].split(" ", 2)
+    assert (item, choice) == ("i2", "choice 1")
+    assert float(share.rstrip("%")) == pytest.approx(100 * odds["i2"], abs=0.06)
+
+
+@given(instances(most_agents=6))
+def test_the_graph_has_just_the_arrows_that_dominance_needs(instance):
+    market, reference = fa.load(instance), Reference(instance)
+    graph = dominance_graph(market)
+    box = {market.agents[a]: node for node, agents in graph.nodes(data="agents") for a in agents}
+    joined = {(a, b) for a in box for b in box if nx.has_path(graph, box[a], box[b])}
+    assert joined == reference.dominating_pairs
+    assert all(len(list(nx.all_simple_paths(graph, *edge))) == 1 for edge in graph.edges)
+    assert len(dominance_drawing(market).layer_at) == len(reference.layers)
+
+
+def test_it_needs_no_other_file_and_is_the_same_each_time(tmp_path):
+    first, second = (
+        report_of(tmp_path, INSTANCES / "biased-scores.yaml").read_text() for _ in "12"
+    )
+    assert first == second and "default-src 'none'" in first
+    assert not re.search(r"""\b(src|href)=["'](?!#)|url\((?!#)|@import|https?:""", first)
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        *sorted(INSTANCES.glob("*.yaml")),
+        pytest.param(DATA / "wpi-2017" / "ties.json", marks=needs_data),
+    ],
+    ids=lambda path: path.name,
+)
+def test_compare_explain_and_report_agree_on_every_example(path, tmp_path):
+    market = fa.load(path)
+    odds, agent = fa.solve(market, "ce").to_dict(), market.agents[-1]
+    page = report_of(tmp_path, path, "--samples", 50).read_text(encoding="utf-8")
+    assert odds["fingerprint"] in page and len(page) < 1_000_000
+    first_choice = run_json("compare", path, "--samples", 50)["columns"][0]["first_choice"]
+    tile = re.search(r"<dt>First choice</dt><dd>([\d.]+)%", page)
+    assert float(tile[1]) == pytest.approx(100 * first_choice, abs=0.06)
+    told = {one["item"]: one["probability"] for one in run_json("explain", path, agent)["items"]}
+    assert {item: share for item, share in told.items() if share} == odds["assignment"][agent]
