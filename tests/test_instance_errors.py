@@ -166,6 +166,7 @@ OVER_A_LIMIT = {
     "json nesting": ("[" * 200_000, "nested more than 32 levels"),
     "aliases of lists": (LAUGHS, "aliases expand to more than 2,000,000 values"),
     "aliases of text": (f"a: &a {'x' * 200_000}\nb: [{'*a, ' * 1000}]", "aliases expand"),
+    "aliases of listed text": (f"a: &a [{'x' * 200_000}]\nb: [{'*a, ' * 1000}]", "aliases expand"),
     "large exponent": (weight("1e999999999"), "beyond ±400"),
     "small exponent": (weight("1e-999999999"), "beyond ±400"),
     "exponent below the line": (weight("1/1e999999999"), "beyond ±400"),

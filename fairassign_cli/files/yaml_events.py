@@ -14,6 +14,7 @@ from yaml import events
 
 MOST_DEPTH = 32
 MOST_ALIASED = 2_000_000  # values that aliases add to a file
+_CHARACTERS_PER_VALUE = 64  # so that aliases of long text count as well
 _CORE_TAGS = {f"tag:yaml.org,2002:{tag}" for tag in ("str", "int", "float", "bool", "null")}
 _SURROGATE_PAIR = re.compile(r"\\u[dD][89abAB][0-9a-fA-F]{2}\\u[dD][c-fC-F][0-9a-fA-F]{2}")
 _NULLS = frozenset(("", "~", "null", "Null", "NULL"))
@@ -58,7 +59,7 @@ def _build(text: str, repeats: Repeats) -> Any:
     documents: list[Any] = []
     parent: Any = documents
     key, in_list = _NO_KEY, True
-    opened: list[tuple[Any, Any, str | None, int]] = []  # parent, key, anchor, count so far
+    opened: list[tuple[Any, Any, Any, int]] = []  # parent, key, first event, count so far
     anchors: dict[str, tuple[Any, int]] = {}  # value, and how many values it holds
     merging: dict[int, dict[str, Any]] = {}  # the open mappings with an unquoted `<<`, by id
     count = aliased = 0
@@ -72,25 +73,26 @@ def _build(text: str, repeats: Repeats) -> Any:
                 raise _at(
                     event, f"the tag {event.tag[:40]} means nothing; quote it if it is a name"
                 )
-            if len(value) > 63:  # long text counts as several values
-                count += len(value) // 64
             if event.anchor:
-                anchors[event.anchor] = value, 1 + len(value) // 64
+                anchors[event.anchor] = value, 1 + len(value) // _CHARACTERS_PER_VALUE
             if key is not _NO_KEY and value in _NULLS and not event.style:
                 value = None
         elif kind is events.SequenceStartEvent or kind is events.MappingStartEvent:
             if len(opened) >= MOST_DEPTH:
                 raise _at(event, f"nested more than {MOST_DEPTH} levels deep")
-            opened.append((parent, key, event.anchor, count))
+            opened.append((parent, key, event, count))
             in_list = kind is events.SequenceStartEvent
             parent, key = [] if in_list else {}, _NO_KEY
             continue
         elif kind is events.SequenceEndEvent or kind is events.MappingEndEvent:
-            value = _merged(parent) if merging and merging.pop(id(parent), None) else parent
-            parent, key, anchor, before = opened.pop()
+            value = (
+                _merged(merging.pop(id(parent))) if merging and id(parent) in merging else parent
+            )
+            parent, key, first, before = opened.pop()
             in_list = type(parent) is list
-            if anchor:
-                anchors[anchor] = value, count - before
+            if first.anchor:
+                length = event.end_mark.index - first.start_mark.index
+                anchors[first.anchor] = value, count - before + length // _CHARACTERS_PER_VALUE
         elif kind is events.AliasEvent:
             if event.anchor not in anchors:
                 raise _at(
