@@ -232,7 +232,7 @@ class Reference:
         limits = {(a, b): self.before(b, a) for a, b in permutations(self.agents, 2)}
         return {pair: most for pair, most in limits.items() if name == "lef" or not most}
 
-    def some_lottery_has(self, name, odds):
+    def some_lottery_has(self, name, odds, leeway=0):
         terms = list(self.outcomes(lambda agent: [*odds[agent], None]))
         limits = {} if name == "ex-post" else self.envy_limits(name)
         if name == "ex-post":
@@ -246,7 +246,7 @@ class Reference:
                     [1] * len(terms),
                     *([self.envies(t, *pair) for t in terms] for pair in limits),
                 ],
-                b_ub=[1, *map(float, limits.values())],
+                b_ub=[1, *(float(most) + leeway for most in limits.values())],
                 A_eq=[
                     [1] * len(terms),
                     *([term[a] == item for term in terms] for a, item in pairs),

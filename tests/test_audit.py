@@ -133,6 +133,22 @@ def test_any_odds_get_the_verdicts_of_the_definitions_and_true_witnesses(instanc
             check_witness(reference, name, odds, terms, witness)
 
 
+def test_conflicting_limits_are_missed_by_at_least_the_stated_amount():
+    checked = 0
+    for case, algorithm, name in product(cases("solve"), GUARANTEES, ("lef", "1-lef")):
+        odds = fractions(case["expected"][algorithm]["assignment"])
+        if case["expected"][algorithm]["holds"][name]:
+            continue
+        reason = audited(case["instance"], odds)["properties"][name].get("reason", "")
+        if amount := reason.partition("by at least ")[2]:
+            assert float(amount) > 0
+            assert not Reference(case["instance"]).some_lottery_has(
+                name, odds, 0.99 * float(amount)
+            )
+            checked += 1
+    assert checked > 5
+
+
 @given(instances(), st.data())
 def test_a_submitted_lottery_is_judged_as_it_is(instance, data):
     reference = Reference(instance)

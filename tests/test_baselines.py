@@ -197,3 +197,8 @@ def test_draws_break_equal_scores_before_the_rule():
     draws = [fa.draw(market, odds, str(seed)).to_dict()["assignment"] for seed in range(100)]
     assert all(draw["c"] for draw in draws)
     assert 30 <= sum(draw["a"] == "seat" for draw in draws) <= 70
+
+
+def test_a_mistyped_group_is_an_error_under_any_algorithm():
+    with pytest.raises(fa.InputError, match="first-gen"):
+        fa.solve(fa.load(INSTANCES / "biased-scores.yaml"), "ce", protected="first-gem")

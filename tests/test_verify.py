@@ -133,6 +133,11 @@ def test_the_published_seed_and_fingerprint_are_checked(tmp_path):
     assert "not '4 8 16'" in run("verify", ADMISSIONS, receipt, "--seed", "4 8 16", code=1).stdout
 
 
+def test_another_normal_form_is_the_same_seed(tmp_path):
+    receipt = receipt_for("ce", seed="é")
+    assert not mismatches(tmp_path, receipt | {"seed": "e\u0301"}, seed="e\u0301")
+
+
 def test_odds_are_no_receipt(tmp_path):
     odds = saved(tmp_path, run_json("solve", ADMISSIONS))
     assert "not a receipt" in run("verify", ADMISSIONS, odds, code=2).stderr

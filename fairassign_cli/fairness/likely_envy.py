@@ -5,6 +5,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from decimal import ROUND_DOWN, Context
 
 import numpy as np
 
@@ -98,7 +99,9 @@ def _check(rule: _Rule) -> Verdict:
         LikelyEnvy(int(agents[at]), int(others[at]), None, case.ratio(limits[at], rule.denominator))
         for at in conflicting[:MOST_WITNESSES]
     )
-    reason = "no lottery with these odds keeps all of these pairs within their limits"
+    excess = Context(prec=2, rounding=ROUND_DOWN).create_decimal(found.excess)
+    which = "this limit" if len(conflicting) == 1 else "one of these limits"
+    reason = f"every lottery with these odds exceeds {which} by at least {excess:g}"
     return Verdict("fail", reason, len(conflicting), witnesses)
 
 

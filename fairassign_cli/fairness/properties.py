@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from math import inf
 
+from fairassign_cli.errors import counted
 from fairassign_cli.fairness.case import Budget, Case, OutOfWork
 from fairassign_cli.fairness.efficiency import check_oe
 from fairassign_cli.fairness.ex_post import check_ex_post
@@ -51,4 +52,4 @@ def judge(
     try:
         return PROPERTIES[name].check(case, Budget(limit))
     except OutOfWork:
-        return Verdict("unknown", f"not decided within {limit:,} steps; {advice}")
+        return Verdict("unknown", f"not decided within {counted(int(limit), 'step')}; {advice}")

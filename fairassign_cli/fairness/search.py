@@ -29,6 +29,7 @@ TOO_CLOSE = Verdict("unknown", "the odds lie too close to the boundary for the l
 @dataclass(frozen=True, eq=False)
 class Refutation:
     penalties: Floats  # [pair]: positive for those whose limits conflict
+    excess: float  # every lottery breaks one of those limits by at least this much
 
 
 def search(case: Case, wish: Wish, known: Ints, budget: Budget) -> Lottery | Refutation | None:
@@ -54,7 +55,7 @@ def search(case: Case, wish: Wish, known: Ints, budget: Budget) -> Lottery | Ref
         needed = prices @ targets - penalties @ limits
         leeway = (case.tolerance + 1e-13) * (np.abs(prices).sum() + penalties.sum())
         if needed - leeway > best_score:
-            return Refutation(penalties)
+            return Refutation(penalties, (needed - leeway - best_score) / (penalties.sum() or 1))
         seen = {outcome.tobytes() for outcome in outcomes}
         fresh = [outcome for outcome in found if outcome.tobytes() not in seen]
         if not fresh:

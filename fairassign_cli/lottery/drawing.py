@@ -4,7 +4,6 @@ All randomness is SHA-256 of the seed and all arithmetic is in integers. Receipt
 procedures never changing: a different procedure needs a new name.
 """
 
-import unicodedata
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
@@ -25,7 +24,7 @@ _SPACING = 16  # of the starts in `_cycles`; it affects only the speed
 
 def stream(seed: str, label: str, size: int) -> bytes:
     """The first `size` bytes of the seed's stream with this label."""
-    key = sha256(unicodedata.normalize("NFC", seed).encode()).digest() + label.encode()
+    key = sha256(seed.encode()).digest() + label.encode()
     blocks = (sha256(key + block.to_bytes(8, "big")).digest() for block in range(-(-size // 32)))
     return b"".join(blocks)[:size]
 

@@ -1,6 +1,7 @@
 """Draws one assignment and writes down everything that repeating the draw needs."""
 
 from dataclasses import replace
+from unicodedata import normalize
 
 import numpy as np
 
@@ -35,13 +36,14 @@ from fairassign_cli.solvers.picking import pick_in_turn
 
 
 def require_seed(seed: object) -> str:
+    """The seed in one normal form, because keyboards and editors differ on how to write é."""
     if not isinstance(seed, str) or not seed.strip():
         raise InputError("the seed must be text, and not blank")
     try:
         seed.encode()
     except UnicodeEncodeError:
         raise InputError("the seed is not valid Unicode text") from None
-    return seed
+    return normalize("NFC", seed)
 
 
 def draw(

@@ -44,12 +44,12 @@ def verify(
         starts = f"its fingerprint starts {actual[:16]}, the receipt's {recorded[:16]}"
         return Verification((f"the instance differs: {starts}",))
     receipt = read_receipt(market, document)
-    require_seed(receipt.seed)
+    receipt = replace(receipt, seed=require_seed(receipt.seed))
     computed = fingerprints_of(market, receipt)
     found = [
         why for name, why in _EDITED.items() if computed.get(name) != receipt.fingerprints.get(name)
     ]
-    if seed is not None and seed != receipt.seed:
+    if seed is not None and require_seed(seed) != receipt.seed:
         found.append(f"the receipt's seed is {receipt.seed!r}, not {seed!r}")
     drawn_from = "lottery" if receipt.terms else "odds"
     if fingerprint is not None and not computed[drawn_from].startswith(fingerprint):

@@ -122,6 +122,8 @@ class Solution:
 
 def solve(market: Market, name: str, options: Options) -> Solution:
     algorithm = algorithm_named(name)
+    if options.protected:  # a mistyped group is an error, also where it would change nothing
+        protected_groups(market, options.protected, algorithm.name)
     origin = Origin(algorithm.name, priority_of(market).sample)
     if algorithm.schedule:
         odds, trace = eat(market, algorithm.schedule(market, options.exact))
