@@ -11,7 +11,9 @@ import numpy as np
 import fairassign_cli as fa
 from benchmarks.harness import BUILD, ROUNDS, against, heading, row
 
+PEER = "socialchoicekit==1.0.0"
 SIZE = 1_000
+_INTERPRETER = BUILD / "peer" / "bin" / "python"
 Result = TypeVar("Result")
 
 _THEIR_RUN = """
@@ -27,42 +29,42 @@ numpy.save(sys.argv[1], odds)
 """
 
 
-def _theirs(lists: np.ndarray) -> tuple[np.ndarray, float]:
+def _install() -> None:
     """It gets an environment of its own, so that its pins and licences stay out of ours."""
-    interpreter, exchange = BUILD / "peer" / "bin" / "python", BUILD / "peer.npy"
-    subprocess.run([sys.executable, "-m", "venv", BUILD / "peer"], check=True)
-    subprocess.run(
-        [interpreter, *["-m", "pip", "install", "-q", "socialchoicekit==1.0.0"]], check=True
-    )
+    subprocess.run([sys.executable, "-m", "venv", _INTERPRETER.parent.parent], check=True)
+    subprocess.run([_INTERPRETER, "-m", "pip", "-q", "install", PEER], check=True)
+
+
+def _theirs(lists: np.ndarray) -> tuple[np.ndarray, float]:
+    exchange = BUILD / "peer.npy"
     np.save(exchange, lists.argsort(axis=1) + 1)
-    seconds = subprocess.check_output([interpreter, "-W", "ignore", "-c", _THEIR_RUN, exchange])
+    seconds = subprocess.check_output([_INTERPRETER, "-W", "ignore", "-c", _THEIR_RUN, exchange])
     return np.load(exchange), float(seconds)
 
 
-def _timed(work: Callable[[], Result]) -> tuple[Result, float]:
-    times = []
-    for _ in range(ROUNDS):
-        begin = time.perf_counter()
-        result = work()
-        times.append(time.perf_counter() - begin)
-    return result, float(np.median(times))
+def _timed(work: Callable[..., Result], *arguments: object) -> tuple[Result, float]:
+    begin = time.perf_counter()
+    return work(*arguments), time.perf_counter() - begin
 
 
 def run() -> None:
+    _install()
     lists = np.random.default_rng(0).random((SIZE, SIZE)).argsort(axis=1)
-    expected, theirs = _theirs(lists)
     names = [str(number) for number in range(SIZE)]
     agents = dict(zip(names, np.array(names)[lists].tolist(), strict=True))
-    # A fresh market for each round, so that none gains from what an earlier one cached.
-    markets = [fa.load({"items": names, "agents": agents}) for _ in range(ROUNDS)]
-    market = markets[0]
-    odds, solving = _timed(lambda: fa.solve(markets.pop(), "ps"))
-    lottery, decomposing = _timed(lambda: fa.decompose(market, odds))
+    rounds = []
+    for _ in range(ROUNDS):
+        expected, theirs = _theirs(lists)
+        market = fa.load({"items": names, "agents": agents})  # afresh, with nothing cached
+        odds, solving = _timed(fa.solve, market, "ps")
+        lottery, decomposing = _timed(fa.decompose, market, odds)
+        rounds.append((theirs, solving, decomposing))
+    theirs, solving, decomposing = np.median(rounds, axis=0)
     for agent, hers in odds.to_dict()["assignment"].items():
         expected[int(agent), list(map(int, hers))] -= list(hers.values())
     gap, terms = np.abs(expected).max(), len(lottery.to_dict()["lottery"])
 
-    heading(f"socialchoicekit 1.0.0, {SIZE:,} agents and items", "Measure", "Value", "Target")
+    heading(f"{PEER}, {SIZE:,} agents and items", "Measure", "Value", "Target")
     row("Its PS", f"{theirs:.1f} s", "")
     row("Our PS", f"{solving:.3f} s", "")
     row("Times faster", f"{theirs / solving:.0f}", against("150", theirs >= 150 * solving))

@@ -15,7 +15,7 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Assignment, Lottery, outcome_type
 
 MOST_CELLS = 10_000_000  # terms × agents
-_FLOAT_REST = 2**32  # in floats, stop once all but this part of the weight (2e-10) is placed
+_FLOAT_REST = 2**31  # in floats, stop once all but this part of the weight (5e-10) is placed
 
 
 def require_listable(terms: int, agents: int) -> None:

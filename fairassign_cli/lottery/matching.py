@@ -40,16 +40,16 @@ class Matching:
         room, column_of = self._room, self._column
         comer: dict[int, int] = {}  # column: a row that can come to it
         leaver: dict[int, tuple[int, int]] = {}  # column: a row that can leave it, and for where
-        forward, vacated = [row], list[int]()
+        forward, vacated = [{row: None}], list[int]()
         backward, head_start = chain(self._open, vacated), len(self._open)
-        for mover in forward:
+        for mover in chain.from_iterable(forward):
             for column in options[mover]:
                 if column not in comer:
                     comer[column] = mover
                     if room[column] or column in leaver:
                         self._shift(column, comer, leaver)
                         return True
-                    forward += holders[column]
+                    forward.append(holders[column])
             if len(comer) > head_start + len(leaver):
                 if (target := next(backward, None)) is None:
                     return False
