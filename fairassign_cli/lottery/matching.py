@@ -9,6 +9,7 @@ from itertools import chain
 import numpy as np
 
 _UNPLACED = -1
+Move = tuple[int, int]  # a row, and the column that it goes to
 
 
 class Matching:
@@ -18,7 +19,7 @@ class Matching:
         self._column = [_UNPLACED] * rows
         self._room = room
         # Dicts stand in for sets, so that the order of a search is the same everywhere.
-        self._open = {column: None for column, seats in enumerate(room) if seats}
+        self._open: dict[int, Move | None] = {at: None for at, seats in enumerate(room) if seats}
         self._options: list[dict[int, int]] = [{} for _ in range(rows)]  # column: entry
         self._takers: list[dict[int, None]] = [{} for _ in room]  # rows that may go there
         self._holders: list[dict[int, None]] = [{} for _ in room]  # rows that are there
@@ -37,44 +38,42 @@ class Matching:
     def place(self, row: int) -> bool:
         """Search from the row and from the open columns at once, until the two searches meet."""
         options, holders, takers = self._options, self._holders, self._takers
-        room, column_of = self._room, self._column
+        column_of = self._column
         comer: dict[int, int] = {}  # column: a row that can come to it
-        leaver: dict[int, tuple[int, int]] = {}  # column: a row that can leave it, and for where
-        forward, vacated = [{row: None}], list[int]()
-        backward, head_start = chain(self._open, vacated), len(self._open)
+        vacant = self._open  # and then those that a row can leave, each with that move
+        forward, backward, done = [{row: None}], list[int](), 0
         for mover in chain.from_iterable(forward):
             for column in options[mover]:
                 if column not in comer:
                     comer[column] = mover
-                    if room[column] or column in leaver:
-                        self._shift(column, comer, leaver)
-                        return True
+                    if column in vacant:
+                        return self._shift(column, comer, vacant)
                     forward.append(holders[column])
-            if len(comer) > head_start + len(leaver):
-                if (target := next(backward, None)) is None:
+            if len(comer) > len(vacant):
+                if not done:  # only now is a copy cheap beside the search so far
+                    vacant, backward = vacant | {_UNPLACED: None}, list(vacant)
+                if done == len(backward):
                     return False
+                target, done = backward[done], done + 1
                 for taker in takers[target]:
-                    column = column_of[taker]
-                    if column not in leaver and column != _UNPLACED and not room[column]:
-                        leaver[column] = taker, target
+                    if (column := column_of[taker]) not in vacant:
+                        vacant[column] = taker, target
                         if column in comer:
-                            self._shift(column, comer, leaver)
-                            return True
-                        vacated.append(column)
+                            return self._shift(column, comer, vacant)
+                        backward.append(column)
         return False
 
-    def _shift(
-        self, meeting: int, comer: dict[int, int], leaver: dict[int, tuple[int, int]]
-    ) -> None:
+    def _shift(self, meeting: int, comer: dict[int, int], vacant: dict[int, Move | None]) -> bool:
         end = meeting
-        while end in leaver:
-            row, end = leaver[end]
+        while move := vacant[end]:
+            row, end = move
             self._move(row, end)
         self._room[end] -= 1
         if not self._room[end]:
             del self._open[end]
         while meeting != _UNPLACED:
             meeting = self._move(comer[meeting], meeting)
+        return True
 
     def _move(self, row: int, column: int) -> int:
         """Return the column that the row leaves."""
