@@ -51,6 +51,13 @@ def test_names_stay_text_and_fit_a_phone(plain_agents, tmp_path):
 
 
 @needs_browser
+def test_a_phone_shows_every_figure_of_the_comparison(tmp_path):
+    report = report_of(tmp_path, INSTANCES / "biased-scores.yaml")
+    boxes = ask(report, 'all(".plain td").map((cell) => cell.getBoundingClientRect())', width=360)
+    assert boxes and all(box["width"] > 30 and box["right"] <= 360 for box in boxes)
+
+
+@needs_browser
 def test_the_search_finds_agents_past_the_listed_ones(tmp_path):
     instance = synthetic_instance(Recipe(agents=1200, items=8, list_length=3, priority="uniform"))
     instance["agents"]["<b>Zoë</b>"] = ["i2", "i1"]
