@@ -45,8 +45,8 @@ def run_json(*arguments, **options):
     return json.loads(run(*arguments, "-f", "json", **options).stdout)
 
 
-def run_in_terminal(*arguments, columns=80):
-    """Everything that fairassign writes to a terminal, escape codes included."""
+def run_in_terminal(*arguments, columns=80, with_stderr=False):
+    """What fairassign writes to a terminal. Whether stderr has a progress bar depends on time."""
     ours, theirs = pty.openpty()
     fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", 24, columns, 0, 0))
     env = {key: value for key, value in os.environ.items() if key not in ("COLUMNS", "NO_COLOR")}
@@ -54,7 +54,7 @@ def run_in_terminal(*arguments, columns=80):
         [*COMMAND, *map(str, arguments)],
         stdin=theirs,
         stdout=theirs,
-        stderr=theirs,
+        stderr=theirs if with_stderr else subprocess.DEVNULL,
         env=env | {"TERM": "xterm"},
     )
     os.close(theirs)

@@ -246,3 +246,8 @@ def test_a_receipt_verifies_after_another_program_saved_it(tmp_path):
     in_floats["tickets"]["ana"]["north"] += 0.5
     with pytest.raises(fa.InputError, match="tickets: expected whole numbers"):
         verify(MARKET, open_receipt(str(saved(tmp_path, in_floats))))
+
+
+def test_a_table_about_other_people_is_called_so():
+    with pytest.raises(fa.InputError, match="the same people"):
+        submission_from_bytes(MARKET, b"agent,item\nanna,north\n008,\nZoe,", "old.csv")

@@ -157,7 +157,7 @@ def test_a_folder_in_and_a_folder_out():
 
 def test_a_folder_without_instances_does_not_pass():
     os.mkdir("empty")
-    assert "empty: this is a folder" in run("audit", "empty", code=2).stderr
+    assert "empty: this folder holds no" in run("audit", "empty", code=2).stderr
 
 
 def test_jobs_change_neither_the_output_nor_its_order():
@@ -260,3 +260,8 @@ def test_tiny_odds_are_numbers_to_any_yaml_reader():
 def test_equal_input_gives_equal_bytes(arguments):
     first, second = (run(*arguments, env={"PYTHONHASHSEED": seed}).stdout for seed in "12")
     assert first == second != ""
+
+
+def test_an_audit_into_a_file_says_what_failed():
+    done = run("audit", INSTANCES / "theorem-1.yaml", "--require", "lef", "-o", "a.xml", code=1)
+    assert done.stderr.endswith("theorem-1.yaml: Failed: lef.\n")

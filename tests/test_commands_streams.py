@@ -199,7 +199,7 @@ def test_progress_shows_only_on_a_terminal(tmp_path, monkeypatch):
     at_once = "from fairassign_cli.views import progress_bar\nprogress_bar._PATIENCE = 0\n"
     saved(tmp_path, at_once, "sitecustomize.py")
     monkeypatch.setenv("PYTHONPATH", str(tmp_path))
-    bar, _, result = run_in_terminal("solve", ADMISSIONS).partition("Cycle Elimination")
+    bar, _, result = run_in_terminal("solve", ADMISSIONS, with_stderr=True).partition("Cycle")
     assert "%" in bar
     assert bar.rfind("\x1b[?25h") > bar.rfind("\x1b[?25l")  # the cursor is shown again
     assert "Fingerprint" in result

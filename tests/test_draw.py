@@ -162,3 +162,13 @@ def test_csv_says_which_choice_it_was(tmp_path):
     instance = {"items": {"a": 1, "b": 1, "c": 0}, "agents": agents, "priority": priority}
     shown = run("draw", saved(tmp_path, instance), "--seed", "s", "-f", "csv").stdout
     assert shown.splitlines() == ["agent,item,choice", "x,a,1", "y,b,2", "z,,"]
+
+
+@pytest.mark.parametrize("name", ["receipt.json", "receipt.yaml"])
+def test_a_draw_into_a_file_names_its_rule_and_any_draw_that_it_replaces(name, tmp_path):
+    first, again, other = (
+        run("draw", INSTANCES / "biased-scores.yaml", "--seed", seed, "-o", tmp_path / name).stderr
+        for seed in ("one", "one", "two")
+    )
+    assert first == again and first.startswith("Cycle Elimination (ce), drawn. Seed: one")
+    assert "another draw" in other and "one" in other.splitlines()[0]

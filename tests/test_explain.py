@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from reference import GUARANTEES, Reference, fractions
 from strategies import instances
-from support import INSTANCES, run, run_json
+from support import INSTANCES, run, run_json, saved
 
 import fairassign_cli as fa
 from fairassign_cli.solvers.algorithms import ALGORITHMS, Options, solve
@@ -132,3 +132,12 @@ def test_the_odds_are_those_of_solve(algorithm):
 def test_the_command_finds_a_name_or_suggests_one():
     assert run_json("explain", INSTANCES / "admissions.yaml", " Dev")["agent"] == "dev"
     assert "'dev'" in run("explain", INSTANCES / "admissions.yaml", "deev", code=2).stderr
+
+
+def test_published_odds_are_explained_by_their_own_rule_and_sample(tmp_path):
+    instance, options = INSTANCES / "biased-scores.yaml", ["-a", "rsd", "--samples", 7]
+    odds = run_json("solve", instance, *options)
+    told = run_json("explain", instance, "fen", "--assignment", saved(tmp_path, odds))
+    assert told == run_json("explain", instance, "fen", *options)
+    forged = saved(tmp_path, odds | {"algorithm": "ce"})
+    assert "only odds" in run("explain", instance, "fen", "--assignment", forged, code=2).stderr

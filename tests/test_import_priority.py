@@ -129,7 +129,12 @@ def scored(*cells, heading="Score"):
     [
         ({"score": ["Scroe"]}, "did you mean 'Score'"),
         (scored("70", ""), ":3: 'Score': the score of 'p1'.*--unscored last"),
-        (scored("70", "absent"), "expected a number, not 'absent'"),
+        (scored("70", "absent"), "expected a number, not 'absent'; empty the cell"),
+        (scored("70", "") | {"unscored": "last", "noise": "3"}, "no score is surely last"),
+        (scored("70", "60") | {"noise": "5%"}, "drop the %"),
+        ({"score": ["Score"], "group": ["Rural"], "bias": ["Rural=-10%"]}, "such as x0.9"),
+        (scored("0.9", "0.62") | {"noise": "5"}, "give 0.05"),
+        ({"answers": "Name,Choice 1,Choice 2\na,Maps,Poetry\nb,Maps,Any"}, "--unacceptable"),
         (scored("1,250", "900"), "'1,250' is ambiguous"),
         (scored("1.250", "900,5"), "'1.250' is ambiguous"),
         (scored("70%", "65"), "only some scores have a % sign"),
@@ -164,3 +169,25 @@ def scored(*cells, heading="Score"):
 def test_refusals(read, flags, message):
     with pytest.raises(InputError, match=message):
         read(**flags)
+
+
+def test_percent_marks_are_points(read):
+    assert field(read(**scored("90%", "62,5 %")), "score") == {"p0": 90, "p1": 62.5}
+
+
+@pytest.mark.parametrize(
+    ("bias", "best", "said"),
+    [
+        ("-8..0", "highest", "about 4 too low, so it moves up"),
+        ("5", "highest", "about 5 too high, so it moves down"),
+        ("5", "lowest", "about 5 too high, so it moves up"),
+        ("x90%", "highest", "about 0.9 times the true ones, so it moves up"),
+        ("normal(0,2)", "highest", "less certain, but not shifted"),
+    ],
+)
+def test_the_direction_of_a_bias_is_spelt_out(bias, best, said, tmp_path):
+    options = Options(
+        choices=["Topic"], score=["Score"], group=["Rural"], bias=[f"Rural={bias}"], best=best
+    )
+    notes = import_file(str(saved(tmp_path, ANSWERS, "answers.csv")), options).notes
+    assert f"the scores of the group 'Rural' count as {said}" in notes

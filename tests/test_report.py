@@ -110,3 +110,9 @@ def test_compare_explain_and_report_agree_on_every_example(path, tmp_path):
     assert float(tile[1]) == pytest.approx(100 * first_choice, abs=0.06)
     told = {one["item"]: one["probability"] for one in run_json("explain", path, agent)["items"]}
     assert {item: share for item, share in told.items() if share} == odds["assignment"][agent]
+
+
+def test_published_odds_choose_the_featured_rule(tmp_path):
+    odds = saved(tmp_path, run_json("solve", INSTANCES / "rooms.yaml", "-a", "ute"))
+    page = report_of(tmp_path, INSTANCES / "rooms.yaml", "--assignment", odds).read_text()
+    assert "those of <b>Unit-Time Eating" in page

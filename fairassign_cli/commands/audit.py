@@ -10,7 +10,13 @@ from typer import Option
 from fairassign_cli.commands import common
 from fairassign_cli.commands.failures import failure_with, gravest
 from fairassign_cli.errors import InputError, InputWarning, warn
-from fairassign_cli.views.output import choose_format, require_writable, tell, write
+from fairassign_cli.views.output import (
+    choose_format,
+    is_standard_output,
+    require_writable,
+    tell,
+    write,
+)
 
 if TYPE_CHECKING:
     from fairassign_cli.files.batches import Results
@@ -66,13 +72,13 @@ def run(
     \b
     Examples:
       fairassign audit instance.yaml --algo ute
-      fairassign audit instance.yaml --assignment last-year.csv --require sef
+      fairassign audit instance.yaml --assignment current.csv --require sef
       fairassign audit instances/ --jobs 4 -o audit.xml
     """
     from fairassign_cli.files.batches import Results, instance_paths
     from fairassign_cli.operations.auditing import Standards, property_names
     from fairassign_cli.parallel import in_parallel
-    from fairassign_cli.views.audits import AuditsView
+    from fairassign_cli.views.audits import AuditsView, conclusion
     from fairassign_cli.views.junit import junit_text
     from fairassign_cli.views.showing import show
 
@@ -104,6 +110,10 @@ def run(
             write(junit_text(entries), output)
         else:
             show(AuditsView(entries), chosen, output)
+    if not (quiet or is_standard_output(output)):  # so that a CI log says why it is red
+        for entry in entries:
+            if not entry["ok"] and "error" not in entry:
+                tell(f"{entry['instance']}: {conclusion(entry)}")
     return gravest(outcome.code for outcome in outcomes)
 
 

@@ -48,6 +48,14 @@ Submitted = Annotated[
         help="Use these odds, this lottery, this draw or this table of who got what.",
     ),
 ]
+Beside = Annotated[
+    str | None,
+    Option(
+        "--assignment",
+        metavar="FILE",
+        help="Also show these odds, or this table of who got what, as `current`.",
+    ),
+]
 Exact = Annotated[bool, Option("--exact", help="Work in fractions instead of floats.")]
 Samples = Annotated[
     int | None,

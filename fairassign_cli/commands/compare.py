@@ -14,7 +14,7 @@ def run(
         list[str] | None,
         Option("--algo", "-a", metavar="A,A", help="Only these (default: all that can run)."),
     ] = None,
-    assignment: common.Submitted = None,
+    assignment: common.Beside = None,
     tolerance: common.Tolerance = None,
     work_limit: common.WorkLimit = None,
     samples: common.Samples = None,
@@ -25,12 +25,10 @@ def run(
 ) -> None:
     """Put the algorithms side by side on one instance.
 
-    --assignment adds your present outcome, under the name `current`.
-
     \b
     Examples:
       fairassign compare instance.yaml
-      fairassign compare instance.yaml --algo ce,ute --assignment last-year.csv
+      fairassign compare instance.yaml --algo ce,ute --assignment current.csv
     """
     from fairassign_cli.files.instance import load_file
     from fairassign_cli.files.submission import submission_from_file

@@ -5,7 +5,8 @@ from typing import Annotated
 from typer import Option
 
 from fairassign_cli.commands import common
-from fairassign_cli.views.output import choose_format, require_writable
+from fairassign_cli.errors import warn
+from fairassign_cli.views.output import choose_format, is_standard_output, require_writable, tell
 
 
 def run(
@@ -26,14 +27,15 @@ def run(
 ) -> None:
     """Draw one assignment with the odds, and give a receipt.
 
-    The same instance and seed always give the same result. JSON and YAML are the receipt.
+    The same odds and seed always give the same result. JSON and YAML are the receipt.
 
     \b
     Examples:
-      fairassign draw instance.yaml --seed "4 8 15 16 23 42" -o receipt.json
-      fairassign draw instance.yaml --seed "4 8 15 16 23 42" -o result.csv
+      fairassign draw instance.yaml --assignment odds.json --seed "4 8 15" -o receipt.json
+      fairassign draw instance.yaml --algo ute --seed "4 8 15" -o result.csv
     """
     from fairassign_cli.files.instance import load_file
+    from fairassign_cli.files.receipt import seed_as_written
     from fairassign_cli.operations.auditing import Standards
     from fairassign_cli.operations.drawing import draw, require_seed
     from fairassign_cli.views.lotteries import DrawView
@@ -47,4 +49,13 @@ def run(
     standards = Standards(tolerance=tolerance, sampling=options)
     market = load_file(instance)
     subject = common.subject_of(market, algo, assignment, options)
-    show(DrawView(market, draw(market, subject, seed, standards)), chosen, output)
+    view = DrawView(market, draw(market, subject, seed, standards))
+    if output is None or is_standard_output(output):
+        show(view, chosen, output)
+        return
+    replaced = seed_as_written(output)
+    show(view, chosen, output)
+    if replaced and replaced != seed_as_written(output):
+        warn(f"{output} held the receipt of another draw, with the seed {replaced}")
+    # A list of who got what does not say which rule made it.
+    tell(view.summary())

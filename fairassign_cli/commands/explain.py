@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from fairassign_cli.commands import common
 from fairassign_cli.errors import InputError
@@ -13,6 +13,10 @@ def run(
     instance: common.Instance,
     agent: Annotated[str, Argument(metavar="AGENT", help="Her name in the instance.")],
     algo: common.Algo = None,
+    assignment: Annotated[
+        str | None,
+        Option("--assignment", metavar="FILE", help="Explain the odds that `solve` wrote here."),
+    ] = None,
     exact: common.Exact = False,
     samples: common.Samples = None,
     sample_seed: common.SampleSeed = None,
@@ -25,23 +29,34 @@ def run(
     The text names nobody else, so it can be sent to her as it is.
 
     \b
-    Example:
+    Examples:
       fairassign explain instance.yaml ana --algo ute
+      fairassign explain instance.yaml ana --assignment odds.json
     """
     from fairassign_cli.files.instance import load_file
     from fairassign_cli.files.names import Names
-    from fairassign_cli.solvers.algorithms import solve
+    from fairassign_cli.model.results import Submission
+    from fairassign_cli.operations.recognising import as_claimed, recorded_options
     from fairassign_cli.study.explaining import explain
     from fairassign_cli.views.explanations import ExplanationView
     from fairassign_cli.views.showing import show
 
-    common.require_one_source(algo, None, [instance])
+    common.require_one_source(algo, assignment, [instance])
     chosen = choose_format(format_name, output, common.RESULT_FORMATS)
-    require_writable(output, [instance])
+    require_writable(output, [instance, assignment])
     options = common.solver_options(exact, samples, sample_seed, protected)
     market = load_file(instance)
     agents = Names("agent", market.agents)
     if (found := agents.find(agent)) < 0:
         raise InputError(agents.complaint(agent))
-    solution = solve(market, algo or common.DEFAULT_ALGORITHM, options)
-    show(ExplanationView(market, explain(market, solution, found)), chosen, output)
+    subject = common.subject_of(market, algo, assignment, options)
+    if isinstance(subject, Submission):
+        if not (
+            genuine := as_claimed(market, subject.odds, recorded_options(subject.odds, options))
+        ):
+            raise InputError(
+                f"{assignment}: only odds that `solve` wrote for this instance, as JSON or YAML, "
+                "can be explained"
+            )
+        subject = genuine
+    show(ExplanationView(market, explain(market, subject, found)), chosen, output)

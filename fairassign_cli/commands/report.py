@@ -12,7 +12,7 @@ def run(
     instance: common.Instance,
     output: Annotated[str, Option("--output", "-o", metavar="FILE.html", help="Write here.")],
     algo: common.Algo = None,
-    assignment: common.Submitted = None,
+    assignment: common.Beside = None,
     tolerance: common.Tolerance = None,
     work_limit: common.WorkLimit = None,
     samples: common.Samples = None,
@@ -21,7 +21,7 @@ def run(
 ) -> None:
     """Write one HTML page to hand to a committee.
 
-    It shows the odds of --algo beside those of the other algorithms, and of --assignment.
+    It shows the odds of --algo, or else of the algorithm that made --assignment, beside the others.
     It names the agents, so share it as you would the instance.
 
     \b
@@ -38,10 +38,13 @@ def run(
     common.require_one_standard_input([instance, assignment])
     choose_format(None, output, ["html"])
     require_writable(output, [instance, assignment])
-    featured = algorithm_named(algo or common.DEFAULT_ALGORITHM).name
+    chosen = algo and algorithm_named(algo).name
     options = common.solver_options(False, samples, sample_seed, protected)
     standards = Standards(None, tolerance, work_limit, options)
     market = load_file(instance)
     submission = None if assignment is None else submission_from_file(market, assignment)
-    names = list(dict.fromkeys([*applicable(market, standards), featured]))
+    names = applicable(market, standards)
+    claimed = submission.odds.origin.algorithm if submission else None
+    featured = chosen or (claimed if claimed and claimed in names else common.DEFAULT_ALGORITHM)
+    names = list(dict.fromkeys([*names, featured]))
     write(report_html(market, compare(market, names, submission, standards), featured), output)

@@ -17,7 +17,7 @@ from fairassign_cli.model.results import Assignment, Submission
 
 _COLUMNS = ("agent", "item", "probability")
 _BLANKS = {"", "-", "–", "—", "0", "na", "n/a", "#n/a", "nan", "none", "null"}
-_NO_ITEM = _BLANKS | {"unassigned", "(unassigned)"}
+_NO_ITEM = _BLANKS | {"unassigned", "(unassigned)", "unallocated", "unplaced", "not assigned"}
 _LIKE_ODDS = re.compile(r"\b(probs?|probab\w*|odds|chances?)\b|^p$")
 _ROUNDING = 0.01  # how far a published probability may be off before its row looks wrong
 
@@ -48,7 +48,9 @@ def _header_place(sheet: Sheet) -> int | None:
 def read_table(market: Market, sheet: Sheet, exact: bool) -> Submission:
     label, rows, top = sheet.label, sheet.rows, _header_place(sheet)
     if top is None:
-        found = f"; the first row has {some_of(rows[0].cells)}" if rows else ""
+        found = (
+            f"; the first row has {some_of(rows[0].cells)}, so rename its headings" if rows else ""
+        )
         raise InputError(
             f"{label}: expected the columns agent, item and perhaps probability{found}"
         )
@@ -68,6 +70,11 @@ def read_table(market: Market, sheet: Sheet, exact: bool) -> Submission:
     cast = Cast(market, from_cells=True)
     items = [None if fold(c) in _NO_ITEM and cast.items.find(c) < 0 else c for c in column("item")]
     agent, item = cast.ids(column("agent"), items, complain)
+    if len(agent) > 2 and (agent < 0).all():
+        raise InputError(
+            f"{label}: none of these agents ({some_of(column('agent'))}) is in the instance; "
+            "the table must be about the same people, under the same names"
+        )
     has_odds = "probability" in header
     texts = column("probability") if has_odds else ["1"] * len(rows)
     texts = [

@@ -22,9 +22,13 @@ def _files_in(folder: str, suffixes: tuple[str, ...]) -> list[str]:
     return []
 
 
+def instances_in(folder: str) -> list[str]:
+    return _files_in(folder, _INSTANCE_SUFFIXES)
+
+
 def instance_paths(given: list[str]) -> list[str]:
     """Put its instances in place of each folder. One without any stays, to fail in its turn."""
-    return [path for one in given for path in _files_in(one, _INSTANCE_SUFFIXES) or [one]]
+    return [path for one in given for path in instances_in(one) or [one]]
 
 
 def stem_of(path: str) -> str:

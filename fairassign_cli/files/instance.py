@@ -4,6 +4,7 @@ The checks here run on the raw data and skip what has the wrong shape. That way 
 reported together with the schema's errors, not after they have been mended.
 """
 
+import os
 import shlex
 from collections import Counter
 from dataclasses import replace
@@ -13,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from fairassign_cli.errors import InputError, counted, some_of
+from fairassign_cli.files.batches import instances_in
 from fairassign_cli.files.document import Document, from_python, parse, without_garbage_collection
 from fairassign_cli.files.names import Names, look_alikes
 from fairassign_cli.files.ranked_lists import read_lists
@@ -32,6 +34,8 @@ _IMPORTABLE = {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".soc", ".soi", ".toc", 
 
 
 def load_file(path: str) -> Market:
+    if os.path.isdir(path) and not instances_in(path):
+        raise InputError(f"{label_of(path)}: this folder holds no .yaml, .yml or .json file")
     label, data = label_of(path), read_bytes(path)
     if PurePath(path).suffix.lower() in _IMPORTABLE or data.startswith(WORKBOOK_MARKS):
         raise InputError(

@@ -1,5 +1,8 @@
 """Reads the receipt of a draw."""
 
+import os
+import re
+from contextlib import suppress
 from dataclasses import replace
 from typing import Annotated, Any, Literal, NotRequired
 
@@ -16,6 +19,8 @@ from fairassign_cli.files.validation import validated
 from fairassign_cli.lottery.tickets import TICKETS
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Lottery, Receipt, outcome_type
+
+_SEED_LINE = re.compile(r'^(?:  "seed"|seed): (.*?),?$', re.MULTILINE)
 
 
 class _Fingerprints(TypedDict):
@@ -37,6 +42,15 @@ class _Receipt(Header):
     assignment: dict[str, str | None]
     tickets: dict[str, dict[str, str]]
     terms: NotRequired[list[_Term]]
+
+
+def seed_as_written(path: str) -> str | None:
+    """The seed of the receipt that a file holds, found without reading all of it."""
+    if os.path.isfile(path):
+        with suppress(OSError), open(path, encoding="utf-8", errors="replace") as file:
+            if found := _SEED_LINE.search(file.read(4096)):
+                return found[1]
+    return None
 
 
 def open_receipt(path: str) -> Document:

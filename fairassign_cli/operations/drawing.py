@@ -18,20 +18,17 @@ from fairassign_cli.lottery.fingerprints import (
     lottery_fingerprint,
     odds_fingerprint,
 )
-from fairassign_cli.lottery.tickets import TICKETS, in_tickets
-from fairassign_cli.model.arrays import Floats, Ints
+from fairassign_cli.lottery.tickets import in_tickets
+from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import (
-    FLOAT_TOLERANCE,
-    Assignment,
     Origin,
     Receipt,
     Submission,
-    class_totals,
 )
 from fairassign_cli.operations.auditing import Standards, require_feasible
-from fairassign_cli.operations.recognising import as_picking, recorded_options
-from fairassign_cli.solvers.algorithms import ALGORITHMS, Options, PickingTrace, Solution, solve
+from fairassign_cli.operations.recognising import as_claimed, as_picking, recorded_options
+from fairassign_cli.solvers.algorithms import ALGORITHMS, Options, PickingTrace, Solution
 from fairassign_cli.solvers.picking import pick_in_turn
 
 
@@ -97,23 +94,6 @@ def fingerprints_of(market: Market, receipt: Receipt) -> dict[str, str]:
     }
 
 
-def strays(market: Market, odds: Assignment, genuine: Assignment) -> Ints:
-    """The agents whose odds differ from the genuine ones, other than within a class of equals."""
-    lists = market.preferences
-
-    def totals(of: Assignment) -> tuple[Floats, Floats]:
-        floats = of.in_floats()
-        return class_totals(market, floats), np.bincount(
-            floats.agent, floats.share, len(lists.length)
-        )
-
-    by_class, by_agent = (np.abs(a - b) for a, b in zip(totals(odds), totals(genuine), strict=True))
-    # Tickets round down, once for each item.
-    allowed = FLOAT_TOLERANCE + lists.length / TICKETS
-    differing = lists.class_owner[by_class > allowed[lists.class_owner]]
-    return np.union1d(differing, np.flatnonzero(by_agent > allowed))
-
-
 def _with_true_origin(
     market: Market, submission: Submission, standards: Standards
 ) -> Solution | Submission:
@@ -133,8 +113,5 @@ def _checked_origin(market: Market, submission: Submission, options: Options) ->
     algorithm = ALGORITHMS[str(submission.odds.origin.algorithm)]
     if not algorithm.schedule and not submission.lottery:
         return Origin()
-    try:
-        genuine = solve(market, algorithm.name, replace(options, exact=False)).odds
-    except InputError:
-        return Origin()
-    return Origin() if len(strays(market, submission.odds, genuine)) else genuine.origin
+    run = as_claimed(market, submission.odds, replace(options, exact=False))
+    return run.odds.origin if run else Origin()

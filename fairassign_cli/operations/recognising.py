@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from fairassign_cli.errors import InputError
+from fairassign_cli.lottery.tickets import TICKETS
+from fairassign_cli.model.arrays import Floats, Ints
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import FLOAT_TOLERANCE, Assignment, differences
+from fairassign_cli.model.results import FLOAT_TOLERANCE, Assignment, class_totals, differences
 from fairassign_cli.priority.priority import priority_of
 from fairassign_cli.solvers.algorithms import ALGORITHMS, Options, Solution, solve
 
@@ -41,3 +43,29 @@ def as_picking(
             if (np.abs(differences(solution.odds, odds)[2]) <= allowed).all():
                 return solution
     return None
+
+
+def as_claimed(market: Market, odds: Assignment, options: Options) -> Solution | None:
+    """The run of the algorithm that the odds name, if they are its."""
+    with suppress(InputError):  # they name none that can run here
+        run = solve(market, odds.origin.algorithm or "", options)
+        if not len(strays(market, odds, run.odds)):
+            return run
+    return None
+
+
+def strays(market: Market, odds: Assignment, genuine: Assignment) -> Ints:
+    """The agents whose odds differ from the genuine ones, other than within a class of equals."""
+    lists = market.preferences
+
+    def totals(of: Assignment) -> tuple[Floats, Floats]:
+        floats = of.in_floats()
+        return class_totals(market, floats), np.bincount(
+            floats.agent, floats.share, len(lists.length)
+        )
+
+    by_class, by_agent = (np.abs(a - b) for a, b in zip(totals(odds), totals(genuine), strict=True))
+    # Tickets round down, once for each item.
+    allowed = FLOAT_TOLERANCE + lists.length / TICKETS
+    differing = lists.class_owner[by_class > allowed[lists.class_owner]]
+    return np.union1d(differing, np.flatnonzero(by_agent > allowed))

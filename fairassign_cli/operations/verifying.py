@@ -13,8 +13,8 @@ from fairassign_cli.lottery.tickets import TICKETS, in_tickets
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import FLOAT_TOLERANCE, Assignment, Receipt, differences
-from fairassign_cli.operations.drawing import fingerprints_of, outcome_of, require_seed, strays
-from fairassign_cli.operations.recognising import recorded_options
+from fairassign_cli.operations.drawing import fingerprints_of, outcome_of, require_seed
+from fairassign_cli.operations.recognising import recorded_options, strays
 from fairassign_cli.solvers.algorithms import ALGORITHMS, Options, solve
 
 SHORTEST_FINGERPRINT = 16  # hexadecimal digits

@@ -118,6 +118,11 @@ class DrawView:
             **({"terms": self._terms(receipt.terms)} if receipt.terms else {}),
         }
 
+    def summary(self) -> str:
+        return ". ".join(
+            [f"{title_of(self.receipt.origin.algorithm)}, drawn", *_terms_of_the_draw(self.receipt)]
+        )
+
     def _terms(self, terms: Lottery) -> Iterator[dict[str, Any]]:
         """Each term as it differs from the one before."""
         market, order = self.market, self.market.agent_order

@@ -123,11 +123,12 @@ def _items_by_cell(
                 tiers += [tier] if tier else []
             if is_known:
                 found[cell] = tiers
-    require_none(
+    problems = [
         f"{table.at(*places[0])}: {catalogue.complaint(name)}"
         + (f" (and in {counted(len(places) - 1, 'more cell')})" if places[1:] else "")
         for name, places in unknown.items()
-    )
+    ]
+    require_none(problems, "if such a cell means no choice, give its text to --unacceptable")
     return found
 
 

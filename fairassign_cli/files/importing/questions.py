@@ -14,7 +14,7 @@ def several_questions(table: Table, questions: list[list[Column]]) -> InputError
     described = listed(f"{columns[0]} ({span(columns)})" for columns in questions)
     return InputError(
         f"{table.label}: there seems to be more than one ranking question: {described}; give the "
-        f"columns to read with --choices, such as --choices {span(questions[0])}"
+        f"columns to read with --choices, such as --choices {span(max(questions, key=len))}"
     )
 
 

@@ -12,7 +12,12 @@ from fairassign_cli.files.importing.catalogue import Catalogue
 from fairassign_cli.files.importing.options import Options
 from fairassign_cli.files.importing.people import Attribute, People
 from fairassign_cli.files.importing.table import listed, number_reader, require_none
-from fairassign_cli.files.importing.uncertainty import read_weight, score_model
+from fairassign_cli.files.importing.uncertainty import (
+    bias_notes,
+    read_weight,
+    require_same_units,
+    score_model,
+)
 from fairassign_cli.files.names import fold_cell
 
 _DIRECTIONS = {"ascending": 1, "descending": -1}
@@ -40,7 +45,9 @@ def read_standing(people: People, seats: dict[str, int], options: Options) -> St
     best = f"the {options.best or 'highest'} is best"
     if len(judges) == 1 and classes is None and not options.weights:
         model = score_model(options, sorted({group for own in groups for group in own}))
-        notes.append(f"scores from {judges[0]}; {best}")
+        require_same_units(model, scores[0])
+        span = f"{min(scores[0]):g} to {max(scores[0]):g}"
+        notes += [f"scores from {judges[0]}, {span}; {best}", *bias_notes(model)]
         return Standing({"scores": model}, scores[0], groups, notes)
     if flags := options.given("noise", "prior", "bias"):
         raise InputError(
@@ -88,17 +95,23 @@ def _judges(people: People, options: Options) -> list[Attribute]:
 
 
 def _scores(scored: Attribute, people: People, options: Options) -> list[float]:
-    read = number_reader(scored.cells)
+    read = number_reader(cell.removesuffix("%") for cell in scored.cells)
     scores: dict[int, float] = {}
     problems = []
     for person, cell in enumerate(scored.cells):
-        try:
-            if not words.is_blank(cell):
-                scores[person] = read(cell)
-            elif people.lists[person] and options.unscored is None:
-                raise ValueError("there is none; fill it in, or give --unscored last")
-        except ValueError as error:
-            problems.append(f"{scored.at(person)}: the score of {people.names[person]!r}: {error}")
+        complaint = None
+        if not words.is_blank(cell):
+            try:
+                scores[person] = read(cell.removesuffix("%"))  # 90% is a mark of 90 points
+            except ValueError as error:
+                complaint = f"{error}{'; empty the cell if there is none' * cell.isalpha()}"
+        elif people.lists[person] and (flags := options.given("noise", "prior", "bias")):
+            complaint = f"there is none; fill it in, since under {flags[0]} no score is surely last"
+        elif people.lists[person] and options.unscored is None:
+            complaint = "there is none; fill it in, or give --unscored last"
+        if complaint:
+            name = people.names[person]
+            problems.append(f"{scored.at(person)}: the score of {name!r}: {complaint}")
     require_none(problems)
     if not scores:
         raise InputError(f"{scored} holds no scores")
@@ -110,7 +123,7 @@ def _scores(scored: Attribute, people: People, options: Options) -> list[float]:
         )
     last = max(scores.values()) + 1 if options.best == "lowest" else min(scores.values()) - 1
     if missing := [name for person, name in enumerate(people.names) if person not in scores]:
-        warn(f"{scored} has no score for {some_of(missing)}; given {last:g}, which comes last")
+        warn(f"{scored} has no score for {some_of(missing)}; given {last:g}, the worst of all")
     return [scores.get(person, last) for person in range(len(people.names))]
 
 

@@ -123,12 +123,12 @@ def listed(things: Iterable[object], most: int = 6) -> str:
     return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
 
 
-def require_none(problems: Iterable[str]) -> None:
+def require_none(problems: Iterable[str], *advice: str) -> None:
     found = list(problems)
     if len(found) > _MOST_PROBLEMS:
         found[_MOST_PROBLEMS:] = [f"and {len(found) - _MOST_PROBLEMS:,} more problems"]
     if found:
-        raise InputError(*found)
+        raise InputError(*found, *advice)
 
 
 def number_reader(cells: Iterable[str]) -> Callable[[str], float]:

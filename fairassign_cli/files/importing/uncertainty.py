@@ -1,6 +1,7 @@
 """Reads --noise, --prior, --bias and --weights, which say how uncertain the priority is."""
 
 import re
+from math import exp
 from typing import Any
 
 from fairassign_cli.errors import InputError, some_of, suggestion
@@ -18,6 +19,8 @@ def tidy_number(value: float) -> float:
 def score_model(options: Options, groups: list[str]) -> dict[str, Any]:
     """The instance's `priority.scores`."""
     model: dict[str, Any] = {"best": options.best or "highest"}
+    _require_points("--noise", options.noise)
+    _require_points("--prior", options.prior)
     if options.noise is not None:
         if (sd := _number(options.noise, "--noise")) < 0:
             raise InputError("--noise: a standard deviation cannot be negative")
@@ -35,8 +38,60 @@ def score_model(options: Options, groups: list[str]) -> dict[str, Any]:
         if (group := groups[known.find(name)]) in model.setdefault("groups", {}):
             raise InputError(f"--bias: the group {group!r} is given twice")
         kind = "multiplicative" if effect.startswith(("x", "*")) else "additive"
+        if kind == "additive":
+            _require_points("--bias", effect)
         model["groups"][group] = {"bias": kind, **_distribution(effect.lstrip("x* "), "--bias")}
     return model
+
+
+def _require_points(flag: str, text: str | None) -> None:
+    if "%" in (text or ""):
+        share = ", or give a factor such as x0.9 for a share of the score" * (flag == "--bias")
+        raise InputError(f"{flag}: {text!r} must be in the scores' own points; drop the %{share}")
+
+
+def require_same_units(model: dict[str, Any], scores: list[float]) -> None:
+    """A workbook holds a mark that it shows as 90% as 0.9, beside which 5 points are everything."""
+    stated = [model.get("noise", {}), model.get("prior", {}), *model.get("groups", {}).values()]
+    points = [
+        abs(one[key])
+        for one in stated
+        if one.get("bias") != "multiplicative"
+        for key in ("mean", "sd", "low", "high", "value")
+        if key in one
+    ]
+    is_share = all(0 <= score <= 1 for score in scores) and any(score % 1 for score in scores)
+    if is_share and (most := max(points, default=0)) > 1:
+        raise InputError(
+            f"the scores lie between 0 and 1, as a workbook keeps percentages, so {most:g} is out "
+            f"of scale in --noise, --prior or --bias; for {most:g} in 100 give {most / 100:g}"
+        )
+
+
+def bias_notes(model: dict[str, Any]) -> list[str]:
+    """Say which way each group moves, because a bias with the wrong sign is easily typed."""
+    notes = []
+    for group, stated in model.get("groups", {}).items():
+        middle = _middle(stated)
+        if stated["bias"] == "additive":
+            excess = middle
+            amount = f"{abs(middle):.3g} too {'high' if middle > 0 else 'low'}"
+        else:
+            excess, amount = middle - 1, f"{middle:.3g} times the true ones"
+        way = "down" if (excess > 0) == (model["best"] == "highest") else "up"
+        effect = f"about {amount}, so it moves {way}" if excess else "less certain, but not shifted"
+        notes.append(f"the scores of the group {group!r} count as {effect}")
+    return notes
+
+
+def _middle(stated: dict[str, Any]) -> float:
+    match stated["distribution"]:
+        case "uniform":
+            return (stated["low"] + stated["high"]) / 2
+        case "lognormal":
+            return exp(min(stated["mu"], 700))
+        case _:
+            return stated["mean" if "mean" in stated else "value"]
 
 
 def read_weight(text: str) -> int | str:
