@@ -8,6 +8,8 @@ demo: $(VENV)/.product
 	$(BIN)/fairassign solve instances/admissions.yaml
 
 test: $(VENV)/.development
+	@# Hundreds of tests start the command, which must not compile itself each time.
+	@$(BIN)/python -m compileall -q fairassign_cli
 	$(BIN)/pytest -q -n auto
 
 lint: $(VENV)/.development

@@ -233,6 +233,27 @@ def test_rounded_odds_get_a_hint_and_pass_with_a_tolerance():
     assert audited(instance, odds, tolerance=0.001)["ok"]
 
 
+def test_many_small_weights_do_not_vanish_in_the_tolerance():
+    items = [f"i{number}" for number in range(100)]
+    agents = {"a": ["top", *items], "b": ["top"]}
+    rankings = [{"weight": 2, "order": ["a", "b"]}, {"weight": 3, "order": ["b", "a"]}]
+    market = fa.load({"items": agents["a"], "agents": agents, "priority": {"rankings": rankings}})
+    wasteful = as_lottery([(0.01, {"a": item}) for item in items])
+    assert not fa.audit(market, wasteful, require="ex-post", tolerance=0.01)
+    assert "notes" not in fa.audit(market, wasteful).to_dict()
+    assert "add up to 1" in fa.audit(market, wasteful, tolerance=0.05).to_dict()["notes"][0]
+    envious = as_lottery([(0.01, {"a": item, "b": "top"}) for item in items])
+    assert not fa.audit(market, envious, require="lef", tolerance=0.01)
+
+
+def test_without_tolerance_a_decimal_weight_is_what_it_says():
+    rankings = [{"weight": 9, "order": ["a", "b"]}, {"weight": 1, "order": ["b", "a"]}]
+    agents = {"a": ["x"], "b": ["x"]}
+    market = fa.load({"items": ["x"], "agents": agents, "priority": {"rankings": rankings}})
+    lottery = as_lottery([(0.9, {"a": "x"}), (0.1, {"b": "x"})])
+    assert fa.audit(market, lottery, require="all", tolerance=0)
+
+
 def test_what_a_file_claims_certifies_nothing():
     instance = {"items": ["a"], "agents": {f"s{n}": ["a"] for n in range(12)}}
     market = fa.load(instance)

@@ -123,6 +123,17 @@ def test_residue_leaves_a_certainty_certain():
     }
 
 
+def test_a_tolerance_never_swaps_in_other_odds_unasked():
+    agents = [f"a{number}" for number in range(600)]
+    market = fa.load({"items": ["x"], "agents": {agent: ["x"] for agent in agents}})
+    odds = {"assignment": {agent: {"x": 0.01} for agent in agents[:100]}}
+    tickets = fa.draw(market, odds, "s", tolerance=0.01).to_dict()["tickets"]
+    assert [agent for agent in agents if tickets[agent]] == agents[:100]
+    assert len(fa.decompose(market, odds, tolerance=0.01).to_dict()["lottery"]) == 100
+    with pytest.warns(match="so its own are used"):
+        fa.draw(market, odds | {"algorithm": "rsd"}, "s", tolerance=0.02)
+
+
 def test_the_seed_is_its_normal_form():
     market = fa.load(synthetic_instance(Recipe(agents=40)))
     odds = fa.solve(market, "ps")

@@ -99,6 +99,20 @@ def test_respect_finds_a_lottery_exactly_when_there_is_one(name, instance, data)
             decomposed(instance, odds, respect=name)
 
 
+@pytest.mark.parametrize(
+    "odds",
+    [
+        {"a": {"x": "51/100"}, "b": {"x": "1/4"}, "c": {"x": "1/4"}},
+        {"a": {"x": "34/100", "y": "34/100", "z": "33/100"}, "b": {}, "c": {}},
+    ],
+)
+def test_fractions_that_fit_only_within_the_tolerance_overbook_nothing(odds):
+    instance = {"items": list("xyz"), "agents": dict.fromkeys("abc", ("x", "y", "z"))}
+    terms = decomposed(instance, odds, tolerance=0.01)
+    assert largest_gap(marginals(terms), odds) < 0.01
+    assert all(list(outcome.values()).count("x") <= 1 for _, outcome in terms)
+
+
 def test_infeasible_odds_are_refused():
     market = fa.load(INSTANCES / "admissions.yaml")
     odds = {"assignment": {"ana": {"south": 0.7}, "ben": {"south": Fraction(1, 2)}}}

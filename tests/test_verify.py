@@ -1,10 +1,15 @@
 """A receipt verifies, for good, and any change to it or to its instance shows."""
 
 import json
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pytest
 import yaml
+from hypothesis import given
+from hypothesis import strategies as st
 from reference import GUARANTEES
+from strategies import instances
 from support import DATA, INSTANCES, ROOT, needs_data, run, run_json, saved
 
 import fairassign_cli as fa
@@ -112,7 +117,7 @@ def test_other_odds_with_mended_fingerprints_are_not_the_algorithms(tmp_path):
 def test_a_receipt_does_not_repeat_a_false_claim():
     market = fa.load(ADMISSIONS)
     odds = fa.solve(market, "ps").to_dict() | {"algorithm": "ce"}
-    with pytest.warns(match="not ce's odds"):
+    with pytest.warns(match="not what ce gives"):
         assert fa.draw(market, odds, "seed").to_dict()["algorithm"] is None
 
 
@@ -131,6 +136,57 @@ def test_the_published_seed_and_fingerprint_are_checked(tmp_path):
     receipt = saved(tmp_path, receipt_for("ce"))
     run("verify", ADMISSIONS, receipt, "--seed", "4 8 15", "--fingerprint", published[:16])
     assert "not '4 8 16'" in run("verify", ADMISSIONS, receipt, "--seed", "4 8 16", code=1).stdout
+
+
+def test_the_published_fingerprint_settles_how_the_draw_is_made(tmp_path):
+    equals = {"items": ["x"], "agents": {name: ["x"] for name in "abcde"}}
+    market = fa.load(equals)
+    published = fa.solve(market, "rsd").to_dict()["fingerprint"]
+    promised, other = receipt_for("rsd", equals), receipt_for("ce", equals)
+    assert promised["tickets"] == other["tickets"]
+    assert not mismatches(tmp_path, promised, equals, fingerprint=published)
+    assert "not the published one" in mismatches(tmp_path, other, equals, fingerprint=published)
+
+
+def test_the_published_fingerprint_settles_the_sample():
+    agents = {name: {"preferences": ["x"], "score": 0} for name in "ab"}
+    model = {"noise": {"distribution": "normal", "sd": 1}}
+    market = fa.load({"items": ["x"], "agents": agents, "priority": {"scores": model}})
+    runs = [fa.solve(market, "rsd", samples=2, sample_seed=seed).to_dict() for seed in range(8)]
+    assert len({str(one["assignment"]) for one in runs}) <= 3
+    assert len({one["fingerprint"] for one in runs}) == 8
+
+
+def test_a_chosen_sample_is_pointed_out(tmp_path):
+    instance = INSTANCES / "biased-scores.yaml"
+    for options, is_chosen in (([], False), (["--samples", 1], True)):
+        receipt = saved(tmp_path, run_json("draw", instance, "-a", "rsd", "--seed", "s", *options))
+        assert ("chose this sample" in run("verify", instance, receipt).stdout) == is_chosen
+
+
+def test_only_rsds_own_lottery_is_certified_as_rsd(tmp_path):
+    lists = {"a": "wxyz", "b": "wxyz", "c": "xwzy", "d": "xwzy"}
+    instance = {"items": list("wxyz"), "agents": {name: [*hers] for name, hers in lists.items()}}
+    market = fa.load(instance)
+    odds = fa.solve(market, "rsd")
+    own = fa.draw(market, fa.decompose(market, odds), "s").to_dict()
+    assert own["algorithm"] == "rsd" and not mismatches(tmp_path, own, instance)
+    afresh = fa.decompose(market, odds.to_dict() | {"algorithm": "ps"}).to_dict()
+    receipt = fa.draw(market, afresh | {"algorithm": "rsd"}, "s").to_dict()
+    assert receipt["algorithm"] is None
+    receipt["algorithm"], receipt["fingerprints"]["draw"] = "rsd", own["fingerprints"]["draw"]
+    assert "is not its own" in mismatches(tmp_path, receipt, instance)
+
+
+@given(instances(most_agents=8), st.data())
+def test_odds_at_the_edge_of_an_algorithms_still_give_a_receipt_that_verifies(instance, data):
+    market = fa.load(instance)
+    odds = fa.solve(market, "ps").to_dict()
+    error = st.sampled_from([-9.9e-10, 0, 9.9e-10])
+    for row in odds["assignment"].values():
+        row |= {item: share + data.draw(error) for item, share in row.items() if share < 1}
+    with TemporaryDirectory() as folder:
+        assert not mismatches(Path(folder), fa.draw(market, odds, "s").to_dict(), instance)
 
 
 def test_another_normal_form_is_the_same_seed(tmp_path):

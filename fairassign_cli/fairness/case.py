@@ -11,6 +11,7 @@ from fairassign_cli.model.arrays import (
     Ints,
     Number,
     Numbers,
+    as_written,
     integers,
     offsets,
     over_one_denominator,
@@ -44,6 +45,17 @@ class Budget:
         self.left -= steps
 
 
+def low_ends(shares: Floats, tolerance: float) -> Floats:
+    """The least that each probability may stand for.
+
+    One below the tolerance may be residue. Rounding at most doubles any other, so many small ones
+    cannot all vanish. A 1 is certain, or a tolerance could hide an overbooked seat.
+    """
+    is_residue = shares < 0.9 * tolerance  # scaling a lottery's weights may shrink one a little
+    lowered = np.where(is_residue, 0, shares - np.minimum(tolerance, shares / 2))
+    return np.where(shares == 1, 1, lowered)
+
+
 class Case:
     """Exact odds become integers over `unit`. Floats get `low` and `high` ends, `tolerance` away.
 
@@ -64,8 +76,7 @@ class Case:
         if tolerance:
             odds = odds.in_floats()
         elif not odds.is_exact:
-            decimals = [Fraction(repr(share)) for share in odds.share.tolist()]
-            odds = replace(odds, share=np.array(decimals, dtype=object))
+            odds = replace(odds, share=np.array(as_written(odds.share), dtype=object))
         self.market, self.priority, self.submission = market, priority, submission
         self.odds, self.tolerance, self.exact = odds, tolerance, not tolerance
         self.at_hand = at_hand  # a lottery that the caller believes to have these odds
@@ -77,8 +88,8 @@ class Case:
             room = len(numerators) + len(market.agents) + int(market.seats.max())
             self.value = self.low = self.high = integers(numerators, largest * room)
         else:
-            margin = np.where(odds.share == 1, 0, tolerance)
-            self.low, self.high = np.maximum(odds.share - margin, 0), odds.share + margin
+            self.low = low_ends(odds.share, tolerance)
+            self.high = np.where(odds.share == 1, 1, odds.share + tolerance)
 
     def number(self, value: Number) -> Number:
         """A value in `unit`s as the probability that it stands for."""

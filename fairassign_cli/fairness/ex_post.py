@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fairassign_cli.fairness.case import Budget, Case
+from fairassign_cli.fairness.case import Budget, Case, low_ends
 from fairassign_cli.fairness.efficiency import (
     check_oe,
     improvement_of,
@@ -60,9 +60,8 @@ def _proves(case: Case, lottery: Lottery, budget: Budget) -> bool:
 
 def _judge(case: Case, lottery: Lottery, budget: Budget) -> Verdict:
     weights = quotients(lottery.weight_array, lottery.total, case.exact)
-    bad = np.flatnonzero(
-        inefficient(case.market, lottery.outcomes, budget) & (weights > case.tolerance)
-    )
+    counts = case.exact or low_ends(weights, case.tolerance) > 0
+    bad = np.flatnonzero(inefficient(case.market, lottery.outcomes, budget) & counts)
     heaviest = bad[np.argsort(-weights[bad], kind="stable")[:MOST_WITNESSES]].tolist()
     witnesses: list[Witness] = [
         improvement_of(case.market, lottery.outcomes[term], weights.item(term), term)

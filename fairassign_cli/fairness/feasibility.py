@@ -12,6 +12,7 @@ from fairassign_cli.fairness.verdict import (
 )
 from fairassign_cli.model.arrays import Ints, Numbers, even_batches
 from fairassign_cli.model.market import Market
+from fairassign_cli.model.results import Lottery
 
 
 def check_feasibility(case: Case) -> Verdict:
@@ -47,6 +48,13 @@ def check_feasibility(case: Case) -> Verdict:
 
 def _worst(candidates: Ints, badness: Numbers) -> list[int]:
     return candidates[np.argsort(-badness[candidates], kind="stable")[:MOST_WITNESSES]].tolist()
+
+
+def overbooks(market: Market, lottery: Lottery) -> bool:
+    terms = even_batches(len(lottery.weights), len(market.agents) + market.nothing, 2**20)
+    return any(
+        (seats_taken(market, lottery.outcomes[some]) > market.seats).any() for some in terms
+    )
 
 
 def seats_taken(market: Market, outcomes: Ints) -> Ints:

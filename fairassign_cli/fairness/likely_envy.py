@@ -9,7 +9,7 @@ from decimal import ROUND_DOWN, Context
 
 import numpy as np
 
-from fairassign_cli.fairness.case import Budget, Case
+from fairassign_cli.fairness.case import Budget, Case, low_ends
 from fairassign_cli.fairness.efficiency import unlisted_holdings
 from fairassign_cli.fairness.overlaps import CLOSE, Among, overlaps, own_prefixes, widest_per_pair
 from fairassign_cli.fairness.stochastic_envy import Findings, beyond, envy_at, largest, tally
@@ -151,14 +151,15 @@ def _excess_envy(
     case = rule.case
     weights = quotients(lottery.weight_array, lottery.total, exact=False)
     # The tolerance applies to each number that was submitted: here to each weight, or to the odds.
-    lowered = (
-        np.where(weights < 1, np.maximum(weights - case.tolerance, 0), 1) if submitted else weights
-    )
+    lowered = low_ends(weights, case.tolerance) if submitted else weights
     leeway = -CLOSE if case.exact else case.tolerance * (not submitted)
     for agents, others, limits in pairs:
         rule.budget.spend(len(agents) * len(weights) / 150_000)
         for some, envy in envy_in(case.market, lottery.outcomes, agents, others):
-            excess = envy @ lowered - quotients(limits[some], rule.denominator, exact=False)
+            least = envy @ lowered
+            if submitted:  # what the other terms cannot hold falls to these
+                least = np.maximum(least, 1 - ~envy @ (weights + case.tolerance))
+            excess = least - quotients(limits[some], rule.denominator, exact=False)
             over = np.flatnonzero((excess > leeway) & envy.any(axis=1))
             if case.exact:
                 close = over[excess[over] <= CLOSE]

@@ -7,13 +7,12 @@ import numpy as np
 
 from fairassign_cli.errors import InputError
 from fairassign_cli.fairness.case import Budget, Case
-from fairassign_cli.fairness.feasibility import seats_taken
+from fairassign_cli.fairness.feasibility import overbooks
 from fairassign_cli.lottery.decomposition import decompose
 from fairassign_cli.model.arrays import (
     Flags,
     Ints,
     batches,
-    even_batches,
     ranges,
     row_numbers,
     run_starts,
@@ -34,9 +33,8 @@ def the_only_lottery(case: Case) -> Lottery | None:
 def has_the_odds(case: Case, lottery: Lottery) -> bool:
     """Is this a lottery over feasible assignments whose marginals are the odds under audit?"""
     market = case.market
-    for some in even_batches(len(lottery.weights), len(market.agents) + market.nothing, 2**20):
-        if (seats_taken(market, lottery.outcomes[some]) > market.seats).any():
-            return False
+    if overbooks(market, lottery):
+        return False
     gaps = differences(replace(lottery, is_exact=case.exact).odds(market), case.odds)[2]
     allowed = 0 if case.exact else max(case.tolerance, FLOAT_TOLERANCE)
     return min(lottery.weights) > 0 and bool((np.abs(gaps) <= allowed).all())

@@ -30,7 +30,7 @@ from fairassign_cli.files.text import (
 )
 from fairassign_cli.files.validation import validated
 from fairassign_cli.files.yaml_events import Path
-from fairassign_cli.model.arrays import over_one_denominator
+from fairassign_cli.model.arrays import as_written, over_one_denominator
 from fairassign_cli.model.beliefs import Sample
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Lottery, Origin, Submission, outcome_type
@@ -149,6 +149,6 @@ def _read_lottery(
         path = ("lottery", index, "assignment")
         outcomes[index] = cast.outcome(document, path, term["assignment"], nobody)
     document.report()
-    weights, denominator = over_one_denominator(map(Fraction, stated[stated > 0]))
+    weights, denominator = over_one_denominator(as_written(stated[stated > 0]))
     lottery = Lottery(tuple(weights), outcomes[stated > 0], stated.dtype == object, origin)
     return Submission(lottery.odds(market), lottery, Fraction(lottery.total, denominator))

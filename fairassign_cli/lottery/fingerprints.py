@@ -55,10 +55,14 @@ def instance_fingerprint(market: Market) -> str:
     return _digest("fairassign-instance/1", market, parts)
 
 
-def odds_fingerprint(market: Market, tickets: Assignment) -> str:
+def odds_fingerprint(market: Market, tickets: Assignment, picked_by: Origin | None) -> str:
+    """With the seed it must settle the draw, which for a picking algorithm takes more than odds."""
     order = np.argsort(tickets.agent << 32 | tickets.item, kind="stable")
     columns = (tickets.agent, tickets.item, tickets.share)
-    return _digest("fairassign-odds/1", market, (_words(column[order]) for column in columns))
+    parts = [_words(column[order]) for column in columns]
+    if picked_by:
+        parts.append(_json([instance_fingerprint(market), *astuple(picked_by)]))
+    return _digest("fairassign-odds/1", market, parts)
 
 
 def lottery_fingerprint(market: Market, terms: Lottery) -> str:

@@ -26,6 +26,10 @@ def in_tickets(market: Market, odds: Assignment, unit: int = TICKETS) -> Assignm
     return replace(odds, agent=odds.agent[held], item=odds.item[held], share=tickets[held])
 
 
+def from_tickets(tickets: Assignment) -> Assignment:
+    return replace(tickets, share=tickets.share / TICKETS)
+
+
 def _trim(tickets: Ints, line: Ints, across: Ints, most: Ints) -> None:
     """Take any excess of a row or column evenly from its entries, smallest first."""
     excess = sum_by(line, tickets, len(most)) - most

@@ -126,6 +126,12 @@ def over_one_denominator(fractions: Iterable[Fraction]) -> tuple[list[int], int]
     return [value.numerator * (denominator // value.denominator) for value in values], denominator
 
 
+def as_written(numbers: Numbers) -> list[Fraction]:
+    """A float stands for its shortest decimal: 0.1 is a tenth."""
+    values = numbers.tolist()
+    return values if numbers.dtype == object else [Fraction(repr(value)) for value in values]
+
+
 def quotients(numerators: Ints, denominators: Ints | int, exact: bool) -> Numbers:
     """Divide integers of any size, into fractions or floats."""
     below = np.asarray(denominators)

@@ -7,7 +7,7 @@ from math import isfinite
 import numpy as np
 
 from fairassign_cli.errors import InfeasibleError, InputError, counted, require_one_of
-from fairassign_cli.fairness.case import Case
+from fairassign_cli.fairness.case import Case, low_ends
 from fairassign_cli.fairness.feasibility import check_feasibility
 from fairassign_cli.fairness.properties import PROPERTIES, judge
 from fairassign_cli.fairness.verdict import Verdict
@@ -109,6 +109,9 @@ def audit(market: Market, subject: Solution | Submission, standards: Standards) 
             "against the priority itself. If you trust the file's sample, pass "
             f"--samples {estimate.samples} --sample-seed {estimate.seed}."
         )
+    shares = np.abs(subject.odds.share.astype(float))
+    if (ignored := shares[low_ends(shares, result.tolerance) == 0].sum()) > 10 * result.tolerance:
+        notes.append(f"Odds below the tolerance count as 0, and they add up to {ignored:.2g}.")
     step = _rounding_step(subject) if result.exit_code and standards.tolerance is None else None
     if step and not _audit(market, subject, replace(standards, tolerance=step)).exit_code:
         notes.append(f"The odds look rounded, and they pass with {_flag(step)}.")
@@ -154,14 +157,19 @@ def _flag(tolerance: float) -> str:
     return f"--tolerance {tolerance:.8f}".rstrip("0")
 
 
-def require_feasible(market: Market, submission: Submission, tolerance: float | None) -> None:
-    def feasibility(tolerance: float | None) -> Verdict:
-        return check_feasibility(Case(market, submission, priority_of(market), tolerance))
+def _feasibility(market: Market, submission: Submission, tolerance: float | None) -> Verdict:
+    return check_feasibility(Case(market, submission, priority_of(market), tolerance))
 
-    if (verdict := feasibility(tolerance)).status == "fail":
+
+def is_feasible(market: Market, submission: Submission, tolerance: float) -> bool:
+    return _feasibility(market, submission, tolerance).status == "pass"
+
+
+def require_feasible(market: Market, submission: Submission, tolerance: float | None) -> None:
+    if (verdict := _feasibility(market, submission, tolerance)).status == "fail":
         step = _rounding_step(submission)
         advice = "`fairassign audit` shows where"
-        if step and feasibility(step).status == "pass":
+        if step and is_feasible(market, submission, step):
             advice = f"they look rounded, and {_flag(step)} accepts them"
         places = counted(verdict.violations, "place")
         raise InfeasibleError(f"the odds are infeasible in {places}; {advice}")

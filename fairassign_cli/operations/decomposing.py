@@ -7,8 +7,8 @@ from fairassign_cli.fairness.properties import PROPERTIES, judge
 from fairassign_cli.lottery.decomposition import decompose, require_listable
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Lottery, Submission
-from fairassign_cli.operations.auditing import Standards, case_for, require_feasible
-from fairassign_cli.operations.recognising import as_picking, recorded_options
+from fairassign_cli.operations.auditing import Standards, case_for, is_feasible, require_feasible
+from fairassign_cli.operations.recognising import recorded_options, to_draw_by_picking
 from fairassign_cli.solvers.algorithms import ALGORITHMS, PickingTrace, Solution
 
 
@@ -20,6 +20,9 @@ def lottery_for(
         respect = require_one_of("property of lotteries", respect, known)
     if isinstance(subject, Submission):
         require_feasible(market, subject, standards.tolerance)
+        if subject.odds.is_exact and not is_feasible(market, subject, 0):
+            # No lottery has exactly these odds, and floats are trimmed to fit.
+            subject = replace(subject, odds=subject.odds.in_floats())
     lottery = None if respect is None else _respecting(market, subject, standards, respect)
     lottery = lottery or _own_lottery(market, subject, standards) or decompose(market, subject.odds)
     lottery = replace(lottery.merged(), is_exact=subject.odds.is_exact, origin=subject.odds.origin)
@@ -37,7 +40,7 @@ def _own_lottery(
     if subject.lottery or subject.is_outcome:
         return subject.lottery
     options = recorded_options(odds, standards.sampling)
-    if run := as_picking(market, odds, options, standards.tolerance):
+    if run := to_draw_by_picking(market, odds, options, standards.tolerance):
         return _own_lottery(market, run, standards)
     if (claimed := ALGORITHMS.get(odds.origin.algorithm or "")) and not claimed.schedule:
         warn(

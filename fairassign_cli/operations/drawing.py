@@ -18,7 +18,7 @@ from fairassign_cli.lottery.fingerprints import (
     lottery_fingerprint,
     odds_fingerprint,
 )
-from fairassign_cli.lottery.tickets import in_tickets
+from fairassign_cli.lottery.tickets import from_tickets, in_tickets
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import (
@@ -27,7 +27,12 @@ from fairassign_cli.model.results import (
     Submission,
 )
 from fairassign_cli.operations.auditing import Standards, require_feasible
-from fairassign_cli.operations.recognising import as_claimed, as_picking, recorded_options
+from fairassign_cli.operations.recognising import (
+    as_claimed,
+    is_foreign,
+    recorded_options,
+    to_draw_by_picking,
+)
 from fairassign_cli.solvers.algorithms import ALGORITHMS, Options, PickingTrace, Solution
 from fairassign_cli.solvers.picking import pick_in_turn
 
@@ -83,9 +88,10 @@ def outcome_of(market: Market, receipt: Receipt) -> Ints:
 
 
 def fingerprints_of(market: Market, receipt: Receipt) -> dict[str, str]:
+    picked_by = receipt.origin if receipt.procedure == "ranking/1" else None
     found = {
         "instance": instance_fingerprint(market),
-        "odds": odds_fingerprint(market, receipt.tickets),
+        "odds": odds_fingerprint(market, receipt.tickets, picked_by),
     }
     if receipt.terms:
         found["lottery"] = lottery_fingerprint(market, receipt.terms)
@@ -101,11 +107,13 @@ def _with_true_origin(
     odds, claimed = submission.odds, submission.odds.origin.algorithm
     options = recorded_options(odds, standards.sampling)
     is_plain = not submission.lottery and not submission.is_outcome
-    if is_plain and (run := as_picking(market, odds, options, standards.tolerance)):
+    if is_plain and (run := to_draw_by_picking(market, odds, options, standards.tolerance)):
         return run
     origin = _checked_origin(market, submission, options) if claimed in ALGORITHMS else Origin()
     if claimed and not origin.algorithm:
-        warn(f"these are not {claimed}'s odds for this instance, so the receipt names no algorithm")
+        warn(
+            f"this is not what {claimed} gives for this instance, so the receipt names no algorithm"
+        )
     return replace(submission, odds=replace(odds, origin=origin))
 
 
@@ -113,5 +121,7 @@ def _checked_origin(market: Market, submission: Submission, options: Options) ->
     algorithm = ALGORITHMS[str(submission.odds.origin.algorithm)]
     if not algorithm.schedule and not submission.lottery:
         return Origin()
-    run = as_claimed(market, submission.odds, replace(options, exact=False))
-    return run.odds.origin if run else Origin()
+    # `verify` will see only the tickets, so they decide.
+    odds = from_tickets(in_tickets(market, submission.odds))
+    run = as_claimed(market, odds, replace(options, exact=False))
+    return run.odds.origin if run and not is_foreign(submission.lottery, run) else Origin()

@@ -1,17 +1,24 @@
 """Whether submitted odds are really an algorithm's. What a file says of itself is only a claim."""
 
+from collections import defaultdict
 from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from fairassign_cli.errors import InputError
+from fairassign_cli.errors import InputError, warn
 from fairassign_cli.lottery.tickets import TICKETS
 from fairassign_cli.model.arrays import Floats, Ints
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import FLOAT_TOLERANCE, Assignment, class_totals, differences
+from fairassign_cli.model.results import (
+    FLOAT_TOLERANCE,
+    Assignment,
+    Lottery,
+    class_totals,
+    differences,
+)
 from fairassign_cli.priority.priority import priority_of
-from fairassign_cli.solvers.algorithms import ALGORITHMS, Options, Solution, solve
+from fairassign_cli.solvers.algorithms import ALGORITHMS, Options, PickingTrace, Solution, solve
 
 
 def recorded_options(odds: Assignment, options: Options) -> Options:
@@ -43,6 +50,27 @@ def as_picking(
             if (np.abs(differences(solution.odds, odds)[2]) <= allowed).all():
                 return solution
     return None
+
+
+def to_draw_by_picking(
+    market: Market, odds: Assignment, options: Options, tolerance: float | None
+) -> Solution | None:
+    """`as_picking`, for a run that will replace the odds: only odds that name it may be near."""
+    run = as_picking(market, odds, options, tolerance if odds.origin.algorithm else None)
+    if run and (np.abs(differences(run.odds, odds)[2]) > FLOAT_TOLERANCE).any():
+        warn(f"these odds are {odds.origin.algorithm}'s within the tolerance, so its own are used")
+    return run
+
+
+def is_foreign(lottery: Lottery | None, run: Solution) -> bool:
+    """Another lottery with a picking algorithm's odds need not keep its guarantees."""
+    if lottery is None or not isinstance(run.trace, PickingTrace):
+        return False
+    gaps: defaultdict[bytes, float] = defaultdict(float)
+    for sign, one in ((1, lottery), (-1, run.trace.lottery)):
+        for weight, outcome in zip(one.weights, one.outcomes, strict=True):
+            gaps[outcome.tobytes()] += sign * weight / one.total
+    return max(map(abs, gaps.values())) > FLOAT_TOLERANCE + len(lottery.weights) / TICKETS
 
 
 def as_claimed(market: Market, odds: Assignment, options: Options) -> Solution | None:

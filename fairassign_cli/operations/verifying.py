@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fairassign_cli.errors import InputError, counted, some_of
-from fairassign_cli.fairness.feasibility import seats_taken
+from fairassign_cli.fairness.feasibility import overbooks
 from fairassign_cli.files.document import Document
 from fairassign_cli.files.receipt import read_receipt
 from fairassign_cli.lottery.fingerprints import instance_fingerprint
-from fairassign_cli.lottery.tickets import TICKETS, in_tickets
+from fairassign_cli.lottery.tickets import TICKETS, from_tickets, in_tickets
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import FLOAT_TOLERANCE, Assignment, Receipt, differences
 from fairassign_cli.operations.drawing import fingerprints_of, outcome_of, require_seed
-from fairassign_cli.operations.recognising import recorded_options, strays
+from fairassign_cli.operations.recognising import is_foreign, recorded_options, strays
 from fairassign_cli.solvers.algorithms import ALGORITHMS, Options, solve
 
 SHORTEST_FINGERPRINT = 16  # hexadecimal digits
@@ -66,11 +66,19 @@ def verify(
         )
     else:
         odds = _odds_in(receipt)
-        genuine = solve(market, receipt.origin.algorithm, recorded_options(odds, Options())).odds
+        run = solve(market, receipt.origin.algorithm, recorded_options(odds, Options()))
+        genuine, own = run.odds, ALGORITHMS[receipt.origin.algorithm].source(market).sample
+        if own and receipt.origin.estimate not in (None, own):
+            notes.append(
+                "The organiser chose this sample in place of the instance's own, and a small or "
+                "picked one can favour anybody."
+            )
         if len(wrong := strays(market, odds, genuine)):
             found.append(
                 f"the odds are not {receipt.origin.algorithm}'s for {_names(market, wrong)}"
             )
+        elif is_foreign(receipt.terms, run):
+            found.append(f"the lottery has {receipt.origin.algorithm}'s odds, but is not its own")
         elif genuine.origin != receipt.origin:
             found.append("the recorded samples, seeds or groups are not those of this instance")
         elif (
@@ -96,7 +104,7 @@ def _names(market: Market, agents: Ints) -> str:
 
 
 def _odds_in(receipt: Receipt) -> Assignment:
-    return replace(receipt.tickets, share=receipt.tickets.share / TICKETS, origin=receipt.origin)
+    return replace(from_tickets(receipt.tickets), origin=receipt.origin)
 
 
 def _flaw(market: Market, receipt: Receipt) -> str | None:
@@ -110,7 +118,7 @@ def _flaw(market: Market, receipt: Receipt) -> str | None:
     if differences(in_tickets(market, odds), receipt.tickets)[2].any():
         return "the odds are infeasible"
     if terms := receipt.terms:
-        if (seats_taken(market, terms.outcomes) > market.seats).any():
+        if overbooks(market, terms):
             return "a term of the lottery gives out more seats than there are"
         allowed = FLOAT_TOLERANCE + len(terms.weights) / TICKETS
         if (np.abs(differences(terms.odds(market), odds)[2]) > allowed).any():

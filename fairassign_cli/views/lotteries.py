@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -10,9 +9,9 @@ import numpy as np
 from fairassign_cli.errors import counted
 from fairassign_cli.lottery.drawing import terms_in_tickets
 from fairassign_cli.lottery.fingerprints import lottery_fingerprint
-from fairassign_cli.model.arrays import Ints, Numbers, over_one_denominator, quotients
+from fairassign_cli.model.arrays import Ints, Numbers, as_written, over_one_denominator, quotients
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Assignment, Lottery, Receipt
+from fairassign_cli.model.results import Assignment, Lottery, Origin, Receipt
 from fairassign_cli.operations.verifying import Verification
 from fairassign_cli.views.blocks import (
     MOST_ROWS_ON_A_TERMINAL,
@@ -61,7 +60,7 @@ class LotteryView:
 
     def _fingerprint(self) -> str:
         # Of the weights as they are written, because a draw from the file will use those.
-        written, _ = over_one_denominator(map(Fraction, self._weights()))
+        written, _ = over_one_denominator(as_written(self._weights()))
         terms = terms_in_tickets(replace(self.lottery, weights=tuple(written)))
         return lottery_fingerprint(self.market, terms)
 
@@ -169,7 +168,7 @@ class VerificationView:
         return {
             "format": "fairassign-verification/1",
             "ok": not found.mismatches,
-            "algorithm": receipt and receipt.origin.algorithm,
+            **origin_data(receipt.origin if receipt else Origin()),
             "seed": receipt and receipt.seed,
             "fingerprints": receipt and dict(receipt.fingerprints),
             "mismatches": list(found.mismatches),
@@ -190,4 +189,5 @@ class VerificationView:
         odds = f"the odds of {title_of(name)}" if (name := receipt.origin.algorithm) else "its odds"
         yield Heading(f"Verified: the seed draws this result from {odds}.")
         advice = "Check that the seed and the fingerprint are the published ones."
-        yield Paragraph([*_terms_of_the_draw(receipt), *found.notes, advice])
+        lines = [*_terms_of_the_draw(receipt), *origin_lines(receipt.origin), *found.notes]
+        yield Paragraph([*lines, advice])
