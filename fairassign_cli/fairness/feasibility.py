@@ -52,9 +52,7 @@ def _worst(candidates: Ints, badness: Numbers) -> list[int]:
 
 def overbooks(market: Market, lottery: Lottery) -> bool:
     terms = even_batches(len(lottery.weights), len(market.agents) + market.nothing, 2**20)
-    return any(
-        (seats_taken(market, lottery.outcomes[some]) > market.seats).any() for some in terms
-    )
+    return any((seats_taken(market, lottery.outcomes[some]) > market.seats).any() for some in terms)
 
 
 def seats_taken(market: Market, outcomes: Ints) -> Ints:
