@@ -123,10 +123,11 @@ def test_residue_leaves_a_certainty_certain():
     }
 
 
-def test_a_tolerance_never_swaps_in_other_odds_unasked():
+@pytest.mark.parametrize("named", [None, "my-solver", "ps"])
+def test_a_tolerance_never_swaps_in_other_odds_unasked(named):
     agents = [f"a{number}" for number in range(600)]
     market = fa.load({"items": ["x"], "agents": {agent: ["x"] for agent in agents}})
-    odds = {"assignment": {agent: {"x": 0.01} for agent in agents[:100]}}
+    odds = {"algorithm": named, "assignment": {agent: {"x": 0.01} for agent in agents[:100]}}
     tickets = fa.draw(market, odds, "s", tolerance=0.01).to_dict()["tickets"]
     assert [agent for agent in agents if tickets[agent]] == agents[:100]
     assert len(fa.decompose(market, odds, tolerance=0.01).to_dict()["lottery"]) == 100

@@ -18,7 +18,14 @@ from fairassign_cli.model.results import (
     differences,
 )
 from fairassign_cli.priority.priority import priority_of
-from fairassign_cli.solvers.algorithms import ALGORITHMS, Options, PickingTrace, Solution, solve
+from fairassign_cli.solvers.algorithms import (
+    ALGORITHMS,
+    Options,
+    PickingTrace,
+    Solution,
+    is_picking,
+    solve,
+)
 
 
 def recorded_options(odds: Assignment, options: Options) -> Options:
@@ -56,7 +63,8 @@ def to_draw_by_picking(
     market: Market, odds: Assignment, options: Options, tolerance: float | None
 ) -> Solution | None:
     """`as_picking`, for a run that will replace the odds: only odds that name it may be near."""
-    run = as_picking(market, odds, options, tolerance if odds.origin.algorithm else None)
+    is_named = is_picking(odds.origin.algorithm)
+    run = as_picking(market, odds, options, tolerance if is_named else None)
     if run and (np.abs(differences(run.odds, odds)[2]) > FLOAT_TOLERANCE).any():
         warn(f"these odds are {odds.origin.algorithm}'s within the tolerance, so its own are used")
     return run

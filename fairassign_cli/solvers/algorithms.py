@@ -92,6 +92,11 @@ def algorithm_named(name: str) -> Algorithm:
     return ALGORITHMS[require_one_of("algorithm", name, ALGORITHMS)]
 
 
+def is_picking(name: str | None) -> bool:
+    """The name may be anything that a file claims."""
+    return name in ALGORITHMS and ALGORITHMS[name].schedule is None
+
+
 @dataclass(frozen=True)
 class Options:
     exact: bool = False
