@@ -22,7 +22,7 @@ from fairassign_cli.model.arrays import (
     sum_by,
 )
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import FLOAT_TOLERANCE, Lottery, Submission
+from fairassign_cli.model.results import FLOAT_TOLERANCE, Lottery, Submission, class_totals
 from fairassign_cli.priority.priority import Priority
 
 
@@ -136,11 +136,8 @@ class Case:
     @cached_property
     def prefix_high(self) -> Numbers:
         """[class]: its owner's probability of that class or a better one, at its high end."""
-        lists, agent = self.market.preferences, self.odds.agent
-        listed = self.level < lists.class_count[agent]
-        classes = (lists.first_class[agent] + self.level)[listed]
-        totals = sum_by(classes, self.high[listed], len(lists.class_owner))
-        return running(np.add, totals, lists.first_class)
+        totals = class_totals(self.market, replace(self.odds, share=self.high))
+        return running(np.add, totals, self.market.preferences.first_class)
 
     def held_of(self, values: Numbers, holders: Ints, agents: Ints, levels: Ints) -> Numbers:
         """How much each holder has of each agent's classes up to each level."""

@@ -7,13 +7,14 @@ import numpy as np
 
 from fairassign_cli.errors import InputError, some_of, warn
 from fairassign_cli.files.document import MOST_MESSAGES
-from fairassign_cli.files.names import fold, unguard_formula
+from fairassign_cli.files.names import unguard_formula
 from fairassign_cli.files.shares import Cast, Complain, read_shares
 from fairassign_cli.files.tables import Row, Sheet, read_delimited, read_sheets
 from fairassign_cli.files.workbooks import column_letters
 from fairassign_cli.model.arrays import Ints, Numbers
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Assignment, Submission
+from fairassign_cli.model.spelling import fold
 
 _COLUMNS = ("agent", "item", "probability")
 _BLANKS = {"", "-", "–", "—", "0", "na", "n/a", "#n/a", "nan", "none", "null"}

@@ -1,7 +1,6 @@
 """Finding the declared name that a reference means."""
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -10,15 +9,11 @@ import numpy as np
 
 from fairassign_cli.errors import some_of, suggestion
 from fairassign_cli.model.arrays import Ints
+from fairassign_cli.model.spelling import fold
 
 _MOST_SUGGESTIONS = 40  # each one costs a pass over the names
 _WHOLE_NUMBER = re.compile(r"([0-9]+)[.,](?!000$)0+")  # 1.000 may be a thousand
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
-
-
-def fold(name: str) -> str:
-    """Drop letter case, surrounding space and the Unicode normal form."""
-    return unicodedata.normalize("NFD", unicodedata.normalize("NFD", name.strip()).casefold())
 
 
 def look_alikes(names: Sequence[str]) -> list[str]:

@@ -8,11 +8,12 @@ import numpy as np
 
 from fairassign_cli.errors import suggestion
 from fairassign_cli.files.document import Document
-from fairassign_cli.files.names import Names, fold
+from fairassign_cli.files.names import Names
 from fairassign_cli.files.numbers import read_real
 from fairassign_cli.files.yaml_events import Path
 from fairassign_cli.model.arrays import Flags
 from fairassign_cli.model.beliefs import Bias, Distribution, Sample, ScoreModel
+from fairassign_cli.model.spelling import fold
 from fairassign_cli.priority.orders import DEFAULT_SAMPLES
 
 PATH = ("priority", "scores")

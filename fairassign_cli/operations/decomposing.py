@@ -9,7 +9,7 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Lottery, Submission
 from fairassign_cli.operations.auditing import Standards, case_for, is_feasible, require_feasible
 from fairassign_cli.operations.recognising import recorded_options, to_draw_by_picking
-from fairassign_cli.solvers.algorithms import ALGORITHMS, PickingTrace, Solution
+from fairassign_cli.solvers.algorithms import PickingTrace, Solution, is_picking
 
 
 def lottery_for(
@@ -20,7 +20,7 @@ def lottery_for(
         respect = require_one_of("property of lotteries", respect, known)
     if isinstance(subject, Submission):
         require_feasible(market, subject, standards.tolerance)
-        if subject.odds.is_exact and not is_feasible(market, subject, 0):
+        if standards.tolerance and subject.odds.is_exact and not is_feasible(market, subject, 0):
             # No lottery has exactly these odds, and floats are trimmed to fit.
             subject = replace(subject, odds=subject.odds.in_floats())
     lottery = None if respect is None else _respecting(market, subject, standards, respect)
@@ -42,10 +42,8 @@ def _own_lottery(
     options = recorded_options(odds, standards.sampling)
     if run := to_draw_by_picking(market, odds, options, standards.tolerance):
         return _own_lottery(market, run, standards)
-    if (claimed := ALGORITHMS.get(odds.origin.algorithm or "")) and not claimed.schedule:
-        warn(
-            f"these are not {claimed.name}'s odds for this instance, so they are decomposed afresh"
-        )
+    if is_picking(claimed := odds.origin.algorithm):
+        warn(f"these are not {claimed}'s odds for this instance, so they are decomposed afresh")
     return None
 
 

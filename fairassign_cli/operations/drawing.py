@@ -21,11 +21,7 @@ from fairassign_cli.lottery.fingerprints import (
 from fairassign_cli.lottery.tickets import from_tickets, in_tickets
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import (
-    Origin,
-    Receipt,
-    Submission,
-)
+from fairassign_cli.model.results import Origin, Receipt, Submission
 from fairassign_cli.operations.auditing import Standards, require_feasible
 from fairassign_cli.operations.recognising import (
     as_claimed,
@@ -33,7 +29,13 @@ from fairassign_cli.operations.recognising import (
     recorded_options,
     to_draw_by_picking,
 )
-from fairassign_cli.solvers.algorithms import ALGORITHMS, Options, PickingTrace, Solution
+from fairassign_cli.solvers.algorithms import (
+    ALGORITHMS,
+    Options,
+    PickingTrace,
+    Solution,
+    is_picking,
+)
 from fairassign_cli.solvers.picking import pick_in_turn
 
 
@@ -118,8 +120,7 @@ def _with_true_origin(
 
 
 def _checked_origin(market: Market, submission: Submission, options: Options) -> Origin:
-    algorithm = ALGORITHMS[str(submission.odds.origin.algorithm)]
-    if not algorithm.schedule and not submission.lottery:
+    if is_picking(submission.odds.origin.algorithm) and not submission.lottery:
         return Origin()
     # `verify` will see only the tickets, so they decide.
     odds = from_tickets(in_tickets(market, submission.odds))

@@ -15,7 +15,7 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import FLOAT_TOLERANCE, Assignment, Receipt, differences
 from fairassign_cli.operations.drawing import fingerprints_of, outcome_of, require_seed
 from fairassign_cli.operations.recognising import is_foreign, recorded_options, strays
-from fairassign_cli.solvers.algorithms import ALGORITHMS, Options, solve
+from fairassign_cli.solvers.algorithms import ALGORITHMS, Options, is_picking, solve
 
 SHORTEST_FINGERPRINT = 16  # hexadecimal digits
 _EDITED = {
@@ -59,35 +59,8 @@ def verify(
 
     if flaw := _flaw(market, receipt):
         return Verification((*found, flaw), receipt)
-    notes = []
-    if receipt.origin.algorithm is None:
-        notes.append(
-            "The receipt names no algorithm, so the odds are checked only for feasibility."
-        )
-    else:
-        odds = _odds_in(receipt)
-        run = solve(market, receipt.origin.algorithm, recorded_options(odds, Options()))
-        genuine, own = run.odds, ALGORITHMS[receipt.origin.algorithm].source(market).sample
-        if own and receipt.origin.estimate not in (None, own):
-            notes.append(
-                "The organiser chose this sample in place of the instance's own, and a small or "
-                "picked one can favour anybody."
-            )
-        if len(wrong := strays(market, odds, genuine)):
-            found.append(
-                f"the odds are not {receipt.origin.algorithm}'s for {_names(market, wrong)}"
-            )
-        elif is_foreign(receipt.terms, run):
-            found.append(f"the lottery has {receipt.origin.algorithm}'s odds, but is not its own")
-        elif genuine.origin != receipt.origin:
-            found.append("the recorded samples, seeds or groups are not those of this instance")
-        elif (
-            not receipt.terms and differences(in_tickets(market, genuine), receipt.tickets)[2].any()
-        ):
-            notes.append(
-                "The odds agree with the algorithm's, but not to the last digit. Other last "
-                "digits draw another result, so compare the fingerprint with the published one."
-            )
+    false_claims, notes = _against_the_algorithm(market, receipt)
+    found += false_claims
     outcome = outcome_of(market, receipt)
     if len(moved := np.flatnonzero(outcome != receipt.outcome)):
         items, first = [*map(repr, market.items), "nothing"], moved[0]
@@ -97,6 +70,32 @@ def verify(
             f"the receipt {items[receipt.outcome[first]]}"
         )
     return Verification(tuple(found), receipt, tuple(notes))
+
+
+def _against_the_algorithm(market: Market, receipt: Receipt) -> tuple[list[str], list[str]]:
+    """The mismatch with a fresh run, if there is one, and notes for the reader."""
+    if (name := receipt.origin.algorithm) is None:
+        return [], ["The receipt names no algorithm, so the odds are checked only for feasibility."]
+    odds, notes = _odds_in(receipt), []
+    run = solve(market, name, recorded_options(odds, Options()))
+    own = ALGORITHMS[name].source(market).sample
+    if own and receipt.origin.estimate not in (None, own):
+        notes.append(
+            "The organiser chose this sample in place of the instance's own, and a small or "
+            "picked one can favour anybody."
+        )
+    if len(wrong := strays(market, odds, run.odds)):
+        return [f"the odds are not {name}'s for {_names(market, wrong)}"], notes
+    if is_foreign(receipt.terms, run):
+        return [f"the lottery has {name}'s odds, but is not its own"], notes
+    if run.odds.origin != receipt.origin:
+        return ["the recorded samples, seeds or groups are not those of this instance"], notes
+    if not receipt.terms and differences(in_tickets(market, run.odds), receipt.tickets)[2].any():
+        notes.append(
+            "The odds agree with the algorithm's, but not to the last digit. Other last "
+            "digits draw another result, so compare the fingerprint with the published one."
+        )
+    return [], notes
 
 
 def _names(market: Market, agents: Ints) -> str:
@@ -112,8 +111,7 @@ def _flaw(market: Market, receipt: Receipt) -> str | None:
     odds, name = _odds_in(receipt), receipt.origin.algorithm
     if name is not None and name not in ALGORITHMS:
         return f"the receipt names the unknown algorithm {name!r}"
-    picks = name is not None and ALGORITHMS[name].schedule is None
-    if not receipt.terms and picks != (receipt.procedure == "ranking/1"):
+    if not receipt.terms and is_picking(name) != (receipt.procedure == "ranking/1"):
         return f"{receipt.procedure} is not how a draw from these odds is made"
     if differences(in_tickets(market, odds), receipt.tickets)[2].any():
         return "the odds are infeasible"

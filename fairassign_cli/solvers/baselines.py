@@ -1,7 +1,6 @@
 """The orders that present practice uses: observed scores, and the Rooney rule."""
 
 from collections.abc import Sequence
-from unicodedata import normalize
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from fairassign_cli.errors import InputError, some_of, suggestion
 from fairassign_cli.model.arrays import Flags, Ints, even_batches
 from fairassign_cli.model.beliefs import Rankings, ScoreModel
 from fairassign_cli.model.market import Market
+from fairassign_cli.model.spelling import fold
 
 
 def observed_ranking(market: Market, algorithm: str) -> Rankings:
@@ -22,15 +22,11 @@ def observed_ranking(market: Market, algorithm: str) -> Rankings:
     return Rankings.by_key(market.scores if lowest_is_best else -market.scores)
 
 
-def _folded(name: str) -> str:
-    return normalize("NFD", normalize("NFD", name.strip()).casefold())
-
-
 def protected_groups(market: Market, named: Sequence[str], algorithm: str) -> tuple[str, ...]:
     """The named groups, or else those that the score model gives a bias."""
     groups = set()
     for name in named:
-        alike = [g for g in market.groups if _folded(g) == _folded(name)]
+        alike = [g for g in market.groups if fold(g) == fold(name)]
         if name not in market.groups and len(alike) != 1:
             raise InputError(f"nobody is in the group {name!r}{suggestion(name, market.groups)}")
         groups.add(name if name in market.groups else alike[0])

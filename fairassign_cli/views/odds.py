@@ -13,7 +13,7 @@ from fairassign_cli.lottery.tickets import in_tickets
 from fairassign_cli.model.arrays import Ints, inverse, sum_by
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Assignment
-from fairassign_cli.solvers.algorithms import ALGORITHMS
+from fairassign_cli.solvers.algorithms import is_picking
 from fairassign_cli.study.figures import figures_of
 from fairassign_cli.views.blocks import Block, Heading, Paragraph, Rows, Table, previewed
 from fairassign_cli.views.wording import (
@@ -81,8 +81,7 @@ def summary_table(market: Market, odds: Assignment) -> Table:
 
 
 def fingerprint_of(market: Market, odds: Assignment) -> str:
-    algorithm = ALGORITHMS.get(odds.origin.algorithm or "")
-    picked_by = odds.origin if algorithm and not algorithm.schedule else None
+    picked_by = odds.origin if is_picking(odds.origin.algorithm) else None
     return odds_fingerprint(market, in_tickets(market, odds), picked_by)
 
 

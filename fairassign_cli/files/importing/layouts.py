@@ -15,7 +15,7 @@ from fairassign_cli.files.importing.questions import (
     with_siblings,
 )
 from fairassign_cli.files.importing.table import Column, Table, listed, no_such_column
-from fairassign_cli.files.names import fold
+from fairassign_cli.model.spelling import fold
 
 
 @dataclass(frozen=True)

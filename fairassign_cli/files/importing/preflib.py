@@ -12,7 +12,7 @@ from fairassign_cli.files.importing.options import Options
 from fairassign_cli.files.importing.sheets import tidy
 from fairassign_cli.files.importing.table import require_none
 from fairassign_cli.files.importing.words import NO, says
-from fairassign_cli.files.names import fold
+from fairassign_cli.model.spelling import fold
 
 MOST_VOTERS = 1_000_000
 MOST_CHOICES = 20_000_000
