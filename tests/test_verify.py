@@ -1,6 +1,5 @@
 """A receipt verifies, for good, and any change to it or to its instance shows."""
 
-import json
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -10,14 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from reference import GUARANTEES
 from strategies import instances
-from support import DATA, INSTANCES, ROOT, needs_data, run, run_json, saved
+from support import DATA, INSTANCES, needs_data, run, run_json, saved
 
 import fairassign_cli as fa
 from fairassign_cli.files.receipt import open_receipt
 from fairassign_cli.operations.verifying import verify
 
-# Files as released versions wrote them. Add to them; never change one.
-STORED = sorted((ROOT / "tests" / "stored").glob("*.json"))
 ADMISSIONS = INSTANCES / "admissions.yaml"
 
 
@@ -35,14 +32,6 @@ def mismatches(folder, receipt, instance=ADMISSIONS, **published):
 
 
 each_procedure = pytest.mark.parametrize("algorithm", ["ute", "rsd", "lottery"])
-
-
-@pytest.mark.parametrize("path", STORED, ids=lambda path: path.name)
-def test_stored_files_still_open_and_verify(path):
-    instance = path.with_name(f"{path.name.split('.')[0]}.yaml")
-    assert fa.audit(fa.load(instance), path).ok
-    if "seed" in json.loads(path.read_text(encoding="utf-8")):
-        assert run_json("verify", instance, path)["ok"]
 
 
 @each_procedure

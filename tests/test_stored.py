@@ -1,0 +1,47 @@
+"""Files that released versions wrote still open, verify, and draw the same result.
+
+Add to tests/stored; never change a file there. `NAME.yaml` is the instance of every `NAME.*.json`,
+and `X.receipt.json` was drawn from `X.odds.json` or `X.lottery.json`.
+"""
+
+import json
+
+import pytest
+from support import ROOT, run_json
+
+import fairassign_cli as fa
+
+STORED = sorted((ROOT / "tests" / "stored").glob("*.json"))
+PUBLISHED = [
+    (path, receipt)
+    for path in STORED
+    if path.name.endswith((".odds.json", ".lottery.json"))
+    and (receipt := path.with_suffix("").with_suffix(".receipt.json")).exists()
+]
+
+
+def instance_of(path):
+    return path.with_name(f"{path.name.split('.')[0]}.yaml")
+
+
+def content(path):
+    return json.loads(path.read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("path", STORED, ids=lambda path: path.name)
+def test_stored_files_still_open_and_verify(path):
+    stored, market = content(path), fa.load(instance_of(path))
+    if "seed" in stored:
+        assert run_json("verify", instance_of(path), path)["ok"]
+    # The baselines guarantee nothing, and an estimate is judged by the sample that it names.
+    is_baseline = "seed" not in stored and stored["algorithm"].endswith(("naive", "rooney"))
+    samples = stored.get("estimate", {}).get("samples")
+    assert fa.audit(market, path, require="ex-post" if is_baseline else None, samples=samples).ok
+
+
+@pytest.mark.parametrize(("path", "receipt"), PUBLISHED, ids=lambda path: path.name)
+def test_published_files_draw_what_they_always_drew(path, receipt):
+    expected = content(receipt)
+    drawn = fa.draw(fa.load(instance_of(path)), path, expected["seed"]).to_dict()
+    assert drawn == expected
+    assert content(path)["fingerprint"] in drawn["fingerprints"].values()
