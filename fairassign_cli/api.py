@@ -91,7 +91,7 @@ def solve(
     if not isinstance(exact, bool | np.bool_):
         raise InputError(f"exact must be True or False, not {exact!r}")
     groups = _names("protected", protected)
-    options = algorithms.Options(bool(exact), _number(samples), _number(sample_seed), groups)
+    options = algorithms.SolverOptions(bool(exact), _number(samples), _number(sample_seed), groups)
     solution = algorithms.solve(_checked(market), algorithm, options)
     return Result(OddsView(market, solution.odds), market, solution)
 
@@ -110,8 +110,8 @@ def audit(
     required = None
     if require is not None:
         required = auditing.property_names(_names("require", require) or "none")
-    sampling = algorithms.Options(samples=_number(samples), sample_seed=_number(sample_seed))
-    if isinstance(odds, Result) and sampling != algorithms.Options():
+    sampling = algorithms.SolverOptions(samples=_number(samples), sample_seed=_number(sample_seed))
+    if isinstance(odds, Result) and sampling != algorithms.SolverOptions():
         odds = odds.to_dict()  # the audit's own options choose the sample
     standards = auditing.Standards(required, _number(tolerance), _number(work_limit), sampling)
     return AuditResult(market, auditing.audit(market, _subject(market, odds), standards))

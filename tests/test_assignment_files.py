@@ -16,7 +16,7 @@ import fairassign_cli as fa
 from fairassign_cli.files.receipt import open_receipt
 from fairassign_cli.files.submission import submission_from_bytes
 from fairassign_cli.operations.verifying import verify
-from fairassign_cli.solvers.algorithms import Options, solve
+from fairassign_cli.solvers.algorithms import SolverOptions, solve
 from fairassign_cli.views.odds import OddsView
 from fairassign_cli.views.showing import text_of
 
@@ -201,7 +201,7 @@ def test_a_lottery_whose_weights_miss_1_is_infeasible():
 def written(names, format_name):
     """A market in which everyone gets the item of her own name, and its odds as a file."""
     market = fa.load({"items": names, "agents": {name: [name] for name in names}})
-    view = OddsView(market, solve(market, "ce", Options()).odds)
+    view = OddsView(market, solve(market, "ce", SolverOptions()).odds)
     return market, "".join(text_of(view, format_name))
 
 

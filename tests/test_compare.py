@@ -8,7 +8,7 @@ from support import INSTANCES, cases, run, run_json, saved
 
 import fairassign_cli as fa
 from fairassign_cli.operations.auditing import Standards
-from fairassign_cli.study.comparing import compare
+from fairassign_cli.operations.comparing import compare
 from fairassign_cli.views.comparisons import ComparisonView
 
 

@@ -13,8 +13,8 @@ from strategies import instances
 from support import INSTANCES, run, run_json, saved
 
 import fairassign_cli as fa
-from fairassign_cli.solvers.algorithms import ALGORITHMS, Options, solve
-from fairassign_cli.study.explaining import explain
+from fairassign_cli.operations.explaining import explain
+from fairassign_cli.solvers.algorithms import ALGORITHMS, SolverOptions, solve
 from fairassign_cli.views.explanations import ExplanationView
 from fairassign_cli.views.showing import text_of
 
@@ -23,7 +23,7 @@ each_eating = pytest.mark.parametrize("algorithm", ["ce", "ute", "ps"])
 
 def views(instance, algorithm, exact=False):
     market = fa.load(instance)
-    solution = solve(market, algorithm, Options(exact))
+    solution = solve(market, algorithm, SolverOptions(exact))
     return {
         name: ExplanationView(market, explain(market, solution, agent))
         for agent, name in enumerate(market.agents)

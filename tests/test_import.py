@@ -7,8 +7,8 @@ import pytest
 import yaml
 from support import DATA, INSTANCES, SAMPLES, needs_data, run, run_json, saved
 
-from fairassign_cli.files.importing.assembly import import_file
-from fairassign_cli.files.importing.options import Options
+from fairassign_cli.importing.assembly import import_file
+from fairassign_cli.importing.options import Options
 
 SEATS = SAMPLES / "seats.csv"
 WPI = DATA / "wpi-2017"

@@ -4,8 +4,8 @@ import pytest
 from support import saved
 
 from fairassign_cli.errors import InputError, InputWarning
-from fairassign_cli.files.importing.assembly import import_file
-from fairassign_cli.files.importing.options import Options
+from fairassign_cli.importing.assembly import import_file
+from fairassign_cli.importing.options import Options
 
 HEADER = """\
 # NUMBER ALTERNATIVES: 3

@@ -14,10 +14,10 @@ from support import SAMPLES
 
 from fairassign_cli.errors import InputError, InputWarning
 from fairassign_cli.files import workbooks
-from fairassign_cli.files.importing.assembly import import_file
-from fairassign_cli.files.importing.options import Options
 from fairassign_cli.files.instance import load_data
 from fairassign_cli.files.submission import submission_from_bytes
+from fairassign_cli.importing.assembly import import_file
+from fairassign_cli.importing.options import Options
 
 SEATS = str(SAMPLES / "seats.csv")
 EXPECTED = yaml.safe_load((SAMPLES / "expected.yaml").read_bytes())

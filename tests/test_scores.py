@@ -42,10 +42,10 @@ def sampled_orders(market):
 
 def rank_odds(market):
     """Each agent's probability of each rank, as the product holds it."""
-    standing, places = priority_of(market).standing, np.arange(len(market.agents) + 1)
+    ranks, places = priority_of(market).ranks, np.arange(len(market.agents) + 1)
     table = {}
-    for agent, kind in zip(market.agents, standing.kind, strict=True):
-        above, below = np.broadcast_arrays(*standing.within(np.full(len(places), kind), places))
+    for agent, kind in zip(market.agents, ranks.type_of, strict=True):
+        above, below = np.broadcast_arrays(*ranks.within(np.full(len(places), kind), places))
         table[agent] = list(np.diff(list(map(Fraction, above.tolist(), below.tolist()))))
     return table
 

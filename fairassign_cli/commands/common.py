@@ -9,7 +9,7 @@ from fairassign_cli.errors import InputError
 if TYPE_CHECKING:
     from fairassign_cli.model.market import Market
     from fairassign_cli.model.results import Submission
-    from fairassign_cli.solvers.algorithms import Options, Solution
+    from fairassign_cli.solvers.algorithms import Solution, SolverOptions
 
 RESULT_FORMATS = ("table", "json", "yaml", "csv")
 INSTANCE_FORMATS = ("yaml", "json")
@@ -115,10 +115,10 @@ Output = Annotated[
 
 def solver_options(
     exact: bool, samples: int | None, sample_seed: int | None, protected: list[str] | None
-) -> "Options":
-    from fairassign_cli.solvers.algorithms import Options
+) -> "SolverOptions":
+    from fairassign_cli.solvers.algorithms import SolverOptions
 
-    return Options(exact, samples, sample_seed, tuple(protected or ()))
+    return SolverOptions(exact, samples, sample_seed, tuple(protected or ()))
 
 
 def require_one_source(algo: str | None, assignment: str | None, instances: list[str]) -> None:
@@ -138,7 +138,7 @@ def require_one_standard_input(paths: list[str | None]) -> None:
 
 
 def subject_of(
-    market: "Market", algo: str | None, assignment: str | None, options: "Options"
+    market: "Market", algo: str | None, assignment: str | None, options: "SolverOptions"
 ) -> "Solution | Submission":
     """The algorithm's run, or the submitted odds."""
     from fairassign_cli.files.submission import submission_from_file

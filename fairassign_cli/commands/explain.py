@@ -36,8 +36,8 @@ def run(
     from fairassign_cli.files.instance import load_file
     from fairassign_cli.files.names import Names
     from fairassign_cli.model.results import Submission
+    from fairassign_cli.operations.explaining import explain
     from fairassign_cli.operations.recognising import as_claimed, recorded_options
-    from fairassign_cli.study.explaining import explain
     from fairassign_cli.views.explanations import ExplanationView
     from fairassign_cli.views.showing import show
 

@@ -11,7 +11,7 @@ from fairassign_cli.commands.common import (
     require_one_standard_input,
 )
 from fairassign_cli.errors import InputError, require_one_of
-from fairassign_cli.files.importing.options import LAYOUTS, Options
+from fairassign_cli.importing.options import LAYOUTS, Options
 from fairassign_cli.views.output import choose_format, require_writable, tell, write
 
 Text = str | None
@@ -106,7 +106,7 @@ def run(
       fairassign import ratings.csv --capacity 20 --cells ratings --judges panel.csv
       fairassign import bids.cat --capacity 1 --unacceptable No
     """
-    from fairassign_cli.files.importing.assembly import import_file
+    from fairassign_cli.importing.assembly import import_file
     from fairassign_cli.views.formats import data_text
 
     format_name = choose_format(format_name, output, INSTANCE_FORMATS)

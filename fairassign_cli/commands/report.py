@@ -31,8 +31,8 @@ def run(
     from fairassign_cli.files.instance import load_file
     from fairassign_cli.files.submission import submission_from_file
     from fairassign_cli.operations.auditing import Standards
+    from fairassign_cli.operations.comparing import applicable, compare
     from fairassign_cli.solvers.algorithms import algorithm_named
-    from fairassign_cli.study.comparing import applicable, compare
     from fairassign_cli.views.report.page import report_html
 
     common.require_one_standard_input([instance, assignment])

@@ -28,7 +28,7 @@ def check_oe(case: Case, _: Budget) -> Verdict:
     agent = np.concatenate((odds.agent[listed], left_out))
     order = np.argsort(agent, kind="stable")
     held = Holdings(
-        world=np.zeros_like(agent),
+        term=np.zeros_like(agent),
         agent=agent[order],
         item=np.concatenate((odds.item[listed], np.full_like(left_out, market.nothing)))[order],
         level=np.concatenate((case.level[listed], class_count[left_out]))[order],
@@ -86,11 +86,11 @@ def _amount(case: Case, moves: tuple[Move, ...], is_chain: bool) -> Number:
 
 def _trades_in(market: Market, outcomes: Ints) -> tuple[Trades, Flags]:
     """The graph of several whole assignments, and who holds an unlisted item in each."""
-    world, agent = np.divmod(np.arange(outcomes.size), outcomes.shape[1])
+    term, agent = np.divmod(np.arange(outcomes.size), outcomes.shape[1])
     item = outcomes.ravel().astype(np.int64)
     level = market.level_of(agent, item)
     fine = level <= market.preferences.class_count[agent]
-    held = Holdings(world[fine], agent[fine], item[fine], level[fine])
+    held = Holdings(term[fine], agent[fine], item[fine], level[fine])
     spare = seats_taken(market, outcomes) < market.seats
     return Trades(market, held, spare), ~fine.reshape(outcomes.shape)
 
@@ -103,7 +103,7 @@ def inefficient(market: Market, outcomes: Ints, budget: Budget) -> Flags:
     for some in even_batches(len(outcomes), size, 2**20):
         trades, unlisted = _trades_in(market, outcomes[some])
         result[some] = unlisted.any(axis=1)
-        result[some][trades.world[trades.gainers]] = True
+        result[some][trades.term[trades.gainers]] = True
     return result
 
 

@@ -36,7 +36,7 @@ def check_ex_post(case: Case, budget: Budget) -> Verdict:
     if case.at_hand and _proves(case, own := case.at_hand.merged(), budget):
         return Verdict("pass", proof=own)
 
-    from fairassign_cli.fairness.pricing import Wish
+    from fairassign_cli.fairness.pricing import Requirement
     from fairassign_cli.fairness.search import TOO_CLOSE, Refutation, search
 
     known = np.empty((0, len(case.market.agents)), dtype=outcome_type(case.market))
@@ -45,7 +45,7 @@ def check_ex_post(case: Case, budget: Budget) -> Verdict:
             return Verdict("pass", proof=first)
         known = first.outcomes[~inefficient(case.market, first.outcomes, budget)]
     no_pairs = np.empty(0, dtype=np.int64)
-    found = search(case, Wish(True, no_pairs, no_pairs, no_pairs, 1), known, budget)
+    found = search(case, Requirement(True, no_pairs, no_pairs, no_pairs, 1), known, budget)
     if isinstance(found, Refutation):
         reason = "no mixture of the efficient assignments that these odds allow gives these odds"
         return replace(oe, reason=reason)

@@ -28,7 +28,7 @@ Pairs = tuple[Ints, Ints, Ints]  # agents, others, and how often each may envy
 
 
 @dataclass(frozen=True)
-class _Rule:
+class _EnvyLimits:
     case: Case
     sure_pairs_only: bool
     budget: Budget
@@ -50,33 +50,33 @@ class _Rule:
 
 
 def check_lef(case: Case, budget: Budget) -> Verdict:
-    return _check(_Rule(case, False, budget))
+    return _check(_EnvyLimits(case, False, budget))
 
 
 def check_one_lef(case: Case, budget: Budget) -> Verdict:
     if case.priority.is_never_sure:
         return Verdict("pass", "nobody comes before anybody else for certain")
-    return _check(_Rule(case, True, budget))
+    return _check(_EnvyLimits(case, True, budget))
 
 
-def _check(rule: _Rule) -> Verdict:
+def _check(allowed_envy: _EnvyLimits) -> Verdict:
     """The violations are ordered pairs of agents."""
-    case, budget = rule.case, rule.budget
+    case, budget = allowed_envy.case, allowed_envy.budget
     if only := the_only_lottery(case):
-        return tally(_excess_envy(rule, only, _pairs_at_risk(rule), submitted=True))
-    if case.at_hand and _follows_the_orders(rule, case.at_hand):
+        return tally(_excess_envy(allowed_envy, only, _pairs_at_risk(allowed_envy), submitted=True))
+    if case.at_hand and _follows_the_orders(allowed_envy, case.at_hand):
         return Verdict("pass", proof=case.at_hand)
-    if (refuted := tally(_unavoidable_envy(rule))).status == "fail":
+    if (refuted := tally(_unavoidable_envy(allowed_envy))).status == "fail":
         return refuted
     at_risk = []
-    for pairs in _pairs_at_risk(rule):
+    for pairs in _pairs_at_risk(allowed_envy):
         budget.spend(len(pairs[0]) / 500)
         at_risk += [pairs] if len(pairs[0]) else []
     if not at_risk:
         return Verdict("pass", "no lottery with these odds can cause too much envy")
 
     def proves(lottery: Lottery) -> bool:
-        excess = _excess_envy(rule, lottery, iter(at_risk), submitted=False)
+        excess = _excess_envy(allowed_envy, lottery, iter(at_risk), submitted=False)
         return not any(count for count, _ in excess) and has_the_odds(case, lottery)
 
     if case.at_hand and proves(own := case.at_hand.merged()):
@@ -85,18 +85,20 @@ def _check(rule: _Rule) -> Verdict:
     if first and proves(first):
         return Verdict("pass", proof=first)
 
-    from fairassign_cli.fairness.pricing import Wish
+    from fairassign_cli.fairness.pricing import Requirement
     from fairassign_cli.fairness.search import TOO_CLOSE, Refutation, search
 
     agents, others, limits = map(np.concatenate, zip(*at_risk, strict=True))
     none_yet = np.empty((0, len(case.market.agents)), dtype=outcome_type(case.market))
-    wish = Wish(False, agents, others, limits, rule.denominator)
-    found = search(case, wish, first.outcomes if first else none_yet, budget)
+    requirement = Requirement(False, agents, others, limits, allowed_envy.denominator)
+    found = search(case, requirement, first.outcomes if first else none_yet, budget)
     if not isinstance(found, Refutation):
         return Verdict("pass", proof=found) if found and proves(found) else TOO_CLOSE
     conflicting = np.argsort(-found.penalties, kind="stable")[: np.count_nonzero(found.penalties)]
     witnesses = tuple(
-        LikelyEnvy(int(agents[at]), int(others[at]), None, case.ratio(limits[at], rule.denominator))
+        LikelyEnvy(
+            int(agents[at]), int(others[at]), None, case.ratio(limits[at], allowed_envy.denominator)
+        )
         for at in conflicting[:MOST_WITNESSES]
     )
     excess = Context(prec=2, rounding=ROUND_DOWN).create_decimal(found.excess)
@@ -105,71 +107,75 @@ def _check(rule: _Rule) -> Verdict:
     return Verdict("fail", reason, len(conflicting), witnesses)
 
 
-def _unavoidable_envy(rule: _Rule) -> Iterator[Findings]:
+def _unavoidable_envy(allowed_envy: _EnvyLimits) -> Iterator[Findings]:
     """Whoever holds more of my prefix than I do is envied at least that much more often."""
-    case = rule.case
-    for found in overlaps(case, *own_prefixes(case), rule.among, rule.budget):
-        limits = rule.limits(found.agent, found.other)
-        found = widest_per_pair(beyond(case, found, limits, rule.denominator))
+    case = allowed_envy.case
+    for found in overlaps(case, *own_prefixes(case), allowed_envy.among, allowed_envy.budget):
+        limits = allowed_envy.limits(found.agent, found.other)
+        found = widest_per_pair(beyond(case, found, limits, allowed_envy.denominator))
         worst = largest(found.gap, found.agent, found.other)
         witnesses: list[tuple[float, Witness]] = [
             (
                 found.gap[at],
-                replace(envy_at(case, found, at), limit=case.ratio(limit, rule.denominator)),
+                replace(
+                    envy_at(case, found, at), limit=case.ratio(limit, allowed_envy.denominator)
+                ),
             )
             for at, limit in zip(
-                worst, rule.limits(found.agent[worst], found.other[worst]), strict=True
+                worst, allowed_envy.limits(found.agent[worst], found.other[worst]), strict=True
             )
         ]
         yield len(found.agent), witnesses
 
 
-def _pairs_at_risk(rule: _Rule) -> Iterator[Pairs]:
+def _pairs_at_risk(allowed_envy: _EnvyLimits) -> Iterator[Pairs]:
     """The pairs in which the other beats the agent's worst outcome more often than the limit."""
-    case, lists = rule.case, rule.case.market.preferences
+    case, lists = allowed_envy.case, allowed_envy.case.market.preferences
     misplaced = unlisted_holdings(case)[0]
     agents = np.setdiff1d(np.flatnonzero(case.worst_level), misplaced)
     classes = lists.first_class[agents] + case.worst_level[agents] - 1
     nothing = np.zeros(len(agents), dtype=case.value.dtype)
-    for found in overlaps(case, classes, nothing, rule.among, rule.budget):
-        limits = rule.limits(found.agent, found.other)
-        allowed = quotients(limits, rule.denominator, exact=False) - CLOSE * case.exact
-        risky = (found.gap > allowed) & (limits < rule.denominator)
+    for found in overlaps(case, classes, nothing, allowed_envy.among, allowed_envy.budget):
+        limits = allowed_envy.limits(found.agent, found.other)
+        allowed = quotients(limits, allowed_envy.denominator, exact=False) - CLOSE * case.exact
+        risky = (found.gap > allowed) & (limits < allowed_envy.denominator)
         yield found.agent[risky], found.other[risky], limits[risky]
     for agent in misplaced.tolist():  # she can envy even those who get nothing
         others = np.delete(np.arange(len(lists.length)), agent)
-        rule.budget.spend(len(others) / 10_000)
-        limits = rule.limits(np.full_like(others, agent), others)
-        risky = limits < rule.denominator
+        allowed_envy.budget.spend(len(others) / 10_000)
+        limits = allowed_envy.limits(np.full_like(others, agent), others)
+        risky = limits < allowed_envy.denominator
         yield np.full_like(others[risky], agent), others[risky], limits[risky]
 
 
 def _excess_envy(
-    rule: _Rule, lottery: Lottery, pairs: Iterator[Pairs], submitted: bool
+    allowed_envy: _EnvyLimits, lottery: Lottery, pairs: Iterator[Pairs], submitted: bool
 ) -> Iterator[Findings]:
     """The pairs that envy too often in this lottery."""
-    case = rule.case
+    case = allowed_envy.case
     weights = quotients(lottery.weight_array, lottery.total, exact=False)
     # The tolerance applies to each number that was submitted: here to each weight, or to the odds.
     lowered = low_ends(weights, case.tolerance) if submitted else weights
     leeway = -CLOSE if case.exact else case.tolerance * (not submitted)
     for agents, others, limits in pairs:
-        rule.budget.spend(len(agents) * len(weights) / 150_000)
+        allowed_envy.budget.spend(len(agents) * len(weights) / 150_000)
         for some, envy in envy_in(case.market, lottery.outcomes, agents, others):
             least = envy @ lowered
             if submitted:  # what the other terms cannot hold falls to these
                 least = np.maximum(least, 1 - ~envy @ (weights + case.tolerance))
-            excess = least - quotients(limits[some], rule.denominator, exact=False)
+            excess = least - quotients(limits[some], allowed_envy.denominator, exact=False)
             over = np.flatnonzero((excess > leeway) & envy.any(axis=1))
             if case.exact:
                 close = over[excess[over] <= CLOSE]
-                often = (envy[close] @ lottery.weight_array).astype(object) * rule.denominator
+                often = (envy[close] @ lottery.weight_array).astype(
+                    object
+                ) * allowed_envy.denominator
                 within = often <= limits[some][close].astype(object) * lottery.total
                 over = np.setdiff1d(over, close[within])
             witnesses: list[tuple[float, Witness]] = []
             for at in over[largest(excess[over], agents[some][over], others[some][over])]:
                 chance = case.ratio(lottery.weight_array[envy[at]].sum(), lottery.total)
-                limit = case.ratio(limits[some][at], rule.denominator)
+                limit = case.ratio(limits[some][at], allowed_envy.denominator)
                 witnesses.append(
                     (
                         excess[at],
@@ -179,18 +185,18 @@ def _excess_envy(
             yield len(over), witnesses
 
 
-def _follows_the_orders(rule: _Rule, lottery: Lottery) -> bool:
+def _follows_the_orders(allowed_envy: _EnvyLimits, lottery: Lottery) -> bool:
     """Is there a term for each of the priority's orders, in which nobody envies anyone later?
 
     Then one agent envies another only when the other comes first. This takes no pairs.
     """
-    case, market = rule.case, rule.case.market
+    case, market = allowed_envy.case, allowed_envy.case.market
     if case.priority.sample or order_count(case.priority.rankings) != len(lottery.weights):
         return False
     orders, lists = all_orders(case.priority.rankings), market.preferences
     if orders.weights != lottery.weights or len(orders.weights) > 10 * len(market.agents) ** 2:
         return False  # with so few agents, going through the pairs is quicker
-    rule.budget.spend(len(orders.weights) * (0.05 + len(lists.item) / 100_000))
+    allowed_envy.budget.spend(len(orders.weights) * (0.05 + len(lists.item) / 100_000))
     for order, outcome in zip(orders.agent, lottery.outcomes, strict=True):
         own = lists.class_count.copy()
         is_held = lists.item == outcome[lists.owner]

@@ -54,7 +54,7 @@ def overlaps(
     if among == "all":
         mean_rank = np.zeros(count, dtype=np.int64)
     else:
-        mean_rank = case.priority.standing.level[case.priority.standing.kind]
+        mean_rank = case.priority.ranks.mean_place[case.priority.ranks.type_of]
     can_exceed, cost = _screen(case, classes, own, mean_rank, among == "worse")
     kept = np.flatnonzero(can_exceed)
     kept = kept[np.argsort(mean_rank[lists.class_owner[classes[kept]]], kind="stable")]

@@ -23,7 +23,7 @@ _COLUMNS_PER_ROUND = 40
 
 
 @dataclass(frozen=True, eq=False)
-class Wish:
+class Requirement:
     """What is asked of a lottery: efficient terms, or that each pair envies at most its limit."""
 
     efficient: bool
@@ -38,24 +38,26 @@ class Pricer(Protocol):
         """Some of the best assignments, and a score that none exceeds."""
 
 
-def pricer_for(support: Support, wish: Wish, budget: Budget) -> Pricer:
+def pricer_for(support: Support, requirement: Requirement, budget: Budget) -> Pricer:
     market = support.market
-    width = len(market.agents) + len(market.items) + len(wish.agents)
+    width = len(market.agents) + len(market.items) + len(requirement.agents)
     most = min(_MOST_LISTED, _MOST_LISTED_CELLS // width)
     budget.spend(len(support.agent) / 10)
     outcomes = support.all_outcomes(most)
     if outcomes is None:
-        return _Programme(support, wish, budget)
-    if wish.efficient:
+        return _Programme(support, requirement, budget)
+    if requirement.efficient:
         outcomes = outcomes[~inefficient(market, outcomes, budget)]
-    return _Listed(support, wish, outcomes, budget)
+    return _Listed(support, requirement, outcomes, budget)
 
 
 class _Listed:
-    def __init__(self, support: Support, wish: Wish, outcomes: Ints, budget: Budget) -> None:
+    def __init__(
+        self, support: Support, requirement: Requirement, outcomes: Ints, budget: Budget
+    ) -> None:
         self._outcomes, self._budget = outcomes, budget
         self._options = support.options_in(outcomes)
-        self._envy = envy_matrix(support.market, outcomes, wish.agents, wish.others)
+        self._envy = envy_matrix(support.market, outcomes, requirement.agents, requirement.others)
 
     def best(self, prices: Floats, penalties: Floats) -> tuple[Ints, float]:
         priced = np.flatnonzero(penalties)
@@ -87,19 +89,23 @@ class _Rows:
 class _Programme:
     """An integer programme. Its first variables say which options are taken."""
 
-    def __init__(self, support: Support, wish: Wish, budget: Budget) -> None:
-        self._support, self._wish, self._budget = support, wish, budget
+    def __init__(self, support: Support, requirement: Requirement, budget: Budget) -> None:
+        self._support, self._requirement, self._budget = support, requirement, budget
         market, options = support.market, len(support.agent)
-        budget.spend(len(wish.agents) / 5 + wish.efficient * support.level.sum() / 100)
+        budget.spend(
+            len(requirement.agents) / 5 + requirement.efficient * support.level.sum() / 100
+        )
         rows = _Rows()
         for agent in range(len(market.agents)):
             rows.add(dict.fromkeys(self._options_of(agent).tolist(), 1), 1, 1)
         for item, seats in enumerate(market.seats.tolist()):
             rows.add(self._takers(item), seats * int(support.always_full[item]), seats)
-        extra = self._ask_efficiency(rows) if wish.efficient else self._count_envy(rows)
+        extra = self._ask_efficiency(rows) if requirement.efficient else self._count_envy(rows)
         self._upper = np.concatenate((np.ones(options), extra))
-        self._integral = np.arange(len(self._upper)) < options + wish.efficient * market.nothing
-        if wish.efficient:
+        self._integral = (
+            np.arange(len(self._upper)) < options + requirement.efficient * market.nothing
+        )
+        if requirement.efficient:
             self._upper[:options] = support.level <= market.preferences.class_count[support.agent]
         self._constraint = rows.constraint(len(self._upper))
 
@@ -111,8 +117,10 @@ class _Programme:
 
     def _count_envy(self, rows: _Rows) -> Floats:
         """One more variable for each pair, at least 1 when it envies."""
-        support, wish = self._support, self._wish
-        for pair, (agent, other) in enumerate(zip(wish.agents, wish.others, strict=True)):
+        support, requirement = self._support, self._requirement
+        for pair, (agent, other) in enumerate(
+            zip(requirement.agents, requirement.others, strict=True)
+        ):
             own, theirs = self._options_of(agent), self._options_of(other)
             their_levels = support.market.level_of(
                 np.full(len(theirs), agent), support.item[theirs]
@@ -121,7 +129,7 @@ class _Programme:
                 if len(better := theirs[their_levels < level]):
                     both = [*own[support.level[own] >= level].tolist(), *better.tolist()]
                     rows.add(dict.fromkeys(both, 1.0) | {len(support.agent) + pair: -1}, most=1)
-        return np.ones(len(wish.agents))
+        return np.ones(len(requirement.agents))
 
     def _ask_efficiency(self, rows: _Rows) -> Floats:
         """Two more variables for each item: that it is full, and a price.

@@ -14,13 +14,13 @@ from fairassign_cli.model.arrays import offsets, quotients, run_starts
 
 
 def check_prop(case: Case, _: Budget) -> Verdict:
-    market, standing = case.market, case.priority.standing
+    market, ranks = case.market, case.priority.ranks
     lists = market.preferences
     classes = np.flatnonzero(case.prefix_high < case.unit)
     agent, own = lists.class_owner[classes], case.prefix_high[classes]
     seats_so_far = offsets(market.seats[lists.item])
     seats = seats_so_far[lists.class_start[classes + 1]] - seats_so_far[lists.start[agent]]
-    above, out_of = standing.within(standing.kind[agent], seats)
+    above, out_of = ranks.within(ranks.type_of[agent], seats)
     below = np.broadcast_to(out_of, above.shape)
     missing = quotients(above, below, exact=False) - case.floats(own)
     short = np.flatnonzero(missing > (-1e-11 if case.exact else (own == 0) * case.tolerance))

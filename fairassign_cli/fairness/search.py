@@ -14,7 +14,7 @@ from scipy.sparse import csc_array, eye_array, hstack, vstack
 
 from fairassign_cli import progress
 from fairassign_cli.fairness.case import Budget, Case, OutOfWork
-from fairassign_cli.fairness.pricing import Wish, pricer_for
+from fairassign_cli.fairness.pricing import Requirement, pricer_for
 from fairassign_cli.fairness.support import Support
 from fairassign_cli.fairness.terms import envy_matrix
 from fairassign_cli.fairness.verdict import Verdict
@@ -32,22 +32,27 @@ class Refutation:
     excess: float  # every lottery breaks one of those limits by at least this much
 
 
-def search(case: Case, wish: Wish, known: Ints, budget: Budget) -> Lottery | Refutation | None:
+def search(
+    case: Case, requirement: Requirement, known: Ints, budget: Budget
+) -> Lottery | Refutation | None:
     """Start from `known` admissible assignments. The caller checks a lottery that comes back."""
     support = Support.of(case)
-    pricer = pricer_for(support, wish, budget)
-    targets, limits = case.floats(support.value), quotients(wish.limits, wish.denominator, False)
+    pricer = pricer_for(support, requirement, budget)
+    targets, limits = (
+        case.floats(support.value),
+        quotients(requirement.limits, requirement.denominator, False),
+    )
     outcomes = known[(support.options_in(known) >= 0).all(axis=1)]
     allowance = budget.left
     while True:
         progress.report("Searching for a lottery", 1 - budget.left / allowance)
-        columns = _columns(support, wish, outcomes)
+        columns = _columns(support, requirement, outcomes)
         budget.spend(4 + columns.nnz * columns.shape[0] / 100_000)
         master = _master(columns, targets, limits, case.tolerance)
         weights = master.x[: len(outcomes)]
         if master.fun < 10 * _ZERO:
             return _lottery(
-                case, support, wish, outcomes[weights > 1e-13], weights[weights > 1e-13]
+                case, support, requirement, outcomes[weights > 1e-13], weights[weights > 1e-13]
             )
         prices, penalties = master.eqlin.marginals[:-1], np.maximum(-master.ineqlin.marginals, 0)
         found, best_score = pricer.best(prices, penalties)
@@ -63,7 +68,7 @@ def search(case: Case, wish: Wish, known: Ints, budget: Budget) -> Lottery | Ref
         outcomes = np.vstack((outcomes, *fresh))
 
 
-def _columns(support: Support, wish: Wish, outcomes: Ints) -> csc_array:
+def _columns(support: Support, requirement: Requirement, outcomes: Ints) -> csc_array:
     """For each assignment: the options that it takes, a 1, and the pairs that envy in it."""
     count, agents = outcomes.shape
     entries = (
@@ -71,7 +76,7 @@ def _columns(support: Support, wish: Wish, outcomes: Ints) -> csc_array:
         support.options_in(outcomes).ravel(),
         np.arange(count + 1) * agents,
     )
-    envy = envy_matrix(support.market, outcomes, wish.agents, wish.others)
+    envy = envy_matrix(support.market, outcomes, requirement.agents, requirement.others)
     taken = csc_array(entries, (len(support.agent), count))
     return vstack(
         (taken, csc_array(np.ones((1, count))), csc_array(envy, dtype=float)), format="csc"
@@ -105,14 +110,14 @@ def _master(
 
 
 def _lottery(
-    case: Case, support: Support, wish: Wish, outcomes: Ints, weights: Floats
+    case: Case, support: Support, requirement: Requirement, outcomes: Ints, weights: Floats
 ) -> Lottery | None:
     shares = [Fraction(weight) for weight in weights.tolist()]
     if case.exact:
         # The solution is a vertex, so the constraints that it meets with equality determine it.
-        columns = _columns(support, wish, outcomes).toarray().astype(np.int64)
+        columns = _columns(support, requirement, outcomes).toarray().astype(np.int64)
         sides = [Fraction(int(value), case.unit) for value in support.value] + [Fraction(1)]
-        sides += [Fraction(int(limit), wish.denominator) for limit in wish.limits]
+        sides += [Fraction(int(limit), requirement.denominator) for limit in requirement.limits]
         tight = np.flatnonzero(np.abs(columns @ weights - np.array(sides, dtype=float)) < 1e-8)
         shares = _solve_exactly(columns[tight], [sides[row] for row in tight])
     kept = [index for index, share in enumerate(shares) if share > 0]

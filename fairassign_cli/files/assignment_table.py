@@ -8,12 +8,12 @@ import numpy as np
 from fairassign_cli.errors import InputError, some_of, warn
 from fairassign_cli.files.document import MOST_MESSAGES
 from fairassign_cli.files.names import unguard_formula
-from fairassign_cli.files.shares import Cast, Complain, read_shares
+from fairassign_cli.files.shares import Complain, MarketNames, read_shares
 from fairassign_cli.files.tables import Row, Sheet, read_delimited, read_sheets
 from fairassign_cli.files.workbooks import column_letters
 from fairassign_cli.model.arrays import Ints, Numbers
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Assignment, Submission
+from fairassign_cli.model.results import Odds, Submission
 from fairassign_cli.model.spelling import fold
 
 _COLUMNS = ("agent", "item", "probability")
@@ -68,9 +68,11 @@ def read_table(market: Market, sheet: Sheet, exact: bool) -> Submission:
         problems.append(f"{label}:{rows[index].number}: {message}")
 
     _check_widths(header, rows, complain)
-    cast = Cast(market, from_cells=True)
-    items = [None if fold(c) in _NO_ITEM and cast.items.find(c) < 0 else c for c in column("item")]
-    agent, item = cast.ids(column("agent"), items, complain)
+    known_names = MarketNames(market, from_cells=True)
+    items = [
+        None if fold(c) in _NO_ITEM and known_names.items.find(c) < 0 else c for c in column("item")
+    ]
+    agent, item = known_names.ids(column("agent"), items, complain)
     if len(agent) > 2 and (agent < 0).all():
         raise InputError(
             f"{label}: none of these agents ({some_of(column('agent'))}) is in the instance; "
@@ -88,7 +90,7 @@ def read_table(market: Market, sheet: Sheet, exact: bool) -> Submission:
     if problems:
         more = [f"{label}: and {len(problems) - MOST_MESSAGES:,} more problems"]
         raise InputError(*problems[:MOST_MESSAGES], *more[: len(problems) > MOST_MESSAGES])
-    return Submission(Assignment.of(market, agent, item, shares), is_outcome=not has_odds)
+    return Submission(Odds.of(market, agent, item, shares), is_outcome=not has_odds)
 
 
 def _cells(rows: Sequence[Row], index: int) -> list[str]:

@@ -12,7 +12,7 @@ from typing_extensions import TypedDict
 
 from fairassign_cli.files.document import Document, parse, without_garbage_collection
 from fairassign_cli.files.schema import Text, whole
-from fairassign_cli.files.shares import Cast
+from fairassign_cli.files.shares import MarketNames
 from fairassign_cli.files.submission import Header, origin_of
 from fairassign_cli.files.text import MOST_RESULT_BYTES, decode, label_of, read_bytes
 from fairassign_cli.files.validation import validated
@@ -73,10 +73,10 @@ def open_receipt(path: str) -> Document:
 
 def read_receipt(market: Market, document: Document) -> Receipt:
     valid: Any = document.data
-    cast, origin = Cast(market), origin_of(valid)
+    known_names, origin = MarketNames(market), origin_of(valid)
     nobody = np.full(len(market.agents), market.nothing)
-    outcome = cast.outcome(document, ("assignment",), valid["assignment"], nobody)
-    tickets = cast.odds(document, ("tickets",), valid["tickets"], exact=True)
+    outcome = known_names.outcome(document, ("assignment",), valid["assignment"], nobody)
+    tickets = known_names.odds(document, ("tickets",), valid["tickets"], exact=True)
     if not tickets.is_exact or not all(
         0 < n <= TICKETS and n.denominator == 1 for n in tickets.share
     ):
@@ -84,7 +84,9 @@ def read_receipt(market: Market, document: Document) -> Receipt:
     outcomes = [nobody]
     for index, term in enumerate(valid.get("terms", ())):
         outcomes.append(
-            cast.outcome(document, ("terms", index, "changes"), term["changes"], outcomes[-1])
+            known_names.outcome(
+                document, ("terms", index, "changes"), term["changes"], outcomes[-1]
+            )
         )
     document.report()
     terms = None

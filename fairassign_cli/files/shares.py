@@ -13,7 +13,7 @@ from fairassign_cli.files.numbers import LARGEST_REAL, read_fraction, read_real
 from fairassign_cli.files.yaml_events import Path
 from fairassign_cli.model.arrays import Ints, Numbers
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Assignment
+from fairassign_cli.model.results import Odds
 
 MOST_FRACTION_CHARACTERS = 100_000
 _MOST_EXACT_BITS = 4 * 10**9  # of all fractions over their common denominator
@@ -50,7 +50,7 @@ def read_shares(texts: list[Any], exact: bool, complain: Complain) -> Numbers:
     return np.array(shares, dtype=object if exact else float)
 
 
-class Cast:
+class MarketNames:
     """The market's names, as a result file may spell them."""
 
     def __init__(self, market: Market, from_cells: bool = False) -> None:
@@ -79,7 +79,7 @@ class Cast:
                 complain(index, f"{agents[index]!r} and {items[index]!r} are paired twice")
         return agent, item
 
-    def odds(self, document: Document, path: Path, rows: dict[str, Any], exact: bool) -> Assignment:
+    def odds(self, document: Document, path: Path, rows: dict[str, Any], exact: bool) -> Odds:
         """Read rows that are odds, an item or null."""
         agents: list[str] = []
         items: list[str | None] = []
@@ -110,7 +110,7 @@ class Cast:
         shares = read_shares(texts, exact, complain)
         self._require_distinct(document, path, list(rows))
         document.report()
-        return Assignment.of(self.market, agent, item, shares)
+        return Odds.of(self.market, agent, item, shares)
 
     def outcome(self, document: Document, path: Path, rows: dict[str, Any], base: Ints) -> Ints:
         """`base` with the rows, each an item or null, written over it."""

@@ -20,7 +20,7 @@ from fairassign_cli.files.document import (
 )
 from fairassign_cli.files.numbers import MOST_CHARACTERS
 from fairassign_cli.files.schema import Samples, Text, whole
-from fairassign_cli.files.shares import Cast, read_shares
+from fairassign_cli.files.shares import MarketNames, read_shares
 from fairassign_cli.files.text import (
     MOST_RESULT_BYTES,
     WORKBOOK_MARKS,
@@ -110,11 +110,11 @@ def _from_document(market: Market, document: Document, exact: bool) -> Submissio
         document.problem((), "give either `assignment` or `lottery`, not both")
     _require_no_stray_agents(market, document)
     document.report()
-    cast, origin = Cast(market), origin_of(valid)
+    known_names, origin = MarketNames(market), origin_of(valid)
     if "assignment" not in valid:
-        return _read_lottery(cast, document, valid["lottery"], origin, exact)
+        return _read_lottery(known_names, document, valid["lottery"], origin, exact)
     rows = valid["assignment"]
-    odds = replace(cast.odds(document, ("assignment",), rows, exact), origin=origin)
+    odds = replace(known_names.odds(document, ("assignment",), rows, exact), origin=origin)
     is_outcome = bool(rows) and not any(isinstance(row, dict) for row in rows.values())
     return Submission(odds, is_outcome=is_outcome)
 
@@ -132,12 +132,12 @@ def _require_no_stray_agents(market: Market, document: Document) -> None:
 
 
 def _read_lottery(
-    cast: Cast, document: Document, terms: list[Any], origin: Origin, exact: bool
+    known_names: MarketNames, document: Document, terms: list[Any], origin: Origin, exact: bool
 ) -> Submission:
     def complain(index: int, message: str) -> None:
         document.problem(("lottery", index, "weight"), message)
 
-    market = cast.market
+    market = known_names.market
     stated = read_shares([term["weight"] for term in terms], exact, complain)
     for index in np.flatnonzero(stated < 0).tolist():
         complain(index, "a weight cannot be negative")
@@ -147,7 +147,7 @@ def _read_lottery(
     outcomes = np.empty((len(terms), len(nobody)), dtype=outcome_type(market))
     for index, term in enumerate(terms):
         path = ("lottery", index, "assignment")
-        outcomes[index] = cast.outcome(document, path, term["assignment"], nobody)
+        outcomes[index] = known_names.outcome(document, path, term["assignment"], nobody)
     document.report()
     weights, denominator = over_one_denominator(as_written(stated[stated > 0]))
     lottery = Lottery(tuple(weights), outcomes[stated > 0], stated.dtype == object, origin)

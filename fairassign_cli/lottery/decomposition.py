@@ -12,7 +12,7 @@ from fairassign_cli.lottery.matching import Matching
 from fairassign_cli.lottery.tickets import Balanced, balanced, in_tickets
 from fairassign_cli.model.arrays import Ints, integers, over_one_denominator, sum_by
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Assignment, Lottery, outcome_type
+from fairassign_cli.model.results import Lottery, Odds, outcome_type
 
 MOST_CELLS = 10_000_000  # terms × agents
 _FLOAT_REST = 2**31  # in floats, stop once all but this part of the weight (5e-10) is placed
@@ -26,7 +26,7 @@ def require_listable(terms: int, agents: int) -> None:
         )
 
 
-def decompose(market: Market, odds: Assignment) -> Lottery:
+def decompose(market: Market, odds: Odds) -> Lottery:
     agents = len(market.agents)
     # Seldom does one term empty more than ten entries.
     require_listable(int((odds.share < 1).sum()) // 10, agents)
@@ -66,7 +66,7 @@ def decompose(market: Market, odds: Assignment) -> Lottery:
     return Lottery(tuple(weights), np.array(outcomes), odds.is_exact, odds.origin).merged()
 
 
-def _in_integers(market: Market, odds: Assignment) -> tuple[Balanced, int]:
+def _in_integers(market: Market, odds: Odds) -> tuple[Balanced, int]:
     agents = len(market.agents)
     if odds.is_exact:
         numerators, unit = over_one_denominator(odds.share)
@@ -76,14 +76,14 @@ def _in_integers(market: Market, odds: Assignment) -> tuple[Balanced, int]:
     # Residue must not leave a chance of nothing to someone who is sure of a seat.
     total = sum_by(odds.agent, odds.share, agents)[odds.agent]
     shares = np.where(np.abs(total - 1) < 1e-10, odds.share / np.maximum(total, 0.5), odds.share)
-    tickets = in_tickets(market, Assignment(odds.agent, odds.item, shares), unit)
+    tickets = in_tickets(market, Odds(odds.agent, odds.item, shares), unit)
     return balanced(market, tickets.agent, tickets.item, tickets.share, unit), unit
 
 
 def _in_unit_rows(table: Balanced, unit: int, agents: int, idle: int) -> tuple[Ints, Ints, Ints]:
-    """Give each filler entry a row of its own, with the rest of that row in one more column."""
-    is_filler = table.row == agents
-    own = agents + np.arange(is_filler.sum())
-    row = np.concatenate((table.row[~is_filler], own, own))
+    """Give each slack entry a row of its own, with the rest of that row in one more column."""
+    is_slack = table.row == agents
+    own = agents + np.arange(is_slack.sum())
+    row = np.concatenate((table.row[~is_slack], own, own))
     column = np.concatenate((table.column, np.full(len(own), idle)))
-    return row, column, np.concatenate((table.value, unit - table.value[is_filler]))
+    return row, column, np.concatenate((table.value, unit - table.value[is_slack]))

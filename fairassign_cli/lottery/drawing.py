@@ -17,7 +17,7 @@ from fairassign_cli.lottery.tickets import TICKET_BITS, TICKETS, balanced, round
 from fairassign_cli.model.arrays import Flags, Ints, grouped, quotients
 from fairassign_cli.model.beliefs import Rankings
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Assignment, Lottery
+from fairassign_cli.model.results import Lottery, Odds
 
 _SPACING = 16  # of the starts in `_cycles`; it affects only the speed
 
@@ -54,7 +54,7 @@ def terms_in_tickets(lottery: Lottery) -> Lottery:
     return replace(lottery, weights=tuple(tickets[kept].tolist()), outcomes=lottery.outcomes[kept])
 
 
-def draw_by_rounding(seed: str, market: Market, tickets: Assignment) -> Ints:
+def draw_by_rounding(seed: str, market: Market, tickets: Odds) -> Ints:
     """Dependent rounding, one binary digit at a time from the lowest.
 
     Every row and column adds up to whole units, so it has an even number of entries with the

@@ -10,7 +10,7 @@ import numpy as np
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.beliefs import Distribution, Rankings
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Assignment, Lottery, Origin
+from fairassign_cli.model.results import Lottery, Odds, Origin
 
 
 def _digest(label: str, market: Market, parts: Iterable[bytes]) -> str:
@@ -55,7 +55,7 @@ def instance_fingerprint(market: Market) -> str:
     return _digest("fairassign-instance/1", market, parts)
 
 
-def odds_fingerprint(market: Market, tickets: Assignment, picked_by: Origin | None) -> str:
+def odds_fingerprint(market: Market, tickets: Odds, picked_by: Origin | None) -> str:
     """With the seed it must settle the draw, which for a picking algorithm takes more than odds."""
     order = np.argsort(tickets.agent << 32 | tickets.item, kind="stable")
     columns = (tickets.agent, tickets.item, tickets.share)

@@ -6,7 +6,7 @@ import numpy as np
 
 from fairassign_cli.model.arrays import Ints, Numbers, grouped, sum_by
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Assignment
+from fairassign_cli.model.results import Odds
 
 TICKET_BITS = 40
 TICKETS = 2**TICKET_BITS  # a certainty, in a draw
@@ -17,7 +17,7 @@ def rounded_down(shares: Numbers, unit: int) -> Ints:
     return ((shares * (64 * unit)) // 1 + 1).astype(np.int64) // 64
 
 
-def in_tickets(market: Market, odds: Assignment, unit: int = TICKETS) -> Assignment:
+def in_tickets(market: Market, odds: Odds, unit: int = TICKETS) -> Odds:
     """Round feasible odds to multiples of 1 / `unit` that overdraw no agent and no item."""
     tickets = rounded_down(np.clip(odds.share, 0, 1), unit)
     _trim(tickets, odds.agent, odds.item, np.full(len(market.agents), unit))
@@ -26,7 +26,7 @@ def in_tickets(market: Market, odds: Assignment, unit: int = TICKETS) -> Assignm
     return replace(odds, agent=odds.agent[held], item=odds.item[held], share=tickets[held])
 
 
-def from_tickets(tickets: Assignment) -> Assignment:
+def from_tickets(tickets: Odds) -> Odds:
     return replace(tickets, share=tickets.share / TICKETS)
 
 
@@ -50,7 +50,7 @@ def _trim(tickets: Ints, line: Ints, across: Ints, most: Ints) -> None:
 class Balanced:
     """Odds padded so that every row and column adds up to whole units.
 
-    One more column takes each agent's odds of nothing, and one more row, the *filler*, tops each
+    One more column takes each agent's odds of nothing, and one more row, the *slack*, tops each
     column up to its next whole number. Entries are sorted by row, then column.
     """
 

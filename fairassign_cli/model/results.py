@@ -34,7 +34,7 @@ class Origin:
 
 
 @dataclass(frozen=True, eq=False)
-class Assignment:
+class Odds:
     """The non-zero odds, sorted by agent and then by her preference."""
 
     agent: Ints
@@ -43,7 +43,7 @@ class Assignment:
     origin: Origin = Origin()
 
     @classmethod
-    def of(cls, market: Market, agent: Ints, item: Ints, share: Numbers) -> "Assignment":
+    def of(cls, market: Market, agent: Ints, item: Ints, share: Numbers) -> "Odds":
         """Sort the given odds, leaving out zeros and the odds of nothing."""
         kept = (share != 0) & (item != market.nothing)
         agent, item, share = agent[kept], item[kept], share[kept]
@@ -51,13 +51,13 @@ class Assignment:
         return cls(agent[order], item[order].astype(np.int64), share[order])
 
     @classmethod
-    def on_lists(cls, market: Market, share_of_entry: Numbers) -> "Assignment":
+    def on_lists(cls, market: Market, share_of_entry: Numbers) -> "Odds":
         held = np.flatnonzero(share_of_entry != 0)
         lists = market.preferences
         return cls(lists.owner[held], lists.item[held], share_of_entry[held])
 
     @classmethod
-    def of_outcome(cls, market: Market, outcome: Ints) -> "Assignment":
+    def of_outcome(cls, market: Market, outcome: Ints) -> "Odds":
         agent = np.flatnonzero(outcome != market.nothing)
         return cls(agent, outcome[agent].astype(np.int64), np.full(len(agent), Fraction(1)))
 
@@ -69,7 +69,7 @@ class Assignment:
     def is_whole(self) -> bool:
         return bool((self.share == 1).all())
 
-    def in_floats(self) -> "Assignment":
+    def in_floats(self) -> "Odds":
         return replace(self, share=self.share.astype(float))
 
 
@@ -102,7 +102,7 @@ class Lottery:
         outcomes = self.outcomes[[term_of[key] for key in keys]]
         return replace(self, weights=tuple(weight_of[key] for key in keys), outcomes=outcomes)
 
-    def odds(self, market: Market) -> Assignment:
+    def odds(self, market: Market) -> Odds:
         """The marginals."""
         terms, agents = self.outcomes.shape
         found = []
@@ -116,7 +116,7 @@ class Lottery:
             weight = np.add.reduceat(self.weight_array[order.ravel()], first)
             found.append((some.start + first // terms, item[first], weight))
         agent, item, weight = map(np.concatenate, zip(*found, strict=True))
-        odds = Assignment.of(market, agent, item, quotients(weight, self.total, self.is_exact))
+        odds = Odds.of(market, agent, item, quotients(weight, self.total, self.is_exact))
         return replace(odds, origin=self.origin)
 
 
@@ -124,7 +124,7 @@ class Lottery:
 class Submission:
     """Odds that someone hands in, in the form in which they came."""
 
-    odds: Assignment
+    odds: Odds
     lottery: Lottery | None = None
     stated_weight: Fraction = Fraction(1)  # what the lottery's weights add up to
     is_outcome: bool = False  # who got what, as opposed to odds
@@ -137,7 +137,7 @@ class Receipt:
     seed: str
     procedure: Literal["rounding/1", "ranking/1", "term/1"]
     outcome: Ints  # [agent]: her item or `nothing`
-    tickets: Assignment  # the odds in whole tickets
+    tickets: Odds  # the odds in whole tickets
     terms: Lottery | None  # with weights in tickets, if a term was drawn
     fingerprints: Mapping[str, str]
     origin: Origin
@@ -147,7 +147,7 @@ def outcome_type(market: Market) -> np.dtype[np.unsignedinteger]:
     return np.min_scalar_type(market.nothing)
 
 
-def class_totals(market: Market, odds: Assignment) -> Numbers:
+def class_totals(market: Market, odds: Odds) -> Numbers:
     """[class]: its owner's probability of an item in it."""
     lists = market.preferences
     level = market.level_of(odds.agent, odds.item)
@@ -156,7 +156,7 @@ def class_totals(market: Market, odds: Assignment) -> Numbers:
     return sum_by(classes, odds.share[listed], len(lists.class_owner))
 
 
-def differences(first: Assignment, second: Assignment) -> tuple[Ints, Ints, Numbers]:
+def differences(first: Odds, second: Odds) -> tuple[Ints, Ints, Numbers]:
     """Agent, item and `first - second`, wherever either has odds."""
     if first.is_exact != second.is_exact:
         first, second = first.in_floats(), second.in_floats()

@@ -15,7 +15,7 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Origin, Submission
 from fairassign_cli.operations.recognising import as_picking
 from fairassign_cli.priority.priority import Priority, RankedPriority, priority_of
-from fairassign_cli.solvers.algorithms import ALGORITHMS, Options, PickingTrace, Solution
+from fairassign_cli.solvers.algorithms import ALGORITHMS, PickingTrace, Solution, SolverOptions
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Standards:
     require: tuple[str, ...] | None = None
     tolerance: float | None = None
     work_limit: int | None = None
-    sampling: Options = field(default_factory=Options)
+    sampling: SolverOptions = field(default_factory=SolverOptions)
     thorough: tuple[str, ...] = ()  # not required, but given the same effort
 
     def __post_init__(self) -> None:

@@ -31,9 +31,9 @@ from fairassign_cli.operations.recognising import (
 )
 from fairassign_cli.solvers.algorithms import (
     ALGORITHMS,
-    Options,
     PickingTrace,
     Solution,
+    SolverOptions,
     is_picking,
 )
 from fairassign_cli.solvers.picking import pick_in_turn
@@ -119,7 +119,7 @@ def _with_true_origin(
     return replace(submission, odds=replace(odds, origin=origin))
 
 
-def _checked_origin(market: Market, submission: Submission, options: Options) -> Origin:
+def _checked_origin(market: Market, submission: Submission, options: SolverOptions) -> Origin:
     if is_picking(submission.odds.origin.algorithm) and not submission.lottery:
         return Origin()
     # `verify` will see only the tickets, so they decide.

@@ -12,23 +12,23 @@ from fairassign_cli.model.arrays import Floats, Ints
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import (
     FLOAT_TOLERANCE,
-    Assignment,
     Lottery,
+    Odds,
     class_totals,
     differences,
 )
 from fairassign_cli.priority.priority import priority_of
 from fairassign_cli.solvers.algorithms import (
     ALGORITHMS,
-    Options,
     PickingTrace,
     Solution,
+    SolverOptions,
     is_picking,
     solve,
 )
 
 
-def recorded_options(odds: Assignment, options: Options) -> Options:
+def recorded_options(odds: Odds, options: SolverOptions) -> SolverOptions:
     """`options`, with the gaps filled from what the odds say of themselves."""
     estimate = odds.origin.estimate
     if estimate and options.samples is None and options.sample_seed is None:
@@ -37,7 +37,7 @@ def recorded_options(odds: Assignment, options: Options) -> Options:
 
 
 def as_picking(
-    market: Market, odds: Assignment, options: Options, tolerance: float | None
+    market: Market, odds: Odds, options: SolverOptions, tolerance: float | None
 ) -> Solution | None:
     """The run of the picking algorithm that gives these odds; of RSD, if they name none."""
     algorithm = ALGORITHMS.get(odds.origin.algorithm or "")
@@ -60,7 +60,7 @@ def as_picking(
 
 
 def to_draw_by_picking(
-    market: Market, odds: Assignment, options: Options, tolerance: float | None
+    market: Market, odds: Odds, options: SolverOptions, tolerance: float | None
 ) -> Solution | None:
     """`as_picking`, for a run that will replace the odds: only odds that name it may be near."""
     is_named = is_picking(odds.origin.algorithm)
@@ -81,7 +81,7 @@ def is_foreign(lottery: Lottery | None, run: Solution) -> bool:
     return max(map(abs, gaps.values())) > FLOAT_TOLERANCE + len(lottery.weights) / TICKETS
 
 
-def as_claimed(market: Market, odds: Assignment, options: Options) -> Solution | None:
+def as_claimed(market: Market, odds: Odds, options: SolverOptions) -> Solution | None:
     """The run of the algorithm that the odds name, if they are its."""
     with suppress(InputError):  # they name none that can run here
         run = solve(market, odds.origin.algorithm or "", options)
@@ -90,11 +90,11 @@ def as_claimed(market: Market, odds: Assignment, options: Options) -> Solution |
     return None
 
 
-def strays(market: Market, odds: Assignment, genuine: Assignment) -> Ints:
+def strays(market: Market, odds: Odds, genuine: Odds) -> Ints:
     """The agents whose odds differ from the genuine ones, other than within a class of equals."""
     lists = market.preferences
 
-    def totals(of: Assignment) -> tuple[Floats, Floats]:
+    def totals(of: Odds) -> tuple[Floats, Floats]:
         floats = of.in_floats()
         return class_totals(market, floats), np.bincount(
             floats.agent, floats.share, len(lists.length)

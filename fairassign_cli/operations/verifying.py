@@ -12,10 +12,10 @@ from fairassign_cli.lottery.fingerprints import instance_fingerprint
 from fairassign_cli.lottery.tickets import TICKETS, from_tickets, in_tickets
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import FLOAT_TOLERANCE, Assignment, Receipt, differences
+from fairassign_cli.model.results import FLOAT_TOLERANCE, Odds, Receipt, differences
 from fairassign_cli.operations.drawing import fingerprints_of, outcome_of, require_seed
 from fairassign_cli.operations.recognising import is_foreign, recorded_options, strays
-from fairassign_cli.solvers.algorithms import ALGORITHMS, Options, is_picking, solve
+from fairassign_cli.solvers.algorithms import ALGORITHMS, SolverOptions, is_picking, solve
 
 SHORTEST_FINGERPRINT = 16  # hexadecimal digits
 _EDITED = {
@@ -77,7 +77,7 @@ def _against_the_algorithm(market: Market, receipt: Receipt) -> tuple[list[str],
     if (name := receipt.origin.algorithm) is None:
         return [], ["The receipt names no algorithm, so the odds are checked only for feasibility."]
     odds, notes = _odds_in(receipt), []
-    run = solve(market, name, recorded_options(odds, Options()))
+    run = solve(market, name, recorded_options(odds, SolverOptions()))
     own = ALGORITHMS[name].source(market).sample
     if own and receipt.origin.estimate not in (None, own):
         notes.append(
@@ -102,7 +102,7 @@ def _names(market: Market, agents: Ints) -> str:
     return some_of([market.agents[agent] for agent in agents.tolist()])
 
 
-def _odds_in(receipt: Receipt) -> Assignment:
+def _odds_in(receipt: Receipt) -> Odds:
     return replace(from_tickets(receipt.tickets), origin=receipt.origin)
 
 

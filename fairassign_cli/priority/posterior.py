@@ -15,10 +15,10 @@ from fairassign_cli.priority.densities import Density, combined, split
 from fairassign_cli.priority.randomness import Stream
 
 _DEVIATES = np.linspace(-6, 6, 961)
-_LEVELS = np.array([erfc(-z / 2**0.5) / 2 for z in _DEVIATES])
-# Levels that stand for a distribution: evenly spaced in probability, and a few in the tails.
+_PROBABILITIES = np.array([erfc(-z / 2**0.5) / 2 for z in _DEVIATES])
+# Those that stand for a distribution: evenly spaced in probability, and a few in the tails.
 _TYPICAL = np.union1d(
-    np.searchsorted(_LEVELS, np.arange(1, 400) / 400), np.arange(0, len(_LEVELS), 20)
+    np.searchsorted(_PROBABILITIES, np.arange(1, 400) / 400), np.arange(0, len(_PROBABILITIES), 20)
 )
 _MOST_KNOTS = 1024  # past this many distinct totals, quantiles are interpolated between knots
 _MOST_REFINEMENTS = 8  # a narrow peak far from both densities' landmarks needs them
@@ -29,7 +29,7 @@ class _Quantiles:
     """Quantiles of one part of a sum or product, for each of several totals."""
 
     totals: Floats
-    table: Floats  # [total, level]
+    table: Floats  # [total, probability]
 
     def sample(self, totals: Floats, deviates: Floats) -> Floats:
         row = np.nan_to_num(np.interp(totals, self.totals, np.arange(len(self.totals))))
@@ -58,11 +58,11 @@ def _quantiles(part: Density, rest: Density, totals: Floats, product: bool) -> _
     # A total at the very edge of what is possible has no weight; its neighbours stand in.
     usable = np.isfinite(logs.max(axis=1))
     if not usable.any():
-        return _Quantiles(np.zeros(1), np.full((1, len(_LEVELS)), np.nan))
+        return _Quantiles(np.zeros(1), np.full((1, len(_PROBABILITIES)), np.nan))
     rows = []
     for edge, log in zip(edges[usable], logs[usable], strict=True):
         running = np.append(0, np.cumsum(np.exp(log - log.max())))
-        rows.append(np.interp(_LEVELS * running[-1], running, edge))
+        rows.append(np.interp(_PROBABILITIES * running[-1], running, edge))
     return _Quantiles(knots[usable], np.array(rows))
 
 

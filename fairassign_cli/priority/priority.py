@@ -27,6 +27,7 @@ from fairassign_cli.priority.orders import (
     require_room,
     some_orders,
 )
+from fairassign_cli.priority.ranks import EqualRanks, RankDistributions, rank_distributions
 from fairassign_cli.priority.scores import (
     Cohort,
     clearly_above,
@@ -34,7 +35,6 @@ from fairassign_cli.priority.scores import (
     sampled_orders,
     true_range,
 )
-from fairassign_cli.priority.standing import EqualRanks, Standing, standing_of
 
 
 class Priority(ABC):
@@ -46,7 +46,7 @@ class Priority(ABC):
 
     @property
     @abstractmethod
-    def standing(self) -> Standing: ...
+    def ranks(self) -> RankDistributions: ...
 
     @abstractmethod
     def sample_for(self, samples: int | None, seed: int | None) -> Sample | None:
@@ -66,7 +66,7 @@ class Priority(ABC):
 
     @cached_property
     def dominance(self) -> Dominance:
-        return Dominance(self.standing)
+        return Dominance(self.ranks)
 
     @cached_property
     def _ahead_by_agent(self) -> Ints:
@@ -91,8 +91,8 @@ class RankedPriority(Priority):
         return self._rankings
 
     @cached_property
-    def standing(self) -> Standing:
-        return standing_of(self.rankings)
+    def ranks(self) -> RankDistributions:
+        return rank_distributions(self.rankings)
 
     def sample_for(self, samples: int | None, seed: int | None) -> Sample | None:
         if order_count(self.rankings) is not None:
@@ -146,7 +146,7 @@ class ScoredPriority(Priority):
         return self._own_orders.as_rankings()
 
     @cached_property
-    def standing(self) -> Standing:
+    def ranks(self) -> RankDistributions:
         """Smooth the sample, so that luck neither reverses nor separates like agents."""
         agents = np.concatenate([cohort.agents for cohort in self._cohorts])
         bounds = offsets(np.array([len(cohort.agents) for cohort in self._cohorts]))
@@ -158,14 +158,14 @@ class ScoredPriority(Priority):
             columns = transposed(block)
             columns.sort(axis=1)
             block[:] = transposed(columns)
-        # Equal scores in a cohort become one kind, which mixes their rows.
-        kinds = np.concatenate([run_starts(cohort.scores) for cohort in self._cohorts]).cumsum() - 1
-        kind = np.empty_like(kinds)
-        kind[agents] = kinds
-        return EqualRanks(rows, kind, np.append(kinds[bounds[:-1]], kinds[-1] + 1))
+        # Equal scores in a cohort become one type, which mixes their rows.
+        types = np.concatenate([run_starts(cohort.scores) for cohort in self._cohorts]).cumsum() - 1
+        rank_type = np.empty_like(types)
+        rank_type[agents] = types
+        return EqualRanks(rows, rank_type, np.append(types[bounds[:-1]], types[-1] + 1))
 
     def before(self, agents: Ints, others: Ints) -> Ints:
-        equal = self.standing.kind[agents] == self.standing.kind[others]
+        equal = self.ranks.type_of[agents] == self.ranks.type_of[others]
         return np.where(equal, self.rankings.total, super().before(agents, others))
 
     @cached_property

@@ -12,7 +12,7 @@ import numpy as np
 from fairassign_cli.errors import InputError, require_one_of
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Assignment, Lottery, Origin
+from fairassign_cli.model.results import Lottery, Odds, Origin
 from fairassign_cli.priority.orders import Orders
 from fairassign_cli.priority.priority import Priority, RankedPriority, priority_of
 from fairassign_cli.solvers.baselines import observed_ranking, protected_groups, rooney_orders
@@ -28,7 +28,7 @@ def cycle_elimination(market: Market, exact: bool) -> Schedule:
 
 def unit_time_eating(market: Market, exact: bool) -> Schedule:
     """In phase r, let each agent eat at her probability of standing at rank r."""
-    return Schedule(priority_of(market).standing.spans(), exact)
+    return Schedule(priority_of(market).ranks.intervals(), exact)
 
 
 def probabilistic_serial(market: Market, exact: bool) -> Schedule:
@@ -98,7 +98,7 @@ def is_picking(name: str | None) -> bool:
 
 
 @dataclass(frozen=True)
-class Options:
+class SolverOptions:
     exact: bool = False
     samples: int | None = None  # of orders, where they are too many to go through
     sample_seed: int | None = None
@@ -121,11 +121,11 @@ class PickingTrace:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    odds: Assignment
+    odds: Odds
     trace: EatingTrace | PickingTrace
 
 
-def solve(market: Market, name: str, options: Options) -> Solution:
+def solve(market: Market, name: str, options: SolverOptions) -> Solution:
     algorithm = algorithm_named(name)
     if options.protected:  # a mistyped group is an error, also where it would change nothing
         protected_groups(market, options.protected, algorithm.name)

@@ -15,7 +15,7 @@ from fairassign_cli import progress
 from fairassign_cli.errors import InputError
 from fairassign_cli.model.arrays import Floats, Ints, Number, Numbers, sum_by
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Assignment
+from fairassign_cli.model.results import Odds
 from fairassign_cli.solvers.schedule import Schedule
 from fairassign_cli.solvers.stock import SingleItems, Stock
 from fairassign_cli.solvers.tied_stock import TiedItems
@@ -32,7 +32,7 @@ class EatingTrace:
     ran_out: Floats  # [item]: when, on the schedule's clock; infinite if it never did
 
 
-def eat(market: Market, schedule: Schedule) -> tuple[Assignment, EatingTrace]:
+def eat(market: Market, schedule: Schedule) -> tuple[Odds, EatingTrace]:
     meal = _Meal(market, schedule)
     phase, stride = 0, 1.0
     while phase < schedule.phases:
@@ -42,7 +42,7 @@ def eat(market: Market, schedule: Schedule) -> tuple[Assignment, EatingTrace]:
         # Try about as many phases at once as lie between two events.
         stride = (stride + reached - phase) / 2 if eventful else 1.5 * stride
         phase = reached
-    return Assignment.on_lists(market, meal.finish()), EatingTrace(schedule, meal.ran_out)
+    return Odds.on_lists(market, meal.finish()), EatingTrace(schedule, meal.ran_out)
 
 
 def _tidied(shares: Floats) -> Floats:

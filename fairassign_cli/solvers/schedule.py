@@ -3,30 +3,34 @@
 import numpy as np
 
 from fairassign_cli.model.arrays import Ints, Numbers, grouped, quotients, ranges, sum_by
-from fairassign_cli.priority.standing import Spans
+from fairassign_cli.priority.ranks import RankIntervals
 
 
 class Schedule:
-    """Spans of time with their eaters. Speeds change only at `cuts`; between two lies a phase."""
+    """Intervals of time with their eaters. Speeds change only at `cuts`, which bound the phases."""
 
-    def __init__(self, spans: Spans, exact: bool) -> None:
+    def __init__(self, intervals: RankIntervals, exact: bool) -> None:
         self.exact = exact
-        self.cuts = np.flatnonzero(np.bincount(np.concatenate((spans.low, spans.high))))
-        self._spans = spans
-        self._latest_end = np.maximum.accumulate(spans.high)
-        self._speed = quotients(spans.weight, spans.total, exact) / self._counts(
-            spans.high - spans.low
+        self.cuts = np.flatnonzero(np.bincount(np.concatenate((intervals.low, intervals.high))))
+        self._intervals = intervals
+        self._latest_end = np.maximum.accumulate(intervals.high)
+        self._speed = quotients(intervals.weight, intervals.total, exact) / self._counts(
+            intervals.high - intervals.low
         )
-        if spans.team is not None:
-            self._by_team, start = grouped(spans.team + 1, spans.team.max() + 2)
-            self._team_start, self._team_size = start[1:-1], np.diff(start)[1:]
+        if intervals.shared_type is not None:
+            self._by_type, start = grouped(
+                intervals.shared_type + 1, intervals.shared_type.max() + 2
+            )
+            self._type_start, self._type_size = start[1:-1], np.diff(start)[1:]
 
     @classmethod
     def in_turns(cls, turn: Ints, exact: bool) -> "Schedule":
         """One phase for each turn, whose agents eat at speed 1."""
         times = np.arange(turn.max() + 2)
         agents, start = grouped(turn, len(times) - 1)
-        return cls(Spans(times[:-1], times[1:], np.ones_like(times[1:]), 1, start, agents), exact)
+        return cls(
+            RankIntervals(times[:-1], times[1:], np.ones_like(times[1:]), 1, start, agents), exact
+        )
 
     @property
     def phases(self) -> int:
@@ -38,33 +42,42 @@ class Schedule:
 
     def appetites(self, begin: int, end: int) -> tuple[Ints, Numbers]:
         """Agents (perhaps repeated) and what they eat from phase `begin` up to phase `end`."""
-        spans, early, late = self._spans, self.cuts[begin], self.cuts[end]
+        intervals, early, late = self._intervals, self.cuts[begin], self.cuts[end]
         first = np.searchsorted(self._latest_end, early, side="right")
-        near = np.arange(first, np.searchsorted(spans.low, late))
-        active = near[spans.high[near] > early]
-        overlap = np.minimum(spans.high[active], late) - np.maximum(spans.low[active], early)
-        sizes = spans.start[active + 1] - spans.start[active]
+        near = np.arange(first, np.searchsorted(intervals.low, late))
+        active = near[intervals.high[near] > early]
+        overlap = np.minimum(intervals.high[active], late) - np.maximum(
+            intervals.low[active], early
+        )
+        sizes = intervals.start[active + 1] - intervals.start[active]
         if len(active) == len(near):
-            members = spans.member[spans.start[first] : spans.start[first + len(near)]]
+            members = intervals.member[intervals.start[first] : intervals.start[first + len(near)]]
         else:
-            members = spans.member[ranges(spans.start[active], sizes)]
+            members = intervals.member[ranges(intervals.start[active], sizes)]
         amounts = np.repeat(self._speed[active] * self._counts(overlap), sizes)
-        if spans.team is None:
+        if intervals.shared_type is None:
             return members.astype(np.intp), amounts
-        teams = members - len(spans.team)
-        alone = teams < 0
-        totals = sum_by(teams[~alone], amounts[~alone], len(self._team_size))
-        teams = np.flatnonzero(totals > 0)
-        sizes = self._team_size[teams]
-        agents = self._by_team.take(ranges(self._team_start[teams], sizes))
-        shares = np.repeat(totals[teams] / self._counts(sizes), sizes)
+        types = members - len(intervals.shared_type)
+        alone = types < 0
+        totals = sum_by(types[~alone], amounts[~alone], len(self._type_size))
+        types = np.flatnonzero(totals > 0)
+        sizes = self._type_size[types]
+        agents = self._by_type.take(ranges(self._type_start[types], sizes))
+        shares = np.repeat(totals[types] / self._counts(sizes), sizes)
         return np.concatenate((members[alone], agents)), np.concatenate((amounts[alone], shares))
 
     def eaten_by(self, agent: int, times: Numbers) -> Numbers:
         """How much of her unit the agent has eaten at each time."""
-        spans, member, sharers = self._spans, agent, 1
-        if spans.team is not None and (team := spans.team[agent]) >= 0:
-            member, sharers = len(spans.team) + team, self._team_size[team]
-        hers = np.searchsorted(spans.start, np.flatnonzero(spans.member == member), "right") - 1
-        low, high, speed = spans.low[hers], spans.high[hers], self._speed[hers].astype(float)
+        intervals, member, sharers = self._intervals, agent, 1
+        if intervals.shared_type is not None and (shared_type := intervals.shared_type[agent]) >= 0:
+            member, sharers = len(intervals.shared_type) + shared_type, self._type_size[shared_type]
+        hers = (
+            np.searchsorted(intervals.start, np.flatnonzero(intervals.member == member), "right")
+            - 1
+        )
+        low, high, speed = (
+            intervals.low[hers],
+            intervals.high[hers],
+            self._speed[hers].astype(float),
+        )
         return np.array([(np.clip(time, low, high) - low) @ speed / sharers for time in times])

@@ -13,7 +13,7 @@ from fairassign_cli.model.results import Submission
 from fairassign_cli.parallel import in_parallel
 from fairassign_cli.priority.priority import priority_of
 from fairassign_cli.priority.randomness import Stream
-from fairassign_cli.solvers.algorithms import Options, solve
+from fairassign_cli.solvers.algorithms import SolverOptions, solve
 from fairassign_cli.study.admissions import BIASES, DISADVANTAGED, Admissions, sampled_market
 
 COMPARED = ("naive", "random-naive", "rooney", "random-rooney", "ce", "ute")
@@ -70,7 +70,7 @@ def _envy_in_one_run(seed: int, posterior: str, task: tuple[Admissions, int]) ->
         market = sampled_market(model, posterior, stream)
         counts = []
         for name in COMPARED:
-            odds = solve(market, name, Options(protected=(DISADVANTAGED,))).odds
+            odds = solve(market, name, SolverOptions(protected=(DISADVANTAGED,))).odds
             case = Case(market, Submission(odds), priority_of(market), tolerance=None)
             counts.append(judge(case, "sef", required=["sef"]).violations)
     return counts

@@ -7,8 +7,8 @@ from typing import Any
 from fairassign_cli.errors import counted
 from fairassign_cli.fairness.properties import PROPERTIES
 from fairassign_cli.model.market import Market
-from fairassign_cli.study.comparing import Column
-from fairassign_cli.study.figures import Figures
+from fairassign_cli.operations.comparing import Compared
+from fairassign_cli.operations.figures import Figures
 from fairassign_cli.views.audits import audit_entry
 from fairassign_cli.views.blocks import Block, Heading, Paragraph, Rows, Status, Table
 from fairassign_cli.views.wording import joined, percent, size_of
@@ -29,17 +29,17 @@ def figure_cells(figures: Figures) -> tuple[str, ...]:
     return *map(percent, shares), f"{figures.mean_rank:.2f}" if figures.mean_rank else "–"
 
 
-def _envy_pairs(column: Column) -> int | None:
+def _envy_pairs(column: Compared) -> int | None:
     sef = column.audit.verdicts["sef"]
     return sef.violations if sef.status != "unknown" and sef.is_full_count else None
 
 
-def _label(column: Column) -> str:
+def _label(column: Compared) -> str:
     return column.name + " *" * column.audit.is_sampled
 
 
-def property_table(columns: Sequence[Column]) -> Table:
-    def envy(column: Column) -> str:
+def property_table(columns: Sequence[Compared]) -> Table:
+    def envy(column: Compared) -> str:
         sef = column.audit.verdicts["sef"]
         return (
             "?"
@@ -54,22 +54,22 @@ def property_table(columns: Sequence[Column]) -> Table:
     return Table(("Rule", *PROPERTIES, "Envy pairs"), rows, {len(PROPERTIES) + 1})
 
 
-def figure_table(columns: Sequence[Column], figures_of: Callable[[Column], Figures]) -> Table:
+def figure_table(columns: Sequence[Compared], figures_of: Callable[[Compared], Figures]) -> Table:
     rows = [(column.name, *figure_cells(figures_of(column))) for column in columns]
     return Table(("Rule", *FIGURE_TITLES), rows, range(1, 5))
 
 
-def group_tables(columns: Sequence[Column]) -> Iterator[tuple[str, Table]]:
+def group_tables(columns: Sequence[Compared]) -> Iterator[tuple[str, Table]]:
     for group, figures in columns[0].by_group.items():
 
-        def in_group(column: Column, group: str | None = group) -> Figures:
+        def in_group(column: Compared, group: str | None = group) -> Figures:
             return column.by_group[group]
 
         title = f"{NO_GROUP if group is None else group}: {counted(figures.agents, 'agent')}"
         yield title, figure_table(columns, in_group)
 
 
-def footnotes(columns: Sequence[Column]) -> list[str]:
+def footnotes(columns: Sequence[Compared]) -> list[str]:
     lines = [
         "An envy pair is an agent who would rather have, in part, the odds of someone whose "
         "priority is no better. Mean rank is the mean choice of those who get a seat."
@@ -86,9 +86,9 @@ def footnotes(columns: Sequence[Column]) -> list[str]:
 @dataclass(frozen=True, eq=False)
 class ComparisonView:
     market: Market
-    columns: Sequence[Column]
+    columns: Sequence[Compared]
 
-    def _column_data(self, column: Column) -> dict[str, Any]:
+    def _column_data(self, column: Compared) -> dict[str, Any]:
         entry = audit_entry(self.market, column.audit)
         kept = ("algorithm", "priority", "estimate", "protected", "basis", "feasible")
         groups = {name: _figures_data(figures) for name, figures in column.by_group.items()}

@@ -6,7 +6,7 @@ from typing import Any
 
 from fairassign_cli.errors import counted
 from fairassign_cli.model.market import Market
-from fairassign_cli.study.explaining import Choice, Explanation, Spread
+from fairassign_cli.operations.explaining import Choice, Explanation, Spread
 from fairassign_cli.views.blocks import Block, Heading, Paragraph, Rows, Table, previewed
 from fairassign_cli.views.wording import (
     NOTHING,
@@ -40,7 +40,7 @@ class ExplanationView:
     market: Market
     explanation: Explanation
 
-    def _standing(self) -> list[str]:
+    def _rank_lines(self) -> list[str]:
         found, agents = self.explanation, len(self.market.agents)
         where = "the sampled priority" if found.origin.priority else "the priority"
         lines = [f"Your rank in {where} is {_places(found.rank, agents)}."]
@@ -135,7 +135,7 @@ class ExplanationView:
             "rank": asdict(found.rank),
             **({"layer": asdict(found.layer)} if found.layer else {}),
             **({"turn": asdict(found.turn)} if found.turn else {}),
-            "text": " ".join(self._standing()),
+            "text": " ".join(self._rank_lines()),
             "items": items,
             "unassigned": number_data(found.unassigned),
         }
@@ -147,7 +147,7 @@ class ExplanationView:
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
         market, found = self.market, self.explanation
         yield Heading(f"{market.agents[found.agent]} under {title_of(found.origin.algorithm)}")
-        yield Paragraph(self._standing())
+        yield Paragraph(self._rank_lines())
         rows = [
             (str(number), market.items[item], f"{market.seats[item]:,}", chance(odds))
             for number, _, item, odds in self._items()

@@ -11,7 +11,7 @@ from fairassign_cli.lottery.drawing import terms_in_tickets
 from fairassign_cli.lottery.fingerprints import lottery_fingerprint
 from fairassign_cli.model.arrays import Ints, Numbers, as_written, over_one_denominator, quotients
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Assignment, Lottery, Origin, Receipt
+from fairassign_cli.model.results import Lottery, Odds, Origin, Receipt
 from fairassign_cli.operations.verifying import Verification
 from fairassign_cli.views.blocks import (
     MOST_ROWS_ON_A_TERMINAL,
@@ -149,7 +149,7 @@ class DrawView:
         yield Heading(f"{title_of(receipt.origin.algorithm)}, drawn: {size_of(market)}")
         rows = [(who, item or NOTHING, str(choice or "")) for who, item, choice in self._results()]
         yield from previewed(Table(("Agent", "Item", "Choice"), rows, {2}), on_terminal)
-        yield summary_table(market, Assignment.of_outcome(market, receipt.outcome))
+        yield summary_table(market, Odds.of_outcome(market, receipt.outcome))
         advice = "The same command with -o receipt.json writes a receipt that anyone can verify."
         yield Paragraph([*_terms_of_the_draw(receipt), advice])
 

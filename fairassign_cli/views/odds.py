@@ -12,9 +12,9 @@ from fairassign_cli.lottery.fingerprints import odds_fingerprint
 from fairassign_cli.lottery.tickets import in_tickets
 from fairassign_cli.model.arrays import Ints, inverse, sum_by
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Assignment
+from fairassign_cli.model.results import Odds
+from fairassign_cli.operations.figures import figures_of
 from fairassign_cli.solvers.algorithms import is_picking
-from fairassign_cli.study.figures import figures_of
 from fairassign_cli.views.blocks import Block, Heading, Paragraph, Rows, Table, previewed
 from fairassign_cli.views.wording import (
     NOTHING,
@@ -37,7 +37,7 @@ def _input_order(market: Market, agent: Ints) -> Ints:
     return np.argsort(inverse(market.agent_order)[agent], kind="stable")
 
 
-def rows_by_agent(market: Market, odds: Assignment) -> dict[str, dict[str, Any]]:
+def rows_by_agent(market: Market, odds: Odds) -> dict[str, dict[str, Any]]:
     """Everyone in the order of the input, with her items in her own order."""
     order = _input_order(market, odds.agent)
     shares = numbers_data(odds.share[order])
@@ -53,7 +53,7 @@ def choices_of(market: Market, agent: Ints, item: Ints) -> list[int]:
     return np.where(level < market.preferences.class_count[agent], level + 1, 0).tolist()
 
 
-def odds_table(market: Market, odds: Assignment) -> Table:
+def odds_table(market: Market, odds: Odds) -> Table:
     rest = 1 - sum_by(odds.agent, odds.share, len(market.agents))
     left_out = np.flatnonzero(rest > (0 if odds.is_exact else 1e-10))
     agent = np.concatenate((odds.agent, left_out))
@@ -70,7 +70,7 @@ def odds_table(market: Market, odds: Assignment) -> Table:
     return Table(("Agent", "Choice", "Item", "Odds"), list(zip(*columns, strict=True)), {1, 3})
 
 
-def summary_table(market: Market, odds: Assignment) -> Table:
+def summary_table(market: Market, odds: Odds) -> Table:
     figures = figures_of(market, odds)
     filled = f"{figures.placed:,.1f}".removesuffix(".0")
     row = (
@@ -80,7 +80,7 @@ def summary_table(market: Market, odds: Assignment) -> Table:
     return Table(("First choice", "Top three", "Unassigned", "Seats filled"), [row], range(4))
 
 
-def fingerprint_of(market: Market, odds: Assignment) -> str:
+def fingerprint_of(market: Market, odds: Odds) -> str:
     picked_by = odds.origin if is_picking(odds.origin.algorithm) else None
     return odds_fingerprint(market, in_tickets(market, odds), picked_by)
 
@@ -88,7 +88,7 @@ def fingerprint_of(market: Market, odds: Assignment) -> str:
 @dataclass(frozen=True, eq=False)
 class OddsView:
     market: Market
-    odds: Assignment
+    odds: Odds
 
     def document(self) -> dict[str, Any]:
         origin = self.odds.origin

@@ -6,8 +6,8 @@ import numpy as np
 
 from fairassign_cli.model.arrays import inverse, sum_by
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Assignment
-from fairassign_cli.study.figures import Figures, first_choice_demand
+from fairassign_cli.model.results import Odds
+from fairassign_cli.operations.figures import Figures, first_choice_demand
 from fairassign_cli.views.odds import choices_of
 from fairassign_cli.views.wording import ordinal, percent
 
@@ -43,7 +43,7 @@ class Demand:
     seats_at: float
 
 
-def demand_rows(market: Market, odds: Assignment) -> list[Demand]:
+def demand_rows(market: Market, odds: Odds) -> list[Demand]:
     """The items, most oversubscribed first."""
     wanted, seats = first_choice_demand(market), market.seats
     filled = sum_by(odds.item, odds.share.astype(float), len(seats))
@@ -71,7 +71,7 @@ class Tile:
     shade: int  # 0 to 5
 
 
-def heat_map(market: Market, odds: Assignment) -> list[tuple[str, list[Tile]]]:
+def heat_map(market: Market, odds: Odds) -> list[tuple[str, list[Tile]]]:
     """A row for each agent, with a tile for each item and one for staying unassigned."""
     matrix = np.zeros((len(market.agents), market.nothing + 1))
     matrix[odds.agent, inverse(market.item_order)[odds.item]] = odds.share

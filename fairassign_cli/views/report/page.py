@@ -16,8 +16,8 @@ from fairassign_cli import __version__
 from fairassign_cli.fairness.properties import PROPERTIES
 from fairassign_cli.lottery.fingerprints import instance_fingerprint
 from fairassign_cli.model.market import Market
+from fairassign_cli.operations.comparing import SUBMITTED, Compared
 from fairassign_cli.solvers.algorithms import ALGORITHMS
-from fairassign_cli.study.comparing import SUBMITTED, Column
 from fairassign_cli.views import audits, comparisons, wording
 from fairassign_cli.views.blocks import Status
 from fairassign_cli.views.odds import fingerprint_of, odds_table, summary_table
@@ -43,7 +43,7 @@ _MEANINGS = {
 }
 
 
-def report_html(market: Market, columns: Sequence[Column], featured: str) -> Iterator[str]:
+def report_html(market: Market, columns: Sequence[Compared], featured: str) -> Iterator[str]:
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -79,7 +79,7 @@ def report_html(market: Market, columns: Sequence[Column], featured: str) -> Ite
     )
 
 
-def _comparison(columns: Sequence[Column], chosen: Column) -> dict[str, Any]:
+def _comparison(columns: Sequence[Compared], chosen: Compared) -> dict[str, Any]:
     titles = {name: one.title for name, one in ALGORITHMS.items()} | {SUBMITTED: "As submitted"}
     groups = list(islice(chosen.by_group.items(), MOST_GROUPS_SHOWN))
     return {
@@ -99,7 +99,7 @@ def _comparison(columns: Sequence[Column], chosen: Column) -> dict[str, Any]:
     }
 
 
-def _audit(market: Market, column: Column) -> dict[str, Any]:
+def _audit(market: Market, column: Compared) -> dict[str, Any]:
     entry = audits.audit_entry(market, column.audit)
     checks = [
         {
@@ -123,7 +123,7 @@ def _audit(market: Market, column: Column) -> dict[str, Any]:
     }
 
 
-def _odds(market: Market, chosen: Column) -> dict[str, Any]:
+def _odds(market: Market, chosen: Compared) -> dict[str, Any]:
     most_agents, most_items = MOST_IN_HEAT_MAP
     if len(market.agents) <= most_agents and len(market.items) <= most_items:
         items = [market.items[item] for item in market.item_order.tolist()]
@@ -141,7 +141,7 @@ def _odds(market: Market, chosen: Column) -> dict[str, Any]:
 
 
 def _packed(by_agent: list[tuple[str, list[list[str]]]]) -> str:
-    """Everyone's odds for the search. Column by column they compress best."""
+    """Everyone's odds for the search. Compared by column they compress best."""
     holdings = [holding for _, hers in by_agent for holding in hers]
     choices, items, odds = zip(*holdings, strict=True)
     number_of = {item: number for number, item in enumerate(dict.fromkeys(items))}

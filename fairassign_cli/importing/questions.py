@@ -1,10 +1,10 @@
 """Which columns make up the one ranking question, and in what order."""
 
 from fairassign_cli.errors import InputError, some_of, suggestion, warn
-from fairassign_cli.files.importing import words
-from fairassign_cli.files.importing.catalogue import Catalogue, readings_of
-from fairassign_cli.files.importing.marks import is_mark
-from fairassign_cli.files.importing.table import Column, Table, listed, require_none
+from fairassign_cli.importing import words
+from fairassign_cli.importing.catalogue import Catalogue, readings_of
+from fairassign_cli.importing.marks import is_mark
+from fairassign_cli.importing.table import Column, Table, listed, require_none
 
 
 def several_questions(table: Table, questions: list[list[Column]]) -> InputError:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 
 from fairassign_cli.errors import InputError, warn
-from fairassign_cli.files.importing import words
-from fairassign_cli.files.importing.table import Column, Table, listed
+from fairassign_cli.importing import words
+from fairassign_cli.importing.table import Column, Table, listed
 
 _ROW_NUMBERS = frozenset({"id", "index", "no", "nr", "response", "row", "unnamed", "0"})
 _SURVEY_FIELDS = re.compile(

@@ -5,27 +5,27 @@ from typing import Any
 
 from fairassign_cli.errors import InputError, counted, some_of, warn
 from fairassign_cli.files.document import without_garbage_collection
-from fairassign_cli.files.importing import preflib
-from fairassign_cli.files.importing.answers import Answers, Tiers, read_answers
-from fairassign_cli.files.importing.catalogue import Catalogue
-from fairassign_cli.files.importing.guessing import guess_items
-from fairassign_cli.files.importing.headers import filled, table_of_answers
-from fairassign_cli.files.importing.layouts import recognise
-from fairassign_cli.files.importing.options import Options
-from fairassign_cli.files.importing.people import People, join
-from fairassign_cli.files.importing.seats import Seats, equal_seats, lists_seats, read_seats
-from fairassign_cli.files.importing.sheets import (
+from fairassign_cli.files.instance import load_data
+from fairassign_cli.files.tables import Sheet
+from fairassign_cli.files.text import decode, label_of, read_bytes
+from fairassign_cli.importing import preflib
+from fairassign_cli.importing.answers import Answers, Tiers, read_answers
+from fairassign_cli.importing.catalogue import Catalogue
+from fairassign_cli.importing.guessing import guess_items
+from fairassign_cli.importing.headers import filled, table_of_answers
+from fairassign_cli.importing.layouts import recognise
+from fairassign_cli.importing.options import Options
+from fairassign_cli.importing.people import People, join
+from fairassign_cli.importing.seats import Seats, equal_seats, lists_seats, read_seats
+from fairassign_cli.importing.sheets import (
     choose_sheet,
     legacy_encoding,
     sheets_in,
     top_rows,
 )
-from fairassign_cli.files.importing.standing import Standing, read_standing
-from fairassign_cli.files.importing.table import listed
-from fairassign_cli.files.importing.uncertainty import tidy_number
-from fairassign_cli.files.instance import load_data
-from fairassign_cli.files.tables import Sheet
-from fairassign_cli.files.text import decode, label_of, read_bytes
+from fairassign_cli.importing.standing import Standing, read_standing
+from fairassign_cli.importing.table import listed
+from fairassign_cli.importing.uncertainty import tidy_number
 
 _NEEDS_ONE_OF = {
     "items_sheet": ("items",),

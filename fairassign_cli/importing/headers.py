@@ -6,13 +6,13 @@ from itertools import zip_longest
 from statistics import median_high
 
 from fairassign_cli.errors import InputError, warn
-from fairassign_cli.files.importing import words
-from fairassign_cli.files.importing.catalogue import Catalogue
-from fairassign_cli.files.importing.options import Options
-from fairassign_cli.files.importing.sheets import top_rows
-from fairassign_cli.files.importing.table import Column, Table, listed
 from fairassign_cli.files.tables import Row, Sheet
 from fairassign_cli.files.workbooks import MOST_CELLS
+from fairassign_cli.importing import words
+from fairassign_cli.importing.catalogue import Catalogue
+from fairassign_cli.importing.options import Options
+from fairassign_cli.importing.sheets import top_rows
+from fairassign_cli.importing.table import Column, Table, listed
 
 _HEADING_WORDS = words.PERSON | words.ITEM | words.SEATS
 _SURVEY_FILLERS = ("", "Response", "Open-Ended Response")

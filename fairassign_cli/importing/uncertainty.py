@@ -5,10 +5,10 @@ from math import exp
 from typing import Any
 
 from fairassign_cli.errors import InputError, some_of, suggestion
-from fairassign_cli.files.importing.options import Options
 from fairassign_cli.files.names import Names
 from fairassign_cli.files.numbers import read_fraction, read_real
 from fairassign_cli.files.score_model import PARAMETERS
+from fairassign_cli.importing.options import Options
 
 
 def tidy_number(value: float) -> float:

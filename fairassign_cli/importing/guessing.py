@@ -4,17 +4,17 @@ from collections import Counter
 from collections.abc import Iterable
 
 from fairassign_cli.errors import InputError, suggestion, warn
-from fairassign_cli.files.importing import words
-from fairassign_cli.files.importing.catalogue import LIST_SEPARATORS, plainly_typed, readings_of
-from fairassign_cli.files.importing.headers import filled, first_full_row, table_at, table_below
-from fairassign_cli.files.importing.identity import as_name
-from fairassign_cli.files.importing.layouts import open_columns
-from fairassign_cli.files.importing.marks import is_mark
-from fairassign_cli.files.importing.options import Options
-from fairassign_cli.files.importing.sheets import top_rows
-from fairassign_cli.files.importing.table import Column, Table
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.files.tables import Sheet
+from fairassign_cli.importing import words
+from fairassign_cli.importing.catalogue import LIST_SEPARATORS, plainly_typed, readings_of
+from fairassign_cli.importing.headers import filled, first_full_row, table_at, table_below
+from fairassign_cli.importing.identity import as_name
+from fairassign_cli.importing.layouts import open_columns
+from fairassign_cli.importing.marks import is_mark
+from fairassign_cli.importing.options import Options
+from fairassign_cli.importing.sheets import top_rows
+from fairassign_cli.importing.table import Column, Table
 
 _MOST_COMPARED = 300  # names or columns; each is compared with every other
 

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from fairassign_cli.errors import InputError, suggestion
-from fairassign_cli.files.importing.words import is_padding
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.files.numbers import read_real
 from fairassign_cli.files.workbooks import column_index, column_letters
+from fairassign_cli.importing.words import is_padding
 
 _MOST_PROBLEMS = 20
 _MOST_SAMPLED = 200

@@ -3,18 +3,18 @@
 from dataclasses import dataclass, field
 
 from fairassign_cli.errors import InputError, warn
-from fairassign_cli.files.importing import words
-from fairassign_cli.files.importing.catalogue import LIST_SEPARATORS, Catalogue
-from fairassign_cli.files.importing.identity import could_identify
-from fairassign_cli.files.importing.marks import is_mark
-from fairassign_cli.files.importing.options import LAYOUTS, Options
-from fairassign_cli.files.importing.questions import (
+from fairassign_cli.importing import words
+from fairassign_cli.importing.catalogue import LIST_SEPARATORS, Catalogue
+from fairassign_cli.importing.identity import could_identify
+from fairassign_cli.importing.marks import is_mark
+from fairassign_cli.importing.options import LAYOUTS, Options
+from fairassign_cli.importing.questions import (
     grid_of,
     in_order_of_choice,
     several_questions,
     with_siblings,
 )
-from fairassign_cli.files.importing.table import Column, Table, listed, no_such_column
+from fairassign_cli.importing.table import Column, Table, listed, no_such_column
 from fairassign_cli.model.spelling import fold
 
 

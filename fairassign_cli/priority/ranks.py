@@ -1,6 +1,6 @@
 """Each agent's distribution over ranks, in integers and without an agents × ranks table.
 
-Agents who are known to share a distribution form one *kind*. Ranks count from 0.
+Agents who are known to share a distribution form one *type*. Ranks count from 0.
 """
 
 from abc import ABC, abstractmethod
@@ -27,12 +27,12 @@ _BATCH = 2**20
 
 
 @dataclass(frozen=True, eq=False)
-class Spans:
+class RankIntervals:
     """The same distributions seen by rank.
 
-    Span s gives `weight[s] / total` to each of its members, evenly over the ranks from `low[s]` up
-    to `high[s]`. Spans are sorted by `low`. A member is an agent, or past the last agent a
-    *team*, whose agents share what it receives.
+    Interval s gives `weight[s] / total` to each of its members, evenly over the ranks from `low[s]`
+    up to `high[s]`. Intervals are sorted by `low`. A member is an agent, or past the last agent a
+    type of several agents, who share what it receives.
     """
 
     low: Ints
@@ -41,51 +41,51 @@ class Spans:
     total: int
     start: Ints  # [span]: its first member, with one more at the end
     member: Ints
-    team: Ints | None = None  # [agent]: her team or -1, if there are teams
+    shared_type: Ints | None = None  # [agent]: its number, or -1 if she is alone in hers
 
 
-class Standing(ABC):
-    kind: Ints  # [agent]
-    # Offsets of runs of kinds in which each dominates the next, where such runs are known.
+class RankDistributions(ABC):
+    type_of: Ints  # [agent]
+    # Offsets of runs of types in which each dominates the next, where such runs are known.
     chains: Ints | None
 
     @property
     @abstractmethod
-    def level(self) -> Ints:
-        """[kind]: its place among the distinct mean ranks, best first."""
+    def mean_place(self) -> Ints:
+        """[type]: its place among the distinct mean ranks, best first."""
 
     @property
     @abstractmethod
     def quantiles(self) -> Ints:
-        """[kind, q]: the first rank at which it reaches q / QUANTILES; for q = 0, its best rank."""
+        """[type, q]: the first rank at which it reaches q / QUANTILES; for q = 0, its best rank."""
 
     @abstractmethod
     def dominates(self, first: Ints, second: Ints) -> Flags:
-        """Compare pairs of kinds at every rank."""
+        """Compare pairs of types at every rank."""
 
     @abstractmethod
-    def within(self, kinds: Ints, places: Ints) -> tuple[Ints, Ints | int]:
+    def within(self, types: Ints, places: Ints) -> tuple[Ints, Ints | int]:
         """The probability of standing among the first `places`: numerators and denominators."""
 
     @abstractmethod
-    def spans(self) -> Spans: ...
+    def intervals(self) -> RankIntervals: ...
 
 
-class EqualRanks(Standing):
-    """Each kind has a list of equally likely ranks: a row for each of its agents."""
+class EqualRanks(RankDistributions):
+    """Each type has a list of equally likely ranks: a row for each of its agents."""
 
-    def __init__(self, rows: Ints, kind: Ints, chains: Ints | None = None) -> None:
-        """Take one sorted row per agent, with the rows in order of kind."""
-        self.kind, self.chains = kind, chains
+    def __init__(self, rows: Ints, rank_type: Ints, chains: Ints | None = None) -> None:
+        """Take one sorted row per agent, with the rows in order of type."""
+        self.type_of, self.chains = rank_type, chains
         self._agents, self._width = rows.shape
         self._ranks = rows.ravel()
-        self._size = np.bincount(kind)
+        self._size = np.bincount(rank_type)
         self._start = offsets(self._size) * self._width
         for shared in np.flatnonzero(self._size > 1):
             self._ranks[self._start[shared] : self._start[shared + 1]].sort()
 
     @cached_property
-    def level(self) -> Ints:
+    def mean_place(self) -> Ints:
         row_sums = self._ranks.reshape(self._agents, -1).sum(axis=1, dtype=np.int64)
         sums = np.add.reduceat(row_sums, self._start[:-1] // self._width)
         whole, rest = np.divmod(sums, self._size)
@@ -102,7 +102,7 @@ class EqualRanks(Standing):
         shapes = dense_ranks(self._size[first] * (self._agents + 1) + self._size[second])
         by_shape, start = grouped(shapes, shapes.max() + 1)
         for pairs in np.split(by_shape, start[1:-1]):
-            own, other = (self._size[kinds[pairs[0]]] * self._width for kinds in (first, second))
+            own, other = (self._size[types[pairs[0]]] * self._width for types in (first, second))
             # Each of the second's ranks faces the worst of the first's that shares its quantile.
             facing = (np.arange(1, other + 1) * own - 1) // other if own != other else slice(None)
             for some in even_batches(len(pairs), own + other, _BATCH):
@@ -110,50 +110,50 @@ class EqualRanks(Standing):
                 result[pairs[some]] = (mine <= self._lists(second[pairs[some]], other)).all(axis=1)
         return result
 
-    def _lists(self, kinds: Ints, length: int) -> Ints:
-        return np.lib.stride_tricks.sliding_window_view(self._ranks, length)[self._start[kinds]]
+    def _lists(self, types: Ints, length: int) -> Ints:
+        return np.lib.stride_tricks.sliding_window_view(self._ranks, length)[self._start[types]]
 
-    def within(self, kinds: Ints, places: Ints) -> tuple[Ints, Ints]:
-        low, high = self._start[kinds], self._start[kinds + 1]
+    def within(self, types: Ints, places: Ints) -> tuple[Ints, Ints]:
+        low, high = self._start[types], self._start[types + 1]
         while len(searching := np.flatnonzero(low < high)):
             middle = (low[searching] + high[searching]) // 2
             inside = self._ranks[middle] < places[searching]
             low[searching[inside]] = middle[inside] + 1
             high[searching[~inside]] = middle[~inside]
-        return low - self._start[kinds], self._size[kinds] * self._width
+        return low - self._start[types], self._size[types] * self._width
 
-    def spans(self) -> Spans:
+    def intervals(self) -> RankIntervals:
         is_shared = self._size > 1
-        team = np.where(is_shared, is_shared.cumsum() - 1, -1)[self.kind]
-        members = np.where(team < 0, np.arange(self._agents), self._agents + team)
+        shared_type = np.where(is_shared, is_shared.cumsum() - 1, -1)[self.type_of]
+        members = np.where(shared_type < 0, np.arange(self._agents), self._agents + shared_type)
         # Sorting (member, rank) pairs as one integer each is the quickest way to group by rank.
         pairs = np.empty((self._agents, self._width, 2), dtype="<i4")
-        pairs[..., 0] = members[np.argsort(self.kind), None]
+        pairs[..., 0] = members[np.argsort(self.type_of), None]
         pairs[..., 1] = self._ranks.reshape(self._agents, -1)
         pairs.view("<i8").ravel().sort(kind="stable")  # which merges the rows, already sorted
         rank = np.arange(self._agents + 1)
-        return Spans(
+        return RankIntervals(
             low=rank[:-1],
             high=rank[1:],
             weight=np.ones(self._agents, dtype=np.int64),
             total=self._width,
             start=rank * self._width,  # every rank occurs once in each ranking
             member=pairs.reshape(-1, 2)[:, 0],
-            team=team if is_shared.any() else None,
+            shared_type=shared_type if is_shared.any() else None,
         )
 
 
-class TieredRanks(Standing):
-    """In each weighted ranking a kind is spread evenly over the positions of its tier."""
+class TieredRanks(RankDistributions):
+    """In each weighted ranking a type is spread evenly over the positions of its tier."""
 
     def __init__(self, rankings: Rankings) -> None:
         self._rankings = rankings
         agents = rankings.ahead.shape[1]
-        self.kind = np.zeros(agents, dtype=np.int64)
+        self.type_of = np.zeros(agents, dtype=np.int64)
         for ahead in rankings.ahead:
-            if self.kind.max() < agents - 1:
-                self.kind = dense_ranks(self.kind * agents + ahead)
-        example = np.unique(self.kind, return_index=True)[1]
+            if self.type_of.max() < agents - 1:
+                self.type_of = dense_ranks(self.type_of * agents + ahead)
+        example = np.unique(self.type_of, return_index=True)[1]
         self.chains = np.array([0, len(example)]) if len(rankings.weights) == 1 else None
         self._low = rankings.ahead[:, example].T.astype(np.int64)
         self._high = self._low + rankings.tier_size[:, example].T
@@ -162,11 +162,11 @@ class TieredRanks(Standing):
         self._total = rankings.total * common
         per_position = integers((common // size for size in sizes.tolist()), 2 * self._total)
         weights = integers(rankings.weights, 2 * self._total)
-        # [kind, ranking]: the probability, out of `_total`, of each position in the tier.
+        # [type, ranking]: the probability, out of `_total`, of each position in the tier.
         self._slope = per_position[size_index.reshape(self._low.shape)] * weights
 
     @cached_property
-    def level(self) -> Ints:
+    def mean_place(self) -> Ints:
         return dense_ranks(((self._low + self._high) * self._rankings.weight_array).sum(axis=1))
 
     @staticmethod
@@ -206,22 +206,22 @@ class TieredRanks(Standing):
             result[some] = (lead >= 0).all(axis=1)
         return result
 
-    def within(self, kinds: Ints, places: Ints) -> tuple[Ints, int]:
-        result = np.zeros(len(kinds), dtype=self._slope.dtype)
-        for some in even_batches(len(kinds), self._low.shape[1], _BATCH):
-            low, high = self._low[kinds[some]], self._high[kinds[some]]
+    def within(self, types: Ints, places: Ints) -> tuple[Ints, int]:
+        result = np.zeros(len(types), dtype=self._slope.dtype)
+        for some in even_batches(len(types), self._low.shape[1], _BATCH):
+            low, high = self._low[types[some]], self._high[types[some]]
             covered = np.clip(places[some, None], low, high) - low
-            result[some] = (covered * self._slope[kinds[some]]).sum(axis=1)
+            result[some] = (covered * self._slope[types[some]]).sum(axis=1)
         return result, self._total
 
-    def spans(self) -> Spans:
+    def intervals(self) -> RankIntervals:
         rankings = self._rankings
         agents = rankings.ahead.shape[1]
         by_low, _ = grouped(rankings.ahead.ravel(), agents)
         ranking, low = by_low // agents, rankings.ahead.ravel()[by_low].astype(np.int64)
         first = np.flatnonzero(run_starts(low, ranking))
         start = np.append(first, len(by_low))
-        return Spans(
+        return RankIntervals(
             low=low[first],
             high=low[first] + np.diff(start),
             weight=rankings.weight_array[ranking[first]],
@@ -231,7 +231,7 @@ class TieredRanks(Standing):
         )
 
 
-def standing_of(rankings: Rankings) -> Standing:
+def rank_distributions(rankings: Rankings) -> RankDistributions:
     count, agents = rankings.ahead.shape
     if rankings.is_strict and count > 1 and rankings.total <= 2 * count:
         rows = np.ascontiguousarray(np.repeat(rankings.ahead, rankings.weights, axis=0).T)

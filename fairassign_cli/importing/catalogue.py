@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from fairassign_cli.files.importing.words import is_number, is_padding
 from fairassign_cli.files.names import Names
+from fairassign_cli.importing.words import is_number, is_padding
 
 LIST_SEPARATORS = (";", "\n", "|", ">", ",", "/", " ")
 _NUMBERED = re.compile(r"\(?(\d{1,4})(?:[.):]\s*|\s+[-–]\s+)(\D.*)", re.DOTALL)

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from fairassign_cli.errors import InputError, counted, warn
-from fairassign_cli.files.importing import words
-from fairassign_cli.files.importing.catalogue import LIST_SEPARATORS, Catalogue
-from fairassign_cli.files.importing.identity import id_columns, names_in
-from fairassign_cli.files.importing.layouts import Layout, claimed_columns
-from fairassign_cli.files.importing.marks import read_marks
-from fairassign_cli.files.importing.options import LAYOUTS, Options
-from fairassign_cli.files.importing.repeats import one_row_each, rows_by_person
-from fairassign_cli.files.importing.table import Column, Table, listed, require_none
 from fairassign_cli.files.names import fold_cell
+from fairassign_cli.importing import words
+from fairassign_cli.importing.catalogue import LIST_SEPARATORS, Catalogue
+from fairassign_cli.importing.identity import id_columns, names_in
+from fairassign_cli.importing.layouts import Layout, claimed_columns
+from fairassign_cli.importing.marks import read_marks
+from fairassign_cli.importing.options import LAYOUTS, Options
+from fairassign_cli.importing.repeats import one_row_each, rows_by_person
+from fairassign_cli.importing.table import Column, Table, listed, require_none
 
 Tiers = list[list[int]]  # items, best first; those of an inner list are tied
 

@@ -4,26 +4,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from fairassign_cli.errors import InputError, some_of, warn
-from fairassign_cli.files.importing import words
-from fairassign_cli.files.importing.answers import Answers, Tiers
-from fairassign_cli.files.importing.headers import (
+from fairassign_cli.files.names import Names, fold_cell
+from fairassign_cli.files.tables import Row, Sheet
+from fairassign_cli.importing import words
+from fairassign_cli.importing.answers import Answers, Tiers
+from fairassign_cli.importing.headers import (
     filled,
     first_full_row,
     table_below,
     table_without_header,
 )
-from fairassign_cli.files.importing.identity import as_name, names_in
-from fairassign_cli.files.importing.options import Options
-from fairassign_cli.files.importing.sheets import choose_sheet, open_sheets
-from fairassign_cli.files.importing.table import (
+from fairassign_cli.importing.identity import as_name, names_in
+from fairassign_cli.importing.options import Options
+from fairassign_cli.importing.sheets import choose_sheet, open_sheets
+from fairassign_cli.importing.table import (
     Column,
     Table,
     listed,
     no_such_column,
     require_none,
 )
-from fairassign_cli.files.names import Names, fold_cell
-from fairassign_cli.files.tables import Row, Sheet
 
 
 @dataclass(frozen=True)

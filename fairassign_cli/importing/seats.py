@@ -3,22 +3,22 @@
 from dataclasses import dataclass
 
 from fairassign_cli.errors import InputError, warn
-from fairassign_cli.files.importing import words
-from fairassign_cli.files.importing.headers import (
+from fairassign_cli.files.names import fold_number
+from fairassign_cli.files.numbers import read_whole
+from fairassign_cli.files.schema import MOST_SEATS
+from fairassign_cli.files.tables import Sheet
+from fairassign_cli.importing import words
+from fairassign_cli.importing.headers import (
     filled,
     first_full_row,
     has_heading,
     table_below,
     table_without_header,
 )
-from fairassign_cli.files.importing.identity import as_name
-from fairassign_cli.files.importing.options import Options
-from fairassign_cli.files.importing.sheets import choose_sheet, open_sheets
-from fairassign_cli.files.importing.table import Column, Table, listed, require_none
-from fairassign_cli.files.names import fold_number
-from fairassign_cli.files.numbers import read_whole
-from fairassign_cli.files.schema import MOST_SEATS
-from fairassign_cli.files.tables import Sheet
+from fairassign_cli.importing.identity import as_name
+from fairassign_cli.importing.options import Options
+from fairassign_cli.importing.sheets import choose_sheet, open_sheets
+from fairassign_cli.importing.table import Column, Table, listed, require_none
 
 
 @dataclass(frozen=True)

@@ -7,18 +7,18 @@ from itertools import groupby
 from typing import Any
 
 from fairassign_cli.errors import InputError, counted, some_of, suggestion, warn
-from fairassign_cli.files.importing import words
-from fairassign_cli.files.importing.catalogue import Catalogue
-from fairassign_cli.files.importing.options import Options
-from fairassign_cli.files.importing.people import Attribute, People
-from fairassign_cli.files.importing.table import listed, number_reader, require_none
-from fairassign_cli.files.importing.uncertainty import (
+from fairassign_cli.files.names import fold_cell
+from fairassign_cli.importing import words
+from fairassign_cli.importing.catalogue import Catalogue
+from fairassign_cli.importing.options import Options
+from fairassign_cli.importing.people import Attribute, People
+from fairassign_cli.importing.table import listed, number_reader, require_none
+from fairassign_cli.importing.uncertainty import (
     bias_notes,
     read_weight,
     require_same_units,
     score_model,
 )
-from fairassign_cli.files.names import fold_cell
 
 _DIRECTIONS = {"ascending": 1, "descending": -1}
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from fairassign_cli.errors import InputError, counted, some_of, suggestion, warn
-from fairassign_cli.files.importing.answers import Answers, Tiers
-from fairassign_cli.files.importing.catalogue import Catalogue
-from fairassign_cli.files.importing.options import Options
-from fairassign_cli.files.importing.sheets import tidy
-from fairassign_cli.files.importing.table import require_none
-from fairassign_cli.files.importing.words import NO, says
+from fairassign_cli.importing.answers import Answers, Tiers
+from fairassign_cli.importing.catalogue import Catalogue
+from fairassign_cli.importing.options import Options
+from fairassign_cli.importing.sheets import tidy
+from fairassign_cli.importing.table import require_none
+from fairassign_cli.importing.words import NO, says
 from fairassign_cli.model.spelling import fold
 
 MOST_VOTERS = 1_000_000

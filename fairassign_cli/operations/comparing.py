@@ -5,20 +5,20 @@ from dataclasses import dataclass, replace
 
 from fairassign_cli.errors import InputError
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Assignment, Submission
+from fairassign_cli.model.results import Odds, Submission
 from fairassign_cli.operations.auditing import Audit, Standards, audit
+from fairassign_cli.operations.figures import Figures, figures_by_group, figures_of
 from fairassign_cli.solvers.algorithms import ALGORITHMS, Algorithm, Solution, solve
 from fairassign_cli.solvers.baselines import observed_ranking, protected_groups
-from fairassign_cli.study.figures import Figures, figures_by_group, figures_of
 
 SUBMITTED = "current"
 MOST_AGENTS_IN_FULL = 10_000  # past this, checks that could take minutes get only cheap effort
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class Compared:
     name: str
-    odds: Assignment
+    odds: Odds
     audit: Audit
     figures: Figures
     by_group: Mapping[str | None, Figures]
@@ -45,7 +45,7 @@ def applicable(market: Market, standards: Standards) -> list[str]:
 
 def compare(
     market: Market, names: Sequence[str], submission: Submission | None, standards: Standards
-) -> list[Column]:
+) -> list[Compared]:
     """The tolerance in `standards` is for the submission alone."""
     own = replace(standards, tolerance=None)
     columns = [_column(market, name, solve(market, name, own.sampling), own) for name in names]
@@ -54,8 +54,8 @@ def compare(
 
 def _column(
     market: Market, name: str, subject: Solution | Submission, standards: Standards
-) -> Column:
+) -> Compared:
     in_full = len(market.agents) <= MOST_AGENTS_IN_FULL or standards.work_limit is not None
     found = audit(market, subject, replace(standards, thorough=("sef",) if in_full else ()))
     odds = subject.odds
-    return Column(name, odds, found, figures_of(market, odds), figures_by_group(market, odds))
+    return Compared(name, odds, found, figures_of(market, odds), figures_by_group(market, odds))

@@ -10,7 +10,7 @@ from fairassign_cli.model.arrays import Floats, Ints, Number, inverse, quotients
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Origin
 from fairassign_cli.priority.priority import priority_of
-from fairassign_cli.priority.standing import QUANTILES
+from fairassign_cli.priority.ranks import QUANTILES
 from fairassign_cli.solvers.algorithms import PickingTrace, Solution
 from fairassign_cli.solvers.eating import EatingTrace
 
@@ -91,8 +91,8 @@ def explain(market: Market, solution: Solution, agent: int) -> Explanation:
         )
         held += sum(shares)
 
-    standing = priority_of(market).standing
-    quartiles = standing.quantiles[standing.kind[agent], :: QUANTILES // 4] + 1
+    ranks = priority_of(market).ranks
+    quartiles = ranks.quantiles[ranks.type_of[agent], :: QUANTILES // 4] + 1
     return Explanation(
         agent=agent,
         origin=odds.origin,

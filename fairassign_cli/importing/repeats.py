@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from fairassign_cli.errors import warn
-from fairassign_cli.files.importing.layouts import Layout
-from fairassign_cli.files.importing.table import Column, Table, listed, require_none
-from fairassign_cli.files.importing.words import is_padding
 from fairassign_cli.files.names import fold_cell
+from fairassign_cli.importing.layouts import Layout
+from fairassign_cli.importing.table import Column, Table, listed, require_none
+from fairassign_cli.importing.words import is_padding
 
 _NO_NAME = ("", "-", "–", "—", "#N/A", "N/A")
 

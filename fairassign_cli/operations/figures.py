@@ -6,7 +6,7 @@ import numpy as np
 
 from fairassign_cli.model.arrays import Flags, Floats
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Assignment
+from fairassign_cli.model.results import Odds
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Figures:
         return sum(ranks) / listed if listed > 0 else None
 
 
-def figures_of(market: Market, odds: Assignment, members: Flags | None = None) -> Figures:
+def figures_of(market: Market, odds: Odds, members: Flags | None = None) -> Figures:
     members = np.ones(len(market.agents), dtype=bool) if members is None else members
     theirs = members[odds.agent]
     agent, share = odds.agent[theirs], odds.share[theirs].astype(float)
@@ -47,7 +47,7 @@ def figures_of(market: Market, odds: Assignment, members: Flags | None = None) -
     return Figures(count, float(share.sum()), tuple(by_choice.tolist()))
 
 
-def figures_by_group(market: Market, odds: Assignment) -> dict[str | None, Figures]:
+def figures_by_group(market: Market, odds: Odds) -> dict[str | None, Figures]:
     """None stands for the agents who are in no group."""
     sets: dict[str | None, Flags] = {name: market.groups[name] for name in sorted(market.groups)}
     if sets and (rest := ~np.any(list(sets.values()), axis=0)).any():

@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from itertools import groupby
 
 from fairassign_cli.errors import InputError, some_of, suggestion, warn
-from fairassign_cli.files.importing import words
-from fairassign_cli.files.importing.options import Options
-from fairassign_cli.files.importing.table import Column, Table, listed, number_reader, require_none
 from fairassign_cli.files.names import fold_cell
+from fairassign_cli.importing import words
+from fairassign_cli.importing.options import Options
+from fairassign_cli.importing.table import Column, Table, listed, number_reader, require_none
 
 _LABELLED_NUMBER = re.compile(r"[^\d/-]*(\d{1,4})\D*")  # "Choice 2", "5 - fun"; not "#DIV/0!"
 _ONE_IS_WORST = re.compile(r"\b1\W+(\w+ ){0,2}(least|lowest|worst)", re.IGNORECASE)
