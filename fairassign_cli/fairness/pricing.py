@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import csr_array
 
 from fairassign_cli.fairness.case import Budget, OutOfWork
@@ -15,6 +14,7 @@ from fairassign_cli.fairness.efficiency import inefficient
 from fairassign_cli.fairness.support import Support
 from fairassign_cli.fairness.terms import envy_matrix
 from fairassign_cli.model.arrays import Floats, Ints
+from fairassign_cli.model.highs import milp
 from fairassign_cli.model.results import outcome_type
 
 _MOST_LISTED = 200_000  # assignments
@@ -80,10 +80,11 @@ class _Rows:
         self._start.append(len(self._columns))
         self._bounds.append((least, most))
 
-    def constraint(self, variables: int) -> LinearConstraint:
+    def constraint(self, variables: int) -> tuple[csr_array, Floats, Floats]:
         shape = len(self._bounds), variables
         matrix = csr_array((self._values, self._columns, self._start), shape, dtype=float)
-        return LinearConstraint(matrix, *np.array(self._bounds).T)
+        least, most = np.array(self._bounds).T
+        return matrix, least, most
 
 
 class _Programme:
@@ -155,7 +156,7 @@ class _Programme:
         return np.repeat([1.0, items], items)
 
     def best(self, prices: Floats, penalties: Floats) -> tuple[Ints, float]:
-        support, size = self._support, self._constraint.A.nnz
+        support, size = self._support, self._constraint[0].nnz
         self._budget.spend(10 + size / 50)
         cost = np.zeros(len(self._upper))
         cost[: len(prices) + len(penalties)] = np.concatenate((-prices, penalties))
@@ -168,15 +169,15 @@ class _Programme:
             cost,
             constraints=self._constraint,
             integrality=self._integral,
-            bounds=Bounds(0, self._upper),
+            bounds=(0, self._upper),
             options=limits,
         )
         found = np.empty((0, len(support.market.agents)), dtype=outcome_type(support.market))
-        if result.status == 2:  # infeasible
+        if result.status == "infeasible":
             return found, -np.inf
-        if result.status != 0:
+        if result.status != "optimal":
             raise OutOfWork
-        self._budget.spend(result.mip_node_count * node_cost)
+        self._budget.spend(result.nodes * node_cost)
         outcome = support.item[result.x[: len(prices)] > 0.5].astype(found.dtype)
         # HiGHS proves its bound only to about 1e-6.
-        return outcome[None, :], 1e-5 - result.mip_dual_bound
+        return outcome[None, :], 1e-5 - result.bound

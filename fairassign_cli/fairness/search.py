@@ -9,7 +9,6 @@ from fractions import Fraction
 from math import gcd
 
 import numpy as np
-from scipy.optimize import OptimizeResult, linprog
 from scipy.sparse import csc_array, eye_array, hstack, vstack
 
 from fairassign_cli import progress
@@ -19,6 +18,7 @@ from fairassign_cli.fairness.support import Support
 from fairassign_cli.fairness.terms import envy_matrix
 from fairassign_cli.fairness.verdict import Verdict
 from fairassign_cli.model.arrays import Floats, Ints, over_one_denominator, quotients
+from fairassign_cli.model.highs import LinearSolution, linprog
 from fairassign_cli.model.results import Lottery
 
 _ZERO = 1e-10
@@ -50,11 +50,11 @@ def search(
         budget.spend(4 + columns.nnz * columns.shape[0] / 100_000)
         master = _master(columns, targets, limits, case.tolerance)
         weights = master.x[: len(outcomes)]
-        if master.fun < 10 * _ZERO:
+        if master.cost < 10 * _ZERO:
             return _lottery(
                 case, support, requirement, outcomes[weights > 1e-13], weights[weights > 1e-13]
             )
-        prices, penalties = master.eqlin.marginals[:-1], np.maximum(-master.ineqlin.marginals, 0)
+        prices, penalties = master.equality_prices[:-1], np.maximum(-master.inequality_prices, 0)
         found, best_score = pricer.best(prices, penalties)
         # A lottery with the odds would average at least this score, so some term would reach it.
         needed = prices @ targets - penalties @ limits
@@ -85,7 +85,7 @@ def _columns(support: Support, requirement: Requirement, outcomes: Ints) -> csc_
 
 def _master(
     columns: csc_array, targets: Floats, limits: Floats, tolerance: float
-) -> OptimizeResult:
+) -> LinearSolution:
     """Minimise the total miss. Rounded odds may miss by their tolerance for free."""
     rows, count = columns.shape
     equal, free = len(targets) + 1, 0.99 * tolerance if tolerance > 1e-8 else 0
@@ -104,7 +104,7 @@ def _master(
         method="highs-ds",
         options=_ACCURACY,
     )
-    if result.status != 0:
+    if result.status != "optimal":
         raise OutOfWork
     return result
 

@@ -1,0 +1,117 @@
+"""The one door to HiGHS, through SciPy: it prints nothing, and "infeasible" means infeasible."""
+
+import os
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, Literal
+
+import numpy as np
+
+from fairassign_cli.model.arrays import Floats
+
+# "stopped" proves nothing: a limit was reached, or HiGHS ran into numerical trouble.
+Status = Literal["optimal", "infeasible", "unbounded", "stopped"]
+
+_STANDARD_OUTPUT = 1
+_one_at_a_time = threading.Lock()  # two threads would restore each other's descriptor
+
+
+class ModelError(RuntimeError):
+    """HiGHS refused the programme itself. That is a bug in whoever built it."""
+
+
+@dataclass(frozen=True, eq=False)
+class IntegerSolution:
+    status: Status
+    x: Floats  # the best point found, which a stopped search may have too; else empty
+    cost: float  # of x; infinite without one
+    bound: float  # no point costs less, to about 1e-6
+    nodes: int
+
+
+@dataclass(frozen=True, eq=False)
+class LinearSolution:
+    """Unless the status is "optimal", the arrays are empty and the cost is infinite."""
+
+    status: Status
+    x: Floats
+    cost: float
+    equality_prices: Floats  # how the cost changes with each of b_eq
+    inequality_prices: Floats  # and with each of b_ub: 0 or less
+
+
+def milp(cost: Floats, *, constraints: Any, bounds: Any, **settings: Any) -> IntegerSolution:
+    """Minimise as `scipy.optimize.milp` does.
+
+    Plain tuples spare the caller SciPy's slow import: `constraints` may be (matrix, least, most),
+    and `bounds` (least, most).
+    """
+    from scipy import optimize
+
+    with _silence():
+        found = optimize.milp(cost, constraints=constraints, bounds=bounds, **settings)
+    status, nodes = _status(found), found.mip_node_count or 0
+    if found.x is None:
+        bound = np.inf if status == "infeasible" else -np.inf
+        return IntegerSolution(status, np.empty(0), np.inf, bound, nodes)
+    # Without integer variables there is no search, and SciPy gives no bound.
+    bound = found.fun if found.mip_dual_bound is None else found.mip_dual_bound
+    return IntegerSolution(status, found.x, found.fun, bound, nodes)
+
+
+def linprog(cost: Floats, **settings: Any) -> LinearSolution:
+    """Minimise as `scipy.optimize.linprog` does."""
+    from scipy import optimize
+
+    with _silence():
+        found = optimize.linprog(cost, **settings)
+    if (status := _status(found)) != "optimal":
+        return LinearSolution(status, np.empty(0), np.inf, np.empty(0), np.empty(0))
+    return LinearSolution(
+        status, found.x, found.fun, found.eqlin.marginals, found.ineqlin.marginals
+    )
+
+
+def _status(found: Any) -> Status:
+    if found.status == 2:
+        # SciPy gives a model error the same number; only the message tells them apart.
+        if not found.message.startswith("The problem is infeasible"):
+            raise ModelError(f"HiGHS refused a programme: {found.message}")
+        return "infeasible"
+    return "optimal" if found.status == 0 else "unbounded" if found.status == 3 else "stopped"
+
+
+@contextmanager
+def _silence() -> Iterator[None]:
+    """Point standard output nowhere. Some builds print a debug line from C, whatever the options.
+
+    C keeps its own buffer, which is emptied on the way in and again before the way out.
+    """
+    with _one_at_a_time:
+        try:
+            kept = os.dup(_STANDARD_OUTPUT)
+        except OSError:  # closed, so there is nothing to protect
+            kept = None
+        if kept is None:
+            yield
+            return
+        try:
+            _c_library().fflush(None)
+            with open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), _STANDARD_OUTPUT)
+            yield
+        finally:
+            _c_library().fflush(None)
+            os.dup2(kept, _STANDARD_OUTPUT)
+            os.close(kept)
+
+
+@cache
+def _c_library() -> Any:
+    import ctypes
+
+    return ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
