@@ -19,6 +19,7 @@ from score_models import (
 )
 
 from fairassign_cli.model.beliefs import Distribution
+from fairassign_cli.priority.arithmetic import PORTABLE
 from fairassign_cli.priority.densities import density_of
 from fairassign_cli.priority.posterior import Posterior
 
@@ -39,7 +40,7 @@ class Lattice:
 
 def posterior_sample(prior, factors, addends, scores, count=6765):
     def density(stated):
-        return density_of(Distribution(*stated.values()))
+        return density_of(Distribution(*stated.values()), PORTABLE)
 
     parts = [list(map(density, part)) for part in (factors, addends)]
     return Posterior(density(prior), *parts, np.array(scores, float)).sample(Lattice(), count)

@@ -38,6 +38,7 @@ def run(
     from fairassign_cli.model.results import Submission
     from fairassign_cli.operations.explaining import explain
     from fairassign_cli.operations.recognising import as_claimed, recorded_options
+    from fairassign_cli.operations.sample_versions import as_sampled_for
     from fairassign_cli.views.explanations import ExplanationView
     from fairassign_cli.views.showing import show
 
@@ -51,6 +52,7 @@ def run(
         raise InputError(agents.complaint(agent))
     subject = common.subject_of(market, algo, assignment, options)
     if isinstance(subject, Submission):
+        market = as_sampled_for(market, subject.odds)
         if not (
             genuine := as_claimed(market, subject.odds, recorded_options(subject.odds, options))
         ):

@@ -88,3 +88,7 @@ class ScoreModel:
     noise: Distribution | None = None
     prior: Distribution | None = None
     biases: Mapping[str, Bias] = field(default_factory=dict)
+    # How it is sampled, which no instance states: see priority/arithmetic.py.
+    version: int = 2
+    exact_sums: bool = False  # these two stand for the Python that ran version 1
+    odd_halves: bool = False

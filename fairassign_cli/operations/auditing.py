@@ -14,6 +14,7 @@ from fairassign_cli.fairness.verdict import Verdict
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Origin, Submission
 from fairassign_cli.operations.recognising import as_picking
+from fairassign_cli.operations.sample_versions import as_sampled_for
 from fairassign_cli.priority.priority import Priority, RankedPriority, priority_of
 from fairassign_cli.solvers.algorithms import ALGORITHMS, PickingTrace, Solution, SolverOptions
 
@@ -99,6 +100,8 @@ def _samples_from(market: Market, origin: Origin, priority: Priority) -> bool:
 
 
 def audit(market: Market, subject: Solution | Submission, standards: Standards) -> Audit:
+    if isinstance(subject, Submission) and not subject.is_outcome:
+        market = as_sampled_for(market, subject.odds)
     result = _audit(market, subject, standards)
     if isinstance(subject, Solution):
         return result

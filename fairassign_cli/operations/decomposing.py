@@ -9,6 +9,7 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Lottery, Submission
 from fairassign_cli.operations.auditing import Standards, case_for, is_feasible, require_feasible
 from fairassign_cli.operations.recognising import recorded_options, to_draw_by_picking
+from fairassign_cli.operations.sample_versions import as_sampled_for
 from fairassign_cli.solvers.algorithms import PickingTrace, Solution, is_picking
 
 
@@ -20,6 +21,7 @@ def lottery_for(
         respect = require_one_of("property of lotteries", respect, known)
     if isinstance(subject, Submission):
         require_feasible(market, subject, standards.tolerance)
+        market = as_sampled_for(market, subject.odds)
         if standards.tolerance and subject.odds.is_exact and not is_feasible(market, subject, 0):
             # No lottery has exactly these odds, and floats are trimmed to fit.
             subject = replace(subject, odds=subject.odds.in_floats())

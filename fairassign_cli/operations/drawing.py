@@ -29,6 +29,7 @@ from fairassign_cli.operations.recognising import (
     recorded_options,
     to_draw_by_picking,
 )
+from fairassign_cli.operations.sample_versions import as_sampled_for
 from fairassign_cli.solvers.algorithms import (
     ALGORITHMS,
     PickingTrace,
@@ -56,6 +57,7 @@ def draw(
     seed = require_seed(seed)
     if isinstance(subject, Submission):
         require_feasible(market, subject, standards.tolerance)
+        market = as_sampled_for(market, subject.odds)
         subject = _with_true_origin(market, subject, standards)
     terms = None
     if isinstance(subject, Submission) and subject.lottery:

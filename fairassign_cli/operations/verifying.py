@@ -15,6 +15,7 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import FLOAT_TOLERANCE, Odds, Receipt, differences
 from fairassign_cli.operations.drawing import fingerprints_of, outcome_of, require_seed
 from fairassign_cli.operations.recognising import is_foreign, recorded_options, strays
+from fairassign_cli.operations.sample_versions import as_sampled_for
 from fairassign_cli.solvers.algorithms import ALGORITHMS, SolverOptions, is_picking, solve
 
 SHORTEST_FINGERPRINT = 16  # hexadecimal digits
@@ -59,6 +60,7 @@ def verify(
 
     if flaw := _flaw(market, receipt):
         return Verification((*found, flaw), receipt)
+    market = as_sampled_for(market, _odds_in(receipt))
     false_claims, notes = _against_the_algorithm(market, receipt)
     found += false_claims
     outcome = outcome_of(market, receipt)

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from math import sqrt
 
 import numpy as np
 
 from fairassign_cli.model.arrays import Floats
 from fairassign_cli.model.beliefs import Distribution
+from fairassign_cli.priority.arithmetic import Arithmetic
 
 _REFINEMENTS = 3  # of an integral's grid; more, where asked, while one cell is too heavy
 _HEAVIEST_CELL = 0.05
@@ -24,36 +26,45 @@ class Density:
     log_at: Callable[[Floats], Floats]
     # Takes "standard deviations from the middle" to values, crowding toward any edge.
     landmark: Callable[[Floats], Floats]
+    arithmetic: Arithmetic  # for everything that is computed from it
 
 
-def _steps(count: int) -> Floats:
+def _steps(count: int, arithmetic: Arithmetic) -> Floats:
     """Dense around 0, and out to ±1,500."""
-    return np.sinh(np.linspace(-8, 8, count))
+    return arithmetic.sinh(np.linspace(-8, 8, count))
 
 
-def density_of(distribution: Distribution) -> Density:
+def density_of(distribution: Distribution, arithmetic: Arithmetic) -> Density:
     first, second = distribution.first, distribution.second
+
+    def lognormal(x: Floats) -> Floats:
+        log = arithmetic.log(x)
+        return np.where(x > 0, -0.5 * np.square((log - first) / second) - log, -np.inf)
+
     match distribution.family:
         case "normal":
             return Density(
-                lambda x: -0.5 * ((x - first) / second) ** 2, lambda z: first + second * z
+                lambda x: -0.5 * np.square((x - first) / second),
+                lambda z: first + second * z,
+                arithmetic,
             )
         case "uniform":
             return Density(
                 lambda x: np.where((x >= first) & (x <= second), 0.0, -np.inf),
-                lambda z: first + (second - first) * (1 + np.tanh(z)) / 2,
+                lambda z: first + (second - first) * (1 + arithmetic.tanh(z)) / 2,
+                arithmetic,
             )
         case "exponential":
             return Density(
                 lambda x: np.where(x >= 0, -x / first, -np.inf),
-                lambda z: first * np.logaddexp(0, np.maximum(z, -200)),
+                lambda z: first * arithmetic.logaddexp(np.zeros(1), np.maximum(z, -200)),
+                arithmetic,
             )
         case "lognormal":
             return Density(
-                lambda x: np.where(
-                    x > 0, -0.5 * ((np.log(x) - first) / second) ** 2 - np.log(x), -np.inf
-                ),
-                lambda z: np.exp(np.clip(first + second * z, -100, 100)),
+                lognormal,
+                lambda z: arithmetic.exp(np.clip(first + second * z, -100, 100)),
+                arithmetic,
             )
         case "constant":
             raise ValueError("a constant has no density")
@@ -67,59 +78,68 @@ def split(
     Returns cell edges and the cells' log weights, one row per total. The edges start as both
     densities' landmarks, which catches jumps and narrow peaks, and then crowd where the weight is.
     """
+    arithmetic = part.arithmetic
     # A product of 0 has its weight in one point, which no cell would catch.
     total = (np.where(totals == 0, _NEARLY_ZERO, totals) if product else totals)[:, None]
 
     def weigh(edges: Floats) -> Floats:
         value = (edges[:, 1:] + edges[:, :-1]) / 2
         if product:
-            other = rest.log_at(total / value) - np.log(np.abs(value))
+            other = rest.log_at(total / value) - arithmetic.log(np.abs(value))
         else:
             other = rest.log_at(total - value)
-        weights = part.log_at(value) + other + np.log(np.diff(edges))
+        weights = part.log_at(value) + other + arithmetic.log(np.diff(edges))
         return np.where(np.isfinite(weights), weights, -np.inf)
 
-    steps = _steps(161)
+    steps = _steps(161, arithmetic)
     own = np.tile(part.landmark(steps), (len(totals), 1))
     implied = total / rest.landmark(steps) if product else total - rest.landmark(steps)
     edges = np.sort(np.hstack((own, np.nan_to_num(implied, posinf=0, neginf=0))))
     weights = weigh(edges)
     for done in range(refinements):
         relative = weights - weights.max(axis=1, keepdims=True)
-        if done >= _REFINEMENTS and not (np.exp(relative).sum(axis=1) < 1 / _HEAVIEST_CELL).any():
+        if done >= _REFINEMENTS and not _has_heavy_cell(relative, arithmetic):
             break
-        edges = _refined(edges, relative)
+        edges = _refined(edges, relative, arithmetic)
         weights = weigh(edges)
     return edges, weights
 
 
-def _refined(edges: Floats, relative: Floats) -> Floats:
+def _has_heavy_cell(relative: Floats, arithmetic: Arithmetic) -> bool:
+    return bool((arithmetic.row_sums(arithmetic.exp(relative)) < 1 / _HEAVIEST_CELL).any())
+
+
+def _refined(edges: Floats, relative: Floats, arithmetic: Arithmetic) -> Floats:
     """Add edges to the heavy cells and their neighbours, in which a peak may hide."""
-    # The cube root keeps some for the tails and for a second, lighter peak.
-    heavy = np.nan_to_num(np.exp(relative / 3), nan=1)
+    # The cube root keeps some for the tails and for a second, lighter peak. It also magnifies
+    # rounding: where two landmarks meet, a cell 1e-16 wide counts 5e-6, and one 0 wide nothing.
+    heavy = np.nan_to_num(arithmetic.exp(relative / 3), nan=1)
     need = np.zeros_like(edges)
     need[:, 1:] = heavy
     need[:, 2:] += heavy[:, :-1]
     need[:, 1:-1] += heavy[:, 1:]
     rows = zip(need.cumsum(axis=1), edges, strict=True)
-    added = [np.interp(_NEW_EDGES * running[-1], running, row) for running, row in rows]
+    added = [arithmetic.interp(_NEW_EDGES * running[-1], running, row) for running, row in rows]
     return np.sort(np.hstack((edges, added)))
 
 
 def combined(densities: Sequence[Density], product: bool) -> Density:
     """The density of a sum or product of independent values, as a table."""
-    return reduce(lambda first, second: _tabulated(*_table(first, second, product)), densities)
+    return reduce(
+        lambda one, other: _tabulated(*_table(one, other, product), one.arithmetic), densities
+    )
 
 
 def _table(first: Density, second: Density, product: bool) -> tuple[Floats, Floats]:
     """Points, and the log density at each: enough of them for straight lines in between."""
+    arithmetic = first.arithmetic
 
     def logs_at(totals: Floats) -> Floats:
         weights = split(first, second, totals, product)[1]
         most = np.nan_to_num(weights.max(axis=1), neginf=0)
-        return most + np.log(np.exp(weights - most[:, None]).sum(axis=1))
+        return most + arithmetic.log(arithmetic.row_sums(arithmetic.exp(weights - most[:, None])))
 
-    join, steps = np.multiply if product else np.add, _steps(81)
+    join, steps = np.multiply if product else np.add, _steps(81, arithmetic)
     one, other = first.landmark(steps), second.landmark(steps)
     # Together the two reach the ends of the range; against each other, its corners.
     ways = (other, other[::-1], other[len(other) // 2])
@@ -130,7 +150,7 @@ def _table(first: Density, second: Density, product: bool) -> tuple[Floats, Floa
         if not len(rough):
             break
         middles = (points[rough] + points[rough + 1]) / 2
-        found, weights = logs_at(middles), _cell_weights(points, logs)
+        found, weights = logs_at(middles), _cell_weights(points, logs, arithmetic)
         error = np.abs(found - (logs[rough] + logs[rough + 1]) / 2)
         is_off = error > _TABLE_ERROR * (1 + (weights.max() - weights[rough]) / 4)
         points, logs = np.insert(points, rough + 1, middles), np.insert(logs, rough + 1, found)
@@ -138,20 +158,21 @@ def _table(first: Density, second: Density, product: bool) -> tuple[Floats, Floa
     return points[np.isfinite(logs)], logs[np.isfinite(logs)]
 
 
-def _cell_weights(points: Floats, logs: Floats) -> Floats:
-    return np.logaddexp(logs[1:], logs[:-1]) + np.log(np.diff(points) / 2)
+def _cell_weights(points: Floats, logs: Floats, arithmetic: Arithmetic) -> Floats:
+    return arithmetic.logaddexp(logs[1:], logs[:-1]) + arithmetic.log(np.diff(points) / 2)
 
 
-def _tabulated(points: Floats, logs: Floats) -> Density:
+def _tabulated(points: Floats, logs: Floats, arithmetic: Arithmetic) -> Density:
     if len(points) < 2:  # too narrow or too remote for floats
-        return Density(lambda x: np.full_like(x, -np.inf), np.zeros_like)
-    weights = _cell_weights(points, logs)
-    below = np.append(-np.inf, np.logaddexp.accumulate(weights))
-    above = np.append(np.logaddexp.accumulate(weights[::-1])[::-1], -np.inf)
+        return Density(lambda x: np.full_like(x, -np.inf), np.zeros_like, arithmetic)
+    weights = _cell_weights(points, logs, arithmetic)
+    below = np.append(-np.inf, arithmetic.running_logaddexp(weights))
+    above = np.append(arithmetic.running_logaddexp(weights[::-1])[::-1], -np.inf)
     # About as many standard deviations as leave a normal distribution the same tail.
     odds = np.clip(below - above, -1e7, 1e7)
-    deviates = np.sign(odds) * (np.sqrt(2 * np.abs(odds) + 2.5) - 2.5**0.5)
+    deviates = np.sign(odds) * (np.sqrt(2 * np.abs(odds) + 2.5) - sqrt(2.5))
     return Density(
-        lambda x: np.interp(x, points, logs, left=-np.inf, right=-np.inf),
-        lambda z: np.interp(z, deviates, points),
+        lambda x: arithmetic.interp(x, points, logs, left=-np.inf, right=-np.inf),
+        lambda z: arithmetic.interp(z, deviates, points),
+        arithmetic,
     )

@@ -6,22 +6,29 @@ is undone by one integral in one dimension, so the biased score is sampled first
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import erfc
+from functools import cache
 
 import numpy as np
 
 from fairassign_cli.model.arrays import Floats, Ints
+from fairassign_cli.priority.arithmetic import Arithmetic
 from fairassign_cli.priority.densities import Density, combined, split
 from fairassign_cli.priority.randomness import Stream
 
 _DEVIATES = np.linspace(-6, 6, 961)
-_PROBABILITIES = np.array([erfc(-z / 2**0.5) / 2 for z in _DEVIATES])
-# Those that stand for a distribution: evenly spaced in probability, and a few in the tails.
-_TYPICAL = np.union1d(
-    np.searchsorted(_PROBABILITIES, np.arange(1, 400) / 400), np.arange(0, len(_PROBABILITIES), 20)
-)
 _MOST_KNOTS = 1024  # past this many distinct totals, quantiles are interpolated between knots
 _MOST_REFINEMENTS = 8  # a narrow peak far from both densities' landmarks needs them
+
+
+@cache
+def _probabilities(arithmetic: Arithmetic) -> Floats:
+    return arithmetic.normal_cdf(_DEVIATES)
+
+
+def _typical(arithmetic: Arithmetic) -> Ints:
+    """The deviates that stand for a distribution: even in probability, and a few in the tails."""
+    even = np.searchsorted(_probabilities(arithmetic), np.arange(1, 400) / 400)
+    return np.union1d(even, np.arange(0, len(_DEVIATES), 20))
 
 
 @dataclass(frozen=True)
@@ -30,9 +37,11 @@ class _Quantiles:
 
     totals: Floats
     table: Floats  # [total, probability]
+    arithmetic: Arithmetic
 
     def sample(self, totals: Floats, deviates: Floats) -> Floats:
-        row = np.nan_to_num(np.interp(totals, self.totals, np.arange(len(self.totals))))
+        rows = np.arange(len(self.totals), dtype=float)
+        row = np.nan_to_num(self.arithmetic.interp(totals, self.totals, rows))
         below = row.astype(np.int64)
         above = np.minimum(below + 1, len(self.totals) - 1)
         column = (deviates - _DEVIATES[0]) / (_DEVIATES[1] - _DEVIATES[0])
@@ -48,7 +57,7 @@ class _Quantiles:
 
 
 def _quantiles(part: Density, rest: Density, totals: Floats, product: bool) -> _Quantiles:
-    knots = np.unique(totals)
+    arithmetic, knots = part.arithmetic, np.unique(totals)
     if len(knots) > _MOST_KNOTS:
         # Knots where the totals crowd, and the next total after evenly spaced marks.
         crowded = np.linspace(0, len(knots) - 1, _MOST_KNOTS // 2).astype(np.int64)
@@ -58,12 +67,12 @@ def _quantiles(part: Density, rest: Density, totals: Floats, product: bool) -> _
     # A total at the very edge of what is possible has no weight; its neighbours stand in.
     usable = np.isfinite(logs.max(axis=1))
     if not usable.any():
-        return _Quantiles(np.zeros(1), np.full((1, len(_PROBABILITIES)), np.nan))
-    rows = []
+        return _Quantiles(np.zeros(1), np.full((1, len(_DEVIATES)), np.nan), arithmetic)
+    rows, probabilities = [], _probabilities(arithmetic)
     for edge, log in zip(edges[usable], logs[usable], strict=True):
-        running = np.append(0, np.cumsum(np.exp(log - log.max())))
-        rows.append(np.interp(_PROBABILITIES * running[-1], running, edge))
-    return _Quantiles(knots[usable], np.array(rows))
+        running = np.append(0, np.cumsum(arithmetic.exp(log - log.max())))
+        rows.append(arithmetic.interp(probabilities * running[-1], running, edge))
+    return _Quantiles(knots[usable], np.array(rows), arithmetic)
 
 
 class Posterior:
@@ -85,7 +94,7 @@ class Posterior:
                 biased = combined([true, factor], product=True) if factor else true
                 addend = combined(addends, product=False)
                 self._steps.append(_quantiles(biased, addend, totals, product=False))
-                totals = self._steps[0].table[:, _TYPICAL]
+                totals = self._steps[0].table[:, _typical(true.arithmetic)]
             if factor:
                 self._steps.append(_quantiles(true, factor, totals, product=True))
         # No neighbour stands in for an observed score: it could be any distance away.

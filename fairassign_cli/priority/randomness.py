@@ -8,10 +8,12 @@ import numpy as np
 
 from fairassign_cli.model.arrays import Floats, Ints
 from fairassign_cli.model.beliefs import Distribution
+from fairassign_cli.priority.arithmetic import NATIVE, Arithmetic
 
 
 class Stream:
-    def __init__(self, *seed: int) -> None:
+    def __init__(self, *seed: int, arithmetic: Arithmetic = NATIVE) -> None:
+        self._exp, self._log = arithmetic.exp, arithmetic.log
         self._bits = np.random.PCG64(list(seed))
 
     def uniform(self, *shape: int) -> Floats:
@@ -29,7 +31,7 @@ class Stream:
             square = x * x + y * y
             inside = np.flatnonzero(square < 1)
             square = square[inside]
-            stretch = np.sqrt(-2 * np.log(square) / square)
+            stretch = np.sqrt(-2 * self._log(square) / square)
             found += [x[inside] * stretch, y[inside] * stretch]
         return np.concatenate(found)[:count].reshape(shape)
 
@@ -39,11 +41,11 @@ class Stream:
             case "normal":
                 return first + second * self.normal(*shape)
             case "lognormal":
-                return np.exp(first + second * self.normal(*shape))
+                return self._exp(first + second * self.normal(*shape))
             case "uniform":
                 return first + (second - first) * self.uniform(*shape)
             case "exponential":
-                return -first * np.log(self.uniform(*shape))
+                return -first * self._log(self.uniform(*shape))
             case "constant":
                 return np.full(shape, first)
 

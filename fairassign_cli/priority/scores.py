@@ -1,9 +1,12 @@
 """What a score model says about each agent's true score."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from decimal import Context
 from fractions import Fraction
-from math import hypot, inf, log, prod
+from functools import reduce
+from math import fsum, inf, prod
+from operator import add
 
 import numpy as np
 
@@ -12,6 +15,7 @@ from fairassign_cli.errors import InputError, some_of
 from fairassign_cli.model.arrays import Flags, Floats, Ints, dense_ranks, even_batches, grouped
 from fairassign_cli.model.beliefs import Bias, Distribution, Sample, ScoreModel
 from fairassign_cli.model.market import Market
+from fairassign_cli.priority.arithmetic import Arithmetic, arithmetic_of
 from fairassign_cli.priority.densities import density_of
 from fairassign_cli.priority.posterior import Posterior
 from fairassign_cli.priority.randomness import Stream
@@ -42,7 +46,7 @@ def cohorts(market: Market, model: ScoreModel) -> list[Cohort]:
         biases = [bias for group, bias in model.biases.items() if market.groups[group][agents[0]]]
         biases += [Bias(False, model.noise)] if model.noise else []
         try:
-            scores, factors, addends = _undo_constants(market.scores[agents], biases)
+            scores, factors, addends = _undo_constants(market.scores[agents], biases, model)
         except (OverflowError, ZeroDivisionError):
             raise _too_far(market, agents) from None
         alike.setdefault((factors, addends), []).append((agents, scores))
@@ -62,7 +66,9 @@ def _too_far(market: Market, agents: Ints) -> InputError:
     )
 
 
-def _undo_constants(scores: Floats, biases: list[Bias]) -> tuple[Floats, Distortions, Distortions]:
+def _undo_constants(
+    scores: Floats, biases: list[Bias], model: ScoreModel
+) -> tuple[Floats, Distortions, Distortions]:
     def constants(multiplicative: bool) -> list[Fraction]:
         chosen = (bias.distribution for bias in biases if bias.multiplicative == multiplicative)
         return [Fraction(repr(one.first)) for one in chosen if one.family == "constant"]
@@ -73,25 +79,41 @@ def _undo_constants(scores: Floats, biases: list[Bias]) -> tuple[Floats, Distort
         scores = np.array([float((Fraction(repr(x)) - shift) / factor) for x in scores.tolist()])
     random = [bias for bias in biases if bias.distribution.family != "constant"]
     factors = [bias.distribution for bias in random if bias.multiplicative]
-    addends = [_divided(b.distribution, float(factor)) for b in random if not b.multiplicative]
-    return scores, _merged(factors, product=True), _merged(addends, product=False)
+    divisor, arithmetic = float(factor), arithmetic_of(model)
+    addends = [
+        _divided(b.distribution, divisor, arithmetic) for b in random if not b.multiplicative
+    ]
+    return scores, _merged(factors, "lognormal", model), _merged(addends, "normal", model)
 
 
-def _divided(one: Distribution, divisor: float) -> Distribution:
+def _divided(one: Distribution, divisor: float, arithmetic: Arithmetic) -> Distribution:
     if one.family == "lognormal":
-        return Distribution(one.family, one.first - log(divisor), one.second)
+        return Distribution(one.family, one.first - arithmetic.log_of_number(divisor), one.second)
     return Distribution(one.family, one.first / divisor, one.second / divisor)
 
 
-def _merged(distributions: list[Distribution], product: bool) -> Distortions:
+def _merged(distributions: list[Distribution], family: str, model: ScoreModel) -> Distortions:
     """A sum of normals is normal, and a product of lognormals lognormal."""
-    family = "lognormal" if product else "normal"
     closed = sorted(one for one in distributions if one.family == family)
     others = [one for one in distributions if one.family != family]
     if closed:
-        spread = hypot(*(one.second for one in closed))
-        others.append(Distribution(closed[0].family, sum(one.first for one in closed), spread))
+        mean = (fsum if model.exact_sums else _in_order)(one.first for one in closed)
+        spread = _hypotenuse((one.second for one in closed), model.odd_halves)
+        others.append(Distribution(closed[0].family, mean, spread))
     return tuple(sorted(others))
+
+
+def _in_order(terms: Iterable[float]) -> float:
+    """The sum from left to right. Python's own `sum` rounds in another way since 3.12."""
+    return reduce(add, terms, 0.0)
+
+
+def _hypotenuse(sides: Iterable[float], odd_halves: bool) -> float:
+    """The nearest float. Halfway between two, as for 0.15 and 0.36, `math.hypot` takes either."""
+    square, digits = sum(Fraction(side) ** 2 for side in sides), Context(prec=400)
+    root = Fraction(digits.sqrt(digits.divide(square.numerator, square.denominator)))
+    mirrored = 2 * root - Fraction(float(root))
+    return float(mirrored if odd_halves and float(mirrored) == mirrored else root)
 
 
 def _support(distribution: Distribution | None) -> tuple[float, float]:
@@ -104,8 +126,8 @@ def _support(distribution: Distribution | None) -> tuple[float, float]:
 
 def true_range(cohort: Cohort, prior: Distribution | None) -> tuple[Floats, Floats]:
     """The least and the greatest true score that each agent can have."""
-    low = _less(cohort.scores, sum(_support(addend)[1] for addend in cohort.addends))
-    high = _less(cohort.scores, sum(_support(addend)[0] for addend in cohort.addends))
+    low = _less(cohort.scores, _in_order(_support(addend)[1] for addend in cohort.addends))
+    high = _less(cohort.scores, _in_order(_support(addend)[0] for addend in cohort.addends))
     for factor in cohort.factors:
         least, most = _support(factor)
         if least < 0:
@@ -134,7 +156,8 @@ def impossible_scores(market: Market, model: ScoreModel) -> Ints:
     return np.sort(np.concatenate(found))
 
 
-def _sampler(cohort: Cohort, prior: Distribution | None) -> Callable[[Stream, int], Floats]:
+def _sampler(cohort: Cohort, model: ScoreModel) -> Callable[[Stream, int], Floats]:
+    prior, arithmetic = model.prior, arithmetic_of(model)
     if prior is None:
 
         def undo_distortions(stream: Stream, count: int) -> Floats:
@@ -151,8 +174,10 @@ def _sampler(cohort: Cohort, prior: Distribution | None) -> Callable[[Stream, in
     free = clearly_above(high, low)
     if not free.any():
         return lambda _, count: np.tile(low, (count, 1))
-    factors, addends = ([*map(density_of, part)] for part in (cohort.factors, cohort.addends))
-    posterior = Posterior(density_of(prior), factors, addends, cohort.scores[free])
+    factors, addends = (
+        [density_of(one, arithmetic) for one in part] for part in (cohort.factors, cohort.addends)
+    )
+    posterior = Posterior(density_of(prior, arithmetic), factors, addends, cohort.scores[free])
 
     def from_posterior(stream: Stream, count: int) -> Floats:
         values = np.tile(low, (count, 1))
@@ -162,17 +187,26 @@ def _sampler(cohort: Cohort, prior: Distribution | None) -> Callable[[Stream, in
     return from_posterior
 
 
-def sampled_orders(market: Market, model: ScoreModel, found: list[Cohort], sample: Sample) -> Ints:
-    """[sample, position]: the agents by sampled true score, best first."""
-    agents = np.concatenate([cohort.agents for cohort in found]).astype(np.int32)
-    samplers = [_sampler(cohort, model.prior) for cohort in found]
-    stream = Stream(sample.seed)
-    orders = np.empty((sample.samples, len(agents)), dtype=np.int32)
+def sampled_scores(
+    market: Market, model: ScoreModel, found: list[Cohort], sample: Sample
+) -> Iterator[tuple[slice, Floats, Ints]]:
+    """In batches: which samples, their true scores cohort by cohort, and each row's order."""
+    agents = np.concatenate([cohort.agents for cohort in found])
+    samplers = [_sampler(cohort, model) for cohort in found]
+    stream = Stream(sample.seed, arithmetic=arithmetic_of(model))
     for some in even_batches(sample.samples, len(agents), 2**16):
         progress.report("Sampling scores", some.start / sample.samples)
         with np.errstate(all="ignore"):
             values = np.hstack([draw(stream, some.stop - some.start) for draw in samplers])
         if not np.isfinite(values).all():
             raise _too_far(market, agents[~np.isfinite(values).all(axis=0)])
-        orders[some] = agents.take(stream.order(-values if model.highest_is_best else values))
+        yield some, values, stream.order(-values if model.highest_is_best else values)
+
+
+def sampled_orders(market: Market, model: ScoreModel, found: list[Cohort], sample: Sample) -> Ints:
+    """[sample, position]: the agents by sampled true score, best first."""
+    agents = np.concatenate([cohort.agents for cohort in found]).astype(np.int32)
+    orders = np.empty((sample.samples, len(agents)), dtype=np.int32)
+    for some, _, order in sampled_scores(market, model, found, sample):
+        orders[some] = agents.take(order)
     return orders

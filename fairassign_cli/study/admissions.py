@@ -10,6 +10,7 @@ from fairassign_cli.files.instance import load_data
 from fairassign_cli.model.arrays import inverse
 from fairassign_cli.model.beliefs import Distribution, Rankings, ScoreModel
 from fairassign_cli.model.market import Market
+from fairassign_cli.priority.arithmetic import NATIVE
 from fairassign_cli.priority.densities import Density, density_of
 from fairassign_cli.priority.orders import DEFAULT_SAMPLES, require_room
 from fairassign_cli.priority.posterior import Posterior
@@ -80,11 +81,11 @@ def sampled_market(model: Admissions, posterior: str, stream: Stream) -> Market:
     market = load_data(admissions_instance(model, 0, stream))
     beliefs, members = market.priority, market.groups[DISADVANTAGED]
     assert isinstance(beliefs, ScoreModel) and beliefs.prior and market.scores is not None
-    bias = density_of(beliefs.biases[DISADVANTAGED].distribution)
+    bias = density_of(beliefs.biases[DISADVANTAGED].distribution, NATIVE)
     factors, addends = [], [bias]
     if model.bias == "multiplicative":
         factors, addends = [_without_jacobian(bias) if posterior == "paper" else bias], []
-    belief = Posterior(density_of(beliefs.prior), factors, addends, market.scores[members])
+    belief = Posterior(density_of(beliefs.prior, NATIVE), factors, addends, market.scores[members])
     true = np.tile(market.scores, (model.samples, 1))
     true[:, members] = belief.sample(stream, model.samples)
     ahead = inverse(stream.order(-true).astype(np.int32))
@@ -93,4 +94,4 @@ def sampled_market(model: Admissions, posterior: str, stream: Stream) -> Market:
 
 def _without_jacobian(bias: Density) -> Density:
     """The paper's posterior lacks Bayes' factor 1/b, which a factor b in the density cancels."""
-    return Density(lambda b: bias.log_at(b) + np.log(b), bias.landmark)
+    return Density(lambda b: bias.log_at(b) + np.log(b), bias.landmark, NATIVE)
