@@ -54,7 +54,7 @@ class AuditResult:
     @property
     def ok(self) -> bool:
         """The odds are feasible, and every required property holds."""
-        return self._audit.exit_code == 0
+        return self._audit.status == "pass"
 
     def __bool__(self) -> bool:
         # Otherwise `assert fa.audit(...)` could never fail.

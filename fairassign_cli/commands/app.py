@@ -14,6 +14,7 @@ from typing import Annotated, Any
 import typer
 
 from fairassign_cli import __version__
+from fairassign_cli.commands.common import use_flags
 from fairassign_cli.commands.failures import INTERRUPTED, failure_of
 from fairassign_cli.errors import InputWarning
 from fairassign_cli.views.output import tell, write
@@ -66,6 +67,7 @@ def _guarded(run: Callable[..., int | None]) -> Callable[..., None]:
     @wraps(run)
     def command(**options: Any) -> None:
         show_progress()
+        use_flags()
         try:
             code = run(**options) or 0
         except KeyboardInterrupt:

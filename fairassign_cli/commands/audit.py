@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Option
 
 from fairassign_cli.commands import common
-from fairassign_cli.commands.failures import failure_with, gravest
+from fairassign_cli.commands.failures import EXIT_CODES, failure_with, gravest
 from fairassign_cli.errors import InputError, InputWarning, warn
 from fairassign_cli.views.output import (
     choose_format,
@@ -134,6 +134,7 @@ def _audit_one(
     from fairassign_cli.operations.auditing import audit
     from fairassign_cli.views.audits import audit_entry
 
+    common.use_flags()
     with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
         try:
             market, options = load_file(path), standards.sampling
@@ -142,7 +143,7 @@ def _audit_one(
             else:
                 subject = submission_from_bytes(market, *results.for_instance(path), options.exact)
             found = audit(market, subject, standards)
-            outcome = _Outcome(audit_entry(market, found), found.exit_code)
+            outcome = _Outcome(audit_entry(market, found), EXIT_CODES[found.status])
         except Exception as error:
             outcome = _failed(path, error)
     return replace(outcome, warnings=tuple(str(warning.message) for warning in caught or ()))

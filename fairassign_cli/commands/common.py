@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from fairassign_cli.errors import InputError
+from fairassign_cli.settings import spelling
 
 if TYPE_CHECKING:
     from fairassign_cli.model.market import Market
@@ -111,6 +112,11 @@ Output = Annotated[
     str | None,
     Option("--output", "-o", metavar="FILE", help="Write here; the extension gives the format."),
 ]
+
+
+def use_flags() -> None:
+    """From now on, messages name settings as flags."""
+    spelling.set(lambda name: "--" + name.replace("_", "-"))
 
 
 def solver_options(

@@ -10,6 +10,7 @@ from fairassign_cli.files.text import label_of
 from fairassign_cli.views.output import tell
 
 FAILED, BAD_INPUT, UNDECIDED, BUG, INTERRUPTED = 1, 2, 3, 70, 130
+EXIT_CODES = {"pass": 0, "fail": FAILED, "unknown": UNDECIDED}  # of a check, by its status
 
 
 @dataclass(frozen=True)

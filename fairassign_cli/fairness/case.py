@@ -22,7 +22,8 @@ from fairassign_cli.model.arrays import (
     sum_by,
 )
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import FLOAT_TOLERANCE, Lottery, Submission, class_totals
+from fairassign_cli.model.results import Lottery, Submission, class_totals
+from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.priority.priority import Priority
 
 
@@ -85,7 +86,7 @@ class Case:
         if self.exact:
             numerators, self.unit = over_one_denominator(odds.share)
             largest = max([self.unit, *map(abs, numerators)])
-            room = len(numerators) + len(market.agents) + int(market.seats.max())
+            room = len(numerators) + len(market.agents) + int(market.limits.item_seats.max())
             self.value = self.low = self.high = integers(numerators, largest * room)
         else:
             self.low = low_ends(odds.share, tolerance)
@@ -103,7 +104,7 @@ class Case:
 
     @cached_property
     def seats(self) -> Numbers:
-        return self.market.seats.astype(self.value.dtype) * self.unit
+        return self.market.limits.item_seats.astype(self.value.dtype) * self.unit
 
     @cached_property
     def level(self) -> Ints:

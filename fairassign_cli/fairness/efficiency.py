@@ -3,7 +3,6 @@
 import numpy as np
 
 from fairassign_cli.fairness.case import Budget, Case
-from fairassign_cli.fairness.feasibility import seats_taken
 from fairassign_cli.fairness.trades import Holdings, Trades
 from fairassign_cli.fairness.verdict import (
     MOST_WITNESSES,
@@ -91,7 +90,7 @@ def _trades_in(market: Market, outcomes: Ints) -> tuple[Trades, Flags]:
     level = market.level_of(agent, item)
     fine = level <= market.preferences.class_count[agent]
     held = Holdings(term[fine], agent[fine], item[fine], level[fine])
-    spare = seats_taken(market, outcomes) < market.seats
+    spare = market.taken_in(outcomes) < market.limits.item_seats
     return Trades(market, held, spare), ~fine.reshape(outcomes.shape)
 
 

@@ -77,7 +77,7 @@ def _refute(case: Case) -> Verdict:
     if dropped:
         return verdict_from(len(misplaced), "agent", [*dropped])
     worse = case.unit - case.prefix_high[row_numbers(np.diff(lists.class_start))]
-    seats = market.seats[lists.item].astype(worse.dtype)
+    seats = market.limits.item_seats[lists.item].astype(worse.dtype)
     lack = worse * seats - case.item_totals(case.high)[lists.item]
     lacking = np.flatnonzero(lack > case.tolerance * seats if case.tolerance else lack > 0)
     witnesses: list[Witness] = []

@@ -13,6 +13,7 @@ from fairassign_cli.fairness.verdict import (
 from fairassign_cli.model.arrays import Ints, Numbers, even_batches
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Lottery
+from fairassign_cli.model.tolerances import WEIGHT_DIGITS
 
 
 def check_feasibility(case: Case) -> Verdict:
@@ -31,14 +32,14 @@ def check_feasibility(case: Case) -> Verdict:
         found.append(Overdraft("item", case.number(columns[item]), item=item))
     if lottery:
         stated = case.submission.stated_weight
-        if abs(stated - 1) > (case.tolerance or (not lottery.is_exact) * 1e-15) * len(
+        if abs(stated - 1) > (case.tolerance or (not lottery.is_exact) * WEIGHT_DIGITS) * len(
             lottery.weights
         ):
             found.insert(0, Overdraft("weights", case.ratio(stated.numerator, stated.denominator)))
             count += 1
         for some in even_batches(len(lottery.weights), len(rows) + len(columns), 2**20):
-            taken = seats_taken(case.market, lottery.outcomes[some])
-            over = np.argwhere(taken > case.market.seats)
+            taken = case.market.taken_in(lottery.outcomes[some])
+            over = np.argwhere(taken > case.market.limits.item_seats)
             count += len(over)
             for term, item in over[:MOST_WITNESSES].tolist():
                 amount = case.ratio(taken[term, item], 1)
@@ -52,11 +53,4 @@ def _worst(candidates: Ints, badness: Numbers) -> list[int]:
 
 def overbooks(market: Market, lottery: Lottery) -> bool:
     terms = even_batches(len(lottery.weights), len(market.agents) + market.nothing, 2**20)
-    return any((seats_taken(market, lottery.outcomes[some]) > market.seats).any() for some in terms)
-
-
-def seats_taken(market: Market, outcomes: Ints) -> Ints:
-    """[term, item]"""
-    width = market.nothing + 1
-    keys = outcomes + width * np.arange(len(outcomes))[:, None]
-    return np.bincount(keys.ravel(), minlength=width * len(outcomes)).reshape(-1, width)[:, :-1]
+    return any(not market.permits(lottery.outcomes[some]).all() for some in terms)

@@ -11,7 +11,7 @@ import numpy as np
 
 from fairassign_cli.fairness.case import Budget, Case, low_ends
 from fairassign_cli.fairness.efficiency import unlisted_holdings
-from fairassign_cli.fairness.overlaps import CLOSE, Among, overlaps, own_prefixes, widest_per_pair
+from fairassign_cli.fairness.overlaps import Among, overlaps, own_prefixes, widest_per_pair
 from fairassign_cli.fairness.stochastic_envy import Findings, beyond, envy_at, largest, tally
 from fairassign_cli.fairness.terms import (
     envy_in,
@@ -22,6 +22,7 @@ from fairassign_cli.fairness.terms import (
 from fairassign_cli.fairness.verdict import MOST_WITNESSES, LikelyEnvy, Verdict, Witness
 from fairassign_cli.model.arrays import Ints, quotients
 from fairassign_cli.model.results import Lottery, outcome_type
+from fairassign_cli.model.tolerances import CLOSE
 from fairassign_cli.priority.orders import all_orders, order_count
 
 Pairs = tuple[Ints, Ints, Ints]  # agents, others, and how often each may envy

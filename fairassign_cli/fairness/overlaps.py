@@ -22,8 +22,8 @@ from fairassign_cli.model.arrays import (
     run_starts,
     running,
 )
+from fairassign_cli.model.tolerances import CLOSE
 
-CLOSE = 1e-11  # floats cannot settle a gap in exact odds that is smaller than this
 _BATCH = 2**21
 Among = Literal["all", "no better", "worse"]  # the holders to look at, by their mean rank
 

@@ -16,6 +16,7 @@ from fairassign_cli.fairness.terms import envy_matrix
 from fairassign_cli.model.arrays import Floats, Ints
 from fairassign_cli.model.highs import milp
 from fairassign_cli.model.results import outcome_type
+from fairassign_cli.model.tolerances import MIP_BOUND
 
 _MOST_LISTED = 200_000  # assignments
 _MOST_LISTED_CELLS = 30_000_000  # assignments × (agents + items + pairs)
@@ -99,7 +100,7 @@ class _Programme:
         rows = _Rows()
         for agent in range(len(market.agents)):
             rows.add(dict.fromkeys(self._options_of(agent).tolist(), 1), 1, 1)
-        for item, seats in enumerate(market.seats.tolist()):
+        for item, seats in enumerate(market.limits.item_seats.tolist()):
             rows.add(self._takers(item), seats * int(support.always_full[item]), seats)
         extra = self._ask_efficiency(rows) if requirement.efficient else self._count_envy(rows)
         self._upper = np.concatenate((np.ones(options), extra))
@@ -141,7 +142,7 @@ class _Programme:
         support, market = self._support, self._support.market
         lists, items = market.preferences, market.nothing
         full, price = len(support.agent), len(support.agent) + items
-        for item, seats in enumerate(market.seats.tolist()):
+        for item, seats in enumerate(market.limits.item_seats.tolist()):
             rows.add(self._takers(item) | {full + item: -seats}, least=0)
             rows.add({price + item: 1, full + item: -items}, most=0)
         for option, (agent, held) in enumerate(
@@ -149,7 +150,7 @@ class _Programme:
         ):
             for entry in range(lists.start[agent], lists.start[agent + 1]):
                 lead, wanted = support.level[option] - lists.level[entry], int(lists.item[entry])
-                if lead >= 0 and wanted != held and market.seats[wanted]:
+                if lead >= 0 and wanted != held and market.limits.item_seats[wanted]:
                     terms: dict[int, float] = {price + wanted: 1, option: -(items + 1)}
                     terms |= {price + held: -1} if held != market.nothing else {}
                     rows.add(terms, least=min(lead, 1) - (items + 1))
@@ -179,5 +180,4 @@ class _Programme:
             raise OutOfWork
         self._budget.spend(result.nodes * node_cost)
         outcome = support.item[result.x[: len(prices)] > 0.5].astype(found.dtype)
-        # HiGHS proves its bound only to about 1e-6.
-        return outcome[None, :], 1e-5 - result.bound
+        return outcome[None, :], MIP_BOUND - result.bound

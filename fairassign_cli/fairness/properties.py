@@ -22,6 +22,7 @@ SMALL_INSTANCE = 20  # agents
 class Property:
     name: str
     title: str
+    meaning: str  # for a reader who knows none of the mathematics
     check: Callable[[Case, Budget], Verdict]
     is_about_lotteries: bool = False  # it asks whether some lottery exists
 
@@ -29,12 +30,48 @@ class Property:
 PROPERTIES = {
     one.name: one
     for one in (
-        Property("oe", "ordinal efficiency", check_oe),
-        Property("ex-post", "ex-post efficiency", check_ex_post, is_about_lotteries=True),
-        Property("sef", "stochastic envy-freeness", check_sef),
-        Property("lef", "likelihood envy-freeness", check_lef, is_about_lotteries=True),
-        Property("1-lef", "no envy under certain priority", check_one_lef, is_about_lotteries=True),
-        Property("prop", "ranked proportionality", check_prop),
+        Property(
+            "oe",
+            "ordinal efficiency",
+            "No other odds are as good for everyone and better for someone.",
+            check_oe,
+        ),
+        Property(
+            "ex-post",
+            "ex-post efficiency",
+            "The odds can be drawn so that no result leaves a trade that helps someone and hurts "
+            "nobody.",
+            check_ex_post,
+            is_about_lotteries=True,
+        ),
+        Property(
+            "sef",
+            "stochastic envy-freeness",
+            "Nobody has reason to want the odds of someone whose priority is surely no better.",
+            check_sef,
+        ),
+        Property(
+            "lef",
+            "likelihood envy-freeness",
+            "The odds can be drawn so that nobody envies another more often than that other "
+            "deserves to come first.",
+            check_lef,
+            is_about_lotteries=True,
+        ),
+        Property(
+            "1-lef",
+            "no envy under certain priority",
+            "The odds can be drawn so that nobody envies someone who certainly ranks below them.",
+            check_one_lef,
+            is_about_lotteries=True,
+        ),
+        Property(
+            "prop",
+            "ranked proportionality",
+            "Everyone does at least as well as their rank would guarantee them if all had the "
+            "same wishes.",
+            check_prop,
+        ),
     )
 }
 

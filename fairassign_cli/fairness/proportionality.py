@@ -11,6 +11,7 @@ from fairassign_cli.fairness.verdict import (
     verdict_from,
 )
 from fairassign_cli.model.arrays import offsets, quotients, run_starts
+from fairassign_cli.model.tolerances import CLOSE
 
 
 def check_prop(case: Case, _: Budget) -> Verdict:
@@ -18,12 +19,12 @@ def check_prop(case: Case, _: Budget) -> Verdict:
     lists = market.preferences
     classes = np.flatnonzero(case.prefix_high < case.unit)
     agent, own = lists.class_owner[classes], case.prefix_high[classes]
-    seats_so_far = offsets(market.seats[lists.item])
+    seats_so_far = offsets(market.limits.item_seats[lists.item])
     seats = seats_so_far[lists.class_start[classes + 1]] - seats_so_far[lists.start[agent]]
     above, out_of = ranks.within(ranks.type_of[agent], seats)
     below = np.broadcast_to(out_of, above.shape)
     missing = quotients(above, below, exact=False) - case.floats(own)
-    short = np.flatnonzero(missing > (-1e-11 if case.exact else (own == 0) * case.tolerance))
+    short = np.flatnonzero(missing > (-CLOSE if case.exact else (own == 0) * case.tolerance))
     if case.exact:
         due, held = above[short].astype(object), own[short].astype(object)
         short = short[due * case.unit > held * below[short].astype(object)]

@@ -20,9 +20,9 @@ from fairassign_cli.fairness.verdict import Verdict
 from fairassign_cli.model.arrays import Floats, Ints, over_one_denominator, quotients
 from fairassign_cli.model.highs import LinearSolution, linprog
 from fairassign_cli.model.results import Lottery
+from fairassign_cli.model.tolerances import LP_DUAL, LP_PRIMAL, LP_TIGHT, LP_ZERO
 
-_ZERO = 1e-10
-_ACCURACY = {"primal_feasibility_tolerance": _ZERO, "dual_feasibility_tolerance": 1e-9}
+_ACCURACY = {"primal_feasibility_tolerance": LP_PRIMAL, "dual_feasibility_tolerance": LP_DUAL}
 TOO_CLOSE = Verdict("unknown", "the odds lie too close to the boundary for the linear programme")
 
 
@@ -50,15 +50,15 @@ def search(
         budget.spend(4 + columns.nnz * columns.shape[0] / 100_000)
         master = _master(columns, targets, limits, case.tolerance)
         weights = master.x[: len(outcomes)]
-        if master.cost < 10 * _ZERO:
+        if master.cost < 10 * LP_PRIMAL:
             return _lottery(
-                case, support, requirement, outcomes[weights > 1e-13], weights[weights > 1e-13]
+                case, support, requirement, outcomes[weights > LP_ZERO], weights[weights > LP_ZERO]
             )
         prices, penalties = master.equality_prices[:-1], np.maximum(-master.inequality_prices, 0)
         found, best_score = pricer.best(prices, penalties)
         # A lottery with the odds would average at least this score, so some term would reach it.
         needed = prices @ targets - penalties @ limits
-        leeway = (case.tolerance + 1e-13) * (np.abs(prices).sum() + penalties.sum())
+        leeway = (case.tolerance + LP_ZERO) * (np.abs(prices).sum() + penalties.sum())
         if needed - leeway > best_score:
             return Refutation(penalties, (needed - leeway - best_score) / (penalties.sum() or 1))
         seen = {outcome.tobytes() for outcome in outcomes}
@@ -88,7 +88,7 @@ def _master(
 ) -> LinearSolution:
     """Minimise the total miss. Rounded odds may miss by their tolerance for free."""
     rows, count = columns.shape
-    equal, free = len(targets) + 1, 0.99 * tolerance if tolerance > 1e-8 else 0
+    equal, free = len(targets) + 1, 0.99 * tolerance if tolerance > LP_TIGHT else 0
     identity = eye_array(rows, format="csc")
     matrix = hstack(
         (columns, -identity, identity[:, :equal], identity[:, : equal - 1]), format="csr"
@@ -118,7 +118,7 @@ def _lottery(
         columns = _columns(support, requirement, outcomes).toarray().astype(np.int64)
         sides = [Fraction(int(value), case.unit) for value in support.value] + [Fraction(1)]
         sides += [Fraction(int(limit), requirement.denominator) for limit in requirement.limits]
-        tight = np.flatnonzero(np.abs(columns @ weights - np.array(sides, dtype=float)) < 1e-8)
+        tight = np.flatnonzero(np.abs(columns @ weights - np.array(sides, dtype=float)) < LP_TIGHT)
         shares = _solve_exactly(columns[tight], [sides[row] for row in tight])
     kept = [index for index, share in enumerate(shares) if share > 0]
     numerators, _ = over_one_denominator(shares[index] for index in kept)

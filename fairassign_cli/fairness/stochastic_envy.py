@@ -7,7 +7,6 @@ import numpy as np
 
 from fairassign_cli.fairness.case import Budget, Case, OutOfWork
 from fairassign_cli.fairness.overlaps import (
-    CLOSE,
     Overlaps,
     overlaps,
     own_prefixes,
@@ -15,6 +14,7 @@ from fairassign_cli.fairness.overlaps import (
 )
 from fairassign_cli.fairness.verdict import MOST_WITNESSES, Envy, Verdict, Witness, verdict_from
 from fairassign_cli.model.arrays import Floats, Ints
+from fairassign_cli.model.tolerances import CLOSE
 
 
 def check_sef(case: Case, budget: Budget) -> Verdict:

@@ -8,8 +8,7 @@ from fairassign_cli.fairness.case import Case
 from fairassign_cli.model.arrays import Flags, Ints, Numbers, offsets
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import outcome_type
-
-_DUST = 1e-11  # in floats, less than this is no reason to allow an outcome or an empty seat
+from fairassign_cli.model.tolerances import NEGLIGIBLE
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +25,7 @@ class Support:
 
     @classmethod
     def of(cls, case: Case) -> "Support":
-        market, dust = case.market, 0 if case.exact else _DUST
+        market, dust = case.market, 0 if case.exact else NEGLIGIBLE
         everyone = np.arange(len(market.agents))
         agent = np.concatenate((case.odds.agent, everyone))
         item = np.concatenate((case.odds.item, np.full_like(everyone, market.nothing)))
@@ -52,7 +51,7 @@ class Support:
         market, choices = self.market, np.diff(self.start)
         free = np.flatnonzero(choices > 1)
         is_free = choices[self.agent] > 1
-        room = np.append(market.seats, len(choices))
+        room = np.append(market.limits.item_seats, len(choices))
         room -= np.bincount(self.item[~is_free], minlength=len(room))
         takers = np.bincount(self.item[is_free], minlength=len(room))  # still to choose
         must_fill = np.append(self.always_full, False)

@@ -18,7 +18,8 @@ from fairassign_cli.model.arrays import (
     run_starts,
 )
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import FLOAT_TOLERANCE, Lottery, differences, outcome_type
+from fairassign_cli.model.results import Lottery, differences, outcome_type
+from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 
 
 def the_only_lottery(case: Case) -> Lottery | None:

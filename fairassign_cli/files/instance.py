@@ -19,11 +19,12 @@ from fairassign_cli.files.document import Document, from_python, parse, without_
 from fairassign_cli.files.names import Names, look_alikes
 from fairassign_cli.files.ranked_lists import read_lists
 from fairassign_cli.files.rankings import read_rankings
+from fairassign_cli.files.rules import RuleReader
 from fairassign_cli.files.schema import INSTANCE
 from fairassign_cli.files.score_model import biased_groups, read_groups, read_score_model
 from fairassign_cli.files.text import WORKBOOK_MARKS, decode, encodable, label_of, read_bytes
 from fairassign_cli.files.validation import validated
-from fairassign_cli.model.arrays import Floats, Ints, offsets, run_starts
+from fairassign_cli.model.arrays import Floats, Ints
 from fairassign_cli.model.beliefs import Rankings, ScoreModel
 from fairassign_cli.model.market import Market, Preferences
 from fairassign_cli.priority.scores import impossible_scores
@@ -67,7 +68,7 @@ def _read(document: Document) -> Market:
     stated_agents = data["agents"] if isinstance(data.get("agents"), dict) else {}
     agents, agent_order = _declare(document, "agents", stated_agents)
     items, item_order = _declare(document, "items", data.get("items"))
-    for key in ("preferences", "groups"):
+    for key in ("preferences", "groups", "barred", "holds", "details"):
         if key in stated_agents:
             message = f"this makes an agent named {key!r}; if it belongs to one, indent it further"
             document.warning(("agents", key), message)
@@ -81,24 +82,27 @@ def _read(document: Document) -> Market:
         [entry.get("groups") if type(entry) is dict else None for entry in entries],
         list(biased_groups(model)) if isinstance(model, dict) else [],
     )
+    rules = RuleReader(document, agents, items, entries, groups)
     if document.problems:
         document.report()
     assert preferences is not None and priority is not None
 
-    seats = valid["items"] if isinstance(valid["items"], dict) else dict.fromkeys(valid["items"], 1)
     market = Market(
         agents=tuple(agents.declared),
         items=tuple(items.declared),
-        seats=np.array([seats[name] for name in items.declared], dtype=np.int64),
+        limits=rules.limits(valid),
         preferences=preferences,
         priority=priority,
         agent_order=agent_order,
         item_order=item_order,
         scores=_scores(valid["agents"], agent_order),
         groups=groups,
+        rules=rules.rules(valid),
+        details=rules.details(valid),
         name=valid.get("name"),
         description=valid.get("description"),
     )
+    market = rules.applied_to(market)
     _check_scores(document, market)
     document.report()
     return market
@@ -149,11 +153,7 @@ def _read_preferences(
         document.warning((), f"items are repeated in {counted(rest, 'more place')}")
 
     row, place, item = (np.delete(column, repeats) for column in (read.row, read.place, read.found))
-    start = offsets(np.bincount(row, minlength=len(entries)))
-    classes = run_starts(row, place).cumsum() - 1
-    if len(item) and classes[-1] + 1 < len(item):
-        item = item[np.lexsort((item, classes))]
-    return Preferences(start, item, classes - classes[start[row]])
+    return Preferences.of(len(entries), row, place, item)
 
 
 def _read_priority(

@@ -15,6 +15,7 @@ from fairassign_cli.files.numbers import read_fraction
 from fairassign_cli.files.ranked_lists import read_lists
 from fairassign_cli.model.arrays import offsets, over_one_denominator, run_starts
 from fairassign_cli.model.beliefs import Rankings
+from fairassign_cli.model.tolerances import WEIGHTS_SUM
 
 MOST_DENOMINATOR_DIGITS = 1_000
 _PATH = ("priority", "rankings")
@@ -77,7 +78,7 @@ def _read_weights(document: Document, stated: list[dict[str, Any]]) -> list[Frac
         are_chances = in_percent or (max(weights, default=0) <= 1 and denominator > 1)
         if not any(weights):
             document.problem(_PATH, "at least one weight must be positive")
-        elif are_chances and abs(total - 1) > 1e-9:
+        elif are_chances and abs(total - 1) > WEIGHTS_SUM:
             shown = Context(10).divide(total.numerator, total.denominator)  # no float holds 1e400
             document.warning(_PATH, f"the weights sum to {shown:g}; they are scaled to 1")
     return weights

@@ -20,6 +20,7 @@ from pydantic_core import core_schema
 from typing_extensions import TypedDict
 
 from fairassign_cli.files.numbers import read_fraction, read_real, read_whole
+from fairassign_cli.model.rules import GOALS
 from fairassign_cli.priority.orders import MOST_SAMPLES
 
 MOST_SEATS = 10**9
@@ -46,6 +47,13 @@ def _version(text: object) -> int:
 
 def _word(text: object) -> object:
     return text.strip().lower() if isinstance(text, str) else text
+
+
+def _truth(value: object) -> bool:
+    word = str(value).strip().lower()
+    if word not in ("true", "yes", "false", "no"):
+        raise ValueError(f"expected true or false, not {str(value)[:40]!r}")
+    return word in ("true", "yes")
 
 
 def by_type(expected: str, **tags: type | tuple[type, ...]) -> Discriminator:
@@ -81,6 +89,43 @@ Seats = Annotated[int, whole(0, MOST_SEATS), _COUNT]
 Samples = Annotated[int, whole(1, MOST_SAMPLES), _COUNT]
 Seed = Annotated[int, whole(0, 2**128), _COUNT]
 Word = BeforeValidator(_word)
+Truth = Annotated[bool, PlainValidator(_truth), WithJsonSchema({"type": "boolean"})]
+SomeNames = Annotated[
+    Annotated[list[Name], Tag(TAG + "many")]
+    | Annotated[Name, Tag(TAG + "one")]
+    | Annotated[None, Tag(TAG + "none")],
+    by_type("expected a name or a list of names", many=list, one=str, none=type(None)),
+]
+Prefers = Annotated[
+    list[Place] | None,
+    Field(description="Agents, best first; an inner list is a tier; all others share a last tier"),
+]
+Details = Annotated[
+    dict[Text, Name | None] | None, Field(description="Text that is only shown in results")
+]
+Goal = Annotated[Literal[GOALS], Word]  # type: ignore[valid-type]
+
+
+@with_config(CLOSED)
+class Item(TypedDict):
+    seats: Seats
+    minimum: NotRequired[Seats | None]
+    optional: NotRequired[
+        Annotated[Truth | None, Field(description="It reaches its minimum, or is closed")]
+    ]
+    only: NotRequired[Annotated[SomeNames, Field(description="Groups whose members may take it")]]
+    prefers: NotRequired[Prefers]
+    details: NotRequired[Details]
+
+
+@with_config(CLOSED)
+class Pool(TypedDict):
+    """Limits that items share. Two pools are disjoint, or one lies inside the other."""
+
+    items: Annotated[list[Name], Field(min_length=1)]
+    seats: NotRequired[Seats | None]
+    minimum: NotRequired[Seats | None]
+    prefers: NotRequired[Prefers]
 
 
 @with_config(CLOSED)
@@ -95,6 +140,9 @@ class Agent(TypedDict, total=False):
         | Annotated[None, Tag(TAG + "none")],
         by_type("expected a list of groups", many=list, one=str, none=type(None)),
     ]
+    barred: Annotated[SomeNames, Field(description="Items that she never gets")]
+    holds: Annotated[Name | None, Field(description="She gets this item, or one that she prefers")]
+    details: Details
 
 
 @with_config(CLOSED)
@@ -148,6 +196,10 @@ class Priority(TypedDict, total=False):
     scores: Scores | None
 
 
+ItemEntry = Annotated[
+    Annotated[Seats, Tag(TAG + "counted")] | Annotated[Item, Tag(TAG + "described")],
+    Discriminator(lambda value: TAG + ("described" if isinstance(value, dict) else "counted")),
+]
 AgentEntry = Annotated[
     Annotated[list[Place], Tag(TAG + "listed")]
     | Annotated[Agent, Tag(TAG + "described")]
@@ -169,11 +221,21 @@ class Instance(TypedDict):
     name: NotRequired[Name | None]
     description: NotRequired[Name | None]
     items: Annotated[
-        Annotated[dict[str, Seats], Field(min_length=1), Tag(TAG + "counted")]
+        Annotated[dict[str, ItemEntry], Field(min_length=1), Tag(TAG + "counted")]
         | Annotated[list[Name], Field(min_length=1), Tag(TAG + "single")],
         by_type("expected `name: seats` pairs, or a list of names", counted=dict, single=list),
     ]
+    pools: NotRequired[dict[Text, Pool] | None]
     agents: Annotated[dict[str, AgentEntry], Field(min_length=1)]
+    unlisted: NotRequired[Annotated[Literal["never", "last"], Word] | None]
+    goals: NotRequired[
+        Annotated[
+            Annotated[list[Goal], Tag(TAG + "many")]
+            | Annotated[Goal, Tag(TAG + "one")]
+            | Annotated[None, Tag(TAG + "none")],
+            by_type("expected a list of goals", many=list, one=str, none=type(None)),
+        ]
+    ]
     priority: NotRequired[
         Annotated[
             Annotated[Priority, Tag(TAG + "stated")]
@@ -193,6 +255,8 @@ INSTANCE = TypeAdapter(Instance)
 _SECTIONS: dict[tuple[str, ...], type] = {
     (): Instance,
     ("agents", "*"): Agent,
+    ("items", "*"): Item,
+    ("pools", "*"): Pool,
     ("priority",): Priority,
     ("priority", "rankings", "*"): Ranking,
     ("priority", "scores"): Scores,

@@ -13,6 +13,7 @@ from fairassign_cli.lottery.tickets import Balanced, balanced, in_tickets
 from fairassign_cli.model.arrays import Ints, integers, over_one_denominator, sum_by
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Lottery, Odds, outcome_type
+from fairassign_cli.model.tolerances import WHOLE_TOTAL
 
 MOST_CELLS = 10_000_000  # terms × agents
 _FLOAT_REST = 2**31  # in floats, stop once all but this part of the weight (5e-10) is placed
@@ -75,7 +76,9 @@ def _in_integers(market: Market, odds: Odds) -> tuple[Balanced, int]:
     unit = 2 ** min(52, 61 - (agents + market.nothing).bit_length())
     # Residue must not leave a chance of nothing to someone who is sure of a seat.
     total = sum_by(odds.agent, odds.share, agents)[odds.agent]
-    shares = np.where(np.abs(total - 1) < 1e-10, odds.share / np.maximum(total, 0.5), odds.share)
+    shares = np.where(
+        np.abs(total - 1) < WHOLE_TOTAL, odds.share / np.maximum(total, 0.5), odds.share
+    )
     tickets = in_tickets(market, Odds(odds.agent, odds.item, shares), unit)
     return balanced(market, tickets.agent, tickets.item, tickets.share, unit), unit
 

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterable
-from dataclasses import astuple
 from hashlib import sha256
 
 import numpy as np
@@ -35,9 +34,17 @@ def _stated(distribution: Distribution | None) -> object:
     return [distribution.family, (distribution.first + 0).hex(), (distribution.second + 0).hex()]
 
 
+def _origin(origin: Origin) -> list[object]:
+    samples = (one and [one.samples, one.seed] for one in (origin.priority, origin.estimate))
+    return [origin.algorithm, *samples, origin.protected]
+
+
 def instance_fingerprint(market: Market) -> str:
     lists, priority = market.preferences, market.priority
-    parts = [_words(values) for values in (market.seats, lists.length, lists.item, lists.level)]
+    parts = [
+        _words(values)
+        for values in (market.limits.item_seats, lists.length, lists.item, lists.level)
+    ]
     if isinstance(priority, Rankings):
         parts += [_json(["rankings", [f"{w:x}" for w in priority.weights]]), _words(priority.ahead)]
     else:
@@ -61,7 +68,7 @@ def odds_fingerprint(market: Market, tickets: Odds, picked_by: Origin | None) ->
     columns = (tickets.agent, tickets.item, tickets.share)
     parts = [_words(column[order]) for column in columns]
     if picked_by:
-        parts.append(_json([instance_fingerprint(market), *astuple(picked_by)]))
+        parts.append(_json([instance_fingerprint(market), *_origin(picked_by)]))
     return _digest("fairassign-odds/1", market, parts)
 
 
@@ -72,4 +79,4 @@ def lottery_fingerprint(market: Market, terms: Lottery) -> str:
 
 def draw_fingerprint(market: Market, seed: str, procedure: str, origin: Origin) -> str:
     """Shows an edited seed even where the new one happens to draw the same outcome."""
-    return _digest("fairassign-draw/1", market, [_json([seed, procedure, *astuple(origin)])])
+    return _digest("fairassign-draw/1", market, [_json([seed, procedure, *_origin(origin)])])

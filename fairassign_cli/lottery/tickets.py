@@ -21,7 +21,12 @@ def in_tickets(market: Market, odds: Odds, unit: int = TICKETS) -> Odds:
     """Round feasible odds to multiples of 1 / `unit` that overdraw no agent and no item."""
     tickets = rounded_down(np.clip(odds.share, 0, 1), unit)
     _trim(tickets, odds.agent, odds.item, np.full(len(market.agents), unit))
-    _trim(tickets, odds.item, odds.agent, np.minimum(market.seats, len(market.agents)) * unit)
+    _trim(
+        tickets,
+        odds.item,
+        odds.agent,
+        np.minimum(market.limits.item_seats, len(market.agents)) * unit,
+    )
     held = tickets > 0
     return replace(odds, agent=odds.agent[held], item=odds.item[held], share=tickets[held])
 

@@ -1,13 +1,15 @@
-"""Who wants what, how many seats there are, and what is believed about the priority."""
+"""Who wants what, what is permitted, and what is believed about the priority."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from fairassign_cli.model.arrays import Flags, Floats, Ints, offsets, row_numbers, run_starts
 from fairassign_cli.model.beliefs import Rankings, ScoreModel
+from fairassign_cli.model.limits import Limits
+from fairassign_cli.model.rules import FORCING_KEYS, RULE_KEYS, Details, Rules, pair_keys
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +22,15 @@ class Preferences:
     start: Ints  # [agent]: her first entry, with one more at the end
     item: Ints  # [entry]
     level: Ints  # [entry]: how many of her classes are better
+
+    @classmethod
+    def of(cls, agent_count: int, owner: Ints, place: Ints, item: Ints) -> "Preferences":
+        """From entries sorted by owner and place. Entries that share both are tied."""
+        start = offsets(np.bincount(owner, minlength=agent_count))
+        classes = run_starts(owner, place).cumsum() - 1
+        if len(item) and classes[-1] + 1 < len(item):
+            item = item[np.lexsort((item, classes))]
+        return cls(start, item, classes - classes[start[owner]])
 
     @cached_property
     def length(self) -> Ints:
@@ -41,7 +52,7 @@ class Preferences:
 
     @cached_property
     def class_count(self) -> Ints:
-        """[agent]: how many classes she has, which is also the level of staying unassigned."""
+        """[agent]: how many classes her list has."""
         count, listing = np.zeros_like(self.length), self.length > 0
         count[listing] = self.level[self.start[1:][listing] - 1] + 1
         return count
@@ -58,40 +69,175 @@ class Preferences:
     @cached_property
     def lookup(self) -> tuple[Ints, Ints]:
         """Sorted (agent, item) keys with their levels, ended by a key above all others."""
-        keys = self.owner << 32 | self.item
+        keys = pair_keys(self.owner, self.item)
         order = np.argsort(keys, kind="stable")
         return np.append(keys[order], np.iinfo(np.int64).max), np.append(self.level[order], 0)
 
 
 @dataclass(frozen=True, eq=False)
 class Market:
-    """An instance. Ids follow the sorted names, so the order of a file changes no result."""
+    """An instance. Ids follow the sorted names, so the order of a file changes no result.
+
+    Ask it what is permitted: `limits` for seats, pools and minimums, `may_take` for eligibility,
+    `permits` for whole assignments.
+    """
 
     agents: tuple[str, ...]
     items: tuple[str, ...]
-    seats: Ints
-    preferences: Preferences
+    limits: Limits
+    preferences: Preferences  # without what `only`, `barred` and `holds` take off the lists
     priority: Rankings | ScoreModel
     agent_order: Ints  # the ids in the order of the input, for showing
     item_order: Ints
     scores: Floats | None = None  # NaN where an agent has none
     groups: Mapping[str, Flags] = field(default_factory=dict)
+    rules: Rules = field(default_factory=Rules)
+    details: Details = field(default_factory=Details)
     name: str | None = None
     description: str | None = None
     source: str | None = None  # the file, as it was named
+    closed: tuple[int, ...] = ()  # optional items that `closing` has taken out of the limits
+    closed_from: "Market | None" = None  # set once it is settled which optional items close
+
+    @property
+    def seats(self) -> Ints:
+        """[item]: the seats that the instance states, for callers of `fa.load`."""
+        return self.stated.limits.item_seats
 
     @property
     def nothing(self) -> int:
         """The item id that stands for staying unassigned."""
         return len(self.items)
 
+    @property
+    def stated(self) -> "Market":
+        """The market as its instance states it, before any item was closed."""
+        return self.closed_from or self
+
+    def closing(self, items: Iterable[int]) -> "Market":
+        """The market in which these optional items are closed and the others' minimums bind."""
+        stated, closed = self.stated, tuple(sorted(map(int, items)))
+        if not stated.rules.optional:
+            return stated
+        limits = stated.limits.without(closed)
+        return replace(stated, limits=limits, closed=closed, closed_from=stated)
+
+    def closing_unused(self, used: Ints) -> "Market":
+        """`closing` for submitted odds, in which only the items `used` have any."""
+        return self.closing(np.setdiff1d(self.rules.optional, used))
+
+    @cached_property
+    def rule_keys(self) -> tuple[str, ...]:
+        """The keys of the rules that the instance has. A plain market has none."""
+        limits, rules = self.stated.limits, self.rules
+        present = {
+            "pools": bool(limits.pools),
+            "minimum": bool(limits.minimum.any()),
+            "optional": bool(rules.optional),
+            "only": bool(rules.only),
+            "barred": bool(len(rules.barred)),
+            "holds": rules.holds is not None,
+            "unlisted": rules.unlisted_last,
+            "goals": bool(rules.goals),
+            "prefers": rules.prefers is not None,
+        }
+        return tuple(key for key in RULE_KEYS if present[key])
+
+    @property
+    def has_forcing_rules(self) -> bool:
+        return any(key in FORCING_KEYS for key in self.rule_keys)
+
+    @cached_property
+    def is_holder(self) -> Flags:
+        """[agent]: she holds a seat, so she gets something on her list."""
+        holds = self.rules.holds
+        return np.zeros(len(self.agents), dtype=bool) if holds is None else holds >= 0
+
+    @cached_property
+    def has_last_class(self) -> Flags:
+        """[agent]: after her list comes one more class, of every other item that she may take."""
+        return ~self.is_holder & self.rules.unlisted_last
+
+    @cached_property
+    def nothing_level(self) -> Ints:
+        """[agent]: the level of staying unassigned."""
+        return self.preferences.class_count + self.has_last_class
+
+    @cached_property
+    def _open_by_group(self) -> tuple[Ints, Flags]:
+        """Which row each agent has, and [row, item or nothing]: `only` lets her take it."""
+        named = sorted({group for groups in self.rules.only.values() for group in groups})
+        known = [group for group in named if group in self.groups]
+        row = np.zeros(len(self.agents), dtype=np.int64)
+        for group in known:
+            row = np.unique(2 * row + self.groups[group], return_inverse=True)[1]
+        example = np.unique(row, return_index=True)[1]
+        is_open = np.ones((len(example), self.nothing + 1), dtype=bool)
+        for item, groups in self.rules.only.items():
+            inside = [self.groups[group][example] for group in groups if group in self.groups]
+            is_open[:, item] = np.any(inside, axis=0)
+        return row, is_open
+
+    def may_take(self, agent: Ints, item: Ints) -> Flags:
+        """Neither `only` nor `barred` keeps each agent from each item."""
+        row, is_open = self._open_by_group
+        allowed, barred = is_open[row[agent], item], self.rules.barred
+        if len(barred):
+            wanted = pair_keys(agent, item)
+            allowed &= barred.take(np.searchsorted(barred, wanted), mode="clip") != wanted
+        return allowed
+
+    @cached_property
+    def eligibility(self) -> tuple[Ints, Flags]:
+        """Which row each agent has, and [row, item]: `may_take`. Most agents share a row."""
+        row, is_open = self._open_by_group
+        barred_from: dict[int, list[int]] = {}
+        for key in self.rules.barred.tolist():
+            barred_from.setdefault(key >> 32, []).append(key & 0xFFFFFFFF)
+        row, rows = row.copy(), list(is_open[:, :-1])
+        known: dict[tuple[int, ...], int] = {}
+        for agent, items in barred_from.items():
+            if (pattern := (row[agent], *items)) not in known:
+                known[pattern] = len(rows)
+                rows.append(rows[row[agent]].copy())
+                rows[-1][items] = False
+            row[agent] = known[pattern]
+        return row, np.array(rows)
+
     def level_of(self, agent: Ints, item: Ints) -> Ints:
         """How many of her classes each agent prefers to the item.
 
-        `nothing` comes just after her list, and an unlisted item after that.
+        After her list come her last class, if she has one; then `nothing`; then the other items.
         """
         keys, levels = self.preferences.lookup
-        wanted = agent.astype(np.int64) << 32 | item
+        wanted = pair_keys(agent, item)
         found = np.searchsorted(keys, wanted)
-        unlisted = self.preferences.class_count[agent] + (item != self.nothing)
-        return np.where(keys[found] == wanted, levels[found], unlisted)
+        off_list = self.nothing_level[agent] + (item != self.nothing)
+        if self.rules.unlisted_last:
+            is_last = self.has_last_class[agent] & (item != self.nothing)
+            off_list = off_list - 2 * (is_last & self.may_take(agent, item))
+        return np.where(keys[found] == wanted, levels[found], off_list)
+
+    def may_end_with(self, agent: Ints, item: Ints) -> Flags:
+        """The rules about her alone let each agent end with each item, or with `nothing`.
+
+        Without forcing rules an item that she did not list is only wasteful. With them it is not
+        permitted, or it could meet a minimum or a goal.
+        """
+        if not self.has_forcing_rules:
+            return self.may_take(agent, item)
+        return self.level_of(agent, item) <= (self.nothing_level - self.is_holder)[agent]
+
+    def taken_in(self, outcomes: Ints) -> Ints:
+        """[term, item]: how many people it has, given `outcomes[term, agent]`."""
+        width = self.nothing + 1
+        keys = outcomes + width * np.arange(len(outcomes))[:, None]
+        return np.bincount(keys.ravel(), minlength=width * len(outcomes)).reshape(-1, width)[:, :-1]
+
+    def permits(self, outcomes: Ints) -> Flags:
+        """[term]: it keeps every rule but the goals, which take a search to judge."""
+        kept = self.limits.are_kept(self.taken_in(outcomes))
+        if self.rule_keys:
+            everyone = np.broadcast_to(np.arange(len(self.agents)), outcomes.shape)
+            kept &= self.may_end_with(everyone, outcomes.astype(np.int64)).all(axis=1)
+        return kept

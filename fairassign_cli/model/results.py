@@ -20,8 +20,6 @@ from fairassign_cli.model.arrays import (
 from fairassign_cli.model.beliefs import Sample
 from fairassign_cli.model.market import Market
 
-FLOAT_TOLERANCE = 1e-9  # how far a probability in floats may stand from its true value
-
 
 @dataclass(frozen=True)
 class Origin:
@@ -31,6 +29,7 @@ class Origin:
     priority: Sample | None = None  # the sample behind a priority from scores
     estimate: Sample | None = None  # the orders behind an estimate
     protected: tuple[str, ...] = ()
+    closed: tuple[str, ...] | None = None  # of the optional items, if there are any
 
 
 @dataclass(frozen=True, eq=False)

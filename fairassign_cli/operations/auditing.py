@@ -13,6 +13,7 @@ from fairassign_cli.fairness.properties import PROPERTIES, judge
 from fairassign_cli.fairness.verdict import Verdict
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Origin, Submission
+from fairassign_cli.model.tolerances import LAST_DIGITS
 from fairassign_cli.operations.recognising import as_picking
 from fairassign_cli.operations.sample_versions import as_sampled_for
 from fairassign_cli.priority.priority import Priority, RankedPriority, priority_of
@@ -60,12 +61,13 @@ class Audit:
     notes: tuple[str, ...] = ()
 
     @property
-    def exit_code(self) -> int:
+    def status(self) -> str:
+        """Of feasibility and the required properties together."""
         statuses = {
             self.feasibility.status,
             *(self.verdicts[name].status for name in self.required),
         }
-        return 1 if "fail" in statuses else 3 if "unknown" in statuses else 0
+        return next(status for status in ("fail", "unknown", "pass") if status in statuses)
 
 
 def case_for(market: Market, subject: Solution | Submission, standards: Standards) -> Case:
@@ -115,8 +117,9 @@ def audit(market: Market, subject: Solution | Submission, standards: Standards) 
     shares = np.abs(subject.odds.share.astype(float))
     if (ignored := shares[low_ends(shares, result.tolerance) == 0].sum()) > 10 * result.tolerance:
         notes.append(f"Odds below the tolerance count as 0, and they add up to {ignored:.2g}.")
-    step = _rounding_step(subject) if result.exit_code and standards.tolerance is None else None
-    if step and not _audit(market, subject, replace(standards, tolerance=step)).exit_code:
+    may_be_rounded = result.status != "pass" and standards.tolerance is None
+    step = _rounding_step(subject) if may_be_rounded else None
+    if step and _audit(market, subject, replace(standards, tolerance=step)).status == "pass":
         notes.append(f"The odds look rounded, and they pass with {_flag(step)}.")
     return replace(result, notes=tuple(notes))
 
@@ -124,7 +127,9 @@ def audit(market: Market, subject: Solution | Submission, standards: Standards) 
 def _audit(market: Market, subject: Solution | Submission, standards: Standards) -> Audit:
     case = case_for(market, subject, standards)
     required = (
-        _default_requirements(case.submission) if standards.require is None else standards.require
+        _default_requirements(market, case.submission)
+        if standards.require is None
+        else standards.require
     )
     feasibility = check_feasibility(case)
     verdicts = dict.fromkeys(PROPERTIES, Verdict("unknown", "the assignment is infeasible"))
@@ -135,11 +140,11 @@ def _audit(market: Market, subject: Solution | Submission, standards: Standards)
     return Audit(case.odds.origin, required, feasibility, verdicts, is_sampled, case.tolerance)
 
 
-def _default_requirements(submission: Submission) -> tuple[str, ...]:
+def _default_requirements(market: Market, submission: Submission) -> tuple[str, ...]:
     if submission.is_outcome:
         return ("ex-post",)
     algorithm = ALGORITHMS.get(submission.odds.origin.algorithm or "")
-    return (algorithm and algorithm.guarantees) or ("oe", "sef")
+    return (algorithm and algorithm.guarantees_in(market)) or ("oe", "sef")
 
 
 def _rounding_step(submission: Submission) -> float | None:
@@ -152,7 +157,9 @@ def _rounding_step(submission: Submission) -> float | None:
         numbers = np.array(
             [float(w * submission.stated_weight / lottery.total) for w in lottery.weights]
         )
-    places = next((n for n in range(9) if np.allclose(numbers.round(n), numbers, 0, 1e-14)), 0)
+    places = next(
+        (n for n in range(9) if np.allclose(numbers.round(n), numbers, 0, LAST_DIGITS)), 0
+    )
     return 10.0**-places if places >= 2 else None
 
 

@@ -9,12 +9,11 @@ import numpy as np
 from fairassign_cli.model.arrays import Floats, Ints, Number, inverse, quotients
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Origin
+from fairassign_cli.model.tolerances import FLOAT_TOLERANCE, NEGLIGIBLE
 from fairassign_cli.priority.priority import priority_of
 from fairassign_cli.priority.ranks import QUANTILES
-from fairassign_cli.solvers.algorithms import PickingTrace, Solution
+from fairassign_cli.solvers.algorithms import Algorithm, PickingTrace, Solution, algorithm_named
 from fairassign_cli.solvers.eating import EatingTrace
-
-_DUST = 1e-11
 
 # Why she gets no more of a choice.
 Cause = Literal[
@@ -62,6 +61,7 @@ class Choice:
 @dataclass(frozen=True)
 class Explanation:
     agent: int
+    algorithm: Algorithm
     origin: Origin
     rank: Spread
     layer: Layer | None  # under CE
@@ -72,12 +72,12 @@ class Explanation:
 
 def explain(market: Market, solution: Solution, agent: int) -> Explanation:
     lists, odds, trace = market.preferences, solution.odds, solution.trace
-    hers = odds.agent == agent
+    algorithm, hers = algorithm_named(str(odds.origin.algorithm)), odds.agent == agent
     share_of = dict(zip(odds.item[hers].tolist(), odds.share[hers].tolist(), strict=True))
     bounds = lists.class_start[lists.first_class[agent] : lists.first_class[agent + 1] + 1]
     classes = np.split(lists.item, bounds)[1:-1]
     if isinstance(trace, EatingTrace):
-        timing = _eating_timing(trace, agent, classes, odds.origin.algorithm != "ps")
+        timing = _eating_timing(trace, agent, classes, algorithm.phase_name is not None)
     else:
         timing = _picking_timing(market, trace, agent, classes)
 
@@ -85,7 +85,9 @@ def explain(market: Market, solution: Solution, agent: int) -> Explanation:
     held: Number = zero
     for items, (available, gone_at) in zip(classes, timing, strict=True):
         shares = tuple(share_of.get(item, zero) for item in items.tolist())
-        cause = _cause(int(market.seats[items].sum()), float(held), float(sum(shares)), available)
+        cause = _cause(
+            int(market.limits.item_seats[items].sum()), float(held), float(sum(shares)), available
+        )
         choices.append(
             Choice(tuple(items.tolist()), shares, float(held), cause, available, gone_at)
         )
@@ -95,29 +97,29 @@ def explain(market: Market, solution: Solution, agent: int) -> Explanation:
     quartiles = ranks.quantiles[ranks.type_of[agent], :: QUANTILES // 4] + 1
     return Explanation(
         agent=agent,
+        algorithm=algorithm,
         origin=odds.origin,
         rank=Spread(*quartiles.tolist()),
-        layer=_layer(market, agent) if odds.origin.algorithm == "ce" else None,
+        layer=_layer(algorithm.layers(market), agent) if algorithm.layers else None,
         turn=_turn(trace, agent) if isinstance(trace, PickingTrace) else None,
         choices=tuple(choices),
-        unassigned=1 - held if odds.is_exact or 1 - held > _DUST else zero,
+        unassigned=1 - held if odds.is_exact or 1 - held > NEGLIGIBLE else zero,
     )
 
 
 def _cause(seats: int, better: float, own: float, available: float) -> Cause:
     if not seats:
         return "no-seats"
-    if better > 1 - _DUST and not own:
+    if better > 1 - NEGLIGIBLE and not own:
         return "not-needed"
-    if better + own > 1 - _DUST:
+    if better + own > 1 - NEGLIGIBLE:
         return "lasted"
     if own:
         return "ran-out"
-    return "gone-before" if available < _DUST else "gone-meanwhile"
+    return "gone-before" if available < NEGLIGIBLE else "gone-meanwhile"
 
 
-def _layer(market: Market, agent: int) -> Layer:
-    layers = priority_of(market).dominance.layers
+def _layer(layers: Ints, agent: int) -> Layer:
     sizes, hers = np.bincount(layers), int(layers[agent])
     return Layer(hers + 1, len(sizes), int(sizes[hers]), int(sizes[:hers].sum()))
 
@@ -128,7 +130,10 @@ def _eating_timing(
     times = np.array([trace.ran_out[items].max() for items in classes])
     passed = trace.schedule.eaten_by(agent, times).tolist()
     return [
-        (min(share, 1.0), ceil(time - 1e-9) if has_phases and isfinite(time) and time else None)
+        (
+            min(share, 1.0),
+            ceil(time - FLOAT_TOLERANCE) if has_phases and isfinite(time) and time else None,
+        )
         for share, time in zip(passed, times.tolist(), strict=True)
     ]
 
@@ -143,7 +148,7 @@ def _picking_timing(
     for items in classes:
         gone_at = None
         # With ties an early picker may be moved later, so no turn takes "the last seat".
-        if not market.preferences.has_ties and (seats := market.seats[items[0]]):
+        if not market.preferences.has_ties and (seats := market.limits.item_seats[items[0]]):
             takes = outcomes == items[0]
             if (filled := takes.sum(axis=1) == seats).any():
                 last = np.where(takes, position, 0).max(axis=1)

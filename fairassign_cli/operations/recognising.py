@@ -11,12 +11,12 @@ from fairassign_cli.lottery.tickets import TICKETS
 from fairassign_cli.model.arrays import Floats, Ints
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import (
-    FLOAT_TOLERANCE,
     Lottery,
     Odds,
     class_totals,
     differences,
 )
+from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.priority.priority import priority_of
 from fairassign_cli.solvers.algorithms import (
     ALGORITHMS,

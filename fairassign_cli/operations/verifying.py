@@ -12,7 +12,8 @@ from fairassign_cli.lottery.fingerprints import instance_fingerprint
 from fairassign_cli.lottery.tickets import TICKETS, from_tickets, in_tickets
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import FLOAT_TOLERANCE, Odds, Receipt, differences
+from fairassign_cli.model.results import Odds, Receipt, differences
+from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.operations.drawing import fingerprints_of, outcome_of, require_seed
 from fairassign_cli.operations.recognising import is_foreign, recorded_options, strays
 from fairassign_cli.operations.sample_versions import as_sampled_for

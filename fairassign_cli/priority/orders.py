@@ -30,12 +30,12 @@ class Orders:
         return Rankings(self.weights, inverse(self.agent))
 
 
-def require_room(samples: int, agents: int, setting: str) -> None:
+def require_room(samples: int, agents: int, source: str) -> None:
     most = min(MOST_SAMPLES, MOST_SAMPLED_CELLS // agents)
     if samples > most:
         raise InputError(
             f"{samples:,} samples of {agents:,} agents would need too much memory; "
-            f"lower {setting} to {most:,} or less"
+            f"lower {source} to {most:,} or less"
         )
 
 

@@ -35,6 +35,7 @@ from fairassign_cli.priority.scores import (
     sampled_orders,
     true_range,
 )
+from fairassign_cli.settings import setting
 
 
 class Priority(ABC):
@@ -103,7 +104,7 @@ class RankedPriority(Priority):
     def orders(self, sample: Sample | None) -> Orders:
         if sample is None:
             return all_orders(self.rankings)
-        require_room(sample.samples, self.rankings.ahead.shape[1], "--samples")
+        require_room(sample.samples, self.rankings.ahead.shape[1], setting("samples"))
         return some_orders(self.rankings, sample)
 
     def surely_before(self, agents: Ints, others: Ints) -> Flags:
@@ -127,8 +128,8 @@ class ScoredPriority(Priority):
     def _own_orders(self) -> Orders:
         return self._sampled(self._model.sample, "priority.scores.samples")
 
-    def _sampled(self, sample: Sample, setting: str) -> Orders:
-        require_room(sample.samples, len(self._market.agents), setting)
+    def _sampled(self, sample: Sample, source: str) -> Orders:
+        require_room(sample.samples, len(self._market.agents), source)
         agent = sampled_orders(self._market, self._model, self._cohorts, sample)
         return Orders((1,) * sample.samples, agent, sample)
 
@@ -139,7 +140,7 @@ class ScoredPriority(Priority):
     def orders(self, sample: Sample | None) -> Orders:
         if sample is None or sample == self.sample:
             return self._own_orders
-        return self._sampled(sample, "--samples")
+        return self._sampled(sample, setting("samples"))
 
     @cached_property
     def rankings(self) -> Rankings:
@@ -196,6 +197,7 @@ _known: WeakKeyDictionary[Market, Priority] = WeakKeyDictionary()
 
 def priority_of(market: Market) -> Priority:
     """The market's priority. It is kept with the market, so a sample is drawn only once."""
+    market = market.stated  # closing items changes no priority
     if market not in _known:
         _known[market] = _build(market)
     return _known[market]

@@ -1,11 +1,8 @@
-"""The table of algorithms, with what each guarantees.
-
-CE and UTE are from Shen, Wang, Zhu, Fain and Munagala, "Fairness in the Assignment Problem with
-Uncertain Priorities"; PS is Bogomolnaia and Moulin's.
-"""
+"""The table of algorithms. Nothing else branches on an algorithm's name."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -13,40 +10,49 @@ from fairassign_cli.errors import InputError, require_one_of
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Lottery, Odds, Origin
+from fairassign_cli.model.rules import RULE_KEYS
 from fairassign_cli.priority.orders import Orders
 from fairassign_cli.priority.priority import Priority, RankedPriority, priority_of
+from fairassign_cli.settings import setting
 from fairassign_cli.solvers.baselines import observed_ranking, protected_groups, rooney_orders
 from fairassign_cli.solvers.eating import EatingTrace, eat
+from fairassign_cli.solvers.eating_schedules import (
+    cycle_elimination,
+    layers_of,
+    probabilistic_serial,
+    unit_time_eating,
+)
 from fairassign_cli.solvers.picking import pick_in_turn
 from fairassign_cli.solvers.schedule import Schedule
 
 
-def cycle_elimination(market: Market, exact: bool) -> Schedule:
-    """Let each priority layer eat in turn from what the layers above it left."""
-    return Schedule.in_turns(priority_of(market).dominance.layers, exact)
-
-
-def unit_time_eating(market: Market, exact: bool) -> Schedule:
-    """In phase r, let each agent eat at her probability of standing at rank r."""
-    return Schedule(priority_of(market).ranks.intervals(), exact)
-
-
-def probabilistic_serial(market: Market, exact: bool) -> Schedule:
-    """Let everyone eat at once, whatever the priority."""
-    return Schedule.in_turns(np.zeros(len(market.agents), dtype=np.int64), exact)
-
-
 @dataclass(frozen=True)
 class Algorithm:
-    """Eating by a schedule, or else picking in turn."""
+    """One row of the table: eating by a schedule, or else picking in turn."""
 
     name: str
     title: str
+    turns: str  # how `explain` tells an agent who goes when
     guarantees: tuple[str, ...] = ()
+    supports: tuple[str, ...] = ()  # the rules that a market may have, of RULE_KEYS
+    guarantees_with_tiers: tuple[str, ...] = ()  # where items have `prefers`
     schedule: Callable[[Market, bool], Schedule] | None = None
+    phase_name: str | None = None  # what one phase of the schedule is to an agent
+    layers: Callable[[Market], Ints] | None = None  # if each agent eats in one phase of several
     by_observed_score: bool = False
     with_rooney_rule: bool = False
     is_baseline: bool = False
+
+    def guarantees_in(self, market: Market) -> tuple[str, ...]:
+        if market.rules.prefers:
+            return self.guarantees_with_tiers
+        # A forcing rule can need the seat that someone's rank is worth.
+        return tuple(p for p in self.guarantees if p != "prop" or not market.has_forcing_rules)
+
+    def require_support(self, market: Market) -> None:
+        if missing := [key for key in market.rule_keys if key not in self.supports]:
+            keys = ", ".join(f"`{key}`" for key in missing)
+            raise InputError(f"{self.name} does not support an instance with {keys}")
 
     def source(self, market: Market) -> Priority:
         """Where a picking algorithm takes its orders from."""
@@ -60,32 +66,68 @@ class Algorithm:
         return rooney_orders(orders, np.any([market.groups[g] for g in protected], axis=0))
 
 
+def _picking(name: str, title: str, **fields: Any) -> Algorithm:
+    turns = "Agents pick their best remaining choice one by one."
+    fields = {"guarantees_with_tiers": ("stable",)} | fields
+    return Algorithm(name, title, turns, supports=RULE_KEYS, **fields)
+
+
 _EATING = ("oe", "ex-post", "sef")
-_PICKING = ("ex-post", "lef", "1-lef", "prop")
-ALGORITHMS = {
-    algorithm.name: algorithm
-    for algorithm in (
-        Algorithm("ce", "Cycle Elimination", (*_EATING, "1-lef"), cycle_elimination),
-        Algorithm("ute", "Unit-Time Eating", (*_EATING, "prop"), unit_time_eating),
-        Algorithm("rsd", "Random Serial Dictatorship", _PICKING),
-        Algorithm("ps", "Probabilistic Serial", _EATING, probabilistic_serial),
-        Algorithm("naive", "Observed scores", by_observed_score=True, is_baseline=True),
-        Algorithm("random-naive", "Random order from the priority", is_baseline=True),
-        Algorithm(
-            "rooney",
-            "Observed scores with the Rooney rule",
-            by_observed_score=True,
-            with_rooney_rule=True,
-            is_baseline=True,
-        ),
-        Algorithm(
-            "random-rooney",
-            "Random order with the Rooney rule",
-            with_rooney_rule=True,
-            is_baseline=True,
-        ),
-    )
-}
+_ROWS = (
+    Algorithm(
+        "ce",
+        "Cycle Elimination",
+        turns="Layers take turns, best first.",
+        guarantees=(*_EATING, "1-lef"),
+        supports=RULE_KEYS,
+        guarantees_with_tiers=("stable", "sef", "1-lef"),
+        schedule=cycle_elimination,
+        phase_name="layer",
+        layers=layers_of,
+    ),
+    Algorithm(
+        "ute",
+        "Unit-Time Eating",
+        turns="Ranks take turns, best first, and your turn is spread over them by your chance "
+        "of holding each.",
+        guarantees=(*_EATING, "prop"),
+        supports=RULE_KEYS,
+        guarantees_with_tiers=("stable", "sef"),
+        schedule=unit_time_eating,
+        phase_name="rank",
+    ),
+    _picking(
+        "rsd",
+        "Random Serial Dictatorship",
+        guarantees=("ex-post", "lef", "1-lef", "prop"),
+        guarantees_with_tiers=("stable", "lef", "1-lef"),
+    ),
+    Algorithm(
+        "ps",
+        "Probabilistic Serial",
+        turns="This rule ignores the priority: all take their turn at once.",
+        guarantees=_EATING,
+        supports=RULE_KEYS,
+        guarantees_with_tiers=("stable", "sef"),
+        schedule=probabilistic_serial,
+    ),
+    _picking("naive", "Observed scores", by_observed_score=True, is_baseline=True),
+    _picking("random-naive", "Random order from the priority", is_baseline=True),
+    _picking(
+        "rooney",
+        "Observed scores with the Rooney rule",
+        by_observed_score=True,
+        with_rooney_rule=True,
+        is_baseline=True,
+    ),
+    _picking(
+        "random-rooney",
+        "Random order with the Rooney rule",
+        with_rooney_rule=True,
+        is_baseline=True,
+    ),
+)
+ALGORITHMS = {algorithm.name: algorithm for algorithm in _ROWS}
 
 
 def algorithm_named(name: str) -> Algorithm:
@@ -103,6 +145,8 @@ class SolverOptions:
     samples: int | None = None  # of orders, where they are too many to go through
     sample_seed: int | None = None
     protected: tuple[str, ...] = ()
+    # An earlier version of the draw brings its own way of picking: (market, orders) to outcomes.
+    pick: Callable[[Market, Ints], Ints] = pick_in_turn
 
     def __post_init__(self) -> None:
         for name, value, least in (("samples", self.samples, 1), ("seed", self.sample_seed, 0)):
@@ -126,7 +170,16 @@ class Solution:
 
 
 def solve(market: Market, name: str, options: SolverOptions) -> Solution:
+    """Run an algorithm of the table.
+
+    One without a schedule is Random Serial Dictatorship over its orders: in each, agents take
+    their best remaining choice in turn, and the odds are the average by weight (Abdulkadiroğlu
+    and Sönmez, "Random serial dictatorship and the core from random endowments in house
+    allocation problems", 1998). The baselines differ only in their orders, as section 6 of Shen,
+    Wang, Zhu, Fain and Munagala defines them.
+    """
     algorithm = algorithm_named(name)
+    algorithm.require_support(market)
     if options.protected:  # a mistyped group is an error, also where it would change nothing
         protected_groups(market, options.protected, algorithm.name)
     origin = Origin(algorithm.name, priority_of(market).sample)
@@ -142,10 +195,10 @@ def solve(market: Market, name: str, options: SolverOptions) -> Solution:
     if options.exact and sample:
         raise InputError(
             f"{algorithm.name} cannot be exact here: the priority allows too many orders to go "
-            "through; leave out --exact for an estimate"
+            f"through; leave out {setting('exact')} for an estimate"
         )
     orders = source.orders(sample)
     picked_in = algorithm.reorder(market, orders.agent, protected)
     origin = replace(origin, estimate=orders.estimate, protected=protected)
-    lottery = Lottery(orders.weights, pick_in_turn(market, picked_in), options.exact, origin)
+    lottery = Lottery(orders.weights, options.pick(market, picked_in), options.exact, origin)
     return Solution(lottery.odds(market), PickingTrace(orders, picked_in, lottery))

@@ -9,6 +9,7 @@ from fairassign_cli.model.arrays import Flags, Ints, even_batches
 from fairassign_cli.model.beliefs import Rankings, ScoreModel
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.spelling import fold
+from fairassign_cli.settings import setting
 
 
 def observed_ranking(market: Market, algorithm: str) -> Rankings:
@@ -37,7 +38,7 @@ def protected_groups(market: Market, named: Sequence[str], algorithm: str) -> tu
     if market.groups:
         raise InputError(
             f"{algorithm} needs a protected group, and no group has a bias; "
-            f"name one with --protected (there are {some_of(list(market.groups))})"
+            f"name one with {setting('protected')} (there are {some_of(list(market.groups))})"
         )
     raise InputError(f"{algorithm} needs a protected group, but no agent has `groups`")
 

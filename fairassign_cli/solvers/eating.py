@@ -16,11 +16,12 @@ from fairassign_cli.errors import InputError
 from fairassign_cli.model.arrays import Floats, Ints, Number, Numbers, sum_by
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
+from fairassign_cli.model.tolerances import LAST_DIGITS, RESIDUE
+from fairassign_cli.settings import setting
 from fairassign_cli.solvers.schedule import Schedule
 from fairassign_cli.solvers.stock import SingleItems, Stock
 from fairassign_cli.solvers.tied_stock import TiedItems
 
-_RESIDUE = 1e-12  # in floats, a share or a time this small is rounding
 _MOST_EXACT_STEPS = 6_000_000  # operations on small fractions: roughly half a minute
 _CLASSES_PER_STEP = 2**11  # when agents move on; it affects only the speed
 _LOOK_AHEAD = Fraction(1, 1024)  # looking past a phase's end shows what runs out exactly there
@@ -48,8 +49,8 @@ def eat(market: Market, schedule: Schedule) -> tuple[Odds, EatingTrace]:
 def _tidied(shares: Floats) -> Floats:
     """Show 0.75 as that, and not as 0.7499999999999999."""
     tidy = np.round(shares, 9)
-    shares = np.where(np.abs(shares - tidy) < 1e-14, tidy, shares)
-    return np.where(shares < _RESIDUE, 0.0, np.where(shares > 1 - _RESIDUE, 1.0, shares))
+    shares = np.where(np.abs(shares - tidy) < LAST_DIGITS, tidy, shares)
+    return np.where(shares < RESIDUE, 0.0, np.where(shares > 1 - RESIDUE, 1.0, shares))
 
 
 class _Meal:
@@ -61,9 +62,9 @@ class _Meal:
         self._menu_count = len(self._stock.is_open)
         self._list_end, self._longest_list = lists.first_class[1:], int(lists.class_count.max())
         self._look_ahead: Number = _LOOK_AHEAD if self._exact else float(_LOOK_AHEAD)
-        self._residue = 0 if self._exact else _RESIDUE
+        self._residue = 0 if self._exact else RESIDUE
         self._steps = 0.0
-        self.ran_out = np.where(market.seats > 0, np.inf, 0.0)
+        self.ran_out = np.where(market.limits.item_seats > 0, np.inf, 0.0)
 
         count, number = len(market.agents), object if self._exact else float
         self._claims = np.zeros(lists.first_class[-1], dtype=number)
@@ -171,5 +172,5 @@ class _Meal:
             if self._steps > _MOST_EXACT_STEPS:
                 raise InputError(
                     "exact fractions would take minutes on this instance; "
-                    "leave out --exact, and the odds are right to 1e-9"
+                    f"leave out {setting('exact')}, and the odds are right to 1e-9"
                 )

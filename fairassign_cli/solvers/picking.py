@@ -20,7 +20,9 @@ def pick_in_turn(market: Market, orders: Ints) -> Ints:
         lists = [[menus[menu] for menu in hers.tolist()] for hers in by_agent]
         for index, order in enumerate(orders):
             progress.report("Picking in turn", index / len(orders))
-            outcomes[index] = _pick_classes(lists, market.seats.tolist(), order.tolist())
+            outcomes[index] = _pick_classes(
+                lists, market.limits.item_seats.tolist(), order.tolist()
+            )
     else:
         for some in even_batches(len(orders), len(market.items) + _WINDOW, 2**22):
             np.put_along_axis(outcomes[some], orders[some], _pick_items(market, orders[some]), 1)
@@ -38,7 +40,7 @@ def _pick_items(market: Market, orders: Ints) -> Ints:
     )
     first = lists.start[:-1] + np.arange(agents)
     heads = windows[first]
-    left = np.tile(np.append(market.seats, agents + 1), count)
+    left = np.tile(np.append(market.limits.item_seats, agents + 1), count)
     is_left = left > 0
     base = np.repeat(np.arange(count)[:, None] * (market.nothing + 1), width, axis=1)
     row_start = np.arange(count) * width

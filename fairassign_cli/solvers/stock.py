@@ -31,8 +31,8 @@ class SingleItems:
 
     def __init__(self, market: Market, exact: bool) -> None:
         self.menu_of_class = market.preferences.item
-        self.is_open = np.append(market.seats > 0, True)
-        self._left = market.seats.astype(object if exact else float)
+        self.is_open = np.append(market.limits.item_seats > 0, True)
+        self._left = market.limits.item_seats.astype(object if exact else float)
         self._running_out = np.empty(0, dtype=np.int64)
 
     def lasts(self, rate: Numbers, horizon: Number) -> Number:

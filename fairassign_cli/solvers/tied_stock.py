@@ -17,9 +17,9 @@ _FLOAT_DUST = 1e-14
 class TiedItems:
     def __init__(self, market: Market, exact: bool) -> None:
         self._lists = market.preferences
-        self._seats = market.seats.tolist()
+        self._seats = market.limits.item_seats.tolist()
         self._dust = 0 if exact else _FLOAT_DUST
-        seated = as_bits(np.flatnonzero(market.seats).tolist())
+        seated = as_bits(np.flatnonzero(market.limits.item_seats).tolist())
         menus, self.menu_of_class = distinct_menus(market.preferences)
         # Cut down to the items left; a closed menu keeps the items that it had last.
         self._menus = [menu & seated for menu in menus]

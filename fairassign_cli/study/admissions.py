@@ -15,6 +15,7 @@ from fairassign_cli.priority.densities import Density, density_of
 from fairassign_cli.priority.orders import DEFAULT_SAMPLES, require_room
 from fairassign_cli.priority.posterior import Posterior
 from fairassign_cli.priority.randomness import Stream
+from fairassign_cli.settings import setting
 from fairassign_cli.study.generating import numbered
 
 BIASES = ("multiplicative", "additive")
@@ -40,10 +41,12 @@ class Admissions:
                 f"schools ({self.schools}), and at most {MOST_STUDENTS:,}"
             )
         if not 1 <= self.disadvantaged <= self.students:
-            raise InputError(f"--disadvantaged must be from 1 to the {self.students} students")
+            raise InputError(
+                f"{setting('disadvantaged')} must be from 1 to the {self.students} students"
+            )
         if not 1e-3 <= self.beta <= 1e3:
-            raise InputError(f"--beta must be from 0.001 to 1000, not {self.beta}")
-        require_room(self.samples, self.students, "--samples")
+            raise InputError(f"{setting('beta')} must be from 0.001 to 1000, not {self.beta}")
+        require_room(self.samples, self.students, setting("samples"))
 
 
 def admissions_instance(model: Admissions, seed: int, stream: Stream) -> dict[str, Any]:

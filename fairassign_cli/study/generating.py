@@ -12,6 +12,7 @@ from fairassign_cli.files.instance import MOST_AGENTS
 from fairassign_cli.model.arrays import Floats, Ints, even_batches
 from fairassign_cli.priority.orders import DEFAULT_SAMPLES, require_room
 from fairassign_cli.priority.randomness import Stream
+from fairassign_cli.settings import setting
 
 PRIORITIES = ("uniform", "tiers", "rankings", "scores")
 GROUP = "group-a"
@@ -79,15 +80,18 @@ def synthetic_instance(recipe: Recipe) -> dict[str, Any]:
 def _require_possible(recipe: Recipe, items: int, length: int, priority: str) -> None:
     for name, value in vars(recipe).items():
         if isinstance(value, float) and not (isfinite(value) and abs(value) < 1e9):
-            raise InputError(f"--{name.replace('_', '-')} must be an ordinary number, not {value}")
+            raise InputError(f"{setting(name)} must be an ordinary number, not {value}")
     if length > items:
-        raise InputError(f"--list-length {length} needs at least as many items, not {items}")
+        raise InputError(
+            f"{setting('list_length')} {length} needs at least as many items, not {items}"
+        )
     names = recipe.agents * (1 + length + recipe.rankings * (priority == "rankings"))
     if max(recipe.agents, items) > MOST_AGENTS or names > MOST_NAMES:
-        raise InputError("that is more than a file may hold; lower --agents or --list-length")
+        sizes = f"{setting('agents')} or {setting('list_length')}"
+        raise InputError(f"that is more than a file may hold; lower {sizes}")
     if priority == "scores":
         is_sampled = recipe.noise or recipe.group_share
-        require_room(recipe.samples, recipe.agents if is_sampled else 1, "--samples")
+        require_room(recipe.samples, recipe.agents if is_sampled else 1, setting("samples"))
 
 
 def _draw_lists(stream: Stream, popularity: Floats, agents: int, length: int) -> Ints:

@@ -24,7 +24,7 @@ def audit_entry(market: Market, audit: Audit) -> Entry:
         "tolerance": audit.tolerance,
         "feasible": audit.feasibility.status == "pass",
         "required": list(audit.required),
-        "ok": audit.exit_code == 0,
+        "ok": audit.status == "pass",
         "properties": {name: _verdict_data(market, one) for name, one in audit.verdicts.items()},
     }
     if audit.verdicts["sef"].status == "pass":  # scripts total the envy pairs

@@ -57,7 +57,10 @@ def _overdraft(market: Market, found: Overdraft) -> Data:
     if found.agent is not None:
         data["agent"] = market.agents[found.agent]
     if found.item is not None:
-        data |= {"item": market.items[found.item], "seats": int(market.seats[found.item])}
+        data |= {
+            "item": market.items[found.item],
+            "seats": int(market.limits.item_seats[found.item]),
+        }
     amount = precise(found.amount)
     match found.kind:
         case "negative":
@@ -152,7 +155,7 @@ def _shortfall(market: Market, found: Shortfall) -> Data:
 
 def _underfilled(market: Market, found: Underfilled) -> Data:
     agent, item = market.agents[found.agent], market.items[found.item]
-    seats = int(market.seats[found.item])
+    seats = int(market.limits.item_seats[found.item])
     return {
         "kind": "underfilled",
         "agent": agent,

@@ -44,32 +44,24 @@ class ExplanationView:
         found, agents = self.explanation, len(self.market.agents)
         where = "the sampled priority" if found.origin.priority else "the priority"
         lines = [f"Your rank in {where} is {_places(found.rank, agents)}."]
+        turns = [found.algorithm.turns]
         if layer := found.layer:
             company = counted(layer.size - 1, "other") if layer.size > 1 else "nobody else"
-            lines.append(
-                f"Layers take turns, best first. You are in layer {layer.number:,} of "
-                f"{layer.layers:,}, with {company}; earlier layers hold "
-                f"{counted(layer.ahead, 'agent')}. {_TURN}"
+            turns.append(
+                f"You are in layer {layer.number:,} of {layer.layers:,}, with {company}; "
+                f"earlier layers hold {counted(layer.ahead, 'agent')}."
             )
-        elif found.turn:
-            orders = " In the sampled orders your" if found.origin.estimate else " Your"
-            lines.append(
-                f"Agents pick their best remaining choice one by one.{orders} turn is "
-                f"{_places(found.turn, agents)}."
-            )
-        elif found.origin.algorithm == "ute":
-            lines.append(
-                "Ranks take turns, best first, and your turn is spread over them by your chance "
-                f"of holding each. {_TURN}"
-            )
+        if found.turn:
+            orders = "In the sampled orders your" if found.origin.estimate else "Your"
+            turns.append(f"{orders} turn is {_places(found.turn, agents)}.")
         else:
-            lines.append(f"This rule ignores the priority: all take their turn at once. {_TURN}")
-        return lines
+            turns.append(_TURN)
+        return [*lines, " ".join(turns)]
 
     def _when(self, choice: Choice) -> str:
         if choice.gone_at is None:
             return ""
-        return f" in the turn of {'layer' if self.explanation.layer else 'rank'} {choice.gone_at:,}"
+        return f" in the turn of {self.explanation.algorithm.phase_name} {choice.gone_at:,}"
 
     def _why(self, choice: Choice) -> str:
         seats = "Its seats" if len(choice.items) == 1 else "Their seats"
@@ -117,7 +109,7 @@ class ExplanationView:
             {
                 "item": market.items[item],
                 "choice": number,
-                "seats": int(market.seats[item]),
+                "seats": int(market.limits.item_seats[item]),
                 "probability": number_data(odds),
                 "cause": choice.cause,
                 "better": round(choice.better, 12),
@@ -149,7 +141,7 @@ class ExplanationView:
         yield Heading(f"{market.agents[found.agent]} under {title_of(found.origin.algorithm)}")
         yield Paragraph(self._rank_lines())
         rows = [
-            (str(number), market.items[item], f"{market.seats[item]:,}", chance(odds))
+            (str(number), market.items[item], f"{market.limits.item_seats[item]:,}", chance(odds))
             for number, _, item, odds in self._items()
         ]
         rows += [("", NOTHING, "", chance(found.unassigned))] if found.unassigned else []

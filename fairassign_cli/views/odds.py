@@ -13,6 +13,7 @@ from fairassign_cli.lottery.tickets import in_tickets
 from fairassign_cli.model.arrays import Ints, inverse, sum_by
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
+from fairassign_cli.model.tolerances import WHOLE_TOTAL
 from fairassign_cli.operations.figures import figures_of
 from fairassign_cli.solvers.algorithms import is_picking
 from fairassign_cli.views.blocks import Block, Heading, Paragraph, Rows, Table, previewed
@@ -55,7 +56,7 @@ def choices_of(market: Market, agent: Ints, item: Ints) -> list[int]:
 
 def odds_table(market: Market, odds: Odds) -> Table:
     rest = 1 - sum_by(odds.agent, odds.share, len(market.agents))
-    left_out = np.flatnonzero(rest > (0 if odds.is_exact else 1e-10))
+    left_out = np.flatnonzero(rest > (0 if odds.is_exact else WHOLE_TOTAL))
     agent = np.concatenate((odds.agent, left_out))
     order = _input_order(market, agent)
     agent, item = agent[order], np.append(odds.item, np.full_like(left_out, market.nothing))[order]
@@ -75,7 +76,7 @@ def summary_table(market: Market, odds: Odds) -> Table:
     filled = f"{figures.placed:,.1f}".removesuffix(".0")
     row = (
         *map(percent, (figures.first_choice, figures.top_three, figures.unassigned)),
-        f"{filled} of {int(market.seats.sum()):,}",
+        f"{filled} of {market.limits.total_seats:,}",
     )
     return Table(("First choice", "Top three", "Unassigned", "Seats filled"), [row], range(4))
 

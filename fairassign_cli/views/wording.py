@@ -11,6 +11,7 @@ from fairassign_cli.model.arrays import Number, Numbers
 from fairassign_cli.model.beliefs import Rankings, Sample
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Origin
+from fairassign_cli.model.tolerances import RESIDUE
 from fairassign_cli.solvers.algorithms import ALGORITHMS
 
 NOTHING = "(unassigned)"
@@ -26,7 +27,7 @@ def numbers_data(values: Numbers) -> list[Any]:
 
 def percent(value: float) -> str:
     """Only the impossible shows as 0% and only the certain as 100%."""
-    if 1e-12 < value < 0.0005 or 0.9995 <= value < 1 - 1e-12:
+    if RESIDUE < value < 0.0005 or 0.9995 <= value < 1 - RESIDUE:
         return "<0.1%" if value < 0.5 else ">99.9%"
     return f"{100 * value:.1f}".removesuffix(".0") + "%"
 
@@ -55,7 +56,7 @@ def joined(words: Sequence[str], last: str = "and", most: int = 6) -> str:
 
 
 def size_of(market: Market) -> str:
-    counts = (len(market.agents), len(market.items), int(market.seats.sum()))
+    counts = (len(market.agents), len(market.items), market.stated.limits.total_seats)
     return ", ".join(map(counted, counts, ("agent", "item", "seat")))
 
 
@@ -90,6 +91,8 @@ def origin_data(origin: Origin) -> dict[str, Any]:
         data["estimate"] = asdict(origin.estimate)
     if origin.protected:
         data["protected"] = list(origin.protected)
+    if origin.closed is not None:
+        data["closed"] = list(origin.closed)
     return data
 
 
@@ -107,4 +110,6 @@ def origin_lines(origin: Origin) -> list[str]:
         )
     if origin.protected:
         lines.append(f"Protected: {', '.join(origin.protected)}.")
+    if origin.closed:
+        lines.append(f"Closed: {joined(origin.closed, most=30)}.")
     return lines

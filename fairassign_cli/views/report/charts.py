@@ -7,6 +7,7 @@ import numpy as np
 from fairassign_cli.model.arrays import inverse, sum_by
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
+from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.operations.figures import Figures, first_choice_demand
 from fairassign_cli.views.odds import choices_of
 from fairassign_cli.views.wording import ordinal, percent
@@ -29,7 +30,7 @@ def choice_bar(figures: Figures) -> list[Segment]:
     return [
         Segment(band, round(100 * starts[band], 2), round(100 * share, 2), percent(share))
         for band, share in enumerate(shares)
-        if share > 1e-9
+        if share > FLOAT_TOLERANCE
     ]
 
 
@@ -45,7 +46,7 @@ class Demand:
 
 def demand_rows(market: Market, odds: Odds) -> list[Demand]:
     """The items, most oversubscribed first."""
-    wanted, seats = first_choice_demand(market), market.seats
+    wanted, seats = first_choice_demand(market), market.limits.item_seats
     filled = sum_by(odds.item, odds.share.astype(float), len(seats))
     # An item with more seats than there are agents must not squash the other bars.
     reach = np.minimum(seats, len(market.agents))

@@ -30,17 +30,7 @@ MOST_AGENTS_IN_GRAPH = 24
 MOST_AGENTS_LISTED = 1_000  # the search finds the others
 MOST_ITEMS_CHARTED = 60
 MOST_GROUPS_SHOWN = 24
-_MEANINGS = {
-    "oe": "No other odds are as good for everyone and better for someone.",
-    "ex-post": "The odds can be drawn so that no result leaves a trade that helps someone and "
-    "hurts nobody.",
-    "sef": "Nobody has reason to want the odds of someone whose priority is surely no better.",
-    "lef": "The odds can be drawn so that nobody envies another more often than that other "
-    "deserves to come first.",
-    "1-lef": "The odds can be drawn so that nobody envies someone who certainly ranks below them.",
-    "prop": "Everyone does at least as well as their rank would guarantee them if all had the "
-    "same wishes.",
-}
+_FEASIBILITY = "No seat is given twice, and nobody gets two."
 
 
 def report_html(market: Market, columns: Sequence[Compared], featured: str) -> Iterator[str]:
@@ -105,7 +95,7 @@ def _audit(market: Market, column: Compared) -> dict[str, Any]:
         {
             "name": name,
             "title": PROPERTIES[name].title if name in PROPERTIES else name,
-            "meaning": _MEANINGS.get(name, "No seat is given twice, and nobody gets two."),
+            "meaning": PROPERTIES[name].meaning if name in PROPERTIES else _FEASIBILITY,
             "verdict": verdict["verdict"],
             "is_required": is_required,
             "findings": [] if verdict["verdict"] == "pass" else audits.findings(name, verdict),

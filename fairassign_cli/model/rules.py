@@ -1,0 +1,70 @@
+"""The rules of a market other than its limits on seats."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fairassign_cli.model.arrays import Ints
+
+GOALS = ("placed", "worst-rank", "total-rank", "first-choices")
+# The instance's keys that make a market more than a plain one.
+RULE_KEYS = (
+    "pools",
+    "minimum",
+    "optional",
+    "only",
+    "barred",
+    "holds",
+    "unlisted",
+    "goals",
+    "prefers",
+)
+# These can force a seat on someone, or keep one from her that has room.
+FORCING_KEYS = ("minimum", "holds", "goals")
+
+
+def pair_keys(first: Ints, second: Ints) -> Ints:
+    """One sortable integer for each pair of ids."""
+    return np.asarray(first, dtype=np.int64) << 32 | second
+
+
+@dataclass(frozen=True, eq=False)
+class ItemTiers:
+    """Whom items prefer. The tiers belong to an item in no pool, or to an outermost pool."""
+
+    chooser: Ints  # [item]: the node whose tiers hold for it
+    keys: Ints  # sorted `pair_keys` of a node and an agent whom it names
+    tier: Ints  # [key]: 0 is best
+    last_tier: Ints  # [node]: the tier of everyone whom it does not name
+
+    def of(self, agent: Ints, item: Ints) -> Ints:
+        """Each agent's tier at each item."""
+        node = self.chooser[item]
+        if not len(self.keys):
+            return self.last_tier[node]
+        wanted = pair_keys(node, agent)
+        found = np.minimum(np.searchsorted(self.keys, wanted), len(self.keys) - 1)
+        return np.where(self.keys[found] == wanted, self.tier[found], self.last_tier[node])
+
+
+@dataclass(frozen=True, eq=False)
+class Rules:
+    """Each field's default is the absence of its rule."""
+
+    optional: tuple[int, ...] = ()  # items that reach their minimum or close
+    only: Mapping[int, tuple[str, ...]] = field(default_factory=dict)  # item: groups
+    # Sorted `pair_keys` of an agent and an item.
+    barred: Ints = field(default_factory=lambda: np.empty(0, dtype=np.int64))
+    holds: Ints | None = None  # [agent]: the item that she holds, or -1
+    unlisted_last: bool = False
+    goals: tuple[str, ...] = ()  # of GOALS, in order; each implies `placed`
+    prefers: ItemTiers | None = None
+
+
+@dataclass(frozen=True)
+class Details:
+    """Text that travels with agents or items into results, and decides nothing."""
+
+    of_agents: Mapping[int, Mapping[str, str]] = field(default_factory=dict)
+    of_items: Mapping[int, Mapping[str, str]] = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""The flow of permitted assignments, and the one search for paths in it."""
