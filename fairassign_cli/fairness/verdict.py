@@ -96,6 +96,7 @@ class Verdict:
     counts: str = "pair"  # what a violation is
     is_full_count: bool = True  # False if the work limit cut the count short
     proof: Lottery | None = None  # for a pass that rests on one particular lottery
+    excused: int = 0  # pairs whose envy would be a violation if the rules let it be mended
 
 
 def verdict_from(violations: int, counts: str, witnesses: list[Witness]) -> Verdict:
