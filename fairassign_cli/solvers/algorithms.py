@@ -15,6 +15,7 @@ from fairassign_cli.priority.orders import Orders
 from fairassign_cli.priority.priority import Priority, RankedPriority, priority_of
 from fairassign_cli.settings import setting
 from fairassign_cli.solvers.baselines import observed_ranking, protected_groups, rooney_orders
+from fairassign_cli.solvers.closing import closed_names, settled
 from fairassign_cli.solvers.eating import EatingTrace, eat
 from fairassign_cli.solvers.eating_schedules import (
     cycle_elimination,
@@ -182,7 +183,8 @@ def solve(market: Market, name: str, options: SolverOptions) -> Solution:
     algorithm.require_support(market)
     if options.protected:  # a mistyped group is an error, also where it would change nothing
         protected_groups(market, options.protected, algorithm.name)
-    origin = Origin(algorithm.name, priority_of(market).sample)
+    market = settled(market)
+    origin = Origin(algorithm.name, priority_of(market).sample, closed=closed_names(market))
     if algorithm.schedule:
         odds, trace = eat(market, algorithm.schedule(market, options.exact))
         return Solution(replace(odds, origin=origin), trace)

@@ -1,0 +1,139 @@
+"""The integer programme behind a closing: the flow of a market, with a switch on optional items.
+
+Once the switches are set it is a flow with whole bounds. Holding each measure at its best, one
+after another, keeps to a face of that flow, so only the switches need to be whole numbers.
+"""
+
+from dataclasses import dataclass
+from math import isqrt
+from typing import Any
+
+import numpy as np
+
+from fairassign_cli.model.arrays import Floats, Ints, ranges, row_numbers
+from fairassign_cli.model.market import Market
+
+
+@dataclass(frozen=True, eq=False)
+class Programme:
+    """`least <= matrix @ x <= most` and `0 <= x <= upper`. The other fields name columns."""
+
+    matrix: Any
+    least: Floats
+    most: Floats
+    upper: Floats
+    listed: Ints  # people who get one entry of their list
+    rank: Ints  # of each of these entries, from 1
+    unassigned: Ints
+    unlisted: Ints  # people who get an item of their last class
+    is_open: Ints  # [optional item]
+    shortfall: Ints  # [optional item]: people missing to its minimum; 0 unless `upper` is raised
+
+    def cost(self, columns: Ints, each: Ints | int = 1) -> Floats:
+        cost = np.zeros(len(self.upper))
+        cost[columns] = each
+        return cost
+
+
+class _Builder:
+    def __init__(self) -> None:
+        self.upper, self.least, self.most = np.empty(0), np.empty(0), np.empty(0)
+        self.cells: list[tuple[Ints, ...]] = []
+
+    def columns(self, upper: Floats) -> Ints:
+        self.upper = np.append(self.upper, upper)
+        return np.arange(len(self.upper) - len(upper), len(self.upper))
+
+    def rows(self, count: int, least: Floats | float = 0, most: Floats | float = 0) -> Ints:
+        self.least = np.append(self.least, np.broadcast_to(least, count))
+        self.most = np.append(self.most, np.broadcast_to(most, count))
+        return np.arange(len(self.least) - count, len(self.least))
+
+    def put(self, rows: Ints, columns: Ints, values: Floats | float = 1) -> None:
+        self.cells.append(tuple(np.broadcast_arrays(rows, columns, values)))
+
+    def arcs(self, tails: Ints, heads: Ints, upper: Floats | float) -> Ints:
+        """A node's row is what leaves it, less what enters."""
+        columns = self.columns(np.broadcast_to(upper, len(tails)))
+        self.put(tails, columns)
+        self.put(heads, columns, -1)
+        return columns
+
+    def matrix(self) -> Any:
+        from scipy.sparse import csr_array
+
+        rows, columns, values = map(np.concatenate, zip(*self.cells, strict=True))
+        return csr_array((values, (rows, columns)), shape=(len(self.least), len(self.upper)))
+
+
+def programme_of(market: Market) -> Programme:
+    limits, lists, build = market.limits, market.preferences, _Builder()
+    optional = np.array(market.rules.optional)
+    agent, count = _alike(market)
+    supply = build.rows(len(agent), count, count)
+    balance = build.rows(len(limits.seats))
+
+    entry = ranges(lists.start[agent], lists.length[agent])
+    owner, item = row_numbers(lists.length[agent]), lists.item[entry]
+    listed = build.arcs(supply[owner], balance[item], count[owner])
+    unassigned = build.columns(count * ~market.is_holder[agent])
+    build.put(supply, unassigned)
+    last = market.has_last_class[agent]
+    unlisted = _last_classes(build, market, agent[last], supply[last], balance)
+
+    # A switch times a billion seats would let a closed item leak people within the tolerance.
+    seats = np.minimum(limits.capacity, len(market.agents))
+    taken, inner = build.columns(seats), limits.parent >= 0
+    build.put(balance, taken)
+    build.put(balance[limits.parent[inner]], taken[inner], -1)
+    binding = np.setdiff1d(np.flatnonzero(limits.minimum), optional)
+    build.put(build.rows(len(binding), limits.minimum[binding], np.inf), taken[binding])
+
+    is_open, shortfall = build.columns(np.ones(len(optional))), build.columns(0 * optional)
+    enough, within = build.rows(len(optional), 0, np.inf), build.rows(len(optional), -np.inf, 0)
+    for rows, bound in ((enough, limits.minimum), (within, seats)):
+        build.put(rows, taken[optional])
+        build.put(rows, is_open, -bound[optional])
+    build.put(enough, shortfall)
+    rank = lists.level[entry] + 1
+    bounds = build.least, build.most, build.upper
+    return Programme(
+        build.matrix(), *bounds, listed, rank, unassigned, unlisted, is_open, shortfall
+    )
+
+
+def _alike(market: Market) -> tuple[Ints, Ints]:
+    """One agent of each set that the rules and the lists cannot tell apart, and the set's size."""
+    lists = market.preferences
+    entries, start = lists.level << 32 | lists.item, lists.start.tolist()
+    row = np.where(market.has_last_class, market.eligibility[0], -1 - market.is_holder)
+    first: dict[tuple[int, bytes], int] = {}
+    examples = [
+        first.setdefault((hers, entries[start[agent] : start[agent + 1]].tobytes()), agent)
+        for agent, hers in enumerate(row.tolist())
+    ]
+    return np.unique(examples, return_counts=True)
+
+
+def _last_classes(
+    build: _Builder, market: Market, agent: Ints, supply: Ints, balance: Ints
+) -> Ints:
+    """Lead these agents to every item that they may take, and return the arcs that leave them.
+
+    Those who are eligible alike share a node, which reaches whole blocks of items by one arc each.
+    That also leads to a person's own choices, but never when the fewest are off their lists.
+    """
+    if not len(agent):
+        return agent
+    row, is_open = market.eligibility
+    used, row = np.unique(row[agent], return_inverse=True)
+    is_open, everyone = is_open[used], len(market.agents)
+    items = np.arange(len(market.items))
+    width = isqrt(len(items))
+    is_whole = np.logical_and.reduceat(is_open, items[::width], axis=1)
+    shared, blocks = build.rows(len(used)), build.rows(is_whole.shape[1])
+    build.arcs(blocks[items // width], balance[items], everyone)
+    for heads, reached in ((blocks, is_whole), (balance, is_open & ~is_whole[:, items // width])):
+        tail, head = np.nonzero(reached)
+        build.arcs(shared[tail], heads[head], everyone)
+    return build.arcs(supply, shared[row], everyone)
