@@ -157,6 +157,41 @@ def test_distinct_scores():
     assert "noise" not in instance["priority"]["scores"]
 
 
+@pytest.mark.filterwarnings("error")  # no list has an item that its owner may not take
+def test_every_rule_reaches_the_instance():
+    instance = generated(
+        "--agents 100 --items 10 --ties 0.2 --pools 3 --minimum 2 --optional-share 0.5 "
+        "--only-share 0.2 --barred-share 0.07 --held-share 0.6 --unlisted last "
+        "--goal worst-rank --goal total-rank"
+    )
+    items, pools = instance["items"], instance["pools"].values()
+    assert [(len(pool["items"]), pool["seats"]) for pool in pools] == [(4, 36), (3, 27), (3, 27)]
+    keys = Counter(chain(*items.values()))
+    assert keys == {"seats": 10, "minimum": 10, "optional": 5, "only": 2}
+    agents = [one for one in instance["agents"].values() if isinstance(one, dict)]
+    keys = Counter(chain(*agents))
+    assert (keys["groups"], keys["barred"], keys["holds"]) == (50, 7, 60)
+    assert (instance["unlisted"], instance["goals"]) == ("last", ["worst-rank", "total-rank"])
+
+
+def test_held_seats_fit_into_their_pools():
+    instance = made(agents=40, items=6, pools=2, pool_seats=10, held_share=0.5)
+    held = [one["holds"] for one in instance["agents"].values() if "holds" in one]
+    assert [sum(map(held.count, pool["items"])) for pool in instance["pools"].values()] == [10, 10]
+
+
+@pytest.mark.parametrize("pools", [0, 2])
+def test_items_or_their_pools_prefer_some_applicants(pools):
+    settings = {"agents": 200, "items": 6, "list_length": 2}
+    instance, lists = made(**settings, pools=pools, item_tiers=3), made(**settings)["agents"]
+    assert instance["agents"] == lists and "prefers" in fa.load(instance).rule_keys
+    for name, chooser in instance["pools" if pools else "items"].items():
+        applicants = {a for a in lists if set(lists[a]) & set(chooser.get("items", [name]))}
+        first, second = map(set, chooser["prefers"])
+        assert first | second <= applicants and not first & second
+        assert [len(first), len(second)] == pytest.approx([0.2 * len(applicants)] * 2, abs=1)
+
+
 def test_the_papers_schools():
     instance = generated("--model paper --schools 3")
     schools = [[f"school{school}-seat{seat}" for seat in range(1, 9)] for school in (1, 2, 3)]
@@ -199,6 +234,13 @@ def test_the_papers_scores(bias):
         ("--tiers 3", "--tiers has no effect with --priority rankings"),
         ("--priority scores --group-bias -1", "--group-bias has no effect with an empty group"),
         ("--priority scores --noise 0 --samples 2000000", "lower --samples"),
+        ("--pools 5", "--pools 5 needs at least as many items"),
+        ("--pool-seats 5", "--pool-seats has no effect without --pools"),
+        ("--optional-share 1", "--optional-share has no effect without --minimum"),
+        ("--minimum 4", "--minimum 4 is over an item's 3 seats"),
+        ("--goal total", "'total-rank'"),
+        ("--seats 1 --held-share 1", "lower --held-share"),
+        ("--item-tiers 3 --ties 0.5 --goal placed", "cannot be combined with --goal, --ties"),
         ("--beta 0.5", "--beta has no effect with --model random"),
         ("--model paper --ties 0.5", "--ties has no effect with --model paper"),
         ("--model paper --agents 5", "--disadvantaged must be from 1 to the 5 students"),

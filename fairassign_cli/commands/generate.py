@@ -59,6 +59,31 @@ def run(
     group_noise: Annotated[float | None, _real("The sd of its bias (default: 0.5).")] = None,
     distinct_scores: Annotated[int | None, _whole("Round scores to so many values.", 2)] = None,
     samples: Annotated[int | None, _whole("Of the score model (default: 1000).")] = None,
+    pools: Annotated[int | None, _whole("Put the items into so many pools.")] = None,
+    pool_seats: Annotated[
+        int | None, _whole("Of each pool (default: 90% of its items').", 0, 10**9)
+    ] = None,
+    minimum: Annotated[int | None, _whole("Of each item.")] = None,
+    optional_share: Annotated[
+        float | None, _real("The share of items that may close.", 0, 1)
+    ] = None,
+    only_share: Annotated[
+        float | None, _real("The share of items that are only for half the agents.", 0, 1)
+    ] = None,
+    barred_share: Annotated[
+        float | None, _real("The share of agents barred from one item.", 0, 1)
+    ] = None,
+    held_share: Annotated[float | None, _real("The share of agents who hold a seat.", 0, 1)] = None,
+    unlisted: Annotated[
+        str | None, Option(metavar="WHEN", help="never (the default), or last: after her list.")
+    ] = None,
+    goal: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="placed, worst-rank, total-rank or first-choices; repeatable."),
+    ] = None,
+    item_tiers: Annotated[
+        int | None, _whole("Each item or pool prefers its applicants in so many tiers.", 2)
+    ] = None,
     bias: Annotated[
         str | None, Option(metavar="KIND", help="Paper: multiplicative (the default) or additive.")
     ] = None,
@@ -75,6 +100,7 @@ def run(
     Examples:
       fairassign generate --agents 200 --items 10 --ties 0.3 -o tied.yaml
       fairassign generate --agents 500 --priority scores --group-share 0.3
+      fairassign generate --agents 60 --pools 5 --minimum 1 --goal total-rank
       fairassign generate --model paper --bias additive --schools 3
     """
     from fairassign_cli.priority.randomness import Stream
@@ -85,7 +111,7 @@ def run(
     chosen = choose_format(format_name, output, common.INSTANCE_FORMATS)
     require_writable(output)
     others = ("model", "seed", "format_name", "output")
-    given = {k: v for k, v in context.params.items() if v is not None and k not in others}
+    given = {k: v for k, v in context.params.items() if v not in (None, (), []) and k not in others}
     if require_one_of("model", model, ("random", "paper")) == "paper":
         given = {"students" if name == "agents" else name: one for name, one in given.items()}
         _require_used(given, [field.name for field in fields(Admissions)], "--model paper")

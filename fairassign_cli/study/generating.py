@@ -13,6 +13,7 @@ from fairassign_cli.model.arrays import Floats, Ints, even_batches
 from fairassign_cli.priority.orders import DEFAULT_SAMPLES, require_room
 from fairassign_cli.priority.randomness import Stream
 from fairassign_cli.settings import setting
+from fairassign_cli.study.ruling import RuleRecipe, require_possible_rules, with_rules
 
 PRIORITIES = ("uniform", "tiers", "rankings", "scores")
 GROUP = "group-a"
@@ -20,7 +21,7 @@ MOST_NAMES = 20_000_000  # in all lists and rankings: about what a file may hold
 
 
 @dataclass(frozen=True)
-class Recipe:
+class Recipe(RuleRecipe):
     agents: int = 12
     items: int | None = None  # a third of the agents, up to 700
     seats: int | None = None  # of each item; about one for each agent in all
@@ -48,6 +49,8 @@ def synthetic_instance(recipe: Recipe) -> dict[str, Any]:
     length = min(12, item_count) if recipe.list_length is None else recipe.list_length
     priority = require_one_of("priority", recipe.priority, PRIORITIES)
     _require_possible(recipe, item_count, length, priority)
+    seats = max(1, round(recipe.agents / item_count)) if recipe.seats is None else recipe.seats
+    require_possible_rules(recipe, item_count, seats, recipe.ties > 0)
     agents, items = numbered("a", recipe.agents), numbered("i", item_count)
     # One stream for each part, so that changing the priority leaves the preferences alone.
     wishes, tying, merits = (Stream(recipe.seed, part) for part in range(3))
@@ -69,12 +72,12 @@ def synthetic_instance(recipe: Recipe) -> dict[str, Any]:
         stated = {"rankings": [{"order": order} for order in orders]}
     elif priority == "scores":
         entries, stated = _scored(merits, entries, recipe)
-    seats = max(1, round(len(agents) / item_count)) if recipe.seats is None else recipe.seats
-    return {
+    instance = {
         "items": dict.fromkeys(items, seats),
         "agents": dict(zip(agents, entries, strict=True)),
         "priority": stated,
     }
+    return with_rules(instance, recipe, recipe.seed)
 
 
 def _require_possible(recipe: Recipe, items: int, length: int, priority: str) -> None:
