@@ -13,7 +13,7 @@ from strategies import instances, lotteries
 from support import INSTANCES, cases, run, saved
 
 import fairassign_cli as fa
-from fairassign_cli.lottery import drawing
+from fairassign_cli.draws.v1 import drawing
 from fairassign_cli.study.generating import Recipe, synthetic_instance
 
 seeds = st.text(min_size=1).filter(str.strip)
@@ -109,7 +109,7 @@ def test_draws_follow_the_odds(procedure):
 
 def test_that_test_catches_a_biased_coin(monkeypatch):
     random = np.random.default_rng(0)
-    monkeypatch.setattr(drawing, "_coins", lambda seed, label, count: random.random(count) < 0.65)
+    monkeypatch.setattr(drawing, "coins", lambda seed, label, count: random.random(count) < 0.65)
     market, odds = richest_case("ute")
     assert largest_deviation(market, fa.solve(market, "ute"), odds, 600) > 4
 

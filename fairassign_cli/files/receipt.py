@@ -10,13 +10,13 @@ import numpy as np
 from pydantic import TypeAdapter
 from typing_extensions import TypedDict
 
+from fairassign_cli.draws.v1.tickets import TICKETS
 from fairassign_cli.files.document import Document, parse, without_garbage_collection
 from fairassign_cli.files.schema import Text, whole
 from fairassign_cli.files.shares import MarketNames
 from fairassign_cli.files.submission import Header, origin_of
 from fairassign_cli.files.text import MOST_RESULT_BYTES, decode, label_of, read_bytes
 from fairassign_cli.files.validation import validated
-from fairassign_cli.lottery.tickets import TICKETS
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Lottery, Receipt, outcome_type
 

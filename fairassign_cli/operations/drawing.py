@@ -5,20 +5,21 @@ from unicodedata import normalize
 
 import numpy as np
 
-from fairassign_cli.errors import InputError, warn
-from fairassign_cli.lottery.drawing import (
+from fairassign_cli.draws.streams import draw_index
+from fairassign_cli.draws.v1.drawing import (
     draw_by_rounding,
-    draw_index,
     draw_order,
     terms_in_tickets,
 )
-from fairassign_cli.lottery.fingerprints import (
+from fairassign_cli.draws.v1.fingerprints import (
     draw_fingerprint,
     instance_fingerprint,
     lottery_fingerprint,
     odds_fingerprint,
 )
-from fairassign_cli.lottery.tickets import from_tickets, in_tickets
+from fairassign_cli.draws.v1.picking import pick_in_turn
+from fairassign_cli.draws.v1.tickets import from_tickets, in_tickets
+from fairassign_cli.errors import InputError, warn
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Origin, Receipt, Submission
@@ -37,7 +38,6 @@ from fairassign_cli.solvers.algorithms import (
     SolverOptions,
     is_picking,
 )
-from fairassign_cli.solvers.picking import pick_in_turn
 
 
 def require_seed(seed: object) -> str:
@@ -55,6 +55,8 @@ def draw(
     market: Market, subject: Solution | Submission, seed: str, standards: Standards
 ) -> Receipt:
     seed = require_seed(seed)
+    if market.rule_keys:
+        raise InputError("version 1 of the draw takes only an instance without rules")
     if isinstance(subject, Submission):
         require_feasible(market, subject, standards.tolerance)
         market = as_sampled_for(market, subject.odds)

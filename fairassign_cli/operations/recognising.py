@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from fairassign_cli.draws.v1.picking import pick_in_turn
+from fairassign_cli.draws.v1.tickets import TICKETS
 from fairassign_cli.errors import InputError, warn
-from fairassign_cli.lottery.tickets import TICKETS
 from fairassign_cli.model.arrays import Floats, Ints
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import (
@@ -53,9 +54,11 @@ def as_picking(
         algorithm = ALGORITHMS["rsd"]
     if algorithm.schedule is None:
         with suppress(InputError):  # the claim names an algorithm that cannot run here
-            solution = solve(market, algorithm.name, replace(options, exact=False))
-            if (np.abs(differences(solution.odds, odds)[2]) <= allowed).all():
-                return solution
+            is_ambiguous = market.preferences.has_ties and not market.rule_keys
+            for pick in (options.pick, *[pick_in_turn] * is_ambiguous):
+                solution = solve(market, algorithm.name, replace(options, exact=False, pick=pick))
+                if (np.abs(differences(solution.odds, odds)[2]) <= allowed).all():
+                    return solution
     return None
 
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fairassign_cli.draws.v1.fingerprints import instance_fingerprint
+from fairassign_cli.draws.v1.tickets import TICKETS, from_tickets, in_tickets
 from fairassign_cli.errors import InputError, counted, some_of
 from fairassign_cli.fairness.feasibility import overbooks
 from fairassign_cli.files.document import Document
 from fairassign_cli.files.receipt import read_receipt
-from fairassign_cli.lottery.fingerprints import instance_fingerprint
-from fairassign_cli.lottery.tickets import TICKETS, from_tickets, in_tickets
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds, Receipt, differences

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from fairassign_cli.draws.v1.drawing import terms_in_tickets
+from fairassign_cli.draws.v1.fingerprints import lottery_fingerprint
 from fairassign_cli.errors import counted
-from fairassign_cli.lottery.drawing import terms_in_tickets
-from fairassign_cli.lottery.fingerprints import lottery_fingerprint
 from fairassign_cli.model.arrays import Ints, Numbers, as_written, over_one_denominator, quotients
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Lottery, Odds, Origin, Receipt

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from fairassign_cli.lottery.fingerprints import odds_fingerprint
-from fairassign_cli.lottery.tickets import in_tickets
+from fairassign_cli.draws.v1.fingerprints import odds_fingerprint
+from fairassign_cli.draws.v1.tickets import in_tickets
 from fairassign_cli.model.arrays import Ints, inverse, sum_by
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds

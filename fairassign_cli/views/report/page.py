@@ -13,8 +13,8 @@ from markupsafe import Markup
 from pydantic_core import to_json
 
 from fairassign_cli import __version__
+from fairassign_cli.draws.v1.fingerprints import instance_fingerprint
 from fairassign_cli.fairness.properties import PROPERTIES
-from fairassign_cli.lottery.fingerprints import instance_fingerprint
 from fairassign_cli.model.market import Market
 from fairassign_cli.operations.comparing import SUBMITTED, Compared
 from fairassign_cli.solvers.algorithms import ALGORITHMS
