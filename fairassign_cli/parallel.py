@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
@@ -10,6 +11,7 @@ from fairassign_cli import progress
 Input = TypeVar("Input")
 Result = TypeVar("Result")
 
+_MOST_ON_WINDOWS = 61  # a pool there refuses more workers
 _task: list[Callable[[Any], Any]] = []  # in a worker: the function, which is sent only once
 
 
@@ -24,6 +26,8 @@ def in_parallel(
     `if_killed` stands in for an input whose process dies even when it runs alone.
     """
     jobs = min(jobs or _cores(), len(inputs))
+    if sys.platform == "win32":
+        jobs = min(jobs, _MOST_ON_WINDOWS)
     if jobs <= 1:
         yield from map(function, inputs)
         return

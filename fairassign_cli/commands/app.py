@@ -16,6 +16,7 @@ import typer
 from fairassign_cli import __version__
 from fairassign_cli.commands.common import use_flags
 from fairassign_cli.commands.failures import INTERRUPTED, failure_of
+from fairassign_cli.commands.help import PlainCommand
 from fairassign_cli.errors import InputWarning
 from fairassign_cli.views.output import tell, write
 from fairassign_cli.views.progress_bar import hide_progress, show_progress
@@ -94,7 +95,7 @@ def _app(names: Sequence[str]) -> typer.Typer:
         app.callback(context_settings=settings)(_overview)
     for name in names:
         module = import_module(f"{__package__}.{name}{'_' * iskeyword(name)}")
-        app.command(name, context_settings=settings)(_guarded(module.run))
+        app.command(name, cls=PlainCommand, context_settings=settings)(_guarded(module.run))
     return app
 
 
@@ -124,8 +125,10 @@ def main() -> None:
 
 
 def _dispatch() -> None:
+    # Typer is handed the arguments: on Windows it would expand *, ~ and %NAME% in all that it
+    # read itself, even in a seed. files/batches.py expands wildcards where instances are meant.
     # Building only the named command starts sooner, and its --help then needs no pydantic.
     if (name := "".join(sys.argv[1:2])) in COMMANDS:
         _app([name])(sys.argv[2:], prog_name=f"fairassign {name}")
     else:
-        _app(COMMANDS)(prog_name="fairassign")
+        _app(COMMANDS)(sys.argv[1:], prog_name="fairassign")

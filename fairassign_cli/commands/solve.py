@@ -79,7 +79,9 @@ def run(
 
 
 def _is_folder(output: str, is_batch: bool) -> bool:
-    if os.path.isdir(output) or output.endswith(os.sep):
+    from fairassign_cli.files.batches import ends_in_separator
+
+    if os.path.isdir(output) or ends_in_separator(output):
         return True
     if not is_batch or is_standard_output(output) or output.endswith(".jsonl"):
         return False

@@ -1,7 +1,9 @@
 """Many instances in one call: which files are meant, and which result goes with which."""
 
+import glob
 import os
 import re
+import sys
 from contextlib import suppress
 from pathlib import PurePath
 
@@ -28,7 +30,20 @@ def instances_in(folder: str) -> list[str]:
 
 def instance_paths(given: list[str]) -> list[str]:
     """Put its instances in place of each folder. One without any stays, to fail in its turn."""
-    return [path for one in given for path in instances_in(one) or [one]]
+    named = [path for one in given for path in _matches(one) or [one]]
+    return [path for one in named for path in instances_in(one) or [one]]
+
+
+def _matches(pattern: str) -> list[str]:
+    """Windows' shells leave * and ? to the program. Brackets there are part of a name."""
+    if sys.platform == "win32" and {"*", "?"} & set(pattern):
+        return sorted(glob.glob(pattern.replace("[", "[[]")))
+    return []
+
+
+def ends_in_separator(path: str) -> bool:
+    """Windows has two."""
+    return path.endswith((os.sep, "/"))
 
 
 def stem_of(path: str) -> str:

@@ -1,5 +1,6 @@
 """Audits as JUnit XML: a suite for each instance, and a test case for each check."""
 
+from collections import Counter
 from collections.abc import Sequence
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -25,17 +26,33 @@ def junit_text(entries: Sequence[Entry]) -> list[str]:
             else:
                 outcome = "failure" if verdict["verdict"] == "fail" else "error"
                 _add_case(suite, name, outcome, findings(name, verdict))
+    _name_classes(root)
     for element in (root, *root):
         for attribute, tag in _COUNTED.items():
             element.set(attribute, str(len(element.findall(f".//{tag}"))))
+    for element in (root, *root, *root.iter("testcase")):
+        element.set("time", "0")  # some readers need one, and a true one would differ on each run
     indent(root)
     return ['<?xml version="1.0" encoding="UTF-8"?>\n', tostring(root, "unicode"), "\n"]
+
+
+def _name_classes(root: Element) -> None:
+    """Jenkins splits a class at its last dot, so the instance's name must have none.
+
+    Tests with the same class and name count as one, so names that now coincide are numbered.
+    """
+    uses = Counter[str]()
+    for suite in root:
+        name = suite.attrib["name"].replace(".", "_")
+        uses[name] += 1
+        for case in suite:
+            case.set("classname", f"fairassign.{name}" + f" ({uses[name]})" * (uses[name] > 1))
 
 
 def _add_case(
     suite: Element, name: str, outcome: str | None = None, lines: Sequence[str] = ()
 ) -> None:
-    case = SubElement(suite, "testcase", classname=suite.attrib["name"], name=name)
+    case = SubElement(suite, "testcase", name=name)
     if outcome:
         # XML cannot hold control characters, not even escaped.
         detail = SubElement(case, outcome, message=visible(lines[0]))
