@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint reproduce bench
+.PHONY: demo test lint lowest newest reproduce bench
 
 demo: $(VENV)/.product
 	$(BIN)/fairassign solve instances/admissions.yaml
@@ -17,6 +17,10 @@ lint: $(VENV)/.development
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# The main commands and the stored receipts, on the lowest versions or the newest Python.
+lowest newest: | $(BIN)/pip
+	$(BIN)/python .ci/elsewhere.py $@
 
 reproduce: $(VENV)/.development
 	mkdir -p build
