@@ -198,7 +198,7 @@ def test_a_crowd_is_previewed_on_a_terminal_and_whole_in_a_pipe():
 def test_progress_shows_only_on_a_terminal(tmp_path, monkeypatch):
     at_once = "from fairassign_cli.views import progress_bar\nprogress_bar._PATIENCE = 0\n"
     saved(tmp_path, at_once, "sitecustomize.py")
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     bar, _, result = run_in_terminal("solve", ADMISSIONS, with_stderr=True).partition("Cycle")
     assert "%" in bar
     assert bar.rfind("\x1b[?25h") > bar.rfind("\x1b[?25l")  # the cursor is shown again
