@@ -16,6 +16,13 @@ from fairassign_cli.priority.priority import Priority, RankedPriority, priority_
 from fairassign_cli.settings import setting
 from fairassign_cli.solvers.baselines import observed_ranking, protected_groups, rooney_orders
 from fairassign_cli.solvers.closing import closed_names, settled
+from fairassign_cli.solvers.cutoff_clock import (
+    Clock,
+    clock_of_layers,
+    clock_of_one_turn,
+    clock_of_ranks,
+)
+from fairassign_cli.solvers.cutoffs import CutoffTrace, eat_to_cutoffs
 from fairassign_cli.solvers.eating import EatingTrace, eat
 from fairassign_cli.solvers.eating_schedules import (
     cycle_elimination,
@@ -38,6 +45,7 @@ class Algorithm:
     supports: tuple[str, ...] = ()  # the rules that a market may have, of RULE_KEYS
     guarantees_with_tiers: tuple[str, ...] = ()  # where items have `prefers`
     schedule: Callable[[Market, bool], Schedule] | None = None
+    clock: Callable[[Market], Clock] | None = None  # the same schedule, as cut-offs read it
     phase_name: str | None = None  # what one phase of the schedule is to an agent
     layers: Callable[[Market], Ints] | None = None  # if each agent eats in one phase of several
     by_observed_score: bool = False
@@ -83,6 +91,7 @@ _ROWS = (
         supports=RULE_KEYS,
         guarantees_with_tiers=("stable", "sef", "1-lef"),
         schedule=cycle_elimination,
+        clock=clock_of_layers,
         phase_name="layer",
         layers=layers_of,
     ),
@@ -95,6 +104,7 @@ _ROWS = (
         supports=RULE_KEYS,
         guarantees_with_tiers=("stable", "sef"),
         schedule=unit_time_eating,
+        clock=clock_of_ranks,
         phase_name="rank",
     ),
     _picking(
@@ -111,6 +121,7 @@ _ROWS = (
         supports=RULE_KEYS,
         guarantees_with_tiers=("stable", "sef"),
         schedule=probabilistic_serial,
+        clock=clock_of_one_turn,
     ),
     _picking("naive", "Observed scores", by_observed_score=True, is_baseline=True),
     _picking("random-naive", "Random order from the priority", is_baseline=True),
@@ -167,7 +178,7 @@ class PickingTrace:
 @dataclass(frozen=True, eq=False)
 class Solution:
     odds: Odds
-    trace: EatingTrace | PickingTrace
+    trace: EatingTrace | CutoffTrace | PickingTrace
 
 
 def solve(market: Market, name: str, options: SolverOptions) -> Solution:
@@ -185,6 +196,9 @@ def solve(market: Market, name: str, options: SolverOptions) -> Solution:
         protected_groups(market, options.protected, algorithm.name)
     market = settled(market)
     origin = Origin(algorithm.name, priority_of(market).sample, closed=closed_names(market))
+    if algorithm.clock and (tiers := market.rules.prefers):
+        odds, cut = eat_to_cutoffs(market, tiers, algorithm.clock(market), options.exact)
+        return Solution(replace(odds, origin=origin), cut)
     if algorithm.schedule:
         odds, trace = eat(market, algorithm.schedule(market, options.exact))
         return Solution(replace(odds, origin=origin), trace)

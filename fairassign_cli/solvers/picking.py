@@ -6,6 +6,7 @@ from fairassign_cli import progress
 from fairassign_cli.model.arrays import Ints, even_batches, transposed
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import outcome_type
+from fairassign_cli.solvers.deferred import defer_acceptance
 from fairassign_cli.solvers.menus import as_bits, distinct_menus, lowest, members
 
 _WINDOW = 16  # how many entries of a list are looked at in one step
@@ -13,6 +14,8 @@ _WINDOW = 16  # how many entries of a list are looked at in one step
 
 def pick_in_turn(market: Market, orders: Ints) -> Ints:
     """[order, agent]: what she gets when agents pick in that order."""
+    if market.rules.prefers:
+        return defer_acceptance(market, market.rules.prefers, orders)
     outcomes = np.empty(orders.shape, dtype=outcome_type(market))
     if market.preferences.has_ties:
         menus, menu_of_class = distinct_menus(market.preferences)

@@ -1,0 +1,62 @@
+"""A schedule seen from the agents' side: how much each has eaten by a given time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fairassign_cli.model.arrays import Ints, Numbers, quotients
+from fairassign_cli.model.beliefs import Rankings
+from fairassign_cli.model.market import Market
+from fairassign_cli.priority.priority import priority_of
+from fairassign_cli.priority.ranks import EqualRanks
+from fairassign_cli.solvers.eating_schedules import layers_of
+
+_COARSE_WEIGHTS = 10**4  # their common denominator
+
+
+@dataclass(frozen=True, eq=False)
+class Clock:
+    """Everyone eats at a steady speed within each *phase*, from one of `cuts` to the next."""
+
+    cuts: Ints
+    # (agents, whole times) to what each has eaten by then: numerators and denominators.
+    eaten: Callable[[Ints, Ints], tuple[Ints, Ints | int]]
+    has_fine_weights: bool = False  # two amounts may differ by less than floats can tell
+
+    @property
+    def phases(self) -> int:
+        return len(self.cuts) - 1
+
+    def eaten_after(self, agents: Ints, phase: Ints, exact: bool) -> Numbers:
+        """What each has eaten when her phase ends, which may lie before or after the clock's."""
+        amounts = (phase >= self.phases - 1).astype(np.int64).astype(object if exact else float)
+        if len(inside := np.flatnonzero((phase >= 0) & (phase < self.phases - 1))):
+            eaten = self.eaten(agents[inside], self.cuts[phase[inside] + 1])
+            amounts[inside] = quotients(*eaten, exact)
+        return amounts
+
+
+def _in_turns(turn: Ints) -> Clock:
+    return Clock(
+        np.arange(turn.max() + 2), lambda agents, times: ((times > turn[agents]).astype(int), 1)
+    )
+
+
+def clock_of_layers(market: Market) -> Clock:
+    return _in_turns(layers_of(market))
+
+
+def clock_of_one_turn(market: Market) -> Clock:
+    return _in_turns(np.zeros(len(market.agents), dtype=np.int64))
+
+
+def clock_of_ranks(market: Market) -> Clock:
+    ranks = priority_of(market).ranks
+    if isinstance(ranks, EqualRanks):  # whose intervals are many, and each one rank long
+        cuts = np.arange(len(market.agents) + 1)
+    else:
+        intervals = ranks.intervals()
+        cuts = np.union1d(intervals.low, intervals.high)
+    is_fine = isinstance(market.priority, Rankings) and market.priority.total > _COARSE_WEIGHTS
+    return Clock(cuts, lambda agents, times: ranks.within(ranks.type_of[agents], times), is_fine)

@@ -1,0 +1,165 @@
+"""What the agents take under given cut-offs, kept up to date while the cut-offs fall.
+
+An agent's *access* to an item is what she has eaten by its cut-off; her *floor* there is her
+greatest access to anything that she prefers; her *share* is the first less the second, or 0.
+
+The tiers of a node are laid end to end, each a whole clock long. A cut-off is then a `step` (tier
+times phases, plus phase) and how far it lies `back` from the end of that step, from 0 up to 1.
+"""
+
+from fractions import Fraction
+
+import numpy as np
+
+from fairassign_cli.model.arrays import (
+    Flags,
+    Ints,
+    Number,
+    Numbers,
+    grouped,
+    offsets,
+    ranges,
+    run_starts,
+    running,
+    sum_by,
+)
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.rules import ItemTiers
+from fairassign_cli.model.tolerances import FLOW_DUST
+from fairassign_cli.solvers.cutoff_clock import Clock
+
+_ENTRIES_PER_LOOK = 2**11  # when agents go further down their lists; it affects only the speed
+_COARSE = 2.0**26  # adding this rounds a share to so few digits that sums of them are exact
+
+
+def _split_sums(keys: Ints, values: Numbers, count: int) -> Numbers:
+    """Two rows that add up to each key's total. One float sum of a city's shares is 1e-9 off."""
+    if values.dtype == object:
+        return np.stack((sum_by(keys, values, count), np.zeros(count, dtype=object)))
+    coarse = values + _COARSE - _COARSE
+    return np.stack((sum_by(keys, coarse, count), sum_by(keys, values - coarse, count)))
+
+
+def careful_sums(keys: Ints, values: Numbers, count: int) -> Numbers:
+    return _split_sums(keys, values, count).sum(axis=0)
+
+
+def quotient(above: Numbers, below: Numbers) -> Numbers:
+    """Exact numbers may be Python's integers, which `/` would turn into floats."""
+    return (above * Fraction(1) if above.dtype == object else above) / below
+
+
+class Demand:
+    def __init__(self, market: Market, tiers: ItemTiers, clock: Clock, exact: bool) -> None:
+        self.lists, self.limits = market.preferences, market.limits
+        self.clock, self.exact = clock, exact
+        lists, nodes, entries = self.lists, len(self.limits.seats), len(self.lists.item)
+        self.number = object if exact else float
+        self.dust: Number = 0 if exact else FLOW_DUST
+        self.work = 0  # how many entries have been gone through
+
+        self.top = (int(tiers.last_tier.max()) + 1) * clock.phases - 1  # it admits everyone
+        self.step = np.full(nodes, self.top)
+        self.back = np.zeros(nodes, dtype=self.number)
+        self.first_step = tiers.of(lists.owner, lists.item) * clock.phases  # [entry]: of her tier
+        self.floor = np.zeros(entries, dtype=self.number)
+        self.share = np.zeros(entries, dtype=self.number)
+
+        # [entry]: the phase of her tier in which the cut-off was last seen, what she has eaten at
+        # its end, and how much of that within it.
+        self._phase = np.full(entries, clock.phases)
+        self._eaten = np.ones(entries, dtype=self.number)
+        self._speed = np.zeros(entries, dtype=self.number)
+        self._by_item, self._item_start = grouped(lists.item, market.nothing)
+        self._is_held = np.zeros(entries, dtype=bool)
+        self._load = np.zeros((2, market.nothing), dtype=self.number)
+        self._end = np.minimum(lists.start[:-1] + 1, lists.start[1:])  # past her first full access
+        applicants = self.limits.totals(np.diff(self._item_start))
+        self._seats = np.minimum(self.limits.seats, applicants + 1).astype(self.number)
+        # Each share of a node's load can be off in its last digits.
+        self.tolerance: Number = self.dust * (16 + int(applicants.max()) // 4)
+        self.update(np.flatnonzero(lists.length))
+
+    def excess(self) -> Numbers:
+        """[node]: its load less its seats."""
+        coarse, fine = self.limits.totals(self._load)
+        return coarse - self._seats + fine
+
+    def access(self, entries: Ints) -> tuple[Numbers, Numbers]:
+        """Her access, and how much of it she would lose per step that the cut-off falls."""
+        self.work += len(entries)
+        item, clock = self.lists.item[entries], self.clock
+        phase = np.minimum(np.maximum(self.step[item] - self.first_step[entries], -1), clock.phases)
+        if len(changed := np.flatnonzero(phase != self._phase[entries])):
+            stale, phase = entries[changed], phase[changed]
+            agents, self._phase[stale] = self.lists.owner[stale], phase
+            self._eaten[stale] = eaten = clock.eaten_after(agents, phase, self.exact)
+            self._speed[stale] = eaten - clock.eaten_after(agents, phase - 1, self.exact)
+        speed = self._speed[entries]
+        return self._eaten[entries] - speed * self.back[item], speed
+
+    def held_at(self, items: Ints) -> tuple[Ints, Ints]:
+        """The entries with a share of these items, and the index of the item of each."""
+        sizes = self._item_start[items + 1] - self._item_start[items]
+        entries = self._by_item[ranges(self._item_start[items], sizes)]
+        held = np.flatnonzero(self._is_held[entries])
+        return entries[held], np.searchsorted(offsets(sizes), held, side="right") - 1
+
+    def set_shares(self, entries: Ints, shares: Numbers) -> None:
+        self._is_held[entries] = is_held = shares > self.dust
+        shares, before = np.where(is_held, shares, 0), self.share[entries]
+        changed = np.flatnonzero(shares != before)
+        item, count = self.lists.item[entries[changed]], self._load.shape[1]
+        self._load += _split_sums(item, shares[changed], count)
+        self._load -= _split_sums(item, before[changed], count)
+        self.share[entries] = shares
+
+    def inside_pools(self) -> Flags:
+        """[node]: its cut-off is that of the pool around it."""
+        parent = self.limits.parent
+        return (parent >= 0) & (self.step == self.step[parent]) & (self.back == self.back[parent])
+
+    def move(self, nodes: Ints, back: Numbers) -> None:
+        """Lower cut-offs within their steps, and with them any inside that would now pass them."""
+        is_through = back >= 1 - self.dust
+        self.step[nodes[is_through]] -= 1
+        self.back[nodes] = np.where(is_through, 0, back)
+        for inner in reversed(self.limits.by_depth if self.limits.pools else []):
+            pool = self.limits.parent[inner]
+            lead = self.step[inner] - self.step[pool]
+            passes = (lead > 0) | ((lead == 0) & (self.back[inner] < self.back[pool]))
+            self.step[inner[passes]] = self.step[pool[passes]]
+            self.back[inner[passes]] = self.back[pool[passes]]
+
+    def update(self, agents: Ints) -> None:
+        """Work out these agents' floors and shares anew."""
+        self._reach_further(agents)
+        start = self.lists.start[agents]
+        entries = ranges(start, self._end[agents] - start)
+        access = self.access(entries)[0]
+        is_open = access > 0
+        kept = np.flatnonzero(is_open | self._is_held[entries])
+        entries, access = entries[kept], access[kept]
+        first = np.flatnonzero(run_starts(self.lists.owner[entries]))
+        floor = np.roll(running(np.maximum, access, np.append(first, len(entries))), 1)
+        floor[first] = 0
+        self.floor[entries] = floor
+        self.set_shares(entries, access - floor)
+
+    def _reach_further(self, agents: Ints) -> None:
+        """Go down each list to the first item to which she has full access."""
+        list_end = self.lists.start[1:]
+        at = self._end[agents] - 1
+        while len(agents):
+            look = np.minimum(
+                1 + _ENTRIES_PER_LOOK // (8 * len(agents) + 64), list_end[agents] - at
+            )
+            entries, bounds = ranges(at, look), offsets(look)
+            is_stop = self.access(entries)[0] == 1
+            is_last = is_stop.copy()
+            is_last[bounds[1:] - 1] = True
+            stops = np.flatnonzero(is_last)
+            stops = stops[np.searchsorted(stops, bounds[:-1])]
+            self._end[agents] = at = entries[stops] + 1
+            goes_on = ~is_stop[stops] & (at < list_end[agents])
+            agents, at = agents[goes_on], at[goes_on]

@@ -1,0 +1,133 @@
+"""Many rounds of rejections at once.
+
+A *regime* fixes each cut-off's step, the entries that have a share, and the items whose cut-off is
+their pool's. Within one, loads are linear in the cut-offs, so the limit of the rounds solves a
+linear system. The jump goes straight towards it, and stops where the regime ends. On the way
+every node that falls stays at least full, so it never passes the most generous cut-offs.
+"""
+
+import numpy as np
+
+from fairassign_cli.model.arrays import Flags, Ints, Numbers, ranges, run_starts, sum_by
+from fairassign_cli.model.limits import Limits
+from fairassign_cli.solvers.cutoff_demand import Demand, quotient
+from fairassign_cli.solvers.cutoff_flows import falls
+
+_MOST_TRIES = 6  # at a corner of several regimes; a plain round can always go on from there
+
+
+def jump(demand: Demand) -> None:
+    regime = _Regime(demand)
+    for _ in range(_MOST_TRIES):
+        regime.aim()
+        if not regime.turn_at_corner():
+            break
+    else:
+        return
+    fall = regime.fall * regime.reach()
+    nodes = np.flatnonzero(fall > 0)
+    demand.move(nodes, demand.back[nodes] + fall[nodes])
+    demand.update(regime.agents)
+
+
+def _without_inner(limits: Limits, is_own: Flags, by_node: Numbers) -> Numbers:
+    """[node]: its number, less those of the outermost nodes in it with cut-offs of their own."""
+    inner = np.zeros_like(by_node)
+    for nodes in limits.by_depth if limits.pools else ():
+        np.add.at(inner, limits.parent[nodes], np.where(is_own, by_node, inner)[nodes])
+    return by_node - inner
+
+
+class _Regime:
+    """The agents who are at a cut-off, each with the entries to which she has some access."""
+
+    def __init__(self, demand: Demand) -> None:
+        self._demand, lists, limits = demand, demand.lists, demand.limits
+        held = demand.held_at(np.arange(limits.item_count))[0]
+        self.agents = np.flatnonzero(np.bincount(lists.owner[held[demand.access(held)[1] > 0]]))
+        entries = ranges(lists.start[self.agents], lists.length[self.agents])
+        access, speed = demand.access(entries)
+        kept = np.flatnonzero(access > 0)
+        entries, self._access, self._speed = entries[kept], access[kept], speed[kept]
+        self._item, self._owner = lists.item[entries], lists.owner[entries]
+        self._has_share = demand.share[entries] > 0
+        self._excess = demand.excess()
+        self._is_own = ~demand.inside_pools() | (self._excess > demand.tolerance)
+
+    def aim(self) -> None:
+        """Find the falls, and how they change everything that the regime keeps on one side of 0."""
+        demand, limits, count = self._demand, self._demand.limits, len(self._excess)
+        self._setter = np.arange(count)  # [node]: the node whose cut-off it has
+        for nodes in reversed(limits.by_depth if limits.pools else []):
+            self._setter[nodes] = np.where(
+                self._is_own[nodes], nodes, self._setter[limits.parent[nodes]]
+            )
+        node, shared = self._setter[self._item], np.flatnonzero(self._has_share)
+        goes_on = ~run_starts(self._owner[shared])[1:]
+        target = np.append(np.where(goes_on, node[shared[1:]], count), count)[: len(shared)]
+        self._own_excess = _without_inner(limits, self._is_own, self._excess)
+        excess = np.append(self._own_excess, -1)
+        fall = falls(node[shared], target, self._speed[shared], excess, demand.tolerance)
+        self.fall = fall[self._setter]
+
+        # [entry]: the last one before it on her list that has a share, which sets its floor.
+        latest = np.maximum.accumulate(np.where(self._has_share, np.arange(len(node)), 0))
+        self._before = before = np.roll(latest, 1)
+        has_floor = (self._owner[before] == self._owner) & self._has_share[before]
+        self._has_floor = has_floor = has_floor & (before < np.arange(len(node)))
+        loss = self._speed * self.fall[self._item]
+        self._gap = self._access - np.where(has_floor, self._access[before], 0)
+        self._gain = np.where(has_floor, loss[before], 0) - loss
+        gains = sum_by(self._item[shared], self._gain[shared], limits.item_count)
+        self._own_gain = _without_inner(limits, self._is_own, limits.totals(gains))
+
+    def _entry_bounds(self) -> tuple[Ints, Numbers, Numbers]:
+        """The entries that head for winning or losing a share: how far it is, and how fast."""
+        rate = np.where(self._has_share, -self._gain, self._gain)
+        entries = np.flatnonzero(rate > self._demand.dust)
+        gap = self._gap[entries]
+        return entries, np.where(self._has_share[entries], gap, -gap), rate[entries]
+
+    def _node_bounds(self) -> tuple[Ints, Numbers, Numbers]:
+        """Likewise the nodes in a falling pool that head for filling up, or for its cut-off."""
+        demand, pool = self._demand, self._demand.limits.parent
+        catching_up = np.where(demand.step == demand.step[pool], self.fall[pool] - self.fall, 0)
+        rate = np.where(self._is_own, catching_up, self._own_gain)
+        room = np.where(self._is_own, demand.back - demand.back[pool], -self._own_excess)
+        nodes = np.flatnonzero((pool >= 0) & (self.fall[pool] > 0) & (rate > demand.dust))
+        return nodes, room[nodes], rate[nodes]
+
+    def turn_at_corner(self) -> bool:
+        """If the falls leave the regime at once, change to the one that they lead into."""
+        entries, gap, _ = self._entry_bounds()
+        nodes, room, _ = self._node_bounds()
+        noise = np.where(self._is_own[nodes], self._demand.dust, self._demand.tolerance)
+        entries, nodes = entries[gap <= self._demand.dust], nodes[room <= noise]
+        self._has_share[entries] ^= True
+        self._is_own[nodes] ^= True
+        return bool(len(entries) or len(nodes))
+
+    def reach(self) -> Numbers:
+        """[node]: how much of its fall stays in the regime. Unrelated nodes go their own ways."""
+        from scipy.sparse import coo_array
+        from scipy.sparse.csgraph import connected_components
+
+        demand, count, pool = self._demand, len(self.fall), self._demand.limits.parent
+        is_falling = self.fall > 0
+        linked = np.flatnonzero(self._has_floor & is_falling[self._item[self._before]])
+        inner = np.flatnonzero(pool >= 0)
+        first = np.append(self._item[self._before[linked]], inner)
+        second = np.append(self._item[linked], pool[inner])
+        graph = coo_array((np.ones(len(first), dtype=bool), (first, second)), shape=(count, count))
+        part = connected_components(graph, directed=False)[1]
+
+        entries, gap, speed = self._entry_bounds()
+        falling = np.flatnonzero(is_falling)
+        reach = np.ones(count, dtype=demand.number)
+        for nodes, room, rate in (
+            (self._item[entries], gap, speed),
+            self._node_bounds(),
+            (falling, 1 - demand.back[falling], self.fall[falling]),
+        ):
+            np.minimum.at(reach, part[nodes], quotient(np.maximum(room, 0), rate))
+        return reach[part]

@@ -1,0 +1,85 @@
+"""One round of rejections: every node over its seats lowers its cut-off until it is just full."""
+
+import numpy as np
+
+from fairassign_cli.model.arrays import Ints, Numbers
+from fairassign_cli.solvers.cutoff_demand import Demand, careful_sums, quotient
+
+
+def reject_excess(demand: Demand) -> None:
+    """Items go before the pools around them, which count only whom their items keep."""
+    limits, rejected = demand.limits, []
+    for level in (*(limits.by_depth if limits.pools else ()), np.flatnonzero(limits.parent < 0)):
+        excess = demand.excess()[level]
+        if not len(over := np.flatnonzero(excess > demand.tolerance)):
+            continue
+        nodes, excess = level[over], excess[over]
+        if limits.pools:
+            inside = [limits.members[node] for node in nodes.tolist()]
+            entries, place = demand.held_at(np.concatenate(inside))
+            row = np.repeat(np.arange(len(nodes)), [len(items) for items in inside])[place]
+        else:
+            entries, row = demand.held_at(nodes)
+        before = demand.share[entries]
+        _lower_to_step(demand, nodes, excess, entries, row)
+        _lower_within_step(demand, nodes, entries, row)
+        rejected.append(demand.lists.owner[entries[demand.share[entries] != before]])
+    is_rejected = np.zeros(len(demand.lists.length), dtype=bool)
+    is_rejected[np.concatenate(rejected)] = True
+    demand.update(np.flatnonzero(is_rejected))
+
+
+def _lower_to_step(demand: Demand, nodes: Ints, excess: Numbers, entries: Ints, row: Ints) -> None:
+    """Go to the first step at whose end the node is still over its seats.
+
+    The search gallops down and then bisects. An entry drops out of it once her share is the same
+    at both ends of what is left.
+    """
+    high, low = demand.step[nodes], np.full(len(nodes), -1)
+    upper, lower = demand.share[entries], np.zeros(len(entries), dtype=demand.number)
+    excess, stride = excess.copy(), 1
+    while len(entries):
+        demand.work += len(entries)
+        probe = np.maximum(high - stride, (low + high) // 2)
+        phase = probe[row] - demand.first_step[entries]
+        eaten = demand.clock.eaten_after(demand.lists.owner[entries], phase, demand.exact)
+        share = np.minimum(np.maximum(eaten - demand.floor[entries], 0), upper)
+        left = excess - careful_sums(row, upper - share, len(nodes))
+        is_searching = high - low > 1
+        is_over = is_searching & (left > demand.tolerance)
+        high, low = np.where(is_over, probe, high), np.where(is_over, low, probe)
+        excess = np.where(is_over, left, excess)
+        upper, lower = np.where(is_over[row], share, upper), np.where(is_over[row], lower, share)
+        kept = np.flatnonzero((high - low > 1)[row] & (upper != lower))
+        entries, row, upper, lower = entries[kept], row[kept], upper[kept], lower[kept]
+        stride = min(8 * stride, 2**60)
+    back = np.where(high == demand.step[nodes], demand.back[nodes], 0)
+    demand.step[nodes] = high
+    demand.move(nodes, back)
+
+
+def _lower_within_step(demand: Demand, nodes: Ints, entries: Ints, row: Ints) -> None:
+    """Newton's method, which cannot overshoot: the load falls ever more slowly as shares run out.
+
+    It falls faster only where a pool meets the cut-off of one of its items, so it stops there.
+    """
+    while len(entries):
+        access, speed = demand.access(entries)
+        demand.set_shares(entries, access - demand.floor[entries])
+        excess = demand.excess()[nodes]
+        is_over = excess > demand.tolerance
+        kept = np.flatnonzero(is_over[row] & (demand.share[entries] > 0))
+        if not len(kept):
+            return
+        entries, row, speed = entries[kept], row[kept], speed[kept]
+        back, limit = demand.back[nodes], np.ones(len(nodes), dtype=demand.number)
+        if demand.limits.pools:
+            item = demand.lists.item[entries]
+            in_step = demand.step[item] == demand.step[nodes][row]
+            is_ahead = in_step & (demand.back[item] > back[row])
+            np.minimum.at(limit, row[is_ahead], demand.back[item[is_ahead]])
+            speed = np.where(in_step & ~is_ahead, speed, 0)
+        slope = careful_sums(row, speed, len(nodes))
+        within = np.flatnonzero(is_over & (excess < slope * (limit - back)))
+        limit[within] = back[within] + quotient(excess[within], slope[within])
+        demand.move(nodes[is_over], limit[is_over])

@@ -1,0 +1,107 @@
+"""CE, UTE and PS where items prefer some people: the most generous cut-offs that keep the seats.
+
+Each item admits its better tiers whole, and one tier up to a time on the schedule's clock. Start
+with everyone admitted. While an item or a pool is over its seats, lower its cut-off until it is
+just full; those whom it rejects turn to their next choices. Without tiers this is eating, and
+with strict tiers it is deferred acceptance. The rounds approach their limit from above but need
+not reach it, so every few of them a jump solves for it.
+"""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import count
+
+import numpy as np
+
+from fairassign_cli import progress
+from fairassign_cli.errors import InputError
+from fairassign_cli.model.arrays import Floats, Numbers
+from fairassign_cli.model.cutoffs import Cutoffs
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.results import Odds
+from fairassign_cli.model.rules import ItemTiers
+from fairassign_cli.model.tolerances import LAST_DIGITS, RESIDUE
+from fairassign_cli.settings import setting
+from fairassign_cli.solvers.cutoff_clock import Clock
+from fairassign_cli.solvers.cutoff_demand import Demand, careful_sums
+from fairassign_cli.solvers.cutoff_jumps import jump
+from fairassign_cli.solvers.cutoff_rounds import reject_excess
+
+_ROUNDS_PER_JUMP = 6
+_MOST_EXACT_STEPS = 6_000_000  # entries gone through in small fractions: roughly half a minute
+_STEPS_FOR_FINE_WEIGHTS = 1_000_000
+_STEPS_FOR_FLOATS = 50_000
+_STEPS_PER_AGENT = 100  # about what a crowded market takes
+
+
+@dataclass(frozen=True, eq=False)
+class CutoffTrace:
+    clock: Clock
+    cutoffs: Cutoffs
+
+
+def eat_to_cutoffs(
+    market: Market, tiers: ItemTiers, clock: Clock, exact: bool
+) -> tuple[Odds, CutoffTrace]:
+    """Floats are worked out in fractions too where that is quick, or the weights call for it.
+
+    The limit is not continuous: an excess too small for floats can send a whole cycle of people
+    to their next choices.
+    """
+    most_steps = _STEPS_FOR_FINE_WEIGHTS if clock.has_fine_weights else _STEPS_FOR_FLOATS
+    demand = None
+    if exact or len(market.agents) * _STEPS_PER_AGENT <= most_steps:
+        demand = Demand(market, tiers, clock, exact=True)
+        demand = demand if _settle(demand, _MOST_EXACT_STEPS if exact else most_steps) else None
+    if demand is None:
+        if exact:
+            raise InputError(
+                "exact fractions would take minutes on this instance; "
+                f"leave out {setting('exact')} for odds in floating point"
+            )
+        demand = Demand(market, tiers, clock, exact=False)
+        _settle(demand, 0)
+    shares = demand.share * Fraction(1) if exact else _in_floats(market, demand.share)
+    return Odds.on_lists(market, shares), CutoffTrace(clock, _cutoffs(demand, exact))
+
+
+def _settle(demand: Demand, most_steps: int) -> bool:
+    """Lower the cut-offs to their limit, unless fractions take more than `most_steps` to."""
+    steps, at_first = 0.0, demand.excess().max()
+    for rounds in count(1):
+        if (worst := demand.excess().max()) <= demand.tolerance:
+            break
+        progress.report("Lowering cut-offs", max(0.0, 1 - float(worst / at_first) ** 0.1))
+        (reject_excess if rounds % _ROUNDS_PER_JUMP else jump)(demand)
+        if demand.exact:
+            bits = max(back.denominator.bit_length() for back in demand.back)
+            steps, demand.work = steps + demand.work * (1 + bits / 300) ** 1.5, 0
+            if steps > most_steps:
+                return False
+    return True
+
+
+def _in_floats(market: Market, shares: Numbers) -> Floats:
+    """Show 0.75 as that, and take off whatever rounding has left above the seats."""
+    shares = shares.astype(float)
+    limits, held = market.limits, np.flatnonzero(shares)
+    share, item = shares[held], market.preferences.item[held]
+    tidy = np.round(share, 9)
+    share = np.where(np.abs(share - tidy) < LAST_DIGITS, tidy, share)
+    share = np.where(share < RESIDUE, 0.0, np.where(share > 1 - RESIDUE, 1.0, share))
+    load = limits.totals(careful_sums(item, share, market.nothing))
+    split = limits.totals(careful_sums(item, share % 1, market.nothing))
+    scale = np.ones(market.nothing)
+    for node in np.flatnonzero((load > limits.seats) & (split > 0)).tolist():
+        kept = np.nextafter(1 - (load[node] - limits.seats[node]) / split[node], 0)
+        scale[limits.members[node]] = np.minimum(scale[limits.members[node]], kept)
+    shares[held] = np.where(share < 1, share * scale[item], share)
+    return shares
+
+
+def _cutoffs(demand: Demand, exact: bool) -> Cutoffs:
+    tier, phase = np.divmod(demand.step, demand.clock.phases)
+    begin, end = demand.clock.cuts[phase], demand.clock.cuts[phase + 1]
+    rest = (1 - demand.back) * (end - begin).astype(demand.number)
+    is_own = ~demand.inside_pools() & ((demand.step < demand.top) | (demand.back > 0))
+    return Cutoffs(tier, begin, rest * Fraction(1) if exact else rest.astype(float), is_own)

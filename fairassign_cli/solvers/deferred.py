@@ -1,0 +1,145 @@
+"""Agent-proposing deferred acceptance, with every item's ties broken by one order.
+
+Gale and Shapley's algorithm. Its result does not depend on who proposes when, so all who are free
+propose at once, in many orders at once. Receipts rest on these outcomes never changing.
+"""
+
+import numpy as np
+
+from fairassign_cli import progress
+from fairassign_cli.model.arrays import (
+    Flags,
+    Ints,
+    even_batches,
+    inverse,
+    offsets,
+    ranges,
+    row_numbers,
+    run_starts,
+)
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.results import outcome_type
+from fairassign_cli.model.rules import ItemTiers
+
+_CELLS_PER_BATCH = 2**18
+
+
+def defer_acceptance(market: Market, tiers: ItemTiers, orders: Ints) -> Ints:
+    """[order, agent]: what she gets when that order breaks the ties."""
+    choosers = _Choosers(market, tiers)
+    outcomes = np.empty(orders.shape, dtype=outcome_type(market))
+    cells = orders.shape[1] + int(choosers.seats.sum()) + market.nothing
+    for some in even_batches(len(orders), cells, _CELLS_PER_BATCH):
+        progress.report("Deferring acceptance", some.start / len(orders))
+        outcomes[some] = _Proposals(choosers, orders[some]).run()
+    return outcomes
+
+
+class _Choosers:
+    """What all orders share. A *chooser* is an item in no pool, or an outermost pool."""
+
+    def __init__(self, market: Market, tiers: ItemTiers) -> None:
+        lists, self.limits = market.preferences, market.limits
+        nodes = len(self.limits.seats)
+        chooser = tiers.chooser[lists.item]
+        self.seats = np.minimum(self.limits.capacity, np.bincount(chooser, minlength=nodes))
+        # The tiers of all choosers are numbered in one run.
+        self.first_tier = offsets(tiers.last_tier + 1)
+        self.chooser_of_tier = np.repeat(np.arange(nodes), tiers.last_tier + 1)
+        self.tier = self.first_tier[chooser] + tiers.of(lists.owner, lists.item)
+        self.chooser, self.lists = chooser, lists
+        # For each depth, the deepest first, [item]: the node at that depth around it, or -1.
+        self.inner_nodes = []
+        for level in self.limits.by_depth if self.limits.pools else ():
+            around = np.full(market.nothing, -1)
+            for node in level.tolist():
+                around[self.limits.members[node]] = node
+            self.inner_nodes.append(around)
+
+
+class _Proposals:
+    """A *key* is one integer of an order, a chooser's tier and a position: lower is better.
+
+    Each chooser has, in each order, a row with the sorted keys of those whom it holds.
+    """
+
+    def __init__(self, choosers: _Choosers, orders: Ints) -> None:
+        self._choosers, (count, agents) = choosers, orders.shape
+        self._agents, self._nodes = agents, len(choosers.seats)
+        self._tiers = int(choosers.first_tier[-1])
+        self._orders, self._position = orders.ravel(), inverse(orders).ravel()
+        self._seats = np.tile(choosers.seats, count)
+        self._row_start = offsets(self._seats)
+        self._held = np.empty(self._row_start[-1], dtype=np.int64)
+        self._count = np.zeros(len(self._seats), dtype=np.int64)
+        self._bar = np.where(self._seats > 0, np.iinfo(np.int64).max, 0)  # a key must be lower
+        self._entry = np.tile(choosers.lists.start[:-1], count)  # [order and agent]
+
+    def run(self) -> Ints:
+        lists, free = self._choosers.lists, np.arange(len(self._entry))
+        while len(keys := self._propose(free)):
+            free = self._choose(keys)
+            self._entry[free] += 1
+        entry = self._entry.reshape(-1, self._agents)
+        nothing = self._choosers.limits.item_count
+        return np.where(entry < lists.start[1:], np.append(lists.item, nothing)[entry], nothing)
+
+    def _propose(self, free: Ints) -> Ints:
+        """The keys of each free agent at her next choice that would not reject her outright."""
+        choosers, found = self._choosers, [free[:0]]
+        while len(free):
+            order, agent = np.divmod(free, self._agents)
+            entry = self._entry[free]
+            left = entry < choosers.lists.start[agent + 1]
+            free, order, entry = free[left], order[left], entry[left]
+            keys = (order * self._tiers + choosers.tier[entry]) * self._agents
+            keys += self._position[free]
+            is_heard = keys < self._bar[order * self._nodes + choosers.chooser[entry]]
+            found.append(keys[is_heard])
+            free = free[~is_heard]
+            self._entry[free] += 1
+        return np.concatenate(found)
+
+    def _row(self, keys: Ints) -> Ints:
+        order, tier = np.divmod(keys // self._agents, self._tiers)
+        return order * self._nodes + self._choosers.chooser_of_tier[tier]
+
+    def _proposer(self, keys: Ints) -> Ints:
+        first = keys // (self._agents * self._tiers) * self._agents
+        return first + self._orders[first + keys % self._agents]
+
+    def _choose(self, keys: Ints) -> Ints:
+        """Each chooser keeps the best of its holders and proposers. Return the others."""
+        keys.sort()
+        row = self._row(keys)
+        first = np.flatnonzero(run_starts(row))
+        rows = row[first]
+        start, seats = self._row_start[rows], self._seats[rows]
+        sizes = self._count[rows] + np.diff(first, append=len(keys))
+        keys = np.concatenate((self._held[ranges(start, self._count[rows])], keys))
+        keys.sort(kind="stable")  # which merges the two sorted runs
+        rejected = []
+        for around in self._choosers.inner_nodes:
+            is_over = self._over_inner_seats(keys, around)
+            rejected.append(keys[is_over])
+            sizes = sizes - np.bincount(row_numbers(sizes)[is_over], minlength=len(sizes))
+            keys = keys[~is_over]
+        bounds, kept = offsets(sizes)[:-1], np.minimum(sizes, seats)
+        rejected.append(keys[ranges(bounds + kept, sizes - kept)])
+        self._held[ranges(start, kept)] = keys[ranges(bounds, kept)]
+        self._count[rows] = kept
+        full = np.flatnonzero(kept == seats)
+        self._bar[rows[full]] = keys[bounds[full] + kept[full] - 1]
+        return self._proposer(np.concatenate(rejected))
+
+    def _over_inner_seats(self, keys: Ints, around: Ints) -> Flags:
+        """[key]: better keys fill the node, of those inside a pool, that her item lies in."""
+        proposer = self._proposer(keys)
+        node = around[self._choosers.lists.item[self._entry[proposer]]]
+        group = proposer // self._agents * (self._nodes + 1) + node
+        by_group = np.argsort(group, kind="stable")
+        places = np.arange(len(keys))
+        ahead = places - np.maximum.accumulate(places * run_starts(group[by_group]))
+        is_over = np.empty(len(keys), dtype=bool)
+        is_over[by_group] = ahead >= self._choosers.limits.seats[node[by_group]]
+        return is_over & (node >= 0)
