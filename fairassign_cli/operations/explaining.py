@@ -6,6 +6,7 @@ from typing import Literal
 
 import numpy as np
 
+from fairassign_cli.errors import InputError
 from fairassign_cli.model.arrays import Floats, Ints, Number, inverse, quotients
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Origin
@@ -13,6 +14,7 @@ from fairassign_cli.model.tolerances import FLOAT_TOLERANCE, NEGLIGIBLE
 from fairassign_cli.priority.priority import priority_of
 from fairassign_cli.priority.ranks import QUANTILES
 from fairassign_cli.solvers.algorithms import Algorithm, PickingTrace, Solution, algorithm_named
+from fairassign_cli.solvers.cutoffs import CutoffTrace
 from fairassign_cli.solvers.eating import EatingTrace
 
 # Why she gets no more of a choice.
@@ -72,6 +74,8 @@ class Explanation:
 
 def explain(market: Market, solution: Solution, agent: int) -> Explanation:
     lists, odds, trace = market.preferences, solution.odds, solution.trace
+    if market.rules.prefers or isinstance(trace, CutoffTrace):
+        raise InputError("explain does not support an instance with `prefers`")
     algorithm, hers = algorithm_named(str(odds.origin.algorithm)), odds.agent == agent
     share_of = dict(zip(odds.item[hers].tolist(), odds.share[hers].tolist(), strict=True))
     bounds = lists.class_start[lists.first_class[agent] : lists.first_class[agent + 1] + 1]
