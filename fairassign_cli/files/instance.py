@@ -27,6 +27,7 @@ from fairassign_cli.files.validation import validated
 from fairassign_cli.model.arrays import Floats, Ints
 from fairassign_cli.model.beliefs import Rankings, ScoreModel
 from fairassign_cli.model.market import Market, Preferences
+from fairassign_cli.network.permitted import require_possible
 from fairassign_cli.priority.scores import impossible_scores
 
 MOST_AGENTS = 4_000_000  # so that a column of draw tickets fits in 63 bits
@@ -104,6 +105,7 @@ def _read(document: Document) -> Market:
     )
     market = rules.applied_to(market)
     _check_scores(document, market)
+    _check_rules(document, market)
     document.report()
     return market
 
@@ -179,6 +181,14 @@ def _scores(valid_agents: dict[str, Any], agent_order: Ints) -> Floats | None:
     scores = np.empty(len(stated))
     scores[agent_order] = np.array(stated, dtype=float)
     return None if np.isnan(scores).all() else scores
+
+
+def _check_rules(document: Document, market: Market) -> None:
+    if market.has_forcing_rules and not document.problems:
+        try:
+            require_possible(market)
+        except InputError as error:
+            document.problem((), str(error))
 
 
 def _check_scores(document: Document, market: Market) -> None:

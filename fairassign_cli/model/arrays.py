@@ -84,6 +84,20 @@ def sum_by(keys: Ints, values: Numbers, count: int) -> Numbers:
     return totals
 
 
+def exact_sum_by(keys: Ints, values: Numbers, count: int) -> Numbers:
+    """`sum_by` for shares, with one rounding in place of one for every value.
+
+    Adding 0.05 a million times errs the same way each time. So each value is cut in two: a
+    multiple of 2⁻²⁹, whose sums are exact up to 2²⁴, and a rest too small to matter.
+    """
+    if values.dtype != float or not len(keys):
+        return sum_by(keys, values, count)
+    if values.strides == (0,):  # one value, broadcast
+        return np.bincount(keys, minlength=count) * values[0]
+    coarse = (values + 1.5 * 2**23) - 1.5 * 2**23
+    return np.bincount(keys, coarse, count) + np.bincount(keys, values - coarse, count)
+
+
 def running(combine: np.ufunc, values: Numbers, start: Ints) -> Numbers:
     """Running sums (or maxima) within each row of a ragged array.
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from math import ceil, isfinite
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,13 @@ from fairassign_cli.model.arrays import Floats, Ints, Number, inverse, quotients
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Origin
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE, NEGLIGIBLE
+from fairassign_cli.operations.obstacles import (
+    Obstacle,
+    from_the_start,
+    taken_before,
+    while_eating,
+    while_picking,
+)
 from fairassign_cli.priority.priority import priority_of
 from fairassign_cli.priority.ranks import QUANTILES
 from fairassign_cli.solvers.algorithms import Algorithm, PickingTrace, Solution, algorithm_named
@@ -22,6 +29,7 @@ Cause = Literal[
     "no-seats",
     "not-needed",  # she is sure of something better
     "lasted",  # it was there whenever she wanted it
+    "ruled-out",  # by a rule, before anyone's turn
     "gone-before",  # her turn
     "gone-meanwhile",  # while she was still taking better choices
     "ran-out",  # while she was taking it; for picking, before her turn in some orders
@@ -58,6 +66,14 @@ class Choice:
     available: float  # the share of her turn, or of the orders, in which it was not yet gone
     # When it was gone: CE's layer, UTE's rank, or the usual turn of the last picker.
     gone_at: int | None
+    obstacles: tuple[Obstacle, ...]
+    is_listed: bool  # False for the last class, of what she did not list
+
+
+class _Timing(NamedTuple):
+    available: float
+    gone_at: int | None
+    obstacles: set[Obstacle]
 
 
 @dataclass(frozen=True)
@@ -73,27 +89,38 @@ class Explanation:
 
 
 def explain(market: Market, solution: Solution, agent: int) -> Explanation:
-    lists, odds, trace = market.preferences, solution.odds, solution.trace
+    odds, trace = solution.odds, solution.trace
     if market.rules.prefers or isinstance(trace, CutoffTrace):
         raise InputError("explain does not support an instance with `prefers`")
+    market = market.closing(map(market.items.index, odds.origin.closed or ()))
     algorithm, hers = algorithm_named(str(odds.origin.algorithm)), odds.agent == agent
     share_of = dict(zip(odds.item[hers].tolist(), odds.share[hers].tolist(), strict=True))
-    bounds = lists.class_start[lists.first_class[agent] : lists.first_class[agent + 1] + 1]
-    classes = np.split(lists.item, bounds)[1:-1]
+    levels = market.level_of(np.full(market.nothing, agent), np.arange(market.nothing))
+    classes = [np.flatnonzero(levels == at).tolist() for at in range(market.nothing_level[agent])]
+    classes = list(filter(None, classes))  # a last class is empty if she listed everything
     if isinstance(trace, EatingTrace):
-        timing = _eating_timing(trace, agent, classes, algorithm.phase_name is not None)
+        timing = _eating_timing(market, trace, agent, classes, algorithm.phase_name is not None)
     else:
         timing = _picking_timing(market, trace, agent, classes)
 
     zero, choices = quotients(np.zeros(1, dtype=int), 1, odds.is_exact).item(), []
     held: Number = zero
-    for items, (available, gone_at) in zip(classes, timing, strict=True):
-        shares = tuple(share_of.get(item, zero) for item in items.tolist())
-        cause = _cause(
-            int(market.limits.item_seats[items].sum()), float(held), float(sum(shares)), available
-        )
+    for level, (items, when) in enumerate(zip(classes, timing, strict=True)):
+        shares = tuple(share_of.get(item, zero) for item in items)
+        cause = _cause(market, agent, level, items, float(held), float(sum(shares)), when.available)
         choices.append(
-            Choice(tuple(items.tolist()), shares, float(held), cause, available, gone_at)
+            Choice(
+                items=tuple(items),
+                odds=shares,
+                better=float(held),
+                cause=cause,
+                available=when.available,
+                gone_at=when.gone_at,
+                obstacles=()
+                if cause in ("lasted", "not-needed")
+                else tuple(sorted(when.obstacles)),
+                is_listed=level < market.preferences.class_count[agent],
+            )
         )
         held += sum(shares)
 
@@ -111,8 +138,16 @@ def explain(market: Market, solution: Solution, agent: int) -> Explanation:
     )
 
 
-def _cause(seats: int, better: float, own: float, available: float) -> Cause:
-    if not seats:
+def _cause(
+    market: Market,
+    agent: int,
+    level: int,
+    items: list[int],
+    better: float,
+    own: float,
+    available: float,
+) -> Cause:
+    if not market.stated.limits.seats[items].any():
         return "no-seats"
     if better > 1 - NEGLIGIBLE and not own:
         return "not-needed"
@@ -120,6 +155,8 @@ def _cause(seats: int, better: float, own: float, available: float) -> Cause:
         return "lasted"
     if own:
         return "ran-out"
+    if all(from_the_start(market, agent, level, item) for item in items):
+        return "ruled-out"
     return "gone-before" if available < NEGLIGIBLE else "gone-meanwhile"
 
 
@@ -129,35 +166,39 @@ def _layer(layers: Ints, agent: int) -> Layer:
 
 
 def _eating_timing(
-    trace: EatingTrace, agent: int, classes: list[Ints], has_phases: bool
-) -> list[tuple[float, int | None]]:
-    times = np.array([trace.ran_out[items].max() for items in classes])
-    passed = trace.schedule.eaten_by(agent, times).tolist()
-    return [
-        (
-            min(share, 1.0),
-            ceil(time - FLOAT_TOLERANCE) if has_phases and isfinite(time) and time else None,
+    market: Market, trace: EatingTrace, agent: int, classes: list[list[int]], has_phases: bool
+) -> list[_Timing]:
+    timing = []
+    for level, items in enumerate(classes):
+        times, causes = zip(
+            *(while_eating(market, trace, agent, level, i) for i in items), strict=True
         )
-        for share, time in zip(passed, times.tolist(), strict=True)
-    ]
+        time = max(times)
+        passed = min(trace.schedule.eaten_by(agent, np.array([time])).item(), 1.0)
+        gone_at = ceil(time - FLOAT_TOLERANCE) if has_phases and isfinite(time) and time else None
+        timing.append(_Timing(passed, gone_at or None, set().union(*causes)))
+    return timing
 
 
 def _picking_timing(
-    market: Market, trace: PickingTrace, agent: int, classes: list[Ints]
-) -> list[tuple[float, int | None]]:
+    market: Market, trace: PickingTrace, agent: int, classes: list[list[int]]
+) -> list[_Timing]:
     """A class counts as available in the orders in which she takes it: others prove nothing."""
     outcomes, weights = trace.lottery.outcomes, _weights(trace)
-    position = inverse(trace.picked_in)
-    timing: list[tuple[float, int | None]] = []
-    for items in classes:
+    position, taken = inverse(trace.picked_in), taken_before(market, trace, agent)
+    hers = market.level_of(np.full(len(outcomes), agent), outcomes[:, agent].astype(np.int64))
+    # With ties an early picker may be moved later, so no turn takes "the last seat".
+    has_last_pickers = not (market.preferences.has_ties or market.rules.unlisted_last)
+    timing = []
+    for level, items in enumerate(classes):
         gone_at = None
-        # With ties an early picker may be moved later, so no turn takes "the last seat".
-        if not market.preferences.has_ties and (seats := market.limits.item_seats[items[0]]):
+        if has_last_pickers and (seats := market.limits.seats[items[0]]):
             takes = outcomes == items[0]
             if (filled := takes.sum(axis=1) == seats).any():
                 last = np.where(takes, position, 0).max(axis=1)
                 gone_at = _spread(last[filled], trace.lottery.weight_array[filled]).median
-        timing.append((float(weights[np.isin(outcomes[:, agent], items)].sum()), gone_at))
+        causes = (while_picking(market, taken, hers > level, agent, level, item) for item in items)
+        timing.append(_Timing(float(weights[hers == level].sum()), gone_at, set().union(*causes)))
     return timing
 
 

@@ -116,7 +116,7 @@ _ROWS = (
     Algorithm(
         "ps",
         "Probabilistic Serial",
-        turns="This rule ignores the priority: all take their turn at once.",
+        turns="This algorithm ignores the priority: all take their turn at once.",
         guarantees=_EATING,
         supports=RULE_KEYS,
         guarantees_with_tiers=("stable", "sef"),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Ints, Numbers, grouped, quotients, ranges, sum_by
+from fairassign_cli.model.arrays import Ints, Numbers, exact_sum_by, grouped, quotients, ranges
 from fairassign_cli.priority.ranks import RankIntervals
 
 
@@ -54,12 +54,14 @@ class Schedule:
             members = intervals.member[intervals.start[first] : intervals.start[first + len(near)]]
         else:
             members = intervals.member[ranges(intervals.start[active], sizes)]
-        amounts = np.repeat(self._speed[active] * self._counts(overlap), sizes)
+        each = self._speed[active] * self._counts(overlap)
+        is_even = len(each) and (each == each[0]).all()
+        amounts = np.broadcast_to(each[:1], len(members)) if is_even else np.repeat(each, sizes)
         if intervals.shared_type is None:
             return members.astype(np.intp), amounts
         types = members - len(intervals.shared_type)
         alone = types < 0
-        totals = sum_by(types[~alone], amounts[~alone], len(self._type_size))
+        totals = exact_sum_by(types[~alone], amounts[~alone], len(self._type_size))
         types = np.flatnonzero(totals > 0)
         sizes = self._type_size[types]
         agents = self._by_type.take(ranges(self._type_start[types], sizes))

@@ -58,39 +58,83 @@ class ExplanationView:
             turns.append(_TURN)
         return [*lines, " ".join(turns)]
 
-    def _when(self, choice: Choice) -> str:
+    def _when(self, choice: Choice, word: str) -> str:
         if choice.gone_at is None:
             return ""
-        return f" in the turn of {self.explanation.algorithm.phase_name} {choice.gone_at:,}"
+        return f" {word} the turn of {self.explanation.algorithm.phase_name} {choice.gone_at:,}"
 
     def _why(self, choice: Choice) -> str:
-        seats = "Its seats" if len(choice.items) == 1 else "Their seats"
+        is_estimate = self.explanation.origin.estimate
         better, passed = percent(choice.better), percent(choice.available)
-        earlier = f" The first {better} went to better choices." if choice.better else ""
         match choice.cause:
             case "no-seats":
                 return "There are no seats."
+            case "ruled-out":
+                return " ".join(self._ruled_out(choice))
+            case "not-needed" if is_estimate:
+                return "You got a better choice in every sampled order."
             case "not-needed":
                 return "You are sure of a better choice."
+            case "lasted" if is_estimate:
+                unless = " in which you missed your better choices" * bool(choice.better)
+                return f"You got this in every sampled order{unless}."
             case "lasted" if choice.better:
                 return f"You get this whenever you miss your better choices, which take {better}."
             case "lasted":
                 return "You are sure of it." if len(choice.items) == 1 else "You are sure of one."
-            case _ if self.explanation.turn:
-                return self._why_not_picked(choice, seats)
-            case "gone-before":
-                return f"{seats} were gone{self._when(choice)}, before your turn began."
-            case "gone-meanwhile":
-                return (
-                    f"{seats} were gone{self._when(choice)}, after {passed} of your turn, "
-                    "all of which went to better choices."
-                )
-            case _:
-                return f"{seats} ran out{self._when(choice)}, after {passed} of your turn.{earlier}"
+        # Only the item's own seats may be said to be gone. Anything else is told apart.
+        is_plain = all(obstacle.rule == "seats" for obstacle in choice.obstacles)
+        seats = "Its seats" if len(choice.items) == 1 else "Their seats"
+        gone = f"{seats} were gone" if is_plain else "This was shut to you"
+        when = self._when(choice, "in" if is_plain else "by")
+        if self.explanation.turn:
+            text = self._why_not_picked(choice, gone)
+        elif choice.cause == "gone-before":
+            text = f"{gone}{when}, before your turn began."
+        elif choice.cause == "gone-meanwhile":
+            text = (
+                f"{gone}{when}, after {passed} of your turn, all of which went to better choices."
+            )
+        else:
+            earlier = f" The first {better} went to better choices." if choice.better else ""
+            ran_out = f"{seats} ran out" if is_plain else gone
+            text = f"{ran_out}{when}, after {passed} of your turn.{earlier}"
+        return text if is_plain else f"{text} {self._obstacles(choice)}"
 
-    def _why_not_picked(self, choice: Choice, seats: str) -> str:
+    def _ruled_out(self, choice: Choice) -> Iterator[str]:
+        which = "It" if len(choice.items) == 1 else "An item of it"
+        for obstacle in choice.obstacles:
+            yield {
+                "seats": f"{which} has no seats.",
+                "closed": f"{which} is closed: it runs only with its minimum of people.",
+                "pool": f"{which} belongs to {obstacle.name}, which has no seats.",
+                "goals": f"No assignment that is best by {self._goals()} puts you there.",
+            }[obstacle.rule]
+
+    def _goals(self) -> str:
+        goals = self.market.rules.goals
+        return f"the goal{'s' * (len(goals) > 1)} ({', '.join(goals)})"
+
+    def _obstacles(self, choice: Choice) -> str:
+        def names(rule: str) -> list[str]:
+            return [one.name for one in choice.obstacles if one.rule == rule and one.name]
+
+        causes = {
+            "seats": "seats were gone",
+            "closed": "an item is closed",
+            "pool": f"the places of {joined(names('pool'))} were gone",
+            "kept": "places were kept for people who must get one",
+            "minimum": f"the minimum of {joined(names('minimum')) or 'an item'} had to be met",
+            "goals": f"{self._goals()} had to be met",
+        }
+        present = {obstacle.rule for obstacle in choice.obstacles}
+        told = [text for rule, text in causes.items() if rule in present]
+        return f"The cause: {told[0]}." if len(told) == 1 else f"The cause: {joined(told, 'or')}."
+
+    def _why_not_picked(self, choice: Choice, gone: str) -> str:
         missed = percent(1 - choice.better - choice.available)
-        text = f"{seats} were gone before your turn in {missed} of the orders"
+        orders = "sampled orders" if self.explanation.origin.estimate else "orders"
+        text = f"{gone} before your turn in {missed} of the {orders}"
         if choice.better:
             text += f"; in another {percent(choice.better)} you got a better choice"
         if choice.gone_at is not None:
@@ -115,6 +159,7 @@ class ExplanationView:
                 "better": round(choice.better, 12),
                 "available": round(choice.available, 12),
                 "gone_at": choice.gone_at,
+                **({"obstacles": [*map(asdict, choice.obstacles)]} if market.rule_keys else {}),
                 "text": self._why(choice),
             }
             for number, choice, item, odds in self._items()
@@ -160,6 +205,7 @@ class ExplanationView:
             if on_terminal and number > _MOST_CHOICES_ON_A_TERMINAL:
                 return [*lines, f"- Choices from {number} on: -o FILE.txt writes them all."]
             names = joined([self.market.items[item] for item in choice.items], "or")
+            names = names if choice.is_listed else "anything that you did not list"
             lines.append(
                 f"- Choice {number}, {names} ({chance(sum(choice.odds))}): {self._why(choice)}"
             )

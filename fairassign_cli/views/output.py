@@ -64,9 +64,11 @@ def choose_format(given: str | None, path: str | None, allowed: Sequence[str]) -
 
 def require_writable(path: str | None, inputs: Iterable[str | None] = ()) -> None:
     """Refuse, before the work and not after it, what cannot or must not be written."""
+    from fairassign_cli.files.batches import ends_in_separator  # --help must not load pydantic
+
     if path is None or is_standard_output(path):
         return
-    if not path or os.path.isdir(path) or path.endswith(os.sep):
+    if not path or os.path.isdir(path) or ends_in_separator(path):
         raise InputError(f"{path or repr(path)}: expected a file to write, not a folder")
     if not os.path.isdir(folder := os.path.dirname(path) or "."):
         raise InputError(f"{path}: the folder {folder} does not exist")

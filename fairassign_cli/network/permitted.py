@@ -1,0 +1,178 @@
+"""The permitted assignments of a market, as one flow.
+
+All bounds are whole, and agents on one side and nested pools on the other form a bihierarchy. So
+the permitted odds are exactly the mixtures of permitted assignments (Budish, Che, Kojima and
+Milgrom, "Designing random allocation mechanisms: theory and applications", 2013).
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from fairassign_cli.model.arrays import Flags, Ints, offsets, row_numbers
+from fairassign_cli.model.market import Market
+from fairassign_cli.network.goals import Assignments
+from fairassign_cli.network.graph import Edges, Tree
+
+
+@dataclass(frozen=True, eq=False)
+class Permitted:
+    """An assignment is permitted if everyone has an item of one of her classes here, or may stay
+    unassigned, and the tree's bounds hold.
+
+    A last class counts as a class, and holds the items of her list too, so that agents can share
+    it. That changes nothing: she comes to it only when those are closed to her.
+    """
+
+    tree: Tree
+    first_class: Ints  # [agent], with one more at the end
+    sets: Edges  # each item alone; no item; and then the distinct larger sets that classes are
+    set_of_class: Ints
+    has_last_class: Flags  # [agent]
+    may_stay_out: Flags  # [agent]
+    outcome: Ints  # [agent]: one permitted assignment
+
+    @property
+    def nothing(self) -> int:
+        """The node of staying unassigned, which is also the number of the empty set."""
+        return int(self.sets.size.argmin())
+
+    @cached_property
+    def class_owner(self) -> Ints:
+        return row_numbers(np.diff(self.first_class))
+
+    @cached_property
+    def is_bound(self) -> Flags:
+        """[agent]: what she may end with limits the others, even before her turn."""
+        return ~self.may_stay_out | self.tree.low.any()
+
+    @cached_property
+    def is_laminar(self) -> bool:
+        """Counting people decides what fits: every class is one item or all, and none is bound."""
+        larger, usable = self.sets.size[self.nothing + 1 :], self.usable.sum()
+        return not self.is_bound.any() and bool((larger == usable).all())
+
+    @cached_property
+    def usable(self) -> Flags:
+        """[item]: neither it nor a pool around it is without seats."""
+        return _usable(self.tree)[: self.nothing]
+
+    @cached_property
+    def reservations(self) -> tuple[Edges, Ints]:
+        """The distinct sets of all that a bound agent may end with, and [agent]: hers, or -1."""
+        bound, nothing = np.flatnonzero(self.is_bound), self.nothing
+        place = np.cumsum(self.is_bound) - 1
+        last = self.first_class[1:][self.is_bound & self.has_last_class] - 1
+        listed = np.setdiff1d(np.flatnonzero(self.is_bound[self.class_owner]), last)
+        own = self.sets.rows(self.set_of_class[listed])
+        owner = self.class_owner[listed][own.source]
+        # A last class stays one token until the rows are merged, and covers its own items.
+        token = np.full(len(self.is_bound), nothing)
+        token[self.class_owner[last]] = self.set_of_class[last]
+        kept = ~np.isin(token[owner] << 32 | own.node, self.sets.source << 32 | self.sets.node)
+        free = bound[self.may_stay_out[bound]]
+        rows, row_of = Edges.of(
+            len(bound),
+            place[np.concatenate((owner[kept], free, bound))],
+            np.concatenate(
+                (own.node[kept], np.full_like(free, nothing), nothing + 1 + token[bound])
+            ),
+        ).distinct()
+        is_token = rows.node > nothing
+        covered = self.sets.rows(rows.node[is_token] - nothing - 1)
+        source = np.append(rows.source[~is_token], covered.source)
+        expanded = Edges.of(len(rows), source, np.append(rows.node[~is_token], covered.node))
+        reservation = np.full(len(self.is_bound), -1)
+        reservation[bound] = row_of
+        return expanded, reservation
+
+
+def _usable(tree: Tree) -> Flags:
+    usable = (tree.high > 0) | (tree.parent < 0)
+    for nodes in reversed(tree.by_depth()):
+        usable[nodes] &= usable[tree.parent[nodes]]
+    return usable
+
+
+_known: WeakKeyDictionary[Market, Permitted] = WeakKeyDictionary()
+
+
+def permitted(market: Market) -> Permitted:
+    """Kept with the market. Raises InputError, with the reason, if nothing is permitted."""
+    if market not in _known:
+        _known[market] = _under_forcing_rules(market) if market.has_forcing_rules else _free(market)
+    return _known[market]
+
+
+def require_possible(market: Market) -> None:
+    """Raise InputError if the rules cannot be met, even were optional items free of minimums."""
+    minimum = market.limits.minimum.copy()
+    minimum[list(market.rules.optional)] = 0
+    if minimum.any() or market.is_holder.any():
+        Assignments(replace(market, limits=replace(market.limits, minimum=minimum)))
+
+
+def _free(market: Market) -> Permitted:
+    everyone = np.ones(len(market.agents), dtype=bool)
+    is_open = market.eligibility[1] if market.rules.unlisted_last else np.empty((0, 0), dtype=bool)
+    last_sets = Edges(offsets(is_open.sum(axis=1)), np.nonzero(is_open)[1])
+    nobody = np.full(len(everyone), market.nothing)
+    return _assembled(market, Tree.of(market), None, last_sets, everyone, everyone, nobody)
+
+
+def _under_forcing_rules(market: Market) -> Permitted:
+    best = Assignments(market)
+    best.keep_the_best()
+    lists, count, tree = market.preferences, len(market.agents), best.tree
+    left = best.edges.where(best.is_allowed)
+    is_kept = np.isin(lists.owner << 32 | lists.item, left.source << 32 | left.node)
+    may_stay_out, may_leave_list = np.zeros((2, len(left)), dtype=bool)
+    may_stay_out[left.source[left.node == market.nothing]] = True
+    may_leave_list[left.source[left.node > tree.root]] = True
+    last_sets = left.where(left.node < market.nothing).rows(np.arange(count, len(left)))
+    own = slice(tree.root + 1)
+    tree = Tree(tree.parent[own], tree.low[own], tree.high[own], tree.root)
+    return _assembled(
+        market,
+        tree,
+        is_kept,
+        last_sets,
+        may_leave_list[:count],
+        may_stay_out[:count],
+        best.outcome(),
+    )
+
+
+def _assembled(
+    market: Market,
+    tree: Tree,
+    is_kept: Flags | None,  # [entry]
+    last_sets: Edges,  # one for each row of the market's eligibility
+    may_leave_list: Flags,
+    may_stay_out: Flags,
+    outcome: Ints,
+) -> Permitted:
+    lists, nothing, usable = market.preferences, market.nothing, _usable(tree)
+    singles = Edges(np.append(np.arange(nothing + 1), nothing), np.arange(nothing))
+    if is_kept is None and not lists.has_ties and not len(last_sets):
+        sets, index = singles, lists.item  # the plain case, in which a country has millions
+    else:
+        classes = Edges(lists.class_start, lists.item)
+        classes = classes if is_kept is None else classes.where(is_kept)
+        classes = classes.joined(last_sets)
+        classes = classes.where(usable[classes.node])
+        index = np.where(classes.size == 1, np.append(classes.node, 0)[classes.start[:-1]], nothing)
+        is_larger = classes.size > 1
+        larger, row = classes.rows(np.flatnonzero(is_larger)).distinct()
+        index[is_larger] = nothing + 1 + row
+        sets = singles.joined(larger)
+    has_last = market.has_last_class & may_leave_list
+    if len(last_sets):
+        listed, last = np.split(index, [lists.first_class[-1]])
+        index = np.insert(
+            listed, lists.first_class[1:][has_last], last[market.eligibility[0][has_last]]
+        )
+    first_class = offsets(lists.class_count + has_last)
+    return Permitted(tree, first_class, sets, index, has_last, may_stay_out, outcome)

@@ -1,0 +1,108 @@
+"""The residual network of a flow, and the search for augmenting paths in it.
+
+Sources are not nodes here. One item has an arc to another if someone who is in the first may be in
+the second, so a search costs as much for a city as for a classroom with as many items. A node has
+an arc to its parent while it has room, and one back while it is above its minimum.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import MutableSequence
+from typing import Generic, TypeVar
+
+from fairassign_cli.model.arrays import Number
+from fairassign_cli.network.graph import Tree
+
+Movers = TypeVar("Movers")
+EVERYWHERE = -1  # as a set of nodes
+
+
+class Residual(ABC, Generic[Movers]):
+    """`exits[node]` holds its arcs as bits. Arcs between items are added as people arrive, and
+    dropped only when a path finds them gone, so there may be too many but never too few.
+    """
+
+    def __init__(self, tree: Tree, load: MutableSequence[Number]) -> None:
+        self.parent: list[int] = tree.parent.tolist()
+        self.low: list[int] = tree.low.tolist()
+        self.high: list[int] = tree.high.tolist()
+        self.load = load  # [node]: the flow to its parent
+        self.bit = [1 << node for node in range(len(tree))]
+        self.exits = [0] * len(tree)
+        self.reached = 0  # by the last search that failed; no arc leaves these nodes
+        self._root, self._below_root = tree.root, 0  # the root's children that have room
+        for node in range(len(tree)):
+            self.mark(node)
+
+    @abstractmethod
+    def movers(self, item: int, other: int) -> Movers | None:
+        """Who is in the item and may be in the other, if anyone."""
+
+    @abstractmethod
+    def moves_from(self, item: int) -> int:
+        """Exactly the items to which those who are in the item may go."""
+
+    def mark(self, node: int) -> None:
+        """Bring the two arcs between the node and its parent up to date."""
+        if (parent := self.parent[node]) < 0:
+            return
+        exits, own, above, load = self.exits, self.bit[node], self.bit[parent], self.load[node]
+        if (load < self.high[node]) != bool(exits[node] & above):
+            exits[node] ^= above
+            if parent == self._root:
+                self._below_root ^= own
+        if (load > self.low[node]) != bool(exits[parent] & own):
+            exits[parent] ^= own
+
+    def refresh(self, item: int) -> None:
+        """Drop the item's arcs along which nobody can move any more."""
+        upward = self.exits[item] & self.bit[parent] if (parent := self.parent[item]) >= 0 else 0
+        self.exits[item] = self.moves_from(item) & ~self.bit[item] | upward
+
+    def path(
+        self, starts: int, targets: int, within: int = EVERYWHERE
+    ) -> tuple[list[int], list[Movers | None]] | None:
+        """A shortest path, as its nodes from the target back, and who moves into each.
+
+        None stands for an arc of the tree. If there is no path, `reached` shows why.
+        """
+        parent = self.parent
+        while nodes := self._search(starts, targets, within):
+            moves: list[Movers | None] = []
+            head = nodes[0]
+            for tail in nodes[1:]:
+                if parent[tail] == head or parent[head] == tail:
+                    moves.append(None)
+                elif (movers := self.movers(tail, head)) is not None:
+                    moves.append(movers)
+                else:
+                    self.refresh(tail)
+                    break
+                head = tail
+            else:
+                return nodes, moves
+        return None
+
+    def _search(self, starts: int, targets: int, within: int) -> list[int]:
+        """Breadth first. It notes what each node newly reached, and retraces that at the end."""
+        exits, bit = self.exits, self.bit
+        # Looking one step back from the root spares the widest level of most searches.
+        ends = targets | self._below_root & within if targets & bit[self._root] else targets
+        found, frontier, following, unseen = starts & ends, starts, 0, within & ~starts
+        steps: list[tuple[int, int]] = []
+        while not found:
+            if not frontier:
+                if not following:
+                    self.reached = within & ~unseen
+                    return []
+                frontier, following = following, 0
+            node = frontier.bit_length() - 1
+            frontier ^= bit[node]
+            if fresh := exits[node] & unseen:
+                steps.append((node, fresh))
+                found, unseen, following = fresh & ends, unseen ^ fresh, following | fresh
+        node = (found & targets or found).bit_length() - 1
+        nodes = [node] if targets & bit[node] else [self._root, node]
+        for earlier, fresh in reversed(steps):
+            if fresh & bit[node]:
+                nodes.append(node := earlier)
+        return nodes
