@@ -127,7 +127,7 @@ def unranked(**agents):
         (unranked(ana={"score": 1}, ben=[]), "naive", (), "there is none for 'ben'$"),
         (contest({"a": 1}), "rooney", (), "needs a protected group, but no agent has `groups`"),
         (unranked(a=["seat"]), "random-rooney", (), "random-rooney needs a protected group"),
-        (contest({"a": (1, "p")}), "rooney", (), r"name one with --protected \(there are 'p'\)"),
+        (contest({"a": (1, "p")}), "rooney", (), r"name one with `protected` \(there are 'p'\)"),
         (THREE_GROUPS, "rooney", "rurall", "nobody is in the group 'rurall'.*'rural'"),
     ],
 )

@@ -193,10 +193,10 @@ def test_rsd_past_that_is_a_labelled_and_seeded_estimate():
 
 def test_fractions_that_would_take_minutes_are_refused(monkeypatch):
     monkeypatch.setattr("fairassign_cli.solvers.eating._MOST_EXACT_STEPS", 500)
-    with pytest.raises(fa.InputError, match="leave out --exact"):
+    with pytest.raises(fa.InputError, match="leave out `exact`"):
         odds_of(synthetic_instance(Recipe(agents=200)), "ute", exact=True)
 
 
 def test_too_many_samples_are_refused_with_what_to_lower():
-    with pytest.raises(fa.InputError, match="lower --samples to 200,000 or less"):
+    with pytest.raises(fa.InputError, match="lower `samples` to 200,000 or less"):
         odds_of(one_tier(1000), "rsd", samples=900_000)
