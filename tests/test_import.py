@@ -8,7 +8,7 @@ import yaml
 from support import DATA, INSTANCES, SAMPLES, needs_data, run, run_json, saved
 
 from fairassign_cli.importing.assembly import import_file
-from fairassign_cli.importing.options import Options
+from fairassign_cli.importing.options import ImportOptions
 
 SEATS = SAMPLES / "seats.csv"
 WPI = DATA / "wpi-2017"
@@ -85,7 +85,7 @@ def test_many_rows(tmp_path):
     lists = {f"pupil {number}": generator.sample(items, 3) for number in range(20_000)}
     rows = [",".join([name, *own]) for name, own in lists.items()]
     path = saved(tmp_path, "\n".join(["Name,Choice 1,Choice 2,Choice 3", *rows]), "city.csv")
-    assert import_file(str(path), Options(capacity=70)).instance["agents"] == lists
+    assert import_file(str(path), ImportOptions(capacity=70)).instance["agents"] == lists
 
 
 def tiers(order, prefix=""):
@@ -94,7 +94,7 @@ def tiers(order, prefix=""):
 
 @needs_data
 def test_wpi_gives_the_published_preferences_and_rankings():
-    options = Options(
+    options = ImportOptions(
         items=str(WPI / "project_capacity.csv"),
         cells="ratings",
         judges=str(WPI / "project_preference.csv"),

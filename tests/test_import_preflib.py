@@ -5,7 +5,7 @@ from support import saved
 
 from fairassign_cli.errors import InputError, InputWarning
 from fairassign_cli.importing.assembly import import_file
-from fairassign_cli.importing.options import Options
+from fairassign_cli.importing.options import ImportOptions
 
 HEADER = """\
 # NUMBER ALTERNATIVES: 3
@@ -24,7 +24,7 @@ M, C, P = "Maps: old", "Café", "Poetry"
 def read(tmp_path):
     def read(text, saved_in="utf-8", name="votes.toi", **flags):
         (tmp_path / name).write_bytes(text.encode(saved_in))
-        return import_file(str(tmp_path / name), Options(**flags)).instance
+        return import_file(str(tmp_path / name), ImportOptions(**flags)).instance
 
     return read
 

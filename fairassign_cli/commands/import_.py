@@ -11,7 +11,7 @@ from fairassign_cli.commands.common import (
     require_one_standard_input,
 )
 from fairassign_cli.errors import InputError, require_one_of
-from fairassign_cli.importing.options import LAYOUTS, Options
+from fairassign_cli.importing.options import LAYOUTS, ImportOptions
 from fairassign_cli.views.output import choose_format, require_writable, tell, write
 
 Text = str | None
@@ -113,7 +113,7 @@ def run(
     inputs = [file, items, roster, judges]
     require_one_standard_input(inputs)
     require_writable(output, inputs)
-    options = Options(
+    options = ImportOptions(
         sheet=sheet,
         header_row=header_row,
         encoding=encoding,

@@ -11,9 +11,9 @@ from fairassign_cli.importing.catalogue import LIST_SEPARATORS, Catalogue
 from fairassign_cli.importing.identity import id_columns, names_in
 from fairassign_cli.importing.layouts import Layout, claimed_columns
 from fairassign_cli.importing.marks import read_marks
-from fairassign_cli.importing.options import LAYOUTS, Options
+from fairassign_cli.importing.options import LAYOUTS, ImportOptions
 from fairassign_cli.importing.repeats import one_row_each, rows_by_person
-from fairassign_cli.importing.table import Column, Table, listed, require_none
+from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
 
 Tiers = list[list[int]]  # items, best first; those of an inner list are tied
 
@@ -23,11 +23,13 @@ class Answers:
     names: list[str]
     lists: list[Tiers]
     notes: list[str]
-    table: Table | None = None
+    table: SheetTable | None = None
     rows: Sequence[list[int]] = ()  # each person's, in the table
 
 
-def read_answers(table: Table, layout: Layout, catalogue: Catalogue, options: Options) -> Answers:
+def read_answers(
+    table: SheetTable, layout: Layout, catalogue: Catalogue, options: ImportOptions
+) -> Answers:
     marked = layout.columns if layout.kind == "grid" else [layout.rank] if layout.rank else []
     if not marked and (flags := options.given("cells", "scale")):
         raise InputError(
@@ -62,7 +64,7 @@ def read_answers(table: Table, layout: Layout, catalogue: Catalogue, options: Op
     return Answers([names[rows[0]] for rows in people], lists, notes, table, people)
 
 
-def _require_whole_names(table: Table, names: list[str], catalogue: Catalogue) -> None:
+def _require_whole_names(table: SheetTable, names: list[str], catalogue: Catalogue) -> None:
     """In "Bea,Robotics;Poetry" the wrong separator would glue a first choice to the name."""
     for separator in set(LIST_SEPARATORS) - {" ", "/"}:
         if all(separator in n and catalogue.has(n.rpartition(separator)[2]) for n in names[:20]):
@@ -72,7 +74,7 @@ def _require_whole_names(table: Table, names: list[str], catalogue: Catalogue) -
             )
 
 
-def _warn_of_unfinished(table: Table, kept: set[int]) -> None:
+def _warn_of_unfinished(table: SheetTable, kept: set[int]) -> None:
     for column in table.columns:
         if "Finished" in (column.code, column.heading):
             rows = [row for row in sorted(kept) if column.cells[row].lower() in ("0", "false")]
@@ -85,7 +87,7 @@ def _tiers(keyed: Iterable[tuple[float, int]]) -> Tiers:
 
 
 def _from_grid(
-    table: Table, layout: Layout, people: list[list[int]], options: Options
+    table: SheetTable, layout: Layout, people: list[list[int]], options: ImportOptions
 ) -> tuple[list[Tiers], str]:
     cells = list(zip(*(column.cells for column in layout.columns), strict=True))
     answers = [(row, cells[row]) for (row,) in people]
@@ -99,12 +101,12 @@ def _from_grid(
 
 
 def _items_by_cell(
-    table: Table, layout: Layout, rows: list[int], catalogue: Catalogue, options: Options
+    table: SheetTable, layout: Layout, rows: list[int], catalogue: Catalogue, options: ImportOptions
 ) -> dict[str, Tiers]:
     """What each distinct cell of the choice columns lists."""
     refused = set(map(fold_cell, options.unacceptable))
     found: dict[str, Tiers] = {}
-    unknown: dict[str, list[tuple[int, Column]]] = {}
+    unknown: dict[str, list[tuple[int, SheetColumn]]] = {}
     for column in layout.columns:
         for row in rows:
             if (cell := column.cells[row]) in found:
@@ -133,7 +135,11 @@ def _items_by_cell(
 
 
 def _from_names(
-    table: Table, layout: Layout, people: list[list[int]], catalogue: Catalogue, options: Options
+    table: SheetTable,
+    layout: Layout,
+    people: list[list[int]],
+    catalogue: Catalogue,
+    options: ImportOptions,
 ) -> list[Tiers]:
     rows = [row for (row,) in people]
     tiers_in = _items_by_cell(table, layout, rows, catalogue, options)
@@ -156,7 +162,7 @@ def _from_names(
     return lists
 
 
-def _require_numbers_in_order(table: Table, layout: Layout, catalogue: Catalogue) -> None:
+def _require_numbers_in_order(table: SheetTable, layout: Layout, catalogue: Catalogue) -> None:
     """In "2. Poetry; 1. Maps" the numbers are labels only if each item always has the same."""
     column, labels, unordered = layout.columns[0], set(), []
     for cell, _ in column.commonest:
@@ -172,12 +178,12 @@ def _require_numbers_in_order(table: Table, layout: Layout, catalogue: Catalogue
 
 
 def _from_rows(
-    table: Table,
+    table: SheetTable,
     layout: Layout,
     names: list[str],
     people: list[list[int]],
     catalogue: Catalogue,
-    options: Options,
+    options: ImportOptions,
 ) -> tuple[list[Tiers], str]:
     cells, rank = layout.columns[0].cells, layout.rank
     tiers_in = _items_by_cell(

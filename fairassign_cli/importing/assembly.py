@@ -14,8 +14,9 @@ from fairassign_cli.importing.catalogue import Catalogue
 from fairassign_cli.importing.guessing import guess_items
 from fairassign_cli.importing.headers import filled, table_of_answers
 from fairassign_cli.importing.layouts import recognise
-from fairassign_cli.importing.options import Options
+from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.people import People, join
+from fairassign_cli.importing.priorities import ImportedPriority, read_priority
 from fairassign_cli.importing.seats import Seats, equal_seats, lists_seats, read_seats
 from fairassign_cli.importing.sheets import (
     choose_sheet,
@@ -23,7 +24,6 @@ from fairassign_cli.importing.sheets import (
     sheets_in,
     top_rows,
 )
-from fairassign_cli.importing.standing import Standing, read_standing
 from fairassign_cli.importing.table import listed
 from fairassign_cli.importing.uncertainty import tidy_number
 
@@ -47,7 +47,7 @@ class Imported:
     notes: list[str]
 
 
-def import_file(path: str, options: Options) -> Imported:
+def import_file(path: str, options: ImportOptions) -> Imported:
     """An instance that `load_data` has accepted."""
     _check_flags(options)
     label, data = label_of(path), read_bytes(path)
@@ -60,15 +60,15 @@ def import_file(path: str, options: Options) -> Imported:
         if idle := [n for n, own in zip(answers.names, answers.lists, strict=True) if not own]:
             warn(f"{label}: no choice from {some_of(idle)}; kept with an empty list")
         people = join(answers, options)
-        standing = read_standing(people, seats.of_item, options)
-        instance = _instance(people, seats, standing)
+        priority = read_priority(people, seats.of_item, options)
+        instance = _instance(people, seats, priority)
         load_data(instance)
     left_out = [note for source in people.sources[::-1] for note in source.table.account()]
-    notes = [*answers.notes, *people.notes, *left_out, *seats.notes, *standing.notes]
+    notes = [*answers.notes, *people.notes, *left_out, *seats.notes, *priority.notes]
     return Imported(instance, [*notes, *_summary(people, seats)])
 
 
-def _check_flags(options: Options) -> None:
+def _check_flags(options: ImportOptions) -> None:
     for field, needed in _NEEDS_ONE_OF.items():
         if options.given(field) and not options.given(*needed):
             raise InputError(f"{options.given(field)[0]} needs --{' or --'.join(needed)}")
@@ -79,7 +79,7 @@ def _check_flags(options: Options) -> None:
 
 
 def _read_preflib(
-    data: bytes, label: str, seats: Seats | None, options: Options
+    data: bytes, label: str, seats: Seats | None, options: ImportOptions
 ) -> tuple[Answers, Seats]:
     if flags := options.given(*_FOR_TABLES, "scale", "keep"):
         raise InputError(f"{flags[0]} is for spreadsheets, and {label} is a PrefLib file")
@@ -90,7 +90,7 @@ def _read_preflib(
 
 
 def _read_spreadsheet(
-    data: bytes, label: str, seats: Seats | None, options: Options
+    data: bytes, label: str, seats: Seats | None, options: ImportOptions
 ) -> tuple[Answers, Seats]:
     if label.lower().endswith((".yaml", ".yml", ".json")):
         raise InputError(f"{label}: this is not a table; an instance goes to `fairassign solve`")
@@ -119,17 +119,17 @@ def _named(tiers: Tiers, items: list[str]) -> list[str | list[str]]:
     return [items[tier[0]] if len(tier) == 1 else [items[one] for one in tier] for tier in tiers]
 
 
-def _instance(people: People, seats: Seats, standing: Standing) -> dict[str, Any]:
+def _instance(people: People, seats: Seats, priority: ImportedPriority) -> dict[str, Any]:
     items, agents = list(seats.of_item), {}
     for person, name in enumerate(people.names):
         entry: dict[str, Any] = {"preferences": _named(people.lists[person], items)}
-        if standing.scores:
-            entry["score"] = tidy_number(standing.scores[person])
-        if standing.groups[person]:
-            entry["groups"] = standing.groups[person]
+        if priority.scores:
+            entry["score"] = tidy_number(priority.scores[person])
+        if priority.groups[person]:
+            entry["groups"] = priority.groups[person]
         agents[name] = entry if len(entry) > 1 else entry["preferences"]
-    priority = {"priority": standing.priority} if standing.priority else {}
-    return {"items": seats.of_item, "agents": agents, **priority}
+    stated = {"priority": priority.priority} if priority.priority else {}
+    return {"items": seats.of_item, "agents": agents, **stated}
 
 
 def _summary(people: People, seats: Seats) -> list[str]:

@@ -12,14 +12,14 @@ from fairassign_cli.importing.headers import filled, first_full_row, table_at, t
 from fairassign_cli.importing.identity import as_name
 from fairassign_cli.importing.layouts import open_columns
 from fairassign_cli.importing.marks import is_mark
-from fairassign_cli.importing.options import Options
+from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.sheets import top_rows
-from fairassign_cli.importing.table import Column, Table
+from fairassign_cli.importing.table import SheetColumn, SheetTable
 
 _MOST_COMPARED = 300  # names or columns; each is compared with every other
 
 
-def guess_items(sheet: Sheet, options: Options) -> list[str]:
+def guess_items(sheet: Sheet, options: ImportOptions) -> list[str]:
     if options.header_row is None and _starts_with_answers(sheet):
         table = table_at(sheet, 0)
     elif options.header_row is None:
@@ -57,7 +57,9 @@ def _starts_with_answers(sheet: Sheet) -> bool:
     return 2 * len(first & below) >= len(first) > 0
 
 
-def _without_particulars(table: Table, columns: list[Column], options: Options) -> list[Column]:
+def _without_particulars(
+    table: SheetTable, columns: list[SheetColumn], options: ImportOptions
+) -> list[SheetColumn]:
     """Leave out names, remarks and times. Unless a heading says otherwise, the names come first."""
     about_choices = [c for c in columns if words.says(c.heading, words.ITEM | words.RANK)]
     others = [column for column in columns if column not in about_choices]
@@ -73,7 +75,7 @@ def _without_particulars(table: Table, columns: list[Column], options: Options) 
     ]
 
 
-def _in_columns(columns: list[Column], options: Options) -> Iterable[str]:
+def _in_columns(columns: list[SheetColumn], options: ImportOptions) -> Iterable[str]:
     """Every mention of an item."""
     is_worded_grid = options.layout == "grid" or bool(options.scale)
     marked = [c for c in columns if c.heading and (is_worded_grid or _is_marked(c))]
@@ -96,11 +98,11 @@ def _in_columns(columns: list[Column], options: Options) -> Iterable[str]:
     return _cells_of(sharing or named)
 
 
-def _is_marked(column: Column) -> bool:
+def _is_marked(column: SheetColumn) -> bool:
     return not column.values or column.share(lambda c: is_mark(c) or c.lower() in words.YES) >= 0.5
 
 
-def _is_headed_as_a_choice(column: Column) -> bool:
+def _is_headed_as_a_choice(column: SheetColumn) -> bool:
     heading = column.heading
     if words.ordinals_in(heading) and not _is_marked(column):
         return not words.says(heading, {"language"})
@@ -109,16 +111,16 @@ def _is_headed_as_a_choice(column: Column) -> bool:
     return bool(has_place) and is_bare and words.says(heading, words.RANK)
 
 
-def _cells_of(columns: list[Column]) -> Iterable[str]:
+def _cells_of(columns: list[SheetColumn]) -> Iterable[str]:
     return (cell for column in columns for cell in column.values.elements())
 
 
-def _overlap(column: Column, other: Column) -> bool:
+def _overlap(column: SheetColumn, other: SheetColumn) -> bool:
     is_yes_or_no = column.share(lambda cell: words.plain(cell) in words.YES | words.NO) >= 0.5
     return other is not column and not is_yes_or_no and column.share(other.values.get) >= 0.5
 
 
-def _in_headings(columns: list[Column]) -> list[str]:
+def _in_headings(columns: list[SheetColumn]) -> list[str]:
     """The options of the questions that span several columns, or else the headings."""
     asked = Counter(question for c in columns for question, _ in readings_of(c.heading))
     options = []
@@ -130,7 +132,7 @@ def _in_headings(columns: list[Column]) -> list[str]:
     return options if is_question else [column.heading for column in columns]
 
 
-def _in_lists(column: Column) -> list[str]:
+def _in_lists(column: SheetColumn) -> list[str]:
     for separator in (one for one in LIST_SEPARATORS if one not in " /"):
         lists = [cell.split(separator) for cell in column.values.elements()]
         if 2 * sum(len(parts) > 1 for parts in lists) >= len(lists):

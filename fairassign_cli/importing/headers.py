@@ -10,9 +10,9 @@ from fairassign_cli.files.tables import Row, Sheet
 from fairassign_cli.files.workbooks import MOST_CELLS
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import Catalogue
-from fairassign_cli.importing.options import Options
+from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.sheets import top_rows
-from fairassign_cli.importing.table import Column, Table, listed
+from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
 
 _HEADING_WORDS = words.PERSON | words.ITEM | words.SEATS
 _SURVEY_FILLERS = ("", "Response", "Open-Ended Response")
@@ -52,7 +52,7 @@ def first_full_row(sheet: Sheet) -> int:
     return full[0]
 
 
-def table_below(sheet: Sheet, top: int) -> Table:
+def table_below(sheet: Sheet, top: int) -> SheetTable:
     """The table whose header is the row at `top`, and any further header rows of a survey."""
     upper, *below = (row.cells for row in sheet.rows[top : top + 3])
     if below and (_is_import_ids(below[-1]) or _spells_out(upper, below[0])):
@@ -62,7 +62,7 @@ def table_below(sheet: Sheet, top: int) -> Table:
     return _table(sheet, top, top + 1 + (bool(below) and _is_import_ids(below[0])), upper)
 
 
-def table_without_header(sheet: Sheet, start: int) -> Table:
+def table_without_header(sheet: Sheet, start: int) -> SheetTable:
     for row in sheet.rows[:start]:
         warn(f"{sheet.label}:{row.number}: skipped {_quoted(row)}, which looks like a title")
     return _table(sheet, 0, start, ())
@@ -79,7 +79,7 @@ def _spells_out(codes: list[str], texts: list[str]) -> bool:
     return has_questions and any(code and code == text.replace(" ", "") for code, text in pairs)
 
 
-def table_of_answers(sheet: Sheet, catalogue: Catalogue, options: Options) -> Table:
+def table_of_answers(sheet: Sheet, catalogue: Catalogue, options: ImportOptions) -> SheetTable:
     """The items show whether the first rows are a header or already answers."""
     if options.header_row is not None:
         return table_at(sheet, options.header_row)
@@ -100,7 +100,7 @@ def table_of_answers(sheet: Sheet, catalogue: Catalogue, options: Options) -> Ta
     return table_below(sheet, top)
 
 
-def table_at(sheet: Sheet, header_row: int) -> Table:
+def table_at(sheet: Sheet, header_row: int) -> SheetTable:
     if header_row == 0:
         return table_without_header(sheet, 0)
     for place, row in enumerate(sheet.rows):
@@ -128,7 +128,7 @@ def _names_items_under_a_question(sheet: Sheet, place: int, catalogue: Catalogue
     return has_several and bool(below) and is_marked and not any(map(catalogue.is_choice, below))
 
 
-def _heads_a_grid(sheet: Sheet, place: int, catalogue: Catalogue, options: Options) -> bool:
+def _heads_a_grid(sheet: Sheet, place: int, catalogue: Catalogue, options: ImportOptions) -> bool:
     row, below = sheet.rows[place], _under_items(sheet, place, catalogue)
     corner = row.cells[0]
     is_corner = words.says(corner, words.PERSON) and not words.numbers_in(corner)
@@ -158,7 +158,7 @@ def _is_footer(row: Row, above: Row) -> bool:
 
 def _table(
     sheet: Sheet, top: int, start: int, headings: Sequence[str], codes: Sequence[str] = ()
-) -> Table:
+) -> SheetTable:
     header = [row.cells for row in sheet.rows[top:start]] if headings else []
     rows = [row for row in sheet.rows[start:] if row.cells not in header and any(row.cells)]
     while len(rows) > 1 and _is_footer(rows[-1], rows[-2]):
@@ -172,7 +172,7 @@ def _table(
     by_column = list(zip_longest(*(row.cells for row in rows), fillvalue=""))
     by_column += [("",) * len(rows)] * (width - len(by_column))
     columns = [
-        Column(index, " ".join((heading or "").split()), code or "", cells)
+        SheetColumn(index, " ".join((heading or "").split()), code or "", cells)
         for index, (cells, heading, code) in enumerate(
             zip_longest(by_column, headings, codes[:width])
         )
@@ -184,4 +184,4 @@ def _table(
         remarks.append(f"a survey export with {len(header)} header rows")
     beyond = len(headings) or width
     overflowing = [index for index, row in enumerate(rows) if any(row.cells[beyond:])]
-    return Table(sheet.label, columns, [row.number for row in rows], overflowing, remarks)
+    return SheetTable(sheet.label, columns, [row.number for row in rows], overflowing, remarks)

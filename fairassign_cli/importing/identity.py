@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from fairassign_cli.errors import InputError, warn
 from fairassign_cli.importing import words
-from fairassign_cli.importing.table import Column, Table, listed
+from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
 
 _ROW_NUMBERS = frozenset({"id", "index", "no", "nr", "response", "row", "unnamed", "0"})
 _SURVEY_FIELDS = re.compile(
@@ -19,7 +19,7 @@ def as_name(cell: str) -> str:
     return whole[1] if whole else " ".join(cell.split())
 
 
-def names_in(table: Table, columns: Sequence[Column]) -> list[str]:
+def names_in(table: SheetTable, columns: Sequence[SheetColumn]) -> list[str]:
     """Each row's name, joined from one column or several."""
     table.used.update(columns)
     rows = zip(*(column.cells for column in columns), strict=True)
@@ -31,20 +31,22 @@ def names_in(table: Table, columns: Sequence[Column]) -> list[str]:
     return names
 
 
-def _is_bookkeeping(column: Column) -> bool:
+def _is_bookkeeping(column: SheetColumn) -> bool:
     is_survey_field = _SURVEY_FIELDS.fullmatch(" ".join(words.words_of(column.heading)))
     return bool(is_survey_field) or (
         set(words.words_of(column.heading)) <= _ROW_NUMBERS and column.is_counter()
     )
 
 
-def could_identify(column: Column) -> bool:
+def could_identify(column: SheetColumn) -> bool:
     is_mostly_filled = 2 * sum(map(bool, column.cells)) > len(column.cells)
     is_remark = words.says(column.heading, words.REMARK)
     return is_mostly_filled and not is_remark and column.share(words.is_moment) < 0.5
 
 
-def id_columns(table: Table, stated: Sequence[str], taken: set[Column]) -> list[Column]:
+def id_columns(
+    table: SheetTable, stated: Sequence[str], taken: set[SheetColumn]
+) -> list[SheetColumn]:
     """The columns of --id, else the only one outside `taken` that can name people."""
     if stated:
         return [table.column(name, "--id") for name in stated]
@@ -67,5 +69,5 @@ def id_columns(table: Table, stated: Sequence[str], taken: set[Column]) -> list[
     raise InputError(f"{table.label}: found no column that identifies people; name it with --id")
 
 
-def _is_distinct(column: Column) -> bool:
+def _is_distinct(column: SheetColumn) -> bool:
     return len(set(column.cells)) == len(column.cells)

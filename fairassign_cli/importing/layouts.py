@@ -7,28 +7,28 @@ from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import LIST_SEPARATORS, Catalogue
 from fairassign_cli.importing.identity import could_identify
 from fairassign_cli.importing.marks import is_mark
-from fairassign_cli.importing.options import LAYOUTS, Options
+from fairassign_cli.importing.options import LAYOUTS, ImportOptions
 from fairassign_cli.importing.questions import (
     grid_of,
     in_order_of_choice,
     several_questions,
     with_siblings,
 )
-from fairassign_cli.importing.table import Column, Table, listed, no_such_column
+from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, no_such_column
 from fairassign_cli.model.spelling import fold
 
 
 @dataclass(frozen=True)
 class Layout:
     kind: str  # a key of LAYOUTS
-    columns: list[Column]  # best choice first, unless this is a grid
+    columns: list[SheetColumn]  # best choice first, unless this is a grid
     items: list[int] = field(default_factory=list)  # of a grid's columns
     question: str = ""  # what the headings say about the numbers below them
-    rank: Column | None = None  # with one row per choice
+    rank: SheetColumn | None = None  # with one row per choice
     separator: str = ""  # within a list
 
 
-def claimed_columns(table: Table, options: Options) -> set[Column]:
+def claimed_columns(table: SheetTable, options: ImportOptions) -> set[SheetColumn]:
     """The columns that flags claim for something other than choices."""
     claimed = {c for name in (*options.id, options.rank) if name for c in table.find(name)}
     scores = options.score if options.judges is None else ()
@@ -40,7 +40,7 @@ def claimed_columns(table: Table, options: Options) -> set[Column]:
     return claimed
 
 
-def open_columns(table: Table, options: Options) -> list[Column]:
+def open_columns(table: SheetTable, options: ImportOptions) -> list[SheetColumn]:
     """The columns of --choices, or else all that no other flag claims."""
     claimed = claimed_columns(table, options)
     free = [column for column in table.columns if column not in claimed]
@@ -57,7 +57,7 @@ def open_columns(table: Table, options: Options) -> list[Column]:
     return list(dict.fromkeys(chosen)) or free
 
 
-def recognise(table: Table, catalogue: Catalogue, options: Options) -> Layout:
+def recognise(table: SheetTable, catalogue: Catalogue, options: ImportOptions) -> Layout:
     columns = open_columns(table, options)
     naming = [column for column in columns if _names_items(column, catalogue, options)]
     headed = [column for column in columns if catalogue.in_heading(column.heading)]
@@ -83,11 +83,11 @@ def recognise(table: Table, catalogue: Catalogue, options: Options) -> Layout:
 
 
 def _layout_of_names(
-    table: Table,
-    columns: list[Column],
-    naming: list[Column],
+    table: SheetTable,
+    columns: list[SheetColumn],
+    naming: list[SheetColumn],
     catalogue: Catalogue,
-    options: Options,
+    options: ImportOptions,
 ) -> Layout:
     """The layout of a table whose cells name the items."""
     if len(naming) == 1 and options.layout != "columns":
@@ -107,7 +107,7 @@ def _layout_of_names(
     return Layout("columns", in_order_of_choice(table, with_siblings(naming, columns)))
 
 
-def _names_items(column: Column, catalogue: Catalogue, options: Options) -> bool:
+def _names_items(column: SheetColumn, catalogue: Catalogue, options: ImportOptions) -> bool:
     if catalogue.is_numbered and not options.choices and column.share(words.is_number):
         # Ids and ranks are small numbers too.
         is_first_unheaded = column.index == 0 and not column.heading
@@ -124,7 +124,11 @@ def _names_items(column: Column, catalogue: Catalogue, options: Options) -> bool
 
 
 def _is_grid(
-    table: Table, headed: list[Column], naming: list[Column], catalogue: Catalogue, options: Options
+    table: SheetTable,
+    headed: list[SheetColumn],
+    naming: list[SheetColumn],
+    catalogue: Catalogue,
+    options: ImportOptions,
 ) -> bool:
     if len(headed) < min(2, len(catalogue.names)):
         return False
@@ -139,7 +143,7 @@ def _is_grid(
     )
 
 
-def _list_separator(column: Column, catalogue: Catalogue) -> str | None:
+def _list_separator(column: SheetColumn, catalogue: Catalogue) -> str | None:
     """What separates the items in the column's cells, if any holds several."""
     cells = [cell for cell, _ in column.commonest if not catalogue.has(cell)]
     found = {one: sum(catalogue.listed_in(c, one) for c in cells) for one in LIST_SEPARATORS}
@@ -147,7 +151,9 @@ def _list_separator(column: Column, catalogue: Catalogue) -> str | None:
     return best if found[best] else None
 
 
-def _rank_column(table: Table, items: Column, options: Options) -> Column | None:
+def _rank_column(
+    table: SheetTable, items: SheetColumn, options: ImportOptions
+) -> SheetColumn | None:
     if options.rank is not None:
         return table.column(options.rank, "--rank")
     taken = claimed_columns(table, options) | {items}
@@ -167,13 +173,13 @@ def _rank_column(table: Table, items: Column, options: Options) -> Column | None
     return found[0] if found else None
 
 
-def _people_repeat(table: Table, items: Column) -> bool:
+def _people_repeat(table: SheetTable, items: SheetColumn) -> bool:
     people = [column for column in table.columns if column is not items and could_identify(column)]
     people = [column for column in people if words.says(column.heading, words.PERSON)] or people[:1]
     return bool(people) and all(len(set(c.cells)) < len(c.cells) for c in people)
 
 
-def _unrecognised(table: Table, catalogue: Catalogue, cause: str) -> InputError:
+def _unrecognised(table: SheetTable, catalogue: Catalogue, cause: str) -> InputError:
     return InputError(
         f"{table.label}: found no choices: {cause} ({listed(map(repr, catalogue.names), 3)}). "
         f"The columns are {listed(table.columns)}",

@@ -7,8 +7,14 @@ from itertools import groupby
 from fairassign_cli.errors import InputError, some_of, suggestion, warn
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing import words
-from fairassign_cli.importing.options import Options
-from fairassign_cli.importing.table import Column, Table, listed, number_reader, require_none
+from fairassign_cli.importing.options import ImportOptions
+from fairassign_cli.importing.table import (
+    SheetColumn,
+    SheetTable,
+    listed,
+    number_reader,
+    require_none,
+)
 
 _LABELLED_NUMBER = re.compile(r"[^\d/-]*(\d{1,4})\D*")  # "Choice 2", "5 - fun"; not "#DIV/0!"
 _ONE_IS_WORST = re.compile(r"\b1\W+(\w+ ){0,2}(least|lowest|worst)", re.IGNORECASE)
@@ -24,11 +30,11 @@ def is_mark(cell: str) -> bool:
 
 
 def read_marks(
-    table: Table,
-    columns: Sequence[Column],
+    table: SheetTable,
+    columns: Sequence[SheetColumn],
     answers: Sequence[tuple[int, Sequence[str]]],
     question: str,
-    options: Options,
+    options: ImportOptions,
 ) -> tuple[dict[str, float], str]:
     """A key for each acceptable cell, lowest for the best; and what the cells were taken for.
 
@@ -74,7 +80,9 @@ def read_marks(
     return numbers, "ranks (1 is best)"
 
 
-def _require_zero_as_padding(table: Table, answers: Sequence[tuple[int, Sequence[str]]]) -> None:
+def _require_zero_as_padding(
+    table: SheetTable, answers: Sequence[tuple[int, Sequence[str]]]
+) -> None:
     zeros = (
         [c for c in cells if c[:1] == "0" and words.is_padding(c)]
         for _, cells in answers
@@ -110,7 +118,7 @@ def _value(cell: str, read_number: Callable[[str], float]) -> float:
 
 
 def _read_each(
-    table: Table, columns: Sequence[Column], cells: set[str], read: Callable[[str], float]
+    table: SheetTable, columns: Sequence[SheetColumn], cells: set[str], read: Callable[[str], float]
 ) -> dict[str, float]:
     values, causes = {}, {}
     for cell in cells:
@@ -139,7 +147,7 @@ def _is_ranking(ranks: tuple[float, ...]) -> bool:
 
 
 def _require_rankings(
-    table: Table,
+    table: SheetTable,
     answers: Sequence[tuple[int, Sequence[str]]],
     numbers: dict[str, float],
     question: str,

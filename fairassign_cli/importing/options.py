@@ -12,7 +12,7 @@ LAYOUTS = {
 
 
 @dataclass(frozen=True)
-class Options:
+class ImportOptions:
     """Each field is the flag of the same name, which is None or empty unless given."""
 
     sheet: str | None = None

@@ -15,11 +15,11 @@ from fairassign_cli.importing.headers import (
     table_without_header,
 )
 from fairassign_cli.importing.identity import as_name, names_in
-from fairassign_cli.importing.options import Options
+from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.sheets import choose_sheet, open_sheets
 from fairassign_cli.importing.table import (
-    Column,
-    Table,
+    SheetColumn,
+    SheetTable,
     listed,
     no_such_column,
     require_none,
@@ -30,7 +30,7 @@ from fairassign_cli.importing.table import (
 class Source:
     """A table that says something about people."""
 
-    table: Table
+    table: SheetTable
     rows: list[list[int]]  # each person's; none if she is not in it
 
 
@@ -39,7 +39,7 @@ class Attribute:
     """One column, by person."""
 
     source: Source
-    column: Column
+    column: SheetColumn
     cells: list[str]
 
     def __str__(self) -> str:
@@ -68,7 +68,7 @@ class People:
             return [self.attribute(self.sources[0], column) for column in columns]
         raise no_such_column(name, flag, [source.table for source in self.sources])
 
-    def attribute(self, source: Source, column: Column) -> Attribute:
+    def attribute(self, source: Source, column: SheetColumn) -> Attribute:
         source.table.used.add(column)
         cells, problems = [], []
         for name, rows in zip(self.names, source.rows, strict=True):
@@ -83,7 +83,7 @@ class People:
         return Attribute(source, column, cells)
 
 
-def join(answers: Answers, options: Options) -> People:
+def join(answers: Answers, options: ImportOptions) -> People:
     names, lists = list(answers.names), list(answers.lists)
     sources: list[Source] = []
     notes: list[str] = []
@@ -122,7 +122,7 @@ def join(answers: Answers, options: Options) -> People:
 
 
 def _sheet_about(
-    path: str, name: str | None, flag: str, answers: Answers, options: Options
+    path: str, name: str | None, flag: str, answers: Answers, options: ImportOptions
 ) -> Sheet:
     keys = set(map(fold_cell, answers.names))
 
@@ -136,7 +136,7 @@ def _sheet_about(
 
 def _table_about(
     sheet: Sheet, names: list[str], stated: Sequence[str], notes: list[str]
-) -> tuple[Table, list[str]]:
+) -> tuple[SheetTable, list[str]]:
     """The sheet's table, and the name in each row. Nobody may stand in it twice."""
     keys, top = set(map(fold_cell, names)), first_full_row(sheet)
     has_header = _is_header(sheet.rows[top], keys)
@@ -169,7 +169,7 @@ def _is_header(row: Row, keys: set[str]) -> bool:
     return len(cells) > 1 and not any(map(words.is_number, cells))
 
 
-def _matching_column(table: Table, keys: set[str]) -> Column:
+def _matching_column(table: SheetTable, keys: set[str]) -> SheetColumn:
     """The column that holds the people who answered."""
     matches = {c: len(keys & {fold_cell(as_name(v)) for v in set(c.cells)}) for c in table.columns}
     # Row numbers and scores can equal numeric ids by chance, so a heading counts for more.
@@ -190,7 +190,7 @@ def _matching_column(table: Table, keys: set[str]) -> Column:
     return found[0]
 
 
-def _rows_of(names: list[str], roster: Table, listed_names: list[str]) -> list[int]:
+def _rows_of(names: list[str], roster: SheetTable, listed_names: list[str]) -> list[int]:
     known = Names("person", listed_names, from_cells=True)
     rows = [known.find(name) for name in names]
     require_none(

@@ -8,7 +8,7 @@ from pathlib import PurePath
 from fairassign_cli.errors import InputError, counted, some_of, suggestion, warn
 from fairassign_cli.importing.answers import Answers, Tiers
 from fairassign_cli.importing.catalogue import Catalogue
-from fairassign_cli.importing.options import Options
+from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.sheets import tidy
 from fairassign_cli.importing.table import require_none
 from fairassign_cli.importing.words import NO, says
@@ -105,7 +105,7 @@ def _check_counts(profile: Profile) -> None:
         )
 
 
-def answers_of(profile: Profile, catalogue: Catalogue, options: Options) -> Answers:
+def answers_of(profile: Profile, catalogue: Catalogue, options: ImportOptions) -> Answers:
     """One agent for each voter, named v1, v2 and so on."""
     item_of = _items(profile, catalogue)
     refused = _refused_places(profile, options)
@@ -144,7 +144,7 @@ def _items(profile: Profile, catalogue: Catalogue) -> dict[int, int]:
     return by_name
 
 
-def _refused_places(profile: Profile, options: Options) -> set[int]:
+def _refused_places(profile: Profile, options: ImportOptions) -> set[int]:
     names = list(profile.categories.values())
     place_of = {str(number): place for place, number in enumerate(profile.categories)}
     place_of |= {fold(name): place for place, name in enumerate(names)}

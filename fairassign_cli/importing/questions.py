@@ -4,11 +4,11 @@ from fairassign_cli.errors import InputError, some_of, suggestion, warn
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import Catalogue, readings_of
 from fairassign_cli.importing.marks import is_mark
-from fairassign_cli.importing.table import Column, Table, listed, require_none
+from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
 
 
-def several_questions(table: Table, questions: list[list[Column]]) -> InputError:
-    def span(columns: list[Column]) -> str:
+def several_questions(table: SheetTable, questions: list[list[SheetColumn]]) -> InputError:
+    def span(columns: list[SheetColumn]) -> str:
         return ":".join(dict.fromkeys([columns[0].letters, columns[-1].letters]))
 
     described = listed(f"{columns[0]} ({span(columns)})" for columns in questions)
@@ -18,10 +18,10 @@ def several_questions(table: Table, questions: list[list[Column]]) -> InputError
     )
 
 
-def with_siblings(naming: list[Column], columns: list[Column]) -> list[Column]:
+def with_siblings(naming: list[SheetColumn], columns: list[SheetColumn]) -> list[SheetColumn]:
     """Add the question's other columns, so that one which is full of misspellings is not lost."""
     stems = {words.without_places(column.heading) for column in naming if column.heading}
-    found: list[Column] = []
+    found: list[SheetColumn] = []
     for column in columns:
         if column.heading:
             belongs = words.without_places(column.heading) in stems - {"", "q"}
@@ -44,7 +44,7 @@ def _places(headings: list[str]) -> list[int | None]:
     return [(one or other[-1:] or (None,))[0] for one, other in zip(ordinals, numbers, strict=True)]
 
 
-def in_order_of_choice(table: Table, columns: list[Column]) -> list[Column]:
+def in_order_of_choice(table: SheetTable, columns: list[SheetColumn]) -> list[SheetColumn]:
     headings = [column.heading for column in columns]
     if len(set(headings) - {""}) <= 1:
         return columns
@@ -73,24 +73,24 @@ def in_order_of_choice(table: Table, columns: list[Column]) -> list[Column]:
     return columns
 
 
-def _by_stem(columns: list[Column]) -> list[list[Column]]:
-    found: dict[str, list[Column]] = {}
+def _by_stem(columns: list[SheetColumn]) -> list[list[SheetColumn]]:
+    found: dict[str, list[SheetColumn]] = {}
     for column in columns:
         found.setdefault(words.without_places(column.heading), []).append(column)
     return list(found.values())
 
 
-def _are_unrelated(questions: list[list[Column]]) -> bool:
+def _are_unrelated(questions: list[list[SheetColumn]]) -> bool:
     """One column that is worded differently, such as "3rd choice (optional)", still belongs."""
     stems = [set(words.without_places(columns[0].heading).split()) for columns in questions]
     return all(len(columns) > 1 for columns in questions) or not set.intersection(*stems)
 
 
 def grid_of(
-    table: Table, columns: list[Column], catalogue: Catalogue, is_chosen: bool
-) -> tuple[list[Column], list[int], str]:
+    table: SheetTable, columns: list[SheetColumn], catalogue: Catalogue, is_chosen: bool
+) -> tuple[list[SheetColumn], list[int], str]:
     """A grid's columns, their items, and the question. `is_chosen` if --choices gave them."""
-    questions: dict[str, dict[Column, int]] = {}
+    questions: dict[str, dict[SheetColumn, int]] = {}
     for column in columns:
         if found := catalogue.in_heading(column.heading):
             questions.setdefault(found[0], {})[column] = found[1]
@@ -98,7 +98,7 @@ def grid_of(
     if len(questions) > 1 and not (is_chosen and len(set(item_of.values())) == len(item_of)):
         raise several_questions(table, [list(question) for question in questions.values()])
     grid = list(item_of)
-    column_of: dict[int, Column] = {}
+    column_of: dict[int, SheetColumn] = {}
     for place, (column, item) in enumerate(item_of.items()):
         if column_of.setdefault(item, column) is not column:
             raise several_questions(table, [grid[:place], grid[place:]])

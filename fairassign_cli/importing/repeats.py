@@ -5,13 +5,15 @@ from collections.abc import Sequence
 from fairassign_cli.errors import warn
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing.layouts import Layout
-from fairassign_cli.importing.table import Column, Table, listed, require_none
+from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
 from fairassign_cli.importing.words import is_padding
 
 _NO_NAME = ("", "-", "–", "—", "#N/A", "N/A")
 
 
-def rows_by_person(table: Table, names: list[str], answer: Sequence[Column]) -> list[list[int]]:
+def rows_by_person(
+    table: SheetTable, names: list[str], answer: Sequence[SheetColumn]
+) -> list[list[int]]:
     """Each person's rows. A row without a name must have nothing in the columns of `answer`."""
     key_of = {name: fold_cell(name) for name in set(names)}
     rows_of: dict[str, list[int]] = {}
@@ -36,7 +38,7 @@ def rows_by_person(table: Table, names: list[str], answer: Sequence[Column]) -> 
 
 
 def one_row_each(
-    table: Table, names: list[str], people: list[list[int]], layout: Layout, keep: str | None
+    table: SheetTable, names: list[str], people: list[list[int]], layout: Layout, keep: str | None
 ) -> list[list[int]]:
     repeated = [rows for rows in people if len(rows) > 1]
     if keep is None:

@@ -16,9 +16,9 @@ from fairassign_cli.importing.headers import (
     table_without_header,
 )
 from fairassign_cli.importing.identity import as_name
-from fairassign_cli.importing.options import Options
+from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.sheets import choose_sheet, open_sheets
-from fairassign_cli.importing.table import Column, Table, listed, require_none
+from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def lists_seats(sheet: Sheet) -> bool:
     return any(words.says(one, words.SEATS) and len(words.words_of(one)) < 4 for one in headings)
 
 
-def read_seats(path: str, options: Options) -> Seats:
+def read_seats(path: str, options: ImportOptions) -> Seats:
     sheets = open_sheets(path, options.encoding)
     table = _table_of(choose_sheet(sheets, options.items_sheet, "--items-sheet", lists_seats))
     table.require_no_overflow()
@@ -68,7 +68,7 @@ def read_seats(path: str, options: Options) -> Seats:
     return Seats(of_item, [understood, *table.account()])
 
 
-def _table_of(sheet: Sheet) -> Table:
+def _table_of(sheet: Sheet) -> SheetTable:
     top = first_full_row(sheet)
     cells = filled(sheet.rows[top]) or [""]
     if len(cells) > 1:
@@ -78,11 +78,11 @@ def _table_of(sheet: Sheet) -> Table:
     return table_below(sheet, top) if has_header else table_without_header(sheet, top)
 
 
-def _is_numeric(column: Column) -> bool:
+def _is_numeric(column: SheetColumn) -> bool:
     return column.share(words.is_number) >= 0.5 or (not column.values and any(column.cells))
 
 
-def _seats_column(table: Table, options: Options) -> Column | None:
+def _seats_column(table: SheetTable, options: ImportOptions) -> SheetColumn | None:
     if options.seats_column is not None:
         return table.column(options.seats_column, "--seats-column")
     others = [column for column in table.columns if column.heading or any(column.cells)]
@@ -105,7 +105,9 @@ def _seats_column(table: Table, options: Options) -> Column | None:
     return found[0] if found else None
 
 
-def _name_column(table: Table, seats: Column | None, options: Options) -> Column:
+def _name_column(
+    table: SheetTable, seats: SheetColumn | None, options: ImportOptions
+) -> SheetColumn:
     """A wrong choice here cannot pass unnoticed: the answers would name unknown items."""
     if options.item_column is not None:
         return table.column(options.item_column, "--item-column")

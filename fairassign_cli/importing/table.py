@@ -18,7 +18,7 @@ _LETTERS = re.compile(r"([A-Z]{1,3})(?::([A-Z]{1,3}))?")
 
 
 @dataclass(eq=False)
-class Column:
+class SheetColumn:
     index: int
     heading: str
     code: str  # a survey's short name for it, such as Q2_1
@@ -54,22 +54,22 @@ class Column:
 
 
 @dataclass(eq=False)
-class Table:
+class SheetTable:
     label: str
-    columns: list[Column]
+    columns: list[SheetColumn]
     row_numbers: list[int]
     overflowing: list[int]  # rows with more cells than the header
     remarks: list[str]  # on how the header was found
-    used: set[Column] = field(default_factory=set)
+    used: set[SheetColumn] = field(default_factory=set)
 
-    def at(self, row: int, column: Column | None = None) -> str:
+    def at(self, row: int, column: SheetColumn | None = None) -> str:
         return f"{self.label}:{self.row_numbers[row]}" + (f": {column}" if column else "")
 
     def rows_text(self, rows: Sequence[int]) -> str:
         numbers = [str(self.row_numbers[row]) for row in rows]
         return f"row{'s' * (len(rows) > 1)} {listed(numbers)}"
 
-    def headed(self, name: str) -> Column | None:
+    def headed(self, name: str) -> SheetColumn | None:
         key = fold_cell(name)
         found = [c for c in self.columns if key in (fold_cell(c.heading), fold_cell(c.code))]
         if len(found) > 1:
@@ -79,17 +79,17 @@ class Table:
             )
         return found[0] if found else None
 
-    def lettered(self, name: str) -> list[Column]:
+    def lettered(self, name: str) -> list[SheetColumn]:
         """The columns that C or C:F names."""
         match = _LETTERS.fullmatch(name.strip())
         if not match or (last := column_index(match[2] or match[1])) >= len(self.columns):
             return []
         return self.columns[column_index(match[1]) : last + 1]
 
-    def find(self, name: str) -> list[Column]:
+    def find(self, name: str) -> list[SheetColumn]:
         return [column] if (column := self.headed(name)) else self.lettered(name)
 
-    def column(self, name: str, flag: str) -> Column:
+    def column(self, name: str, flag: str) -> SheetColumn:
         if len(found := self.find(name)) != 1:
             raise no_such_column(name, flag, [self])
         return found[0]
@@ -107,7 +107,7 @@ class Table:
         return [f"{self.label}: {remark}" for remark in (*self.remarks, *ignored)]
 
 
-def no_such_column(name: str, flag: str, tables: Sequence[Table]) -> InputError:
+def no_such_column(name: str, flag: str, tables: Sequence[SheetTable]) -> InputError:
     columns = [column for table in tables for column in table.columns]
     hint = suggestion(name, (column.heading for column in columns))
     files = " or ".join(table.label for table in tables)

@@ -8,7 +8,7 @@ from fairassign_cli.errors import InputError, some_of, suggestion
 from fairassign_cli.files.names import Names
 from fairassign_cli.files.numbers import read_fraction, read_real
 from fairassign_cli.files.score_model import PARAMETERS
-from fairassign_cli.importing.options import Options
+from fairassign_cli.importing.options import ImportOptions
 
 
 def tidy_number(value: float) -> float:
@@ -16,7 +16,7 @@ def tidy_number(value: float) -> float:
     return int(value) if value.is_integer() and abs(value) < 1e15 else value
 
 
-def score_model(options: Options, groups: list[str]) -> dict[str, Any]:
+def score_model(options: ImportOptions, groups: list[str]) -> dict[str, Any]:
     """The instance's `priority.scores`."""
     model: dict[str, Any] = {"best": options.best or "highest"}
     _require_points("--noise", options.noise)

@@ -10,7 +10,7 @@ from fairassign_cli.errors import InputError, counted, some_of, suggestion, warn
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import Catalogue
-from fairassign_cli.importing.options import Options
+from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.people import Attribute, People
 from fairassign_cli.importing.table import listed, number_reader, require_none
 from fairassign_cli.importing.uncertainty import (
@@ -24,14 +24,16 @@ _DIRECTIONS = {"ascending": 1, "descending": -1}
 
 
 @dataclass(frozen=True)
-class Standing:
+class ImportedPriority:
     priority: dict[str, Any] | None
     scores: list[float] | None
     groups: list[list[str]]
     notes: list[str]
 
 
-def read_standing(people: People, seats: dict[str, int], options: Options) -> Standing:
+def read_priority(
+    people: People, seats: dict[str, int], options: ImportOptions
+) -> ImportedPriority:
     grouping = [one for name in options.group for one in people.attributes(name, "--group")]
     groups = _groups(grouping, len(people.names))
     notes = [f"groups from {_described(grouping)}"] if grouping else []
@@ -48,13 +50,13 @@ def read_standing(people: People, seats: dict[str, int], options: Options) -> St
         require_same_units(model, scores[0])
         span = f"{min(scores[0]):g} to {max(scores[0]):g}"
         notes += [f"scores from {judges[0]}, {span}; {best}", *bias_notes(model)]
-        return Standing({"scores": model}, scores[0], groups, notes)
+        return ImportedPriority({"scores": model}, scores[0], groups, notes)
     if flags := options.given("noise", "prior", "bias"):
         raise InputError(
             f"{flags[0]} needs exactly one --score column, and no --class or --weights"
         )
     if not judges and classes is None:
-        return Standing(None, None, groups, [*notes, "no priority: everyone is equal"])
+        return ImportedPriority(None, None, groups, [*notes, "no priority: everyone is equal"])
     if judges:
         notes.append(f"one ranking each from {_described(judges)}; {best}")
     sign = 1 if options.best == "lowest" else -1
@@ -66,7 +68,7 @@ def read_standing(people: People, seats: dict[str, int], options: Options) -> St
     if options.weights:
         weights = _weights(judges, seats, options.weights)
         rankings = [{"weight": w, **ranking} for w, ranking in zip(weights, rankings, strict=True)]
-    return Standing({"rankings": rankings}, None, groups, notes)
+    return ImportedPriority({"rankings": rankings}, None, groups, notes)
 
 
 def _described(columns: list[Attribute]) -> str:
@@ -74,7 +76,7 @@ def _described(columns: list[Attribute]) -> str:
     return "; ".join(f"{listed(one.column for one in own)} of {label}" for label, own in by_file)
 
 
-def _judges(people: People, options: Options) -> list[Attribute]:
+def _judges(people: People, options: ImportOptions) -> list[Attribute]:
     if options.score or options.judges is None:
         return [one for name in options.score for one in people.attributes(name, "--score")]
     source = people.sources[0]
@@ -94,7 +96,7 @@ def _judges(people: People, options: Options) -> list[Attribute]:
     return [people.attribute(source, column) for column in columns]
 
 
-def _scores(scored: Attribute, people: People, options: Options) -> list[float]:
+def _scores(scored: Attribute, people: People, options: ImportOptions) -> list[float]:
     read = number_reader(cell.removesuffix("%") for cell in scored.cells)
     scores: dict[int, float] = {}
     problems = []
