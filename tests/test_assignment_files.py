@@ -58,6 +58,17 @@ def workbook(*sheets):
     return file.getvalue()
 
 
+def results(by_person):
+    """As `draw -o results.xlsx` lays it out."""
+    book = openpyxl.load_workbook(
+        io.BytesIO(workbook(by_person, [["item", "agent"], ["north", "Zoë"]]))
+    )
+    book.remove(book.worksheets[0])
+    book.worksheets[0].title, book.worksheets[1].title = "By person", "Waiting lists"
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
 ROWS = {"ana": {"north": 0.125, "Café": 0.875}, "007": {"north": 0.875}}
 TERMS = [
     {"weight": "1/8", "assignment": {"ana": "north", "007": None}},
@@ -86,6 +97,10 @@ FORMS_OF_ODDS = {
     "titled.csv": f"Results,,\n,,\n{TABLE},,\n",
     "shuffled.csv": ",Probability, Item ,AGENT\n0,1/8,north,ana\n1,7/8,café,ana\n2,7/8,north,7.0\n",
     "unassigned.csv": f"{TABLE}007,(unassigned),0.125\nZoë,,\n",
+    "own headings.csv": TABLE.replace("agent,item,probability", "Élève,École,Part"),
+    "no headings.csv": TABLE.partition("\n")[2],
+    "details.csv": TABLE.replace("\n", ",item,0.5\n"),
+    "results.xlsx": results([["agent", "item", "probability", "Odds"], *CELLS]),
     "book.xlsx": workbook([["Notes"]], [["Results"], [], ["Agent", "Item", "Probability"], *CELLS]),
 }
 FORMS_OF_AN_OUTCOME = {
@@ -96,6 +111,10 @@ FORMS_OF_AN_OUTCOME = {
     },
     "bare.yaml": "assignment: {ana: Café, 007: north}",
     "draw.csv": "agent,item,choice\nana,Café,2\n007,north,1\nZoë,,\n",
+    "details.csv": "agent,item,choice,Item,P,Chance\nana,Café,2,north,3,a\n007,north,1,,,\n",
+    "results.xlsx": results(
+        [["agent", "item", "choice", "Email"], ["ana", "Café", 2, "a@x.org"], ["007", "north", 1]]
+    ),
     "short.csv": "item,agent\nCafé,ana\nnorth,007\nN/A,Zoë\n",
     "book.xlsx": workbook([["agent", "item"], ["ana", "Café"], [7, "north"], ["Zoë"]]),
 }
@@ -114,6 +133,30 @@ def test_forms_of_who_got_what(name):
     found = submitted(FORMS_OF_AN_OUTCOME[name], name)
     assert pairs(found) == OUTCOME
     assert found.is_outcome
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Student,Project\nana,Café\n007,north\nZoë,",
+        "Results 2026\n\nNr,Project,Room,Student\n1,Café,12,ana\n2,north,14,007",
+        "Zoë;\nana;Café\n7;north",
+        "Wish,item,Who\nnorth,Café,ana\nnorth,north,007",
+        workbook([["Notes"]], [["Élève", "École"], ["ana", "Café"], [7, "north"]]),
+    ],
+    ids=range(5),
+)
+def test_columns_are_found_by_what_they_hold(content):
+    with pytest.warns(match="as the agent"):
+        found = submitted(content, "a.csv")
+    assert pairs(found) == OUTCOME
+    assert found.is_outcome
+
+
+def test_a_workbook_holds_names_as_they_are():
+    market = fa.load({"items": ["x"], "agents": {"'=5": ["x"], "=5": ["x"]}})
+    found = submitted(results([["agent", "item", "choice"], ["'=5", "x", 1]]), "a.xlsx", market)
+    assert pairs(found, market) == {("'=5", "x"): 1}
 
 
 def test_rows_may_mix_odds_items_and_null():
@@ -145,10 +188,16 @@ def test_a_column_that_might_be_the_odds_is_not_dropped_in_silence(heading, name
     ("text", "message"),
     [
         ("", "a.csv: the file is empty"),
-        ("student,school\nana,north", "expected the columns agent, item"),
+        ("student,school\neve,north", "no column holds the instance's agents"),
+        (
+            "Who,Wish,Got\nana,north,Café\n007,north,north",
+            "'Wish', 'Got' could each hold the items",
+        ),
+        ("anna,north\n007,Café", "a.csv:1: unknown agent 'anna'"),
+        ("Who,Got\nana,north\n007,Cafe", "a.csv:3: unknown item 'Cafe'"),
+        ("agent,item,choice,chance\nana,north,1,0.5", "holds the odds, name it probability"),
         ("agent,item,item\nana,north,Café", "two columns named 'item'"),
         ("agent,item,Probability (%)\nana,north,50", "holds the odds, name it probability"),
-        ("agent,item,prob\nana,north,0.5", "holds the odds, name it probability"),
         ("agent,item\nanna,north", "a.csv:2: unknown agent 'anna'; did you mean 'ana'?"),
         ("agent,item\n\nana,nort", "a.csv:3: unknown item 'nort'; did you mean 'north'?"),
         ("agent,item\nana,north\nANA,north", "a.csv:3: 'ANA' and 'north' are paired twice"),

@@ -1,14 +1,19 @@
 """The import command as a process, on the samples and on public data."""
 
+import csv
 import json
 import random
+import re
+from dataclasses import fields
+from itertools import pairwise
 
 import pytest
 import yaml
 from support import DATA, INSTANCES, SAMPLES, needs_data, run, run_json, saved
 
+from fairassign_cli import progress
 from fairassign_cli.importing.assembly import import_file
-from fairassign_cli.importing.options import ImportOptions
+from fairassign_cli.importing.options import ImportOptions, flag_of
 
 SEATS = SAMPLES / "seats.csv"
 WPI = DATA / "wpi-2017"
@@ -70,6 +75,20 @@ def test_bad_flags(flags, message):
     assert message in run("import", SAMPLES / "long.csv", *flags, code=2).stderr
 
 
+def test_a_repeated_flag_is_not_dropped_in_silence():
+    done = run("import", SAMPLES / "long.csv", "--capacity", 2, "--capacity", 3)
+    assert "--capacity takes one value and was given 2; only --capacity 3 counts" in done.stderr
+
+
+def test_the_help_has_every_flag_in_a_group():
+    text = run("import", "--help").stdout
+    listed = re.findall(r"^  (?:-\w, )?(--[\w-]+)", text.partition("Main options:")[2], re.M)
+    flags = {flag_of(field.name) for field in fields(ImportOptions)}
+    assert set(listed) == flags | {"--output", "--format", "--no-input", "--help"}
+    assert "\nWho may get what:\n  --goal" in text
+    assert max(map(len, text.splitlines())) <= 80
+
+
 def test_an_input_is_never_overwritten(tmp_path):
     path = saved(tmp_path, "ana,Robotics\n", "answers")
     assert "this is an input" in run("import", path, "-o", path, code=2).stderr
@@ -85,7 +104,14 @@ def test_many_rows(tmp_path):
     lists = {f"pupil {number}": generator.sample(items, 3) for number in range(20_000)}
     rows = [",".join([name, *own]) for name, own in lists.items()]
     path = saved(tmp_path, "\n".join(["Name,Choice 1,Choice 2,Choice 3", *rows]), "city.csv")
-    assert import_file(str(path), ImportOptions(capacity=70)).instance["agents"] == lists
+    reported = []
+    token = progress.listener.set(lambda task, done: reported.append((task, done)))
+    try:
+        assert import_file(str(path), ImportOptions(capacity=70)).instance["agents"] == lists
+    finally:
+        progress.listener.reset(token)
+    assert ("Reading the lists", 0.5) in reported
+    assert {"Reading the rows", "Making the instance"} <= {task for task, _ in reported}
 
 
 def tiers(order, prefix=""):
@@ -106,9 +132,19 @@ def test_wpi_gives_the_published_preferences_and_rankings():
     assert {f"s{name}": tiers(own, "p") for name, own in found["agents"].items()} == {
         name: tiers(own) for name, own in expected["agents"].items()
     }
-    assert [(one["weight"], tiers(one["order"], "s")) for one in found["priority"]["rankings"]] == [
-        (one["weight"], tiers(one["order"])) for one in expected["priority"]["rankings"]
+    # ties.json keeps apart scores that differ by a formula's residue, so take them from the file.
+    with (WPI / "project_preference.csv").open(encoding="utf-8") as file:
+        _, *rows = csv.reader(file)
+    assert [one["weight"] for one in found["priority"]["rankings"]] == [
+        one["weight"] for one in expected["priority"]["rankings"]
     ]
+    for column, ranking in enumerate(found["priority"]["rankings"], 1):
+        scored = sorted(((float(row[column]), row[0][:-2]) for row in rows), reverse=True)
+        order = [{scored[0][1]}]
+        for (above, _), (score, name) in pairwise(scored):
+            order += [set()] * (above - score > 1e-13)
+            order[-1].add(name)
+        assert tiers(ranking["order"]) == order
 
 
 @needs_data

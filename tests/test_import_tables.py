@@ -261,7 +261,7 @@ def test_readings(read, text, flags, agents):
         ("Name,A,B\nana,Poetry;Robotics,Robotics;Poetry", {}, "more than one ranking"),
         ("Name,Robotics,Poetry,Last year\nana,1,2,Poetry", {}, "more than one ranking"),
         ("Name,List\nana,2. Poetry;1. Robotics\nben,1. Poetry", {}, "disagree with its order"),
-        ("ana,Poetry;Robotics;Café culture\nben,Robotics;Poetry;Poetry", {}, "--separator ','"),
+        ("ana,Poetry;Robotics;Café culture\nben,Robotics;Poetry;Poetry", {}, "--separator , if"),
         (GRID + "ana,5,3\nben,4,4", {}, ":2: cannot tell ranks from ratings"),
         (GRID + "ana,2,2\nben,1,1\ncho,1,1", {}, "cannot tell ranks from ratings"),
         ("Name,Rate [Robotics],Rate [Poetry]\nana,1,2", {}, "cannot tell ranks from ratings"),
@@ -289,7 +289,7 @@ def test_what_is_unclear_stops(read, text, flags, message):
         ("Name,Ensin,Sitten\nana,Poetry,Robotics", {}, "give no order"),
         ("Name,Choice 1,Choice 3\nana,Poetry,Robotics", {}, "is a column missing"),
         ("Name,Robotics,Poetry,Chess\nana,1,2,1", {}, "ignored 'Chess', which is no item"),
-        ("Name,Rank [Robotics],Rank [Poetry]\nana,1,99", {}, "--unacceptable '99'"),
+        ("Name,Rank [Robotics],Rank [Poetry]\nana,1,99", {}, "--unacceptable 99"),
         ("Name,Topic,Rank\nana,Poetry,1\nana,Robotics,NA", {}, "row 3; such choices are dropped"),
         ("Name,Topic,Rank\nana,Poetry,1\nana,Robotics,1", {}, "read as a tie"),
         ("Name,Finished,Topic\nana,False,Poetry", {}, "unfinished answers in row 2"),
@@ -336,7 +336,7 @@ def test_numbers_that_could_be_items_or_ranks(read, text, flag):
     [
         ("Robotics,3\nPoetry,3", {}),
         ("Aihe;Paikat\nRobotics;3,0\nPoetry;3\nTotal;6", {}),
-        ("Room,Topic,Min,Max\n12,Robotics,1,3\n14,Poetry,2,3", {}),
+        ("Room,Topic,Min,Max\n12,Robotics,0,3\n14,Poetry,,3", {}),
         ("Topic,2026\nRobotics,3\nPoetry,3", {}),
         ("Topic,Seats\nRobotics,\nPoetry,3", {"capacity": 3}),
         ("Topics\nRobotics\nPoetry", {"capacity": 3}),
@@ -371,7 +371,7 @@ def test_one_workbook_holds_answers_and_seats(read):
 
 def test_two_sheets_of_answers_need_a_flag(read):
     book = workbook(Old=[["ana", R], ["ben", R]], New=[["ana", P], ["ben", R]])
-    with pytest.raises(InputError, match="'Old', 'New' to read; name it with --sheet"):
+    with pytest.raises(InputError, match="'Old', 'New' to read; give --sheet Old"):
         read(book)
     assert read(book, sheet="new")["agents"] == {"ana": [P], "ben": [R]}
 

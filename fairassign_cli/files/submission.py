@@ -1,9 +1,7 @@
 """Reads what `--assignment` takes: odds, a lottery, a draw, or a table of who got what."""
 
-import re
 from dataclasses import replace
 from fractions import Fraction
-from pathlib import PurePath
 from typing import Annotated, Any, NotRequired
 
 import numpy as np
@@ -11,7 +9,12 @@ from pydantic import TypeAdapter
 from typing_extensions import TypedDict
 
 from fairassign_cli.errors import InputError, some_of
-from fairassign_cli.files.assignment_table import read_table, sheet_of_text, sheet_of_workbook
+from fairassign_cli.files.assignment_table import (
+    is_structured,
+    read_table,
+    sheet_of_text,
+    sheet_of_workbook,
+)
 from fairassign_cli.files.document import (
     Document,
     from_python,
@@ -37,7 +40,6 @@ from fairassign_cli.model.results import Lottery, Origin, Submission, outcome_ty
 
 _FORMATS = ("fairassign-assignment/1", "fairassign-lottery/1", "fairassign-draw/1")
 _OWN_KEYS = {"seed", "procedure", "fingerprint", "fingerprints", "tickets", "terms"}
-_STRUCTURED = re.compile(r"""\A\s*[{\[]|^["']?(assignment|lottery|format|agents)["']?\s*:""", re.M)
 
 
 class _Sample(TypedDict):
@@ -82,13 +84,11 @@ def submission_from_bytes(
 ) -> Submission:
     if data.startswith(WORKBOOK_MARKS):
         return read_table(market, sheet_of_workbook(data, label), exact)
-    text, suffix = decode(data, label), PurePath(label).suffix.lower()
+    text = decode(data, label)
     if not text.strip():
         raise InputError(f"{label}: the file is empty")
     with without_garbage_collection():
-        if suffix in (".json", ".yaml", ".yml") or (
-            suffix not in (".csv", ".tsv") and _STRUCTURED.search(text)
-        ):
+        if is_structured(text, label):
             return _from_document(market, parse(text, label), exact)
         return read_table(market, sheet_of_text(text, label), exact)
 

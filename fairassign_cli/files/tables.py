@@ -6,7 +6,8 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from fairassign_cli.errors import InputError
+from fairassign_cli import progress
+from fairassign_cli.errors import InputError, warn
 from fairassign_cli.files.text import WORKBOOK_MARKS, decode
 from fairassign_cli.files.workbooks import read_workbook
 
@@ -31,13 +32,17 @@ class Sheet:
 
 
 def read_sheets(
-    data: bytes, label: str, encoding: str | None = None, separator: str | None = None
+    data: bytes,
+    label: str,
+    encoding: str | None = None,
+    separator: str | None = None,
+    enough: str | None = None,
 ) -> list[Sheet]:
-    """The sheets that hold anything; there is at least one."""
+    """The sheets that hold anything, or only the one named `enough`; there is at least one."""
     if data.startswith(WORKBOOK_MARKS):
         sheets = [
             Sheet(f"{label}[{name}]", _filled_rows(cells), name, is_hidden)
-            for name, is_hidden, cells in read_workbook(data, label)
+            for name, is_hidden, cells in read_workbook(data, label, enough)
         ]
     else:
         sheets = [Sheet(label, read_delimited(decode(data, label, encoding), label, separator))]
@@ -57,7 +62,10 @@ def read_delimited(text: str, label: str, separator: str | None = None) -> list[
     if hint := re.match(r'"?sep=([^"\n])"?[,;\t]*\n', text, re.IGNORECASE):  # Excel's
         text, separator = text[hint.end() - 1 :], separator or hint[1]
     sample = text[:_SAMPLE_CHARACTERS]
-    return _split(text, separator or max(_SEPARATORS, key=lambda one: _fit(sample, one)), label)
+    separator = separator or max(_SEPARATORS, key=lambda one: _fit(sample, one))
+    if separator not in sample and re.match(r'"[^"\n]*" +\S', sample):  # as R writes tables
+        separator = " "
+    return _split(text, separator, label)
 
 
 def _fit(sample: str, separator: str) -> tuple[int, int, int]:
@@ -78,13 +86,45 @@ def _is_cut_in_quotes(cell: str) -> bool:
 
 
 def _split(text: str, separator: str, label: str) -> list[Row]:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
-    rows, number = [], 1
-    try:
-        for cells in reader:
-            if any(map(str.strip, cells)):
-                rows.append(Row(number, cells))
-            number = reader.line_num + 1
-    except csv.Error as error:
-        raise InputError(f"{label}:{number}: not valid CSV: {error}; check the quotes") from None
+    lines = io.StringIO(text).readlines()
+    rows: list[Row] = []
+    done = 0  # lines
+    while done < len(lines):
+        start, rest = done, map(lines.__getitem__, range(done, len(lines)))
+        reader = csv.reader(rest, delimiter=separator, skipinitialspace=True, strict=True)
+        try:
+            for cells in reader:
+                end = start + reader.line_num
+                if end > done + 1 and _swallows_rows(cells, separator):
+                    if separator == "\t":
+                        raise csv.Error
+                    warn(
+                        f"{label}:{done + 1}: a quote makes one row of the lines up to {end}; "
+                        "if they are rows of their own, remove it"
+                    )
+                if any(map(str.strip, cells)):
+                    rows.append(Row(done + 1, cells))
+                if (done := end) % 5000 == 0:
+                    progress.report("Reading the rows", done / len(lines))
+        except csv.Error as error:
+            if separator != "\t":
+                raise InputError(
+                    f"{label}:{done + 1}: not valid CSV: {error}; check the quotes"
+                ) from None
+            # Many programs write tabs without ever quoting, so there a quote can be plain text.
+            cells = lines[done].removesuffix("\n").split("\t")
+            rows.append(Row(done + 1, [re.sub(r'^"([^"]*)"$', r"\1", cell) for cell in cells]))
+            done += 1
     return rows
+
+
+def _swallows_rows(cells: list[str], separator: str) -> bool:
+    """Whether a line within a quoted cell is divided as rows are, and not as sentences are."""
+    inner = [line for cell in cells for line in cell.split("\n")[1:]]
+    if separator == "\t":
+        return any("\t" in line.strip() for line in inner)
+    least = max(2, len(cells) - 1)
+    return any(
+        line.count(separator) >= least or line.count(separator) > line.count(f"{separator} ") + 1
+        for line in inner
+    )

@@ -1,25 +1,20 @@
-"""The sheets of an Excel or OpenDocument workbook, with every cell as text."""
+"""The sheets of an Excel or OpenDocument workbook, with every cell as the text that it shows."""
 
 import io
-import re
 import zipfile
 import zlib
 from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from fairassign_cli.errors import InputError, some_of, warn
+from fairassign_cli.files.appearance import MOST_CELLS, Appearance, appearances
+from fairassign_cli.files.cell_text import text_of
 
 if TYPE_CHECKING:
-    from python_calamine import CalamineSheet
+    from python_calamine import CalamineSheet, CalamineWorkbook
 
 MOST_UNPACKED_BYTES = 256 * 2**20
-MOST_CELLS = 20_000_000
-
-_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]{1,3})(\d{1,10})[^<>]*(?<!/)>""")
-_FAILED_CELL = re.compile(
-    rb"""<c r="(\w+)"(?:[^<>]* t="e"|(?![^<>]* t="str")[^<>]*><f[^<>]*>[^<]*</f>"""
-    rb"""(?:<v ?/>|<v></v>)?</c>)"""
-)
 
 
 def column_letters(index: int) -> str:
@@ -32,23 +27,59 @@ def column_index(letters: str) -> int:
     return sum(26**place * (ord(one) - ord("@")) for place, one in enumerate(letters[::-1])) - 1
 
 
-def read_workbook(data: bytes, label: str) -> list[tuple[str, bool, list[list[str]]]]:
-    """Each sheet's name, whether it is hidden, and its cells from A1 on."""
-    from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+def read_workbook(
+    data: bytes, label: str, enough: str | None = None
+) -> list[tuple[str, bool, list[list[str]]]]:
+    """Each sheet's name, whether it is hidden, and its cells from A1 on.
 
-    if data.startswith(b"PK"):
-        _inspect_archive(data, label)
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        return [
+    If a sheet has the name `enough`, no other is read.
+    """
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+
+    parts = _checked_parts(data, label) if data.startswith(b"PK") else []
+    # Calamine lays out an OpenDocument file's cells on opening it, so their extent comes first.
+    found = _appearances(data, label, None) if "content.xml" in parts else None
+    book = _opened(data, label)
+    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    sheets = [sheet for sheet in sheets if sheet.name == enough] or sheets
+    if found is None:
+        found = _appearances(data, label, [sheet.name for sheet in sheets])
+    with _reading(label):
+        read = [
             (
                 sheet.name,
                 sheet.visible != SheetVisibleEnum.Visible,
-                _cells(book.get_sheet_by_name(sheet.name)),
+                _cells(book.get_sheet_by_name(sheet.name), found.get(sheet.name, Appearance())),
             )
-            for sheet in book.sheets_metadata
-            if sheet.typ == SheetTypeEnum.WorkSheet
+            for sheet in sheets
         ]
+    for name, _, _ in read:
+        if name not in found:
+            warn(
+                f"{label}[{name}]: cannot read the cells' formats, so leading zeros, merged cells "
+                "and errors may be lost; save the file again as xlsx or CSV"
+            )
+        elif failed := [f"{column_letters(c)}{r + 1}" for r, c in sorted(found[name].failed)]:
+            warn(
+                f"{label}[{name}]: cells that hold an error, or a formula that was never "
+                f"calculated, are read as empty: {some_of(failed)}"
+            )
+    return read
+
+
+def _opened(data: bytes, label: str) -> "CalamineWorkbook":
+    from python_calamine import CalamineWorkbook
+
+    with _reading(label):
+        return CalamineWorkbook.from_filelike(io.BytesIO(data))
+
+
+@contextmanager
+def _reading(label: str) -> Iterator[None]:
+    from python_calamine import PasswordError
+
+    try:
+        yield
     except PasswordError:
         raise InputError(f"{label}: the workbook has a password; save it without one") from None
     except (KeyboardInterrupt, SystemExit, MemoryError):
@@ -61,63 +92,61 @@ def _unreadable(label: str, error: BaseException) -> InputError:
     return InputError(f"{label}: cannot read this as a workbook ({error}); save it as xlsx or CSV")
 
 
-def _inspect_archive(data: bytes, label: str) -> None:
-    for name, content in _unpacked(data, label):
-        if name.endswith("workbook.bin"):
-            raise InputError(f"{label}: xlsb workbooks are not read; save it as xlsx or CSV")
-        if b"sheetData" in content:
-            _require_compact(content, label)
-            # The reader gives these as empty cells, which would pass for "no choice".
-            if failed := [cell.decode() for cell in _FAILED_CELL.findall(content)]:
-                warn(
-                    f"{label}: cells that hold an error, or a formula that was never calculated, "
-                    f"are read as empty: {some_of(failed)} in {name.rpartition('/')[2]}"
-                )
-
-
-def _unpacked(data: bytes, label: str) -> Iterator[tuple[str, bytes]]:
+def _checked_parts(data: bytes, label: str) -> list[str]:
+    """The names in the archive, if it is sound and unpacks to a bearable size."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            parts = archive.infolist()
-            if sum(part.file_size for part in parts) <= MOST_UNPACKED_BYTES:
-                for part in parts:
-                    # A part that is longer than it declares fails its checksum here.
-                    with archive.open(part) as file:
-                        yield part.filename, file.read(part.file_size + 1)
-                return
+            names = archive.namelist()
+            is_small = sum(part.file_size for part in archive.infolist()) <= MOST_UNPACKED_BYTES
+            # A part that is longer than it declares fails its checksum here.
+            if is_small and (damaged := archive.testzip()):
+                raise zipfile.BadZipFile(f"{damaged} is damaged")
     except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
         raise _unreadable(label, error) from None
-    raise InputError(
-        f"{label}: the workbook unpacks to more than {MOST_UNPACKED_BYTES // 2**20} MiB; "
-        "save the sheet as CSV"
-    )
-
-
-def _require_compact(sheet: bytes, label: str) -> None:
-    """The reader allocates the whole rectangle, and aborts the process if it does not fit."""
-    letters, height = set(), 0
-    for cell in _FILLED_CELL.finditer(sheet):
-        letters.add(cell[1])
-        height = max(height, int(cell[2]))
-    width = max((column_index(one.decode()) + 1 for one in letters), default=0)
-    if width * height > MOST_CELLS:
+    if not is_small:
         raise InputError(
-            f"{label}: a sheet reaches to {column_letters(width - 1)}{height}, which makes more "
-            f"than {MOST_CELLS:,} cells; delete what lies outside the table"
+            f"{label}: the workbook unpacks to more than {MOST_UNPACKED_BYTES // 2**20} MiB; "
+            "save the sheet as CSV"
         )
+    if any(name.endswith("workbook.bin") for name in names):
+        raise InputError(f"{label}: xlsb workbooks are not read; save it as xlsx or CSV")
+    return names
 
 
-def _cells(sheet: "CalamineSheet") -> list[list[str]]:
-    rows = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+def _appearances(data: bytes, label: str, names: list[str] | None) -> dict[str, Appearance]:
+    try:
+        found = appearances(data, names)
+    except (MemoryError, ImportError):
+        raise
+    except Exception:  # these readers are stricter than calamine, and fail in any way
+        return {}
+    for one in found.values():
+        # Calamine allocates the whole rectangle, and aborts the process if it does not fit.
+        if one.is_too_large:
+            raise InputError(
+                f"{label}: a sheet reaches to {column_letters(one.width - 1)}{one.height}, which "
+                f"makes more than {MOST_CELLS:,} cells; delete what lies outside the table"
+            )
+    return found
+
+
+def _cells(sheet: "CalamineSheet", appearance: Appearance) -> list[list[str]]:
+    formats, shown = appearance.formats, appearance.shown
+    rows = [
+        [
+            value
+            if type(value) is str
+            else text_of(value, formats.get((row, column), ""), shown.get((row, column), ""))
+            for column, value in enumerate(values)
+        ]
+        for row, values in enumerate(sheet.to_python(skip_empty_area=False))
+    ]
+    for row, column in appearance.failed:
+        if row < len(rows) and column < len(rows[row]):
+            rows[row][column] = ""
     # A name that is merged down several rows belongs to each of them.
-    for (top, left), (bottom, right) in sheet.merged_cell_ranges or ():
+    for (top, left), (bottom, right) in appearance.merged or sheet.merged_cell_ranges or ():
         if left == right and top < len(rows) and left < len(rows[top]):
-            for row in rows[top + 1 : bottom + 1]:
-                row[left] = rows[top][left]
+            for cells in rows[top + 1 : bottom + 1]:
+                cells[left] = rows[top][left]
     return rows
-
-
-def _text(value: object) -> str:
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
-        return str(int(value))
-    return str(value)

@@ -1,18 +1,21 @@
 """Reads each person's list from a table whose layout is known."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence, Set
+from dataclasses import dataclass, replace
 from itertools import groupby
 
+from fairassign_cli import progress
 from fairassign_cli.errors import InputError, counted, warn
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import LIST_SEPARATORS, Catalogue
-from fairassign_cli.importing.identity import id_columns, names_in
+from fairassign_cli.importing.direction import AS_TICKS, could_be_ticks
+from fairassign_cli.importing.identity import id_column, names_in
 from fairassign_cli.importing.layouts import Layout, claimed_columns
 from fairassign_cli.importing.marks import read_marks
 from fairassign_cli.importing.options import LAYOUTS, ImportOptions
-from fairassign_cli.importing.repeats import one_row_each, rows_by_person
+from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
+from fairassign_cli.importing.repeats import KEEPING, one_row_each, rows_by_person
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
 
 Tiers = list[list[int]]  # items, best first; those of an inner list are tied
@@ -25,21 +28,26 @@ class Answers:
     notes: list[str]
     table: SheetTable | None = None
     rows: Sequence[list[int]] = ()  # each person's, in the table
+    layout: Layout | None = None
 
 
 def read_answers(
-    table: SheetTable, layout: Layout, catalogue: Catalogue, options: ImportOptions
+    table: SheetTable, layout: Layout, catalogue: Catalogue, known: Set[str], options: ImportOptions
 ) -> Answers:
+    """`known` holds the folded cells of a roster, or of another file about the same people."""
     marked = layout.columns if layout.kind == "grid" else [layout.rank] if layout.rank else []
-    if not marked and (flags := options.given("cells", "scale")):
+    if not marked and (options.scale or options.cells == "ratings"):
         raise InputError(
-            f"{flags[0]} is for cells that hold ranks or ratings, "
+            f"{options.given('cells', 'scale')[0]} is for cells that hold ranks or ratings, "
             f"but {table.label} has {LAYOUTS[layout.kind]}"
         )
     if layout.kind != "columns" or table.columns[-1] not in layout.columns:
         table.require_no_overflow()
-    table.used.update(layout.columns, marked)
-    ids = id_columns(table, options.id, table.used | claimed_columns(table, options))
+    table.used.update(
+        layout.columns, marked, layout.corroboration.columns if layout.corroboration else ()
+    )
+    ids = [table.column(name, "--id") for name in options.id]
+    ids = ids or [_id_column(table, layout, known, options)]
     names = names_in(table, ids)
     if not ids[0].heading:
         _require_whole_names(table, names, catalogue)
@@ -49,28 +57,52 @@ def read_answers(
     kept = {row for rows in people for row in rows}
     _warn_of_unfinished(table, kept)
     meaning = ""
-    if layout.kind == "grid":
+    if layout.kind == "names":
+        lists = [[[0]] for _ in people]
+    elif layout.kind == "grid":
         lists, meaning = _from_grid(table, layout, people, options)
     elif layout.kind == "long":
         lists, meaning = _from_rows(table, layout, names, people, catalogue, options)
     else:
         lists = _from_names(table, layout, people, catalogue, options)
-    notes = [
-        f"{LAYOUTS[layout.kind]}; people from {listed(ids)}",
-        f"choices from {listed(layout.columns)}" + (f" by {layout.rank}" if layout.rank else ""),
-    ]
-    notes[1] += f", as {meaning}" if meaning else ""
+    if options.cells == "ticks":
+        meaning = "ticks (all equally good)"
+        lists = [[[item for tier in own for item in tier]] if own else [] for own in lists]
+    notes = [f"{LAYOUTS[layout.kind]}; people from {listed(ids)}"]
+    if layout.columns:
+        source = listed(layout.columns) + (f" by {layout.rank}" if layout.rank else "")
+        notes.append(f"choices from {source}" + (f", as {meaning}" if meaning else ""))
+    skipped = len(table.row_numbers) - len(kept)
+    notes.append(
+        f"{counted(len(table.row_numbers) + table.rows_around, 'row')}: {len(kept):,} of answers, "
+        f"{table.rows_around:,} of headings or around the table, {skipped:,} skipped"
+    )
     notes = [f"{table.label}: {note}" for note in notes]
-    return Answers([names[rows[0]] for rows in people], lists, notes, table, people)
+    return Answers([names[rows[0]] for rows in people], lists, notes, table, people, layout)
+
+
+def _id_column(
+    table: SheetTable, layout: Layout, known: Set[str], options: ImportOptions
+) -> SheetColumn:
+    taken = table.used | claimed_columns(table, options)
+    free = [column for column in table.columns if column not in taken]
+    carried = {column for name in options.carry for column in table.find(name)}
+    could_be_long = layout.kind in ("long", "columns") and len(layout.columns) == 1
+    try:
+        return id_column(table, free, known, not could_be_long)
+    except AmbiguityError:
+        if not carried.intersection(free) or carried.issuperset(free):
+            raise
+        return id_column(table, [c for c in free if c not in carried], known, not could_be_long)
 
 
 def _require_whole_names(table: SheetTable, names: list[str], catalogue: Catalogue) -> None:
     """In "Bea,Robotics;Poetry" the wrong separator would glue a first choice to the name."""
     for separator in set(LIST_SEPARATORS) - {" ", "/"}:
         if all(separator in n and catalogue.has(n.rpartition(separator)[2]) for n in names[:20]):
-            raise InputError(
-                f"{table.at(0)}: the name {names[0]!r} ends in an item; "
-                f"if {separator!r} separates the columns, give --separator {separator!r}"
+            raise AmbiguityError(
+                f"{table.at(0)}: the name {names[0]!r} ends in an item",
+                Reading("if that separates the columns", separator=separator),
             )
 
 
@@ -91,7 +123,17 @@ def _from_grid(
 ) -> tuple[list[Tiers], str]:
     cells = list(zip(*(column.cells for column in layout.columns), strict=True))
     answers = [(row, cells[row]) for (row,) in people]
+    settled = None if options.scale else layout.corroboration
+    if settled and options.cells is None:
+        options = replace(options, cells=settled.cells)
     key, meaning = read_marks(table, layout.columns, answers, layout.question, options)
+    if settled and settled.cells == options.cells:
+        meaning += f", which {listed(settled.columns, 2)} confirm"
+    elif settled and options.cells != "ticks":
+        warn(
+            f"{table.label}: by {listed(settled.columns, 2)} the numbers are {settled.cells}, so "
+            f"--cells {options.cells} reads every list backwards"
+        )
     return [
         _tiers(
             (key[cell], item) for cell, item in zip(row, layout.items, strict=True) if cell in key
@@ -145,8 +187,11 @@ def _from_names(
     tiers_in = _items_by_cell(table, layout, rows, catalogue, options)
     if layout.separator:
         _require_numbers_in_order(table, layout, catalogue)
-    lists, repeating = [], []
+    lists: list[Tiers] = []
+    repeating = []
     for row in rows:
+        if len(lists) % 10_000 == 0:
+            progress.report("Reading the lists", len(lists) / len(rows))
         tiers = [tier for column in layout.columns for tier in tiers_in[column.cells[row]]]
         items = [item for tier in tiers for item in tier]
         if len(set(items)) < len(items):
@@ -158,6 +203,14 @@ def _from_names(
         warn(
             f"{table.label}: an item is repeated in {table.rows_text(repeating)}; "
             "its first place counts"
+        )
+    is_ordered = layout.separator == ">" or words.says(layout.columns[0].heading, {"rank", "order"})
+    if layout.separator and not is_ordered and options.cells is None and could_be_ticks(lists):
+        doubt(
+            f"{table.label}: read {layout.columns[0]} as rankings, "
+            "though no two items ever swap places",
+            AS_TICKS,
+            Reading("to confirm rankings", cells="ranks"),
         )
     return lists
 
@@ -204,7 +257,7 @@ def _from_rows(
                     row_of[item] = row
         chosen.append(row_of)
     if twice and options.keep is None:
-        require_none(f"{one}; delete one, or give --keep first or --keep last" for one in twice)
+        raise AmbiguityError(listed(twice, 3), *KEEPING)
     if twice:
         warn(f"{listed(twice, 1)}; kept the {options.keep} row of each such pair, and all others")
     if rank is None:
@@ -229,7 +282,7 @@ def _from_rows(
         for row_of in chosen
     ]
     tied = [names[rows[0]] for rows, one in zip(people, lists, strict=True) if _has_tie(one)]
-    if tied and options.cells != "ratings" and not options.scale:
+    if tied and options.cells in (None, "ranks") and not options.scale:
         warn(
             f"{table.label}: equal ranks are read as a tie, not as a second answer, "
             f"for {listed(map(repr, tied))}"

@@ -3,9 +3,11 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from datetime import datetime
 
 from fairassign_cli.files.names import Names
-from fairassign_cli.importing.words import is_number, is_padding
+from fairassign_cli.importing.moments import DATE_ORDERS, read_moment
+from fairassign_cli.importing.words import is_moment, is_number, is_padding
 
 LIST_SEPARATORS = (";", "\n", "|", ">", ",", "/", " ")
 _NUMBERED = re.compile(r"\(?(\d{1,4})(?:[.):]\s*|\s+[-–]\s+)(\D.*)", re.DOTALL)
@@ -29,10 +31,25 @@ class Catalogue:
         self._most_parts = {
             one: 1 + max((name.count(one) for name in names), default=0) for one in LIST_SEPARATORS
         }
+        self._by_moment: dict[tuple[str, datetime], set[int]] = {}
+        for order in DATE_ORDERS:
+            dated = {n: read_moment(name, order) for n, name in enumerate(names) if is_moment(name)}
+            for item, moment in dated.items():
+                if moment:
+                    self._by_moment.setdefault((order, moment), set()).add(item)
 
     def _spelt(self, text: str) -> int:
         item = self._exact.find(text)
-        return item if item >= 0 else self._plain.find(plainly_typed(text))
+        item = item if item >= 0 else self._plain.find(plainly_typed(text))
+        return item if item >= 0 or not self._by_moment else self._at_the_same_time(text)
+
+    def _at_the_same_time(self, text: str) -> int:
+        """9:00 is 09:00:00."""
+        found: set[int] = set()
+        for order in DATE_ORDERS:
+            if moment := read_moment(text, order):
+                found |= self._by_moment.get((order, moment), set())
+        return found.pop() if len(found) == 1 else -1
 
     def find(self, cell: str) -> int:
         """The id of "Robotics" or "2. Robotics", or -1."""
@@ -78,6 +95,19 @@ class Catalogue:
         known = sum(map(self.has, names))
         return known if known == len(names) or (separator != " " and 2 * known >= len(names)) else 0
 
+    def entries(self, cell: str) -> list[str]:
+        """The names in a cell that holds one item or a list, with whichever separator fits."""
+        if self.has(cell):
+            return [cell]
+        found = {one: self.listed_in(cell, one) for one in LIST_SEPARATORS if one in cell}
+        if not any(found.values()):
+            return [] if is_padding(cell) else [cell]
+        best = max(found, key=found.__getitem__)
+        return [name for entry in self.split(cell, best) for name in self.tied(entry)]
+
+    def items_in(self, cell: str) -> list[int]:
+        return [item for item in map(self.find, self.entries(cell)) if item >= 0]
+
     def is_choice(self, cell: str) -> bool:
         """Whether the cell is an item or a list of items."""
         if self.has(cell):
@@ -86,13 +116,13 @@ class Catalogue:
 
     def in_heading(self, heading: str) -> tuple[str, int] | None:
         """The question and the item of a grid's heading."""
-        for question, option in [("", heading), *readings_of(heading)]:
+        for question, option in [("", heading), *heading_parts(heading)]:
             if (item := self.find(option)) >= 0:
                 return question, item
         return None
 
 
-def readings_of(heading: str) -> list[tuple[str, str]]:
+def heading_parts(heading: str) -> list[tuple[str, str]]:
     """Each way to take a heading as "question [option]" or "question - option"."""
     readings = [
         (heading[: m.start()], heading[m.end() :]) for m in _BEFORE_OPTION.finditer(heading)

@@ -7,7 +7,7 @@ from fairassign_cli.errors import InputError, suggestion, warn
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.files.tables import Sheet
 from fairassign_cli.importing import words
-from fairassign_cli.importing.catalogue import LIST_SEPARATORS, plainly_typed, readings_of
+from fairassign_cli.importing.catalogue import LIST_SEPARATORS, heading_parts, plainly_typed
 from fairassign_cli.importing.headers import filled, first_full_row, table_at, table_below
 from fairassign_cli.importing.identity import as_name
 from fairassign_cli.importing.layouts import open_columns
@@ -20,6 +20,8 @@ _MOST_COMPARED = 300  # names or columns; each is compared with every other
 
 
 def guess_items(sheet: Sheet, options: ImportOptions) -> list[str]:
+    if options.layout == "names":
+        return ["seat"]
     if options.header_row is None and _starts_with_answers(sheet):
         table = table_at(sheet, 0)
     elif options.header_row is None:
@@ -38,7 +40,8 @@ def guess_items(sheet: Sheet, options: ImportOptions) -> list[str]:
     if not spelling:
         raise InputError(
             f"{sheet.label}: cannot tell what the items are; list them with --items FILE, "
-            "or give the columns of the choices with --choices"
+            "give the columns of the choices with --choices, or for a list of people who all want "
+            "the same give --layout names"
         )
     names = [spelling[key] for key in dict.fromkeys(map(_key, mentions)) if key in spelling]
     _warn_of_misspellings(sheet.label, names, mentions)
@@ -70,6 +73,7 @@ def _without_particulars(
         column
         for column in columns
         if column not in people
+        and (column in about_choices or column.heading not in options.carry)
         and not words.says(column.heading, words.REMARK)
         and column.share(words.is_moment) < 0.5
     ]
@@ -77,9 +81,27 @@ def _without_particulars(
 
 def _in_columns(columns: list[SheetColumn], options: ImportOptions) -> Iterable[str]:
     """Every mention of an item."""
-    is_worded_grid = options.layout == "grid" or bool(options.scale)
-    marked = [c for c in columns if c.heading and (is_worded_grid or _is_marked(c))]
-    placed = [column for column in columns if _is_headed_as_a_choice(column)]
+    said = set(map(_key, (*options.scale, *options.unacceptable)))
+    marked = [
+        column
+        for column in columns
+        if column.heading
+        and (
+            options.layout == "grid"
+            or (
+                column.share(lambda cell: _key(cell) in said) >= 0.5
+                if options.scale and column.values
+                else _is_marked(column)
+            )
+        )
+    ]
+    placed = [
+        column
+        for column in columns
+        if _is_headed_as_a_choice(column) and not (options.scale and column in marked)
+    ]
+    if options.layout is None and (worded := _worded_grid(columns, placed)):
+        return _in_headings(worded)
     if options.layout == "columns" or (len(placed) > 1 and options.layout != "grid"):
         return _cells_of(placed if placed and not options.choices else columns)
     if sum(bool(column.values) for column in marked) > 1 and options.layout in (None, "grid"):
@@ -95,7 +117,27 @@ def _in_columns(columns: list[SheetColumn], options: ImportOptions) -> Iterable[
         return _cells_of(texts or columns)
     named = [column for column in columns if words.says(column.heading, words.ITEM)]
     named = named or [column for column in texts if words.says(column.heading, words.RANK)]
-    return _cells_of(sharing or named)
+    beside_marks = texts if len(texts) == len(marked) == 1 else []  # one row per choice
+    return _cells_of(sharing or named or beside_marks)
+
+
+def _worded_grid(columns: list[SheetColumn], placed: list[SheetColumn]) -> list[SheetColumn]:
+    """The columns that share words which people use twice, as they would not use an item."""
+    texts = [c for c in columns[:_MOST_COMPARED] if c.heading and c.values and not _is_marked(c)]
+    sharing = [column for column in texts if any(_overlap(column, other) for other in texts)]
+    rows = [
+        [cell for cell in cells if not words.is_padding(cell)]
+        for cells in zip(*(column.cells[:_MOST_COMPARED] for column in sharing), strict=True)
+    ]
+    repeating = sum(len(set(cells)) < len(cells) for cells in rows)
+    if 4 * repeating < len(rows) or any(words.says(c.heading, words.RANK) for c in placed):
+        return []
+    said = {cell for column in sharing for cell in column.values}
+    return [
+        c
+        for c in columns
+        if c in sharing or (sharing and c.heading and c.share(said.__contains__) >= 0.5)
+    ]
 
 
 def _is_marked(column: SheetColumn) -> bool:
@@ -107,7 +149,7 @@ def _is_headed_as_a_choice(column: SheetColumn) -> bool:
     if words.ordinals_in(heading) and not _is_marked(column):
         return not words.says(heading, {"language"})
     has_place = words.ordinals_in(heading) or words.numbers_in(heading)
-    is_bare = not readings_of(heading) or not _is_marked(column)
+    is_bare = not heading_parts(heading) or not _is_marked(column)
     return bool(has_place) and is_bare and words.says(heading, words.RANK)
 
 
@@ -122,10 +164,13 @@ def _overlap(column: SheetColumn, other: SheetColumn) -> bool:
 
 def _in_headings(columns: list[SheetColumn]) -> list[str]:
     """The options of the questions that span several columns, or else the headings."""
-    asked = Counter(question for c in columns for question, _ in readings_of(c.heading))
+    headings = {column.heading for column in columns}
+    # "Maps - Text" beside "Maps" says more about the same item.
+    columns = [c for c in columns if headings.isdisjoint(q for q, _ in heading_parts(c.heading))]
+    asked = Counter(question for c in columns for question, _ in heading_parts(c.heading))
     options = []
     for column in columns:
-        shared = [pair for pair in readings_of(column.heading) if asked[pair[0]] > 1]
+        shared = [pair for pair in heading_parts(column.heading) if asked[pair[0]] > 1]
         if shared:
             options.append(max(shared, key=lambda pair: asked[pair[0]])[1])
     is_question = 2 * len(options) > len(columns)

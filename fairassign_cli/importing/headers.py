@@ -1,21 +1,22 @@
 """Finds where a sheet's table starts and ends."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import zip_longest
 from statistics import median_high
 
-from fairassign_cli.errors import InputError, warn
+from fairassign_cli.errors import InputError, suggestion, warn
+from fairassign_cli.files.appearance import MOST_CELLS
 from fairassign_cli.files.tables import Row, Sheet
-from fairassign_cli.files.workbooks import MOST_CELLS
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import Catalogue
-from fairassign_cli.importing.options import ImportOptions
+from fairassign_cli.importing.options import ImportOptions, flag_of
+from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
 from fairassign_cli.importing.sheets import top_rows
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
 
 _HEADING_WORDS = words.PERSON | words.ITEM | words.SEATS
-_SURVEY_FILLERS = ("", "Response", "Open-Ended Response")
+_SURVEY_FILLERS = ("Response", "Open-Ended Response")
 
 
 def filled(row: Row) -> list[str]:
@@ -27,7 +28,10 @@ def _extent(row: Row) -> int:
 
 
 def has_heading(row: Row) -> bool:
-    return any(words.says_only(cell, _HEADING_WORDS) for cell in row.cells)
+    return any(
+        words.says_only(cell.removesuffix("s") if len(filled(row)) == 1 else cell, _HEADING_WORDS)
+        for cell in row.cells
+    )
 
 
 def first_full_row(sheet: Sheet) -> int:
@@ -52,6 +56,13 @@ def first_full_row(sheet: Sheet) -> int:
     return full[0]
 
 
+def columns_of(sheet: Sheet) -> list[tuple[str, ...]]:
+    """The cells below any title, by column."""
+    return list(
+        zip_longest(*(row.cells for row in sheet.rows[first_full_row(sheet) :]), fillvalue="")
+    )
+
+
 def table_below(sheet: Sheet, top: int) -> SheetTable:
     """The table whose header is the row at `top`, and any further header rows of a survey."""
     upper, *below = (row.cells for row in sheet.rows[top : top + 3])
@@ -63,9 +74,66 @@ def table_below(sheet: Sheet, top: int) -> SheetTable:
 
 
 def table_without_header(sheet: Sheet, start: int) -> SheetTable:
+    warn_of_titles(sheet, start)
+    return _table(sheet, 0, start, ())
+
+
+def warn_of_titles(sheet: Sheet, start: int) -> None:
     for row in sheet.rows[:start]:
         warn(f"{sheet.label}:{row.number}: skipped {_quoted(row)}, which looks like a title")
-    return _table(sheet, 0, start, ())
+
+
+def table_of_names(
+    sheet: Sheet,
+    is_known: Callable[[str], bool],
+    options: ImportOptions,
+    field: str | None,
+    keeps_lone_name: bool = False,
+) -> SheetTable:
+    """A table with a row for each item, person or pool. `field` can state its header's row.
+
+    A first row that matches nothing is a heading. With `keeps_lone_name` it is not if it has one
+    cell, since a list of people is often just that and nobody may be lost from it.
+    """
+    if field and (stated := getattr(options, field)) is not None:
+        return table_at(sheet, stated, field=field)
+    top = first_full_row(sheet)
+    first = sheet.rows[top]
+    is_header = _is_header(first, top_rows(sheet)[top + 1 :], is_known)
+    if is_header is None:
+        is_header = not keeps_lone_name or len(filled(first)) > 1
+        taken = f"{sheet.label}:{first.number}: took {_quoted(first)} for "
+        taken += "a heading" if is_header else "a name"
+        if field:
+            doubt(taken, Reading("if it is none", **{field: 0 if is_header else first.number}))
+        else:
+            warn(f"{taken}; if it is none, put a row of headings at the top")
+    return table_below(sheet, top) if is_header else table_without_header(sheet, top)
+
+
+def _is_header(first: Row, below: list[Row], is_known: Callable[[str], bool]) -> bool | None:
+    """None if the row matches nothing, and yet looks like those below it."""
+    texts = [cell for cell in filled(first) if not words.is_number(cell)]
+    if has_heading(first) or (not first.cells[0] and len(filled(first)) > 1):  # a grid's corner
+        return True
+    if not below or any(map(is_known, texts)):
+        return False
+    if any(words.says(cell, words.PERSON) and _kind(cell) == "word" for cell in texts):
+        return True
+    kinds = []
+    for index, cell in enumerate(first.cells):
+        cells = [row.cells[index] for row in below if index < len(row.cells)]
+        if not words.is_blank(cell) and (
+            others := {_kind(c) for c in cells if not words.is_blank(c)}
+        ):
+            kinds.append((_kind(cell), others))
+    if any(kind == "word" and kind not in others for kind, others in kinds):
+        return True
+    return False if any(kind != "word" and kind in others for kind, others in kinds) else None
+
+
+def _kind(cell: str) -> str:
+    return "number" if words.is_number(cell) else "code" if re.search(r"[\d@]", cell) else "word"
 
 
 def _is_import_ids(cells: list[str]) -> bool:
@@ -82,8 +150,11 @@ def _spells_out(codes: list[str], texts: list[str]) -> bool:
 def table_of_answers(sheet: Sheet, catalogue: Catalogue, options: ImportOptions) -> SheetTable:
     """The items show whether the first rows are a header or already answers."""
     if options.header_row is not None:
-        return table_at(sheet, options.header_row)
+        return table_at(sheet, options.header_row, catalogue)
     rows, top = top_rows(sheet), first_full_row(sheet)
+    for place in range(max(top, 1), min(top + 2, len(rows))):
+        if _names_items_under_a_question(sheet, place, catalogue):
+            return _table_with_question(sheet, place, catalogue)
     for place, row in enumerate(rows[: top + 1]):
         if len(filled(row)) > 1 and any(map(catalogue.is_choice, filled(row)[1:])):
             if _heads_a_grid(sheet, place, catalogue, options):
@@ -93,20 +164,56 @@ def table_of_answers(sheet: Sheet, catalogue: Catalogue, options: ImportOptions)
             return table_without_header(sheet, place)
     if _is_empty_answer(rows[top]):
         return table_without_header(sheet, top)
-    if top + 1 < len(rows) and _names_items_under_a_question(sheet, top + 1, catalogue):
-        pairs = zip_longest(rows[top].cells, rows[top + 1].cells, fillvalue="")
-        headings = [upper if lower in _SURVEY_FILLERS else lower for upper, lower in pairs]
-        return _table(sheet, top, top + 2, headings)
-    return table_below(sheet, top)
+    cells = (cell for row in rows for cell in row.cells)
+    if options.layout == "names" or (
+        len(catalogue.names) == 1 and not any(map(catalogue.in_heading, cells))
+    ):
+        return table_of_names(sheet, lambda _: False, options, "header_row", keeps_lone_name=True)
+    table = table_below(sheet, top)
+    for column in table.columns if not has_heading(rows[top]) else ():
+        is_heading = words.says(column.heading, _HEADING_WORDS | words.RANK)
+        if (
+            not is_heading
+            and column.share(catalogue.has) >= 0.5
+            and suggestion(column.heading, catalogue.names)
+        ):
+            doubt(
+                f"{sheet.label}:{rows[top].number}: took {_quoted(rows[top])} for the header",
+                Reading("if it is a misspelt answer", header_row=0),
+            )
+    return table
 
 
-def table_at(sheet: Sheet, header_row: int) -> SheetTable:
+def table_at(
+    sheet: Sheet, header_row: int, catalogue: Catalogue | None = None, field: str = "header_row"
+) -> SheetTable:
     if header_row == 0:
         return table_without_header(sheet, 0)
     for place, row in enumerate(sheet.rows):
         if row.number == header_row:
+            for lower in (place, place + 1):
+                if catalogue and _names_items_under_a_question(sheet, lower, catalogue):
+                    return _table_with_question(sheet, lower, catalogue)
             return table_below(sheet, place)
-    raise InputError(f"--header-row: row {header_row} of {sheet.label} is empty")
+    raise InputError(f"{flag_of(field)}: row {header_row} of {sheet.label} is empty")
+
+
+def _is_filler(cell: str, above: str) -> bool:
+    return cell in (*_SURVEY_FILLERS, above) or not any(map(str.isalnum, cell))
+
+
+def _table_with_question(sheet: Sheet, place: int, catalogue: Catalogue) -> SheetTable:
+    """The header is the row at `place`, which has the items, and the one above it."""
+    headings, question = [], ""
+    for upper, lower in zip_longest(
+        *(r.cells for r in sheet.rows[place - 1 : place + 1]), fillvalue=""
+    ):
+        question = upper or question
+        if catalogue.has(lower):
+            headings.append(f"{question} - {lower}" if question else lower)
+        else:
+            headings.append(upper if _is_filler(lower, upper) else lower)
+    return _table(sheet, place - 1, place + 1, headings)
 
 
 def _is_empty_answer(row: Row) -> bool:
@@ -122,10 +229,22 @@ def _under_items(sheet: Sheet, place: int, catalogue: Catalogue) -> list[str]:
 
 
 def _names_items_under_a_question(sheet: Sheet, place: int, catalogue: Catalogue) -> bool:
+    """Whether the row completes the header above it: it has items, and is about nobody."""
+    if not 0 < place < len(top_rows(sheet)) - 1:
+        return False
+    upper, lower = sheet.rows[place - 1 : place + 1]
+    pairs = list(zip_longest(upper.cells, lower.cells, fillvalue=""))
+    above_items = [above for above, cell in pairs if catalogue.has(cell)]
+    if len(above_items) < 2 or len(filled(upper)) < 2 or any(map(catalogue.has, above_items)):
+        return False
+    if all(above_items) and len(set(above_items)) > 1:
+        return False  # an answer under "1st choice" and "2nd choice"
+    is_nameless = all(_is_filler(cell, above) or catalogue.has(cell) for above, cell in pairs[:1])
     below = _under_items(sheet, place, catalogue)
-    has_several = sum(map(catalogue.is_choice, sheet.rows[place].cells)) > 1
-    is_marked = all(words.is_number(cell) or words.ordinals_in(cell) for cell in below)
-    return has_several and bool(below) and is_marked and not any(map(catalogue.is_choice, below))
+    has_marks = bool(below) and not any(map(catalogue.is_choice, below))
+    return (is_nameless and not catalogue.has(lower.cells[0]) and catalogue.is_numbered) or (
+        has_marks and (is_nameless or all(words.is_number(c) or words.place_in(c) for c in below))
+    )
 
 
 def _heads_a_grid(sheet: Sheet, place: int, catalogue: Catalogue, options: ImportOptions) -> bool:
@@ -137,9 +256,11 @@ def _heads_a_grid(sheet: Sheet, place: int, catalogue: Catalogue, options: Impor
     if 2 * sum(map(catalogue.is_choice, below)) < len(below):
         return sum(map(catalogue.is_choice, row.cells)) > 1 or len(catalogue.names) == 1
     if catalogue.is_numbered and len(set(filled(row)[1:])) == len(filled(row)) - 1:
-        raise InputError(
+        raise AmbiguityError(
             f"{sheet.label}:{row.number}: the items are numbers, so this row could be a header or "
-            f"an answer; give --header-row {row.number}, or --header-row 0 if there is no header"
+            "an answer",
+            Reading("if it is the header", header_row=row.number),
+            Reading("if there is none", header_row=0),
         )
     return False
 
@@ -161,6 +282,7 @@ def _table(
 ) -> SheetTable:
     header = [row.cells for row in sheet.rows[top:start]] if headings else []
     rows = [row for row in sheet.rows[start:] if row.cells not in header and any(row.cells)]
+    repeated = [row.number for row in sheet.rows[start:] if row.cells in header]
     while len(rows) > 1 and _is_footer(rows[-1], rows[-2]):
         footer = rows.pop()
         warn(f"{sheet.label}:{footer.number}: skipped {_quoted(footer)}, which looks like a footer")
@@ -182,6 +304,15 @@ def _table(
         remarks.append(f"skipped {listed(map(_quoted, sheet.rows[:top]), 3)} above the header")
     if len(header) > 1:
         remarks.append(f"a survey export with {len(header)} header rows")
+    if repeated:
+        remarks.append(f"skipped the header where it comes again, in row {listed(repeated)}")
     beyond = len(headings) or width
     overflowing = [index for index, row in enumerate(rows) if any(row.cells[beyond:])]
-    return SheetTable(sheet.label, columns, [row.number for row in rows], overflowing, remarks)
+    return SheetTable(
+        sheet.label,
+        columns,
+        [row.number for row in rows],
+        overflowing,
+        remarks,
+        len(sheet.rows) - len(rows),
+    )

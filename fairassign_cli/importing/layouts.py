@@ -1,11 +1,13 @@
 """Recognises how a table holds its choices."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from fairassign_cli.errors import InputError, warn
+from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import LIST_SEPARATORS, Catalogue
-from fairassign_cli.importing.identity import could_identify
+from fairassign_cli.importing.direction import Corroboration, corroboration
+from fairassign_cli.importing.identity import could_identify, joined_names
 from fairassign_cli.importing.marks import is_mark
 from fairassign_cli.importing.options import LAYOUTS, ImportOptions
 from fairassign_cli.importing.questions import (
@@ -14,6 +16,7 @@ from fairassign_cli.importing.questions import (
     several_questions,
     with_siblings,
 )
+from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, no_such_column
 from fairassign_cli.model.spelling import fold
 
@@ -26,13 +29,20 @@ class Layout:
     question: str = ""  # what the headings say about the numbers below them
     rank: SheetColumn | None = None  # with one row per choice
     separator: str = ""  # within a list
+    corroboration: Corroboration | None = None  # of a grid's direction
 
 
 def claimed_columns(table: SheetTable, options: ImportOptions) -> set[SheetColumn]:
     """The columns that flags claim for something other than choices."""
-    claimed = {c for name in (*options.id, options.rank) if name for c in table.find(name)}
+    claimed = {
+        c
+        for name in (*options.id, *options.prefers, options.rank)
+        if name
+        for c in table.find(name)
+    }
     scores = options.score if options.judges is None else ()
-    for name in filter(None, (*scores, *options.group, options.priority_class)):
+    rules = (*options.barred, options.eligible, options.holds, options.placed)
+    for name in filter(None, (*scores, *options.group, options.priority_class, *rules)):
         if not options.given("roster", "judges"):
             claimed.update(table.find(name))
         elif column := table.headed(name):  # a letter means a column of the other file
@@ -58,28 +68,73 @@ def open_columns(table: SheetTable, options: ImportOptions) -> list[SheetColumn]
 
 
 def recognise(table: SheetTable, catalogue: Catalogue, options: ImportOptions) -> Layout:
+    if options.layout == "names":
+        if len(catalogue.names) > 1:
+            raise InputError("--layout names is for one item, and --items lists several")
+        return Layout("names", [])
     columns = open_columns(table, options)
     naming = [column for column in columns if _names_items(column, catalogue, options)]
+    if not options.choices:  # such as the school that a pupil is at now
+        carried = {column for name in options.carry for column in table.find(name)}
+        naming = [c for c in naming if c not in carried or words.place_in(c.heading)] or naming
     headed = [column for column in columns if catalogue.in_heading(column.heading)]
     if options.layout == "grid" or (
         options.layout is None and _is_grid(table, headed, naming, catalogue, options)
     ):
         if not headed:
             raise _unrecognised(table, catalogue, "no heading names an item")
-        others = [column for column in naming if column not in headed]
+        grid, items, question = grid_of(table, columns, catalogue, bool(options.choices))
+        settled = corroboration(table, dict(zip(items, grid, strict=True)), catalogue)
+        others = [c for c in naming if c not in (*headed, *(settled.columns if settled else ()))]
         if others and not catalogue.is_numbered and options.layout is None:
             raise several_questions(table, [headed, others])
-        return Layout("grid", *grid_of(table, columns, catalogue, bool(options.choices)))
+        return Layout("grid", grid, items, question, corroboration=settled)
     if not naming and options.choices:
         naming = columns
     if not naming:
+        if len(catalogue.names) == 1 and options.layout is None and not _could_answer(columns):
+            return Layout("names", [])
         raise _unrecognised(table, catalogue, "no column or heading names the items")
     layout = _layout_of_names(table, columns, naming, catalogue, options)
     if not options.choices and not catalogue.is_numbered:
         for column in columns:
-            if column not in layout.columns and column.share(catalogue.has):
+            if column not in (*layout.columns, *carried) and column.share(catalogue.has):
                 warn(f"{table.label}: ignored {column}, though it names items; see --choices")
     return layout
+
+
+def _could_answer(columns: list[SheetColumn]) -> bool:
+    """Whether a column may say that someone wants something else, or nothing."""
+    return any(
+        words.says(column.heading, words.ITEM | words.RANK)
+        or any(words.plain(cell) in words.NO for cell, _ in column.commonest)
+        for column in columns
+    )
+
+
+def with_joined_items(table: SheetTable, parts: list[SheetColumn]) -> SheetTable:
+    """Join the columns that hold the parts of an item's name, as `parts` do in the items file."""
+    known = [set(map(fold_cell, part.values)) for part in parts]
+    holding = [
+        [c for c in table.columns if c.share(lambda cell: fold_cell(cell) in one) >= 0.5]  # noqa: B023
+        for one in known
+    ]
+    if same := [c for part in parts if part.heading and (c := table.headed(part.heading))]:
+        holding = [[column] for column in same] if len(same) == len(parts) else holding
+    columns: list[SheetColumn] = list(table.columns)
+    joined: set[SheetColumn] = set()
+    for first in holding[0]:
+        group = [first]
+        for candidates in holding[1:]:
+            group += [c for c in candidates if c not in joined and c not in group][:1]
+        if first not in joined and len(group) == len(parts):
+            joined.update(group)
+            for column in group:
+                columns[column.index] = SheetColumn(column.index, "", "", [""] * len(first.cells))
+            columns[first.index] = SheetColumn(
+                first.index, first.heading, first.code, joined_names(group)
+            )
+    return replace(table, columns=columns)
 
 
 def _layout_of_names(
@@ -100,11 +155,16 @@ def _layout_of_names(
     if options.layout in ("list", "long") or options.rank:
         raise several_questions(table, [[column] for column in naming])
     if options.choices:
-        is_one_by_one = len(options.choices) == len(columns)
-        return Layout("columns", columns if is_one_by_one else in_order_of_choice(table, columns))
+        if len(options.choices) == len(columns) or options.cells == "ticks":
+            return Layout("columns", columns)
+        is_lettered = all(map(table.lettered, options.choices))
+        return Layout("columns", in_order_of_choice(table, columns, is_lettered))
     if sum(column.share(catalogue.has) < 0.5 for column in naming) and len(naming) > 1:
         raise several_questions(table, [[column] for column in naming])
-    return Layout("columns", in_order_of_choice(table, with_siblings(naming, columns)))
+    columns = with_siblings(naming, columns)
+    if options.cells == "ticks":
+        return Layout("columns", columns)
+    return Layout("columns", in_order_of_choice(table, columns, False))
 
 
 def _names_items(column: SheetColumn, catalogue: Catalogue, options: ImportOptions) -> bool:
@@ -137,9 +197,13 @@ def _is_grid(
         return True
     if not all(column.share(words.is_number) for column in filled):
         return False  # such as "Choice [1]" above names
-    raise InputError(
-        f"{table.label}: the items are numbers, so {listed(headed, 3)} could be items with their "
-        "ranks below, or places with the items below; give --layout grid or --layout columns"
+    numbers = [n for column in headed for n in words.numbers_in(column.heading)[-1:]]
+    if numbers not in (list(range(len(headed))), list(range(1, len(headed) + 1))):
+        return True  # these headings count no places
+    raise AmbiguityError(
+        f"{table.label}: the items are numbers, and so are the headings {listed(headed, 3)}",
+        Reading("if they are items, with ranks below", layout="grid"),
+        Reading("if they are places, with items below", layout="columns"),
     )
 
 
@@ -158,17 +222,34 @@ def _rank_column(
         return table.column(options.rank, "--rank")
     taken = claimed_columns(table, options) | {items}
     others = [column for column in table.columns if column not in taken and any(column.cells)]
+    if options.scale:
+        said = set(map(fold_cell, (*options.scale, *options.unacceptable)))
+        found = [c for c in others if c.share(lambda cell: fold_cell(cell) in said) >= 0.5]
+        return _only_rank_column(table, found)
+    others = [column for column in others if not words.says(column.heading, words.PERSON)]
     marked = [column for column in others if column.share(is_mark) >= 0.5]
-    marked = [column for column in marked if not words.says(column.heading, words.PERSON)]
     found = [column for column in marked if words.says(column.heading, words.RANK)]
-    if not found and (options.layout == "long" or options.cells or _people_repeat(table, items)):
+    found = [column for column in found if words.says(column.heading, words.PLACE)] or found
+    if not found and (
+        options.layout == "long"
+        or options.cells in ("ranks", "ratings")
+        or _people_repeat(table, items)
+    ):
         found = [column for column in marked if column.index > 0]
+        found = found or [c for c in others if words.says(c.heading, words.RANK | words.RATING)]
         if len(found) == 1 and found[0].heading and not words.says(found[0].heading, words.RATING):
-            warn(f"{table.label}: took {found[0]} to order each person's rows; --rank confirms it")
+            doubt(
+                f"{table.label}: took {found[0]} to order each person's rows",
+                Reading("to confirm this", rank=table.reference(found[0])),
+            )
+    return _only_rank_column(table, found)
+
+
+def _only_rank_column(table: SheetTable, found: list[SheetColumn]) -> SheetColumn | None:
     if len(found) > 1:
-        raise InputError(
-            f"{table.label}: {listed(found)} could each hold the rank of a row's choice; "
-            "name one with --rank"
+        raise AmbiguityError(
+            f"{table.label}: {listed(found)} could each hold the rank of a row's choice",
+            *(Reading("", rank=table.reference(column)) for column in found),
         )
     return found[0] if found else None
 
@@ -180,9 +261,14 @@ def _people_repeat(table: SheetTable, items: SheetColumn) -> bool:
 
 
 def _unrecognised(table: SheetTable, catalogue: Catalogue, cause: str) -> InputError:
-    return InputError(
+    found = (
         f"{table.label}: found no choices: {cause} ({listed(map(repr, catalogue.names), 3)}). "
-        f"The columns are {listed(table.columns)}",
-        f"expected {', '.join(LAYOUTS.values())}; if it is one of these, see --choices, "
-        "--header-row, --separator and --item-column",
+        f"The columns are {listed(table.columns)}"
+    )
+    if len(catalogue.names) == 1:
+        return AmbiguityError(found, Reading("if everyone here wants it", layout="names"))
+    return InputError(
+        found,
+        f"expected {', '.join(list(LAYOUTS.values())[:-1])}; if it is one of these, see --choices, "
+        "--header-row, --separator, --transpose and --item-column",
     )

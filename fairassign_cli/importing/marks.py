@@ -2,23 +2,22 @@
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import groupby
 
 from fairassign_cli.errors import InputError, some_of, suggestion, warn
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing import words
+from fairassign_cli.importing.direction import require_ranks
 from fairassign_cli.importing.options import ImportOptions
+from fairassign_cli.importing.readings import AmbiguityError, Reading, UnknownOrderError, doubt
 from fairassign_cli.importing.table import (
     SheetColumn,
     SheetTable,
-    listed,
     number_reader,
     require_none,
 )
 
 _LABELLED_NUMBER = re.compile(r"[^\d/-]*(\d{1,4})\D*")  # "Choice 2", "5 - fun"; not "#DIV/0!"
-_ONE_IS_WORST = re.compile(r"\b1\W+(\w+ ){0,2}(least|lowest|worst)", re.IGNORECASE)
-_LEAST_SHARE_OF_RANKINGS = 0.9
+_MOST_WORDS = 12  # of a scale
 
 
 def is_mark(cell: str) -> bool:
@@ -56,11 +55,12 @@ def read_marks(
             return place_of[fold_cell(cell)]
 
         return _read_each(table, columns, cells, on_scale), "words of --scale"
-    if options.cells != "ratings" and "0" not in refused:
-        _require_zero_as_padding(table, answers)
+    if options.cells in (None, "ranks") and "0" not in refused:
+        _require_zero_as_padding(table, answers, cells, options)
     cells = {cell for cell in cells if not _is_refusal(cell)}
-    if all(words.plain(fold_cell(cell)) in words.YES for cell in cells):
+    if options.cells == "ticks" or all(words.plain(fold_cell(cell)) in words.YES for cell in cells):
         return dict.fromkeys(cells, 1.0), "ticks (all equally good)"
+    _require_no_scale(table, columns, cells)
     read_number = number_reader(cells)
     numbers = _read_each(table, columns, cells, lambda cell: _value(cell, read_number))
     numbers = {cell: number for cell, number in numbers.items() if number}
@@ -70,18 +70,36 @@ def read_marks(
     if options.cells == "ratings":
         return {cell: -number for cell, number in numbers.items()}, "ratings (highest is best)"
     if options.cells is None and not are_places:
-        _require_rankings(table, answers, numbers, question)
+        require_ranks(table, answers, numbers, question)
     if len(columns) > 1 and max(numbers.values(), default=0) > len(columns):
         worst = max(numbers, key=numbers.__getitem__)
-        warn(
-            f"{table.label}: {worst!r} counts as a rank, though there are {len(columns)} items; "
-            f"if it means no, give --unacceptable {worst!r}"
+        doubt(
+            f"{table.label}: {worst!r} counts as a rank, though there are {len(columns)} items",
+            Reading("if it means no", unacceptable=[*options.unacceptable, worst]),
         )
     return numbers, "ranks (1 is best)"
 
 
+def _require_no_scale(table: SheetTable, columns: Sequence[SheetColumn], cells: set[str]) -> None:
+    """Stop if the cells are a few words, whose order only a person knows."""
+    spelling = {fold_cell(c): c for column in columns for c in column.values if c in cells}
+    said = list(spelling.values())
+    has_numbers = any(is_mark(cell) or _LABELLED_NUMBER.fullmatch(cell) for cell in said)
+    if len(said) <= _MOST_WORDS and not has_numbers:
+        raise UnknownOrderError(
+            f"{table.label}: the cells say {some_of(said, _MOST_WORDS)}",
+            "list the acceptable words, best first, with --scale A,B and give each of the others "
+            "to --unacceptable",
+            "scale",
+            said,
+        )
+
+
 def _require_zero_as_padding(
-    table: SheetTable, answers: Sequence[tuple[int, Sequence[str]]]
+    table: SheetTable,
+    answers: Sequence[tuple[int, Sequence[str]]],
+    marks: set[str],
+    options: ImportOptions,
 ) -> None:
     zeros = (
         [c for c in cells if c[:1] == "0" and words.is_padding(c)]
@@ -89,9 +107,12 @@ def _require_zero_as_padding(
         if any(cells)
     )
     if len(answers) > 1 and all(len(own) == 1 for own in zeros) and any(any(c) for _, c in answers):
-        raise InputError(
-            f"{table.label}: every answer has exactly one 0, which could be its best rank; give "
-            "--scale 0,1,2,... if it is, or --unacceptable 0 if it means no"
+        scale = sorted(filter(words.is_number, marks), key=words.rough_number)
+        raise AmbiguityError(
+            f"{table.label}: every answer has exactly one 0",
+            Reading("if 0 is the best rank", scale=scale, cells=None),
+            Reading("if 0 is the fewest points", scale=scale[::-1], cells=None),
+            Reading("if it means no", unacceptable=[*options.unacceptable, "0"]),
         )
 
 
@@ -133,54 +154,3 @@ def _read_each(
         if cell in causes
     )
     return values
-
-
-def _is_ranking(ranks: tuple[float, ...]) -> bool:
-    """Whether sorted numbers count places, with a tie as 1 1 2, 1 1 3 or 1.5 1.5 3."""
-    ahead = 0
-    for tiers, (rank, tied) in enumerate(groupby(ranks), 1):
-        size = len(list(tied))
-        if rank not in (tiers, ahead + 1, ahead + (size + 1) / 2):
-            return False
-        ahead += size
-    return True
-
-
-def _require_rankings(
-    table: SheetTable,
-    answers: Sequence[tuple[int, Sequence[str]]],
-    numbers: dict[str, float],
-    question: str,
-) -> None:
-    """Stop unless the numbers are plainly ranks: ratings read as ranks turn every list around."""
-    rows_with: dict[tuple[float, ...], list[int]] = {}
-    for row, cells in answers:
-        if given := tuple(sorted(numbers[cell] for cell in cells if cell in numbers)):
-            rows_with.setdefault(given, []).append(row)
-
-    def share(test: Callable[[tuple[float, ...]], bool]) -> float:
-        passing = sum(len(rows) for given, rows in rows_with.items() if test(given))
-        return passing / sum(map(len, rows_with.values()))
-
-    if not rows_with:
-        return
-    odd = [given for given in rows_with if not _is_ranking(given)]
-    are_strict = share(lambda given: len(set(given)) == len(given)) > 0.5
-    if words.says(question, words.RATING) or _ONE_IS_WORST.search(question):
-        where, cause = table.label, f"the heading says {question!r}"
-    elif words.says(question, words.RANK) and are_strict and share(lambda g: g[0] < 2) > 0.5:
-        return
-    elif share(_is_ranking) < _LEAST_SHARE_OF_RANKINGS:
-        where = table.at(rows_with[odd[0]][0])
-        cause = f"{listed(f'{number:g}' for number in odd[0])} do not count places from 1"
-    elif not are_strict:
-        where, cause = table.label, "many answers repeat a number"
-    else:
-        if odd:
-            rows = table.rows_text(sorted(row for given in odd for row in rows_with[given]))
-            warn(f"{table.label}: the ranks in {rows} skip places; only their order counts")
-        return
-    raise InputError(
-        f"{where}: cannot tell ranks from ratings, because {cause}; give --cells ranks if the "
-        "lowest number is best, or --cells ratings if the highest is"
-    )

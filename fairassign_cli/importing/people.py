@@ -1,21 +1,18 @@
-"""Joins the answers with a roster and with the judges' file."""
+"""Joins the answers with a roster, an earlier result and the judges' file."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fairassign_cli.errors import InputError, some_of, warn
+from fairassign_cli.errors import InputError, counted, some_of, warn
 from fairassign_cli.files.names import Names, fold_cell
-from fairassign_cli.files.tables import Row, Sheet
+from fairassign_cli.files.tables import Sheet
 from fairassign_cli.importing import words
 from fairassign_cli.importing.answers import Answers, Tiers
-from fairassign_cli.importing.headers import (
-    filled,
-    first_full_row,
-    table_below,
-    table_without_header,
-)
+from fairassign_cli.importing.catalogue import Catalogue
+from fairassign_cli.importing.earlier import EarlierResult, read_earlier
+from fairassign_cli.importing.headers import filled, first_full_row, table_below, table_of_names
 from fairassign_cli.importing.identity import as_name, names_in
 from fairassign_cli.importing.options import ImportOptions
+from fairassign_cli.importing.orientation import with_people_in_rows
 from fairassign_cli.importing.sheets import choose_sheet, open_sheets
 from fairassign_cli.importing.table import (
     SheetColumn,
@@ -55,7 +52,14 @@ class People:
     names: list[str]
     lists: list[Tiers]
     sources: list[Source]  # in the order in which a column is looked for
+    roster: SheetTable | None
+    holds: dict[int, int]  # the item that an earlier result gave a person
     notes: list[str]
+
+    def attribute_named(self, name: str, flag: str) -> Attribute:
+        if len(found := self.attributes(name, flag)) > 1:
+            raise InputError(f"{flag} takes one column, and {name} is {len(found)}")
+        return found[0]
 
     def attributes(self, name: str, flag: str) -> list[Attribute]:
         """The column with this heading, or those with these letters."""
@@ -83,66 +87,135 @@ class People:
         return Attribute(source, column, cells)
 
 
-def join(answers: Answers, options: ImportOptions) -> People:
-    names, lists = list(answers.names), list(answers.lists)
-    sources: list[Source] = []
+def register_of(options: ImportOptions) -> list[Sheet]:
+    """The sheets of the roster, or else of the judges' file."""
+    path = options.judges if options.roster is None else options.roster
+    return [] if path is None else open_sheets(path, options.encoding)
+
+
+def known_people(register: list[Sheet], answers: Sheet) -> set[str]:
+    """The folded cells among which the people's names must be."""
+    others = (sheet for sheet in register if sheet.label != answers.label)
+    return set(map(fold_cell, {cell for one in others for row in one.rows for cell in row.cells}))
+
+
+def join(
+    answers: Answers, register: list[Sheet], catalogue: Catalogue, options: ImportOptions
+) -> People:
+    """Those who answered come first, in their order."""
+    names, roster, holds = list(answers.names), None, {}
+    sources = [Source(answers.table, list(answers.rows))] if answers.table else []
     notes: list[str] = []
     if options.roster is not None:
-        sheet = _sheet_about(
-            options.roster, options.roster_sheet, "--roster-sheet", answers, options
-        )
-        table, listed_names = _table_about(sheet, names, options.roster_id, notes)
-        rows = _rows_of(names, table, listed_names)
+        sheet = _sheet_about(register, "roster_sheet", names, sources, options)
+        roster, listed_names = _table_about(sheet, names, options, notes, is_roster=True)
+        rows = _rows_of(names, roster, listed_names)
         absent = sorted({row for row, name in enumerate(listed_names) if name}.difference(rows))
-        rows += absent
         # The roster is the official record, so its spelling wins.
-        names = [listed_names[row] for row in rows]
-        lists += [[] for _ in absent]
-        sources.append(Source(table, [[row] for row in rows]))
+        names = [listed_names[row] for row in rows + absent]
+        sources.insert(0, Source(roster, [[row] for row in rows + absent]))
         if absent:
             silent = some_of([listed_names[row] for row in absent])
-            warn(f"{table.label}: no answer from {silent}; kept with an empty list")
+            warn(f"{roster.label}: no answer from {silent}; kept with an empty list")
+    if options.holds_from is not None:
+        earlier = read_earlier(options.holds_from, names, catalogue)
+        holds = _add_holders(earlier, names, has_roster=roster is not None)
+        notes.append(f"{earlier.label}: {counted(len(holds), 'seat')} held")
     if options.judges is not None:
-        sheet = _sheet_about(
-            options.judges, options.judges_sheet, "--judges-sheet", answers, options
-        )
-        table, listed_names = _table_about(sheet, names, (), notes)
-        known = Names("person", listed_names, from_cells=True)
-        rows = [known.find(name) for name in names]
-        sources.insert(0, Source(table, [[row] if row >= 0 else [] for row in rows]))
-        if others := sorted({row for row, name in enumerate(listed_names) if name} - set(rows)):
+        sheets = open_sheets(options.judges, options.encoding) if roster else register
+        source, others = source_about(sheets, "judges_sheet", names, sources, options, notes)
+        sources.insert(0, source)
+        if others:
             warn(
-                f"{table.label}: left out {some_of([listed_names[row] for row in others])}, "
+                f"{source.table.label}: left out {some_of(others)}, "
                 "who did not answer; --roster keeps such people"
             )
-    if answers.table:
-        unanswered: list[list[int]] = [[]] * (len(names) - len(answers.names))
-        sources.append(Source(answers.table, [*answers.rows, *unanswered]))
-    return People(names, lists, sources, notes)
+    for source in sources:
+        source.rows.extend([] for _ in range(len(names) - len(source.rows)))
+    lists = answers.lists + [[] for _ in names[len(answers.lists) :]]
+    return People(names, lists, sources, roster, holds, notes)
+
+
+def _add_holders(earlier: EarlierResult, names: list[str], has_roster: bool) -> dict[int, int]:
+    """Add to `names` those who have a seat and did not answer again: it is still theirs."""
+    known = Names("person", list(names), from_cells=True)
+    holds = {known.find(name): item for name, item in earlier.holds.items()}
+    holds.pop(-1, None)
+    others = [name for name in earlier.holds if known.find(name) < 0]
+    if others and has_roster:
+        warn(f"{earlier.label}: {some_of(others)} left the roster, so the seats are free again")
+    elif others:
+        holds |= {person: earlier.holds[name] for person, name in enumerate(others, len(names))}
+        names += others
+        warn(
+            f"{earlier.label}: no answer from {some_of(others)}, who keep their seats; "
+            "if they did answer under other names, give the column with these to --id"
+        )
+    if back := [name for name in earlier.left if known.find(name) >= 0]:
+        warn(
+            f"{earlier.label}: {some_of(back)} had left, and take part again; "
+            "delete their rows if not"
+        )
+    return holds
+
+
+def source_about(
+    sheets: list[Sheet],
+    field: str,
+    names: list[str],
+    sources: list[Source],
+    options: ImportOptions,
+    notes: list[str],
+    items: Catalogue | None = None,
+) -> tuple[Source, list[str]]:
+    """A further table about these people, and the others in it. `items` may head its columns."""
+    sheet = _sheet_about(sheets, field, names, sources, options)
+    if items:
+        keys = set(map(fold_cell, names))
+        top = sheet.rows[first_full_row(sheet)].cells[1:]
+        if any(fold_cell(c) in keys for c in top) and not any(map(items.in_heading, top)):
+            sheet = with_people_in_rows(sheet, items, ImportOptions(transpose=True))
+    table, listed_names = _table_about(sheet, names, options, notes, items=items)
+    known = Names("person", listed_names, from_cells=True)
+    rows = [known.find(name) for name in names]
+    others = sorted({row for row, name in enumerate(listed_names) if name} - set(rows))
+    source = Source(table, [[row] if row >= 0 else [] for row in rows])
+    return source, [listed_names[row] for row in others]
 
 
 def _sheet_about(
-    path: str, name: str | None, flag: str, answers: Answers, options: ImportOptions
+    sheets: list[Sheet], field: str, names: list[str], sources: list[Source], options: ImportOptions
 ) -> Sheet:
-    keys = set(map(fold_cell, answers.names))
+    keys = set(map(fold_cell, names))
 
     def fits(sheet: Sheet) -> bool:
-        if answers.table and sheet.label == answers.table.label:
+        if any(sheet.label == source.table.label for source in sources):
             return False
         return any(fold_cell(cell) in keys for row in sheet.rows for cell in filled(row))
 
-    return choose_sheet(open_sheets(path, options.encoding), name, flag, fits)
+    return choose_sheet(sheets, getattr(options, field), field, fits)
 
 
 def _table_about(
-    sheet: Sheet, names: list[str], stated: Sequence[str], notes: list[str]
+    sheet: Sheet,
+    names: list[str],
+    options: ImportOptions,
+    notes: list[str],
+    is_roster: bool = False,
+    items: Catalogue | None = None,
 ) -> tuple[SheetTable, list[str]]:
     """The sheet's table, and the name in each row. Nobody may stand in it twice."""
-    keys, top = set(map(fold_cell, names)), first_full_row(sheet)
-    has_header = _is_header(sheet.rows[top], keys)
-    table = table_below(sheet, top) if has_header else table_without_header(sheet, top)
+    keys = set(map(fold_cell, names))
+    if items:
+        table = table_below(sheet, first_full_row(sheet))
+    else:
+        field = "roster_header_row" if is_roster else None
+        table = table_of_names(
+            sheet, lambda cell: fold_cell(cell) in keys, options, field, keeps_lone_name=True
+        )
     table.require_no_overflow()
-    ids = [table.column(name, "--roster-id") for name in stated] or [_matching_column(table, keys)]
+    ids = [table.column(name, "--roster-id") for name in options.roster_id if is_roster]
+    ids = ids or [_matching_column(table, keys)]
     notes.append(f"{table.label}: people from {listed(ids)}")
     listed_names = names_in(table, ids)
     rows_of: dict[str, list[int]] = {}
@@ -156,17 +229,6 @@ def _table_about(
         if len(rows) > 1
     )
     return table, listed_names
-
-
-def _is_header(row: Row, keys: set[str]) -> bool:
-    cells = filled(row) or [""]
-    if not row.cells[0] and len(cells) > 1:  # the empty corner of a grid
-        return True
-    if fold_cell(cells[0]) in keys:
-        return False
-    if any(words.says(cell, words.PERSON) and not words.numbers_in(cell) for cell in cells):
-        return True
-    return len(cells) > 1 and not any(map(words.is_number, cells))
 
 
 def _matching_column(table: SheetTable, keys: set[str]) -> SheetColumn:

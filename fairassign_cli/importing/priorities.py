@@ -6,12 +6,15 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from fairassign_cli.errors import InputError, counted, some_of, suggestion, warn
+from fairassign_cli.errors import InputError, counted, some_of, warn
+from fairassign_cli.files.cell_text import SIGNIFICANT_DIGITS
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import Catalogue
 from fairassign_cli.importing.options import ImportOptions
+from fairassign_cli.importing.ordering import are_dates, keys_of, seconds_of
 from fairassign_cli.importing.people import Attribute, People
+from fairassign_cli.importing.readings import AmbiguityError, Reading
 from fairassign_cli.importing.table import listed, number_reader, require_none
 from fairassign_cli.importing.uncertainty import (
     bias_notes,
@@ -19,8 +22,6 @@ from fairassign_cli.importing.uncertainty import (
     require_same_units,
     score_model,
 )
-
-_DIRECTIONS = {"ascending": 1, "descending": -1}
 
 
 @dataclass(frozen=True)
@@ -39,8 +40,8 @@ def read_priority(
     notes = [f"groups from {_described(grouping)}"] if grouping else []
     classes = None
     if options.priority_class is not None:
-        column = people.attributes(options.priority_class, "--class")[0]
-        classes = _classes(column, people, options.class_order)
+        column = people.attribute_named(options.priority_class, "--class")
+        classes = _classes(column, people, options)
         notes.append(f"priority classes from {column}")
     judges = _judges(people, options)
     scores = [_scores(judge, people, options) for judge in judges]
@@ -49,6 +50,8 @@ def read_priority(
         model = score_model(options, sorted({group for own in groups for group in own}))
         require_same_units(model, scores[0])
         span = f"{min(scores[0]):g} to {max(scores[0]):g}"
+        if are_dates([cell for cell in judges[0].cells if cell]):
+            span += " seconds after the earliest"
         notes += [f"scores from {judges[0]}, {span}; {best}", *bias_notes(model)]
         return ImportedPriority({"scores": model}, scores[0], groups, notes)
     if flags := options.given("noise", "prior", "bias"):
@@ -84,7 +87,8 @@ def _judges(people: People, options: ImportOptions) -> list[Attribute]:
         column
         for column in source.table.columns
         if column not in source.table.used
-        and (column.share(words.is_number) >= 0.5 or "0" in column.cells)
+        and column.heading not in (*options.carry, *options.group, options.priority_class)
+        and (column.is_numeric or "0" in column.cells)
     ]
     summaries = words.TOTAL | {"avg", "id", "no", "nr", "overall"}
     if odd := [c for c in columns if words.says_only(c.heading, summaries | words.PERSON)]:
@@ -97,36 +101,71 @@ def _judges(people: People, options: ImportOptions) -> list[Attribute]:
 
 
 def _scores(scored: Attribute, people: People, options: ImportOptions) -> list[float]:
-    read = number_reader(cell.removesuffix("%") for cell in scored.cells)
-    scores: dict[int, float] = {}
-    problems = []
-    for person, cell in enumerate(scored.cells):
-        complaint = None
-        if not words.is_blank(cell):
-            try:
-                scores[person] = read(cell.removesuffix("%"))  # 90% is a mark of 90 points
-            except ValueError as error:
-                complaint = f"{error}{'; empty the cell if there is none' * cell.isalpha()}"
-        elif people.lists[person] and (flags := options.given("noise", "prior", "bias")):
-            complaint = f"there is none; fill it in, since under {flags[0]} no score is surely last"
-        elif people.lists[person] and options.unscored is None:
-            complaint = "there is none; fill it in, or give --unscored last"
-        if complaint:
-            name = people.names[person]
-            problems.append(f"{scored.at(person)}: the score of {name!r}: {complaint}")
-    require_none(problems)
-    if not scores:
-        raise InputError(f"{scored} holds no scores")
-    if len({cell.endswith("%") for cell in map(scored.cells.__getitem__, scores)}) > 1:
-        raise InputError(f"{scored}: only some scores have a % sign; write them all alike")
-    if options.best is None and _look_like_places(scored, list(scores.values())):
-        raise InputError(
-            f"{scored} could hold places, where 1 is best; give --best lowest or --best highest"
-        )
-    last = max(scores.values()) + 1 if options.best == "lowest" else min(scores.values()) - 1
+    stated = {n: cell for n, cell in enumerate(scored.cells) if not words.is_blank(cell)}
+    _require_scores(scored, stated, people, options)
+    if are_dates(cells := list(stated.values())):
+        persons = list(stated)
+        values = seconds_of(cells, lambda place: scored.at(persons[place]), options)
+        if options.best is None:
+            raise AmbiguityError(
+                f"{scored} holds dates",
+                Reading("if the earliest comes first", best="lowest"),
+                Reading("if the latest does", best="highest"),
+            )
+    else:
+        values = _numbers(scored, stated, people)
+        if options.best is None and _look_like_places(scored, values):
+            raise AmbiguityError(
+                f"{scored} could hold places",
+                Reading("if 1 is best", best="lowest"),
+                Reading("if the highest number is", best="highest"),
+            )
+    scores = dict(zip(stated, values, strict=True))
+    last = max(values) + 1 if options.best == "lowest" else min(values) - 1
     if missing := [name for person, name in enumerate(people.names) if person not in scores]:
         warn(f"{scored} has no score for {some_of(missing)}; given {last:g}, the worst of all")
     return [scores.get(person, last) for person in range(len(people.names))]
+
+
+def _require_scores(
+    scored: Attribute, stated: dict[int, str], people: People, options: ImportOptions
+) -> None:
+    """Only someone who competes for nothing can do without."""
+    if not stated:
+        raise InputError(f"{scored} holds no scores")
+    missing = [
+        f"{scored.at(person)}: the score of {name!r}: there is none"
+        for person, name in enumerate(people.names)
+        if person not in stated
+        and (people.lists[person] or (options.unlisted == "last" and person not in people.holds))
+    ]
+    if flags := options.given("noise", "prior", "bias"):
+        require_none(
+            f"{one}; fill it in, since under {flags[0]} no score is surely last" for one in missing
+        )
+    if missing and options.unscored is None:
+        raise AmbiguityError(
+            listed(missing, 3), Reading("to put such people last", unscored="last")
+        )
+
+
+def _numbers(scored: Attribute, stated: dict[int, str], people: People) -> list[float]:
+    read = number_reader(cell.removesuffix("%") for cell in stated.values())
+    values, problems = [], []
+    for person, cell in stated.items():
+        try:
+            values.append(read(cell.removesuffix("%")))  # 90% is a mark of 90 points
+        except ValueError as error:
+            problems.append(
+                f"{scored.at(person)}: the score of {people.names[person]!r}: {error}"
+                + "; empty the cell if there is none" * cell.isalpha()
+            )
+    require_none(problems)
+    if len({cell.endswith("%") for cell in stated.values()}) > 1:
+        raise InputError(f"{scored}: only some scores have a % sign; write them all alike")
+    # What is left of a difference that should be 0 has no digits to round.
+    residue = min(max(map(abs, values)), 1) * 10.0**-SIGNIFICANT_DIGITS
+    return [0.0 if abs(value) < residue else value for value in values]
 
 
 def _look_like_places(scored: Attribute, scores: list[float]) -> bool:
@@ -161,29 +200,13 @@ def _groups(columns: Sequence[Attribute], count: int) -> list[list[str]]:
     return groups
 
 
-def _classes(column: Attribute, people: People, order: Sequence[str]) -> list[float]:
+def _classes(column: Attribute, people: People, options: ImportOptions) -> list[float]:
     """A key for each person, lowest for the first class. Those without a class come last."""
-    place_of: dict[str, float] = {fold_cell(name): place for place, name in enumerate(order)}
-    stated = [
-        cell
-        for cell in dict.fromkeys(column.cells)
-        if fold_cell(cell) in place_of or not words.is_blank(cell)
-    ]
-    if not order:
-        raise InputError(
-            f"--class: say which of {some_of(stated, 12)} comes first: list them with "
-            "--class-order A,B,C, or for numbers give --class-order ascending or descending"
-        )
-    direction = _DIRECTIONS.get(order[0].lower()) if len(order) == 1 else None
-    read, keys, problems = number_reader(stated), {}, []
-    for cell in stated:
-        try:
-            if not direction and fold_cell(cell) not in place_of:
-                raise ValueError(f"{cell!r} is not in --class-order{suggestion(cell, order)}")
-            keys[cell] = direction * read(cell) if direction else place_of[fold_cell(cell)]
-        except ValueError as error:
-            problems.append(f"{column.at(column.cells.index(cell))}: {error}")
-    require_none(problems)
+
+    def at(cell: str) -> str:
+        return column.at(column.cells.index(cell))
+
+    keys = keys_of(column.cells, at, options.class_order, "class_order", options)
     if without := [
         n for n, cell in zip(people.names, column.cells, strict=True) if cell not in keys
     ]:

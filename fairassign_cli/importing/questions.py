@@ -1,20 +1,34 @@
 """Which columns make up the one ranking question, and in what order."""
 
-from fairassign_cli.errors import InputError, some_of, suggestion, warn
+from collections import Counter
+
+from fairassign_cli.errors import some_of, suggestion, warn
 from fairassign_cli.importing import words
-from fairassign_cli.importing.catalogue import Catalogue, readings_of
+from fairassign_cli.importing.catalogue import Catalogue, heading_parts
+from fairassign_cli.importing.direction import AS_TICKS
 from fairassign_cli.importing.marks import is_mark
+from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
 
 
-def several_questions(table: SheetTable, questions: list[list[SheetColumn]]) -> InputError:
-    def span(columns: list[SheetColumn]) -> str:
-        return ":".join(dict.fromkeys([columns[0].letters, columns[-1].letters]))
+def choosing(table: SheetTable, columns: list[SheetColumn], condition: str) -> Reading:
+    """The --choices that reads just these columns."""
+    indices = [column.index for column in columns]
+    if indices == list(range(indices[0], indices[-1] + 1)):
+        return Reading(condition, choices=[table.span(columns)])
+    return Reading(condition, choices=[table.span([column]) for column in columns])
 
-    described = listed(f"{columns[0]} ({span(columns)})" for columns in questions)
-    return InputError(
-        f"{table.label}: there seems to be more than one ranking question: {described}; give the "
-        f"columns to read with --choices, such as --choices {span(max(questions, key=len))}"
+
+def several_questions(
+    table: SheetTable, questions: list[list[SheetColumn]], *others: Reading
+) -> AmbiguityError:
+    return AmbiguityError(
+        f"{table.label}: there seems to be more than one ranking question",
+        *(
+            choosing(table, columns, f"for the one that starts with {columns[0]}")
+            for columns in sorted(questions, key=len, reverse=True)
+        ),
+        *others,
     )
 
 
@@ -32,52 +46,74 @@ def with_siblings(naming: list[SheetColumn], columns: list[SheetColumn]) -> list
     return [column for column in found if column.heading or any(column.cells)]
 
 
-def _places(headings: list[str]) -> list[int | None]:
-    """The place that each heading gives its choice."""
-    ordinals = [words.ordinals_in(heading) for heading in headings]
-    numbers = [words.numbers_in(heading) for heading in headings]
-    if all(numbers) and not all(ordinals) and len(set(map(len, numbers))) == 1:
-        # In "Question 4, choice 1 of 3" the place is the last number that varies.
-        for at_position in list(zip(*numbers, strict=True))[::-1]:
-            if len(set(at_position)) > 1:
-                return list(at_position)
-    return [(one or other[-1:] or (None,))[0] for one, other in zip(ordinals, numbers, strict=True)]
+def _places(columns: list[SheetColumn]) -> dict[SheetColumn, tuple[int | None, tuple[int, ...]]]:
+    """The place that each heading gives its choice, and its other numbers."""
+    numerals = [words.numerals_in(column.heading) for column in columns]
+    positions = list(zip(*numerals, strict=True)) if len(set(map(len, numerals))) == 1 else []
+
+    def fitness(at: int) -> tuple[bool, bool, bool, int]:
+        """In "Question 4, choice 1 of 3" the place is the number that varies, beside "choice"."""
+        values, are_ordinals, are_beside = zip(*positions[at], strict=True)
+        return all(are_ordinals), len(set(values)) > 1, all(are_beside), at
+
+    found: dict[SheetColumn, tuple[int | None, tuple[int, ...]]] = {}
+    best = max(range(len(positions)), key=fitness, default=None)
+    for column, own in zip(columns, numerals, strict=True):
+        values = [value for value, _, _ in own]
+        ordinals = (at for at, (_, is_ordinal, _) in enumerate(own) if is_ordinal)
+        place = values.pop(next(ordinals, -1) if best is None else best) if values else None
+        found[column] = place, tuple(values)
+    return found
 
 
-def in_order_of_choice(table: SheetTable, columns: list[SheetColumn]) -> list[SheetColumn]:
-    headings = [column.heading for column in columns]
-    if len(set(headings) - {""}) <= 1:
-        return columns
+def in_order_of_choice(
+    table: SheetTable, columns: list[SheetColumn], is_one_question: bool
+) -> list[SheetColumn]:
+    """`is_one_question` if the user has named these very columns."""
     headed = [column for column in columns if column.heading]
+    if len({column.heading for column in headed}) <= 1:
+        return columns
     against = [column for column in headed if words.says(column.heading, words.AGAINST)]
-    if 0 < len(against) < len(headed):
+    if 0 < len(against) < len(headed) and not is_one_question:
         raise several_questions(table, [[c for c in headed if c not in against], against])
-    places = _places([column.heading for column in headed])
+    numbers = _places(headed)
+    places = [place for place, _ in numbers.values()]
     known = sorted(place for place in places if place is not None)
+    questions = _questions(numbers)
+    as_one = choosing(table, columns, "if they are one list, from left to right")
     if len(set(known)) == len(headed):
-        by_stem = _by_stem(headed)
         has_gaps = known[0] > 1 or known[-1] - known[0] >= len(known)
-        if len(by_stem) > 1 and (has_gaps or _are_unrelated(by_stem)):
-            raise several_questions(table, by_stem)
+        stems = {words.without_places(column.heading) for column in headed}
+        if len(stems) > 1 and (has_gaps or _are_unrelated(questions)) and not is_one_question:
+            raise several_questions(table, questions)
         if has_gaps:
             warn(f"{table.label}: the choices are numbered {listed(known)}; is a column missing?")
-        place_of = dict(zip(headed, places, strict=True))
-        return sorted(columns, key=lambda column: (not column.heading, place_of.get(column) or 0))
-    if known:
-        by_stem = _by_stem(headed)
-        raise several_questions(table, by_stem if len(by_stem) > 1 else [[c] for c in headed])
-    warn(
+        return sorted(columns, key=lambda c: (not c.heading, numbers.get(c, (0,))[0] or 0))
+    # A misspelt "third" stands just where the third belongs.
+    if places[-1] and places[0] and all(place in (None, n) for n, place in enumerate(places, 1)):
+        return columns
+    if known and not is_one_question:
+        raise several_questions(table, questions, *[as_one] * (len(set(known)) == len(known)))
+    doubt(
         f"{table.label}: the headings {listed(headed)} give no order, so the leftmost counts as "
-        "the first choice; to confirm or change that, give each with --choices"
+        "the first choice",
+        *[AS_TICKS] * all(len(column.values) < 2 for column in columns),
+        Reading("to confirm this", choices=[table.span([column]) for column in columns]),
     )
     return columns
 
 
-def _by_stem(columns: list[SheetColumn]) -> list[list[SheetColumn]]:
-    found: dict[str, list[SheetColumn]] = {}
-    for column in columns:
-        found.setdefault(words.without_places(column.heading), []).append(column)
-    return list(found.values())
+def _questions(
+    numbers: dict[SheetColumn, tuple[int | None, tuple[int, ...]]],
+) -> list[list[SheetColumn]]:
+    """Columns are one question if their headings differ in the place alone."""
+    found: dict[object, list[SheetColumn]] = {}
+    seen: Counter[object] = Counter()
+    for column, (place, others) in numbers.items():
+        wording = words.without_places(column.heading), others
+        seen[wording, place] += 1
+        found.setdefault((wording, seen[wording, place]), []).append(column)
+    return [sorted(columns, key=lambda c: numbers[c][0] or 0) for columns in found.values()]
 
 
 def _are_unrelated(questions: list[list[SheetColumn]]) -> bool:
@@ -109,7 +145,7 @@ def grid_of(
     for column in columns:
         if column in item_of:
             continue
-        options = [one for asked, one in readings_of(column.heading) if asked == question]
+        options = [one for asked, one in heading_parts(column.heading) if asked == question]
         is_alike = bool(column.values) and column.share(marks.__contains__) >= 0.5
         is_person = words.says(column.heading, words.PERSON)
         is_inside = grid[0].index < column.index < grid[-1].index

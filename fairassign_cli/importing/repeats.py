@@ -4,11 +4,14 @@ from collections.abc import Sequence
 
 from fairassign_cli.errors import warn
 from fairassign_cli.files.names import fold_cell
+from fairassign_cli.importing.identity import could_identify, is_distinct
 from fairassign_cli.importing.layouts import Layout
+from fairassign_cli.importing.readings import AmbiguityError, Reading
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
-from fairassign_cli.importing.words import is_padding
+from fairassign_cli.importing.words import PERSON, is_padding, says
 
 _NO_NAME = ("", "-", "–", "—", "#N/A", "N/A")
+KEEPING = Reading("", keep="first"), Reading("", keep="last")
 
 
 def rows_by_person(
@@ -41,16 +44,35 @@ def one_row_each(
     table: SheetTable, names: list[str], people: list[list[int]], layout: Layout, keep: str | None
 ) -> list[list[int]]:
     repeated = [rows for rows in people if len(rows) > 1]
-    if keep is None:
-        could_be_long = layout.kind == "columns" and len(layout.columns) == 1
-        require_none(
-            f"{table.label}: {names[rows[0]]!r} answered more than once, in "
-            f"{table.rows_text(rows)}; give --keep first or --keep last, or --id if these are "
-            f"different people{', or --layout long if each row is one choice' * could_be_long}"
+    if repeated and keep is None:
+        twice = (
+            f"{names[rows[0]]!r} answered more than once, in {table.rows_text(rows)}"
             for rows in repeated
+        )
+        raise AmbiguityError(
+            f"{table.label}: {listed(twice)}", *KEEPING, *_other_readings(table, layout, repeated)
         )
     kept = slice(-1, None) if keep == "last" else slice(1)
     if repeated:
         who = listed(f"{names[rows[0]]!r} ({table.rows_text(rows[kept])})" for rows in repeated)
         warn(f"{table.label}: of several answers, kept the {keep} in the file for {who}")
     return [rows[kept] for rows in people]
+
+
+def _other_readings(table: SheetTable, layout: Layout, repeated: list[list[int]]) -> list[Reading]:
+    """Those under which nobody has answered twice."""
+    others = [column for column in table.unused() if could_identify(column)]
+    readings = [
+        Reading("if these are different people", id=[table.reference(column)])
+        for column in others
+        if is_distinct(column) and says(column.heading, PERSON)
+    ][:1]
+    if layout.kind == "columns" and len(layout.columns) == 1:
+        readings += [
+            Reading("if that column says how much each row is wanted", rank=table.reference(column))
+            for column in others
+            if not is_distinct(column)
+            and any(column.cells[rows[0]] != column.cells[rows[1]] for rows in repeated)
+        ][:2]
+        readings.append(Reading("if the order of her rows is her list", layout="long"))
+    return readings

@@ -1,22 +1,25 @@
 """Reads the file of items and their seats."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import combinations
 
 from fairassign_cli.errors import InputError, warn
 from fairassign_cli.files.names import fold_number
-from fairassign_cli.files.numbers import read_whole
-from fairassign_cli.files.schema import MOST_SEATS
 from fairassign_cli.files.tables import Sheet
 from fairassign_cli.importing import words
-from fairassign_cli.importing.headers import (
-    filled,
-    first_full_row,
-    has_heading,
-    table_below,
-    table_without_header,
+from fairassign_cli.importing.headers import columns_of, first_full_row, table_of_names
+from fairassign_cli.importing.identity import as_name, is_distinct, joined_names
+from fairassign_cli.importing.limit_columns import (
+    PoolColumns,
+    could_be_shared,
+    pool_columns,
+    read_counts,
 )
-from fairassign_cli.importing.identity import as_name
+from fairassign_cli.importing.mentions import count_used, is_used
 from fairassign_cli.importing.options import ImportOptions
+from fairassign_cli.importing.orientation import split_at_spaces
+from fairassign_cli.importing.readings import AmbiguityError, Reading
 from fairassign_cli.importing.sheets import choose_sheet, open_sheets
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
 
@@ -24,13 +27,16 @@ from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, requ
 @dataclass(frozen=True)
 class Seats:
     of_item: dict[str, int]
-    notes: list[str]
+    table: SheetTable | None = None  # with a row for each item, in their order
+    names: list[SheetColumn] = field(default_factory=list)
+    pools: list[PoolColumns] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 def equal_seats(names: list[str], capacity: int | None) -> Seats:
     if capacity is None:
         warn("every item gets 1 seat; give --items FILE or --capacity N to change that")
-    return Seats(dict.fromkeys(names, 1 if capacity is None else capacity), [])
+    return Seats(dict.fromkeys(names, 1 if capacity is None else capacity))
 
 
 def lists_seats(sheet: Sheet) -> bool:
@@ -38,87 +44,133 @@ def lists_seats(sheet: Sheet) -> bool:
     return any(words.says(one, words.SEATS) and len(words.words_of(one)) < 4 for one in headings)
 
 
-def read_seats(path: str, options: ImportOptions) -> Seats:
+def read_seats(path: str, answers: Sequence[Sheet], options: ImportOptions) -> Seats:
+    """The answers show which column holds the names, and whether the first row is an item."""
     sheets = open_sheets(path, options.encoding)
-    table = _table_of(choose_sheet(sheets, options.items_sheet, "--items-sheet", lists_seats))
+    sheet = choose_sheet(sheets, options.items_sheet, "items_sheet", lists_seats)
+    answers = [one for one in answers if one.rows != sheet.rows]
+    answers += list(filter(None, map(split_at_spaces, answers)))
+    table = _table_of(sheet, answers, options)
     table.require_no_overflow()
-    seats = _seats_column(table, options)
-    names = _name_column(table, seats, options)
-    table.used |= {names, seats or names}
+    table.used.update(table.column(name, "--ignore-column") for name in options.ignore_column)
+    names = [table.column(name, "--item-column") for name in options.item_column]
+    names = names or [_name_column(table, answers, options)]
+    table.used.update(names)
+    items = _names(table, names)
+    pools = pool_columns(table, names, options)
+    seats = _seats_column(table, pools, options)
     if options.capacity is not None and seats and all(seats.cells):
         warn(f"--capacity has no effect, because {table.label} gives every item's seats")
-    problems, of_item = [], {}
-    first_row: dict[str, int] = {}
-    for row, name in enumerate(map(as_name, names.cells)):
-        cell = seats.cells[row] if seats else ""
-        if not name:
-            problems.append(f"{table.at(row, names)}: the item has no name")
-        elif (first := first_row.setdefault(fold_number(name), row)) != row:
-            problems.append(f"{table.label}: {name!r} stands in {table.rows_text([first, row])}")
-        elif not cell and options.capacity is not None:
-            of_item[name] = options.capacity
-        else:
-            try:
-                of_item[name] = read_whole(cell, 0, MOST_SEATS)
-            except ValueError as error:
-                cause = error if cell else "the cell is empty; fill it, or give --capacity N"
-                problems.append(f"{table.at(row, seats)}: the seats of {name!r}: {cause}")
-    require_none(problems)
-    understood = f"{table.label}: items from {names}, seats from {seats or '--capacity'}"
-    return Seats(of_item, [understood, *table.account()])
+    counts = read_counts(table, seats, items, "seats") if seats else [None] * len(items)
+    require_none(
+        f"{table.at(row, seats)}: the seats of {name!r}: the cell is empty; "
+        "fill it, or give --capacity N"
+        for row, name in enumerate(items)
+        if counts[row] is None and options.capacity is None
+    )
+    filled = [(options.capacity or 0) if count is None else count for count in counts]
+    note = f"{table.label}: items from {listed(names)}, seats from {seats or '--capacity'}"
+    return Seats(dict(zip(items, filled, strict=True)), table, names, pools, [note])
 
 
-def _table_of(sheet: Sheet) -> SheetTable:
-    top = first_full_row(sheet)
-    cells = filled(sheet.rows[top]) or [""]
-    if len(cells) > 1:
-        has_header = has_heading(sheet.rows[top]) or not any(map(words.is_number, cells))
-    else:
-        has_header = words.says_only(cells[0].removesuffix("s"), words.ITEM | {"name", "id"})
-    return table_below(sheet, top) if has_header else table_without_header(sheet, top)
+def _table_of(sheet: Sheet, answers: Sequence[Sheet], options: ImportOptions) -> SheetTable:
+    def most_used(one: Sheet) -> int:
+        return max(count_used(cells, answers) for cells in columns_of(one))
 
-
-def _is_numeric(column: SheetColumn) -> bool:
-    return column.share(words.is_number) >= 0.5 or (not column.values and any(column.cells))
-
-
-def _seats_column(table: SheetTable, options: ImportOptions) -> SheetColumn | None:
-    if options.seats_column is not None:
-        return table.column(options.seats_column, "--seats-column")
-    others = [column for column in table.columns if column.heading or any(column.cells)]
-    named = [column for column in others if words.says(column.heading, words.SEATS)]
-    named = [column for column in named if not words.says(column.heading, {"min", "minimum"})]
-    found = list(filter(_is_numeric, named)) or [c for c in named if c is not others[0]]
-    if not found and options.capacity is None:
-        numeric = filter(_is_numeric, others[1:])
-        found = [column for column in numeric if not words.says(column.heading, words.NOT_SEATS)]
-    if len(found) > 1:
-        raise InputError(
-            f"{table.label}: {listed(found)} could each hold the seats; "
-            "name one with --seats-column"
-        )
-    if not found and options.capacity is None:
-        raise InputError(
-            f"{table.label}: found no column of seats among {listed(others)}; "
-            "name it with --seats-column, or give --capacity N"
-        )
-    return found[0] if found else None
+    split = split_at_spaces(sheet)
+    if split and not most_used(sheet) and most_used(split):
+        sheet = split
+    below = {cells[0]: cells[1:] for cells in columns_of(sheet)}
+    return table_of_names(
+        sheet, lambda cell: is_used(cell, below[cell], answers), options, "items_header_row"
+    )
 
 
 def _name_column(
-    table: SheetTable, seats: SheetColumn | None, options: ImportOptions
+    table: SheetTable, answers: Sequence[Sheet], options: ImportOptions
 ) -> SheetColumn:
     """A wrong choice here cannot pass unnoticed: the answers would name unknown items."""
-    if options.item_column is not None:
-        return table.column(options.item_column, "--item-column")
-    others = [column for column in table.columns if column is not seats and any(column.cells)]
+    stated = table.find(options.seats_column) if options.seats_column else []
+    others = [
+        column
+        for column in table.unused()
+        if any(column.cells)
+        and column not in stated
+        and not (column.is_numeric and words.says(column.heading, words.SEATS | words.MINIMUM))
+    ]
     if not others:
         raise InputError(f"{table.label}: expected a column of items beside the seats")
-    return min(
-        others,
-        key=lambda column: (
-            not words.says(column.heading, words.ITEM)
-            and not words.says_only(column.heading, {"name"}),
-            _is_numeric(column),
-        ),
-    )
+    has_plain_key = any(is_distinct(c) and words.says_only(c.heading, words.ITEM) for c in others)
+
+    def fitness(column: SheetColumn) -> tuple[bool, int, bool, bool]:
+        is_rival = is_distinct(column) or not has_plain_key
+        used = count_used(list(map(as_name, column.cells)), answers) if is_rival else 0
+        # Numbers also match ranks and ids by chance.
+        is_text = not column.is_numeric and 2 * len(column.values) > len(column.cells)
+        is_headed = words.says(column.heading, words.ITEM)
+        return (
+            is_text and used > 0,
+            used,
+            is_headed or words.says_only(column.heading, {"name"}),
+            is_text,
+        )
+
+    return max(others, key=fitness)
+
+
+def _names(table: SheetTable, columns: list[SheetColumn]) -> list[str]:
+    names, problems = joined_names(columns), []
+    first_row: dict[str, int] = {}
+    for row, name in enumerate(names):
+        if not name:
+            problems.append(f"{table.at(row, columns[0])}: the item has no name")
+        elif (first := first_row.setdefault(fold_number(name), row)) != row:
+            problems.append(f"{table.label}: {name!r} stands in {table.rows_text([first, row])}")
+    if problems and all(names) and len(columns) == 1:
+        texts = [c for c in table.columns if c in columns or not words.says(c.heading, words.SEATS)]
+        if readings := [
+            Reading("if both make the name", item_column=list(map(table.reference, pair)))
+            for pair in combinations(texts[:20], 2)
+            if columns[0] in pair
+            and all(c.heading for c in pair)
+            and len(set(joined_names(pair))) == len(names)
+        ]:
+            raise AmbiguityError(problems[0], *readings)
+    require_none(problems)
+    return names
+
+
+def _seats_column(
+    table: SheetTable, pools: list[PoolColumns], options: ImportOptions
+) -> SheetColumn | None:
+    if options.seats_column is not None:
+        return table.column(options.seats_column, "--seats-column")
+    claimed = table.find(options.minimum_column) if options.minimum_column else []
+    others = [
+        column
+        for column in table.unused()
+        if column not in claimed
+        and not words.says(column.heading, words.MINIMUM)
+        and not could_be_shared(table, column)
+    ]
+    named = [column for column in others if words.says(column.heading, words.SEATS)]
+    found = [column for column in named if column.is_numeric] or named
+    if not found and options.capacity is None:
+        found = [c for c in others if c.is_numeric and not words.says(c.heading, words.NOT_SEATS)]
+    if len(found) > 1:
+        raise AmbiguityError(
+            f"{table.label}: {listed(found)} could each hold the seats",
+            *(Reading("", seats_column=table.reference(column)) for column in found),
+        )
+    if not found and options.capacity is None:
+        shared = "".join(f"; {one.seats} is for each {one.pool}" for one in pools if one.seats)
+        raise AmbiguityError(
+            f"{table.label}: found no column of seats{shared}",
+            Reading("if each item takes one person (or another number)", capacity=1),
+            *(
+                Reading("if it holds each item's own", seats_column=table.reference(column))
+                for column in table.unused()
+                if column.is_numeric
+            ),
+        )
+    return found[0] if found else None

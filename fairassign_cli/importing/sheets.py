@@ -5,10 +5,13 @@ import re
 import unicodedata
 from collections.abc import Callable
 
+from fairassign_cli import progress
 from fairassign_cli.errors import InputError, some_of, suggestion, warn
 from fairassign_cli.files.names import unguard_formula
 from fairassign_cli.files.tables import Row, Sheet, read_sheets
 from fairassign_cli.files.text import WORKBOOK_MARKS, label_of, read_bytes
+from fairassign_cli.importing.options import flag_of
+from fairassign_cli.importing.readings import AmbiguityError, Reading
 from fairassign_cli.model.spelling import fold
 
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
@@ -34,9 +37,15 @@ def sheets_in(
     """The sheets, with their cells tidied."""
     sheets = read_sheets(data, label, legacy_encoding(data, label, encoding), separator)
     for sheet in sheets:
-        tidied = {cell: tidy(cell) for cell in {c for row in sheet.rows for c in row.cells}}
-        for row in sheet.rows:
-            row.cells[:] = map(tidied.__getitem__, row.cells)
+        changed = {}
+        cells = {cell for row in sheet.rows for cell in row.cells}
+        for done, cell in enumerate(cells):
+            if done % 10_000 == 0:
+                progress.report("Reading the cells", done / len(cells))
+            if (tidied := tidy(cell)) != cell:
+                changed[cell] = tidied
+        for row in sheet.rows if changed else ():
+            row.cells[:] = [changed.get(cell, cell) for cell in row.cells]
     return sheets
 
 
@@ -61,9 +70,10 @@ def top_rows(sheet: Sheet) -> list[Row]:
 
 
 def choose_sheet(
-    sheets: list[Sheet], name: str | None, flag: str, fits: Callable[[Sheet], bool]
+    sheets: list[Sheet], name: str | None, field: str, fits: Callable[[Sheet], bool]
 ) -> Sheet:
-    """The named sheet, else the only one, else the only one that fits."""
+    """The named sheet, else the only one, else the only one that fits. `field` holds the name."""
+    flag = flag_of(field)
     label = sheets[0].label.removesuffix(f"[{sheets[0].name}]")
     names = [sheet.name for sheet in sheets]
     if name is not None:
@@ -77,8 +87,9 @@ def choose_sheet(
     shown = [sheet for sheet in sheets if not sheet.is_hidden] or sheets
     fitting = shown if len(shown) == 1 else list(filter(fits, shown))
     if len(fitting) != 1:
-        open_ones = some_of([sheet.name for sheet in fitting or shown], 12)
-        raise InputError(
-            f"{label}: cannot tell which of the sheets {open_ones} to read; name it with {flag}"
+        open_ones = [sheet.name for sheet in fitting or shown]
+        raise AmbiguityError(
+            f"{label}: cannot tell which of the sheets {some_of(open_ones, 12)} to read",
+            *(Reading("", **{field: one}) for one in open_ones),
         )
     return fitting[0]

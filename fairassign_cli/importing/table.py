@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from fairassign_cli.errors import InputError, suggestion
+from fairassign_cli.files.cell_text import without_residue
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.files.numbers import read_real
 from fairassign_cli.files.workbooks import column_index, column_letters
-from fairassign_cli.importing.words import is_padding
+from fairassign_cli.importing.words import is_number, is_padding
 
 _MOST_PROBLEMS = 20
 _MOST_SAMPLED = 200
@@ -45,6 +46,10 @@ class SheetColumn:
         passing = sum(count for cell, count in self.commonest if test(cell))
         return passing and passing / sum(count for _, count in self.commonest)
 
+    @property
+    def is_numeric(self) -> bool:
+        return self.share(is_number) >= 0.5 or (not self.values and "0" in self.cells)
+
     def is_counter(self) -> bool:
         """Whether it only numbers the rows, perhaps with gaps where some were deleted."""
         texts = [fold_cell(cell) for cell in self.cells]
@@ -60,6 +65,7 @@ class SheetTable:
     row_numbers: list[int]
     overflowing: list[int]  # rows with more cells than the header
     remarks: list[str]  # on how the header was found
+    rows_around: int  # how many rows of the sheet are headings or were skipped
     used: set[SheetColumn] = field(default_factory=set)
 
     def at(self, row: int, column: SheetColumn | None = None) -> str:
@@ -94,6 +100,21 @@ class SheetTable:
             raise no_such_column(name, flag, [self])
         return found[0]
 
+    def reference(self, column: SheetColumn) -> str:
+        """What a flag can call the column."""
+        key = fold_cell(column.heading)
+        alike = [c for c in self.columns if key in (fold_cell(c.heading), fold_cell(c.code))]
+        return column.heading if 0 < len(key) < 50 and len(alike) == 1 else self.span([column])
+
+    def span(self, columns: Sequence[SheetColumn]) -> str:
+        """The letters of columns that stand side by side."""
+        first, last = columns[0].letters, columns[-1].letters
+        is_heading = any(fold_cell(c.heading) == fold_cell(first) for c in self.columns)
+        return first if first == last and not is_heading else f"{first}:{last}"
+
+    def unused(self) -> list[SheetColumn]:
+        return [c for c in self.columns if c not in self.used and (c.heading or any(c.cells))]
+
     def require_no_overflow(self) -> None:
         require_none(
             f"{self.at(row)}: more cells than the header has; quote any that holds the separator"
@@ -102,8 +123,7 @@ class SheetTable:
 
     def account(self) -> list[str]:
         """What was left out."""
-        unused = [c for c in self.columns if c not in self.used and (c.heading or any(c.cells))]
-        ignored = [f"ignored {listed(unused, 12)}"] if unused else []
+        ignored = [f"ignored {listed(unused, 12)}"] if (unused := self.unused()) else []
         return [f"{self.label}: {remark}" for remark in (*self.remarks, *ignored)]
 
 
@@ -132,7 +152,10 @@ def require_none(problems: Iterable[str], *advice: str) -> None:
 
 
 def number_reader(cells: Iterable[str]) -> Callable[[str], float]:
-    """A reader that takes 1,250 and 1.250 in the light of the numbers around them."""
+    """A reader that takes 1,250 and 1.250 in the light of the numbers around them.
+
+    It drops a formula's residue, which would break a tie.
+    """
     texts = set(cells)
     has_points = any("." in text for text in texts)
     has_decimal_commas = any(re.fullmatch(r"-?(\d+,(\d\d?|\d{4,})|0,\d+)", text) for text in texts)
@@ -144,4 +167,4 @@ def number_reader(cells: Iterable[str]) -> Callable[[str], float]:
             raise ValueError(f"{cell!r} is ambiguous among decimal commas; write it as they are")
         return read_real(cell.replace(",", ".") if has_decimal_commas and not has_points else cell)
 
-    return read
+    return lambda cell: without_residue(read(cell))

@@ -24,18 +24,30 @@ PERSON = _vocabulary(
     namn navn imie nazwisko isim ogrenci имя студент фио 姓名 学号 氏名 名前 이름"""
 )
 ITEM = _vocabulary(
-    """course item module option program programme project school seminar title topic workshop
-    kurs projekt thema cours projet sujet curso proyecto tema corso progetto onderwerp"""
+    """course item items module option program programme project projects school seminar title
+    topic workshop kurs projekt thema cours projet sujet curso proyecto tema corso progetto
+    onderwerp"""
 )
 SEATS = _vocabulary(
-    """cap capacity max maximum places quota seats slots spaces spots kapazitat platze capacite
-    capacidad cupo cupos plazas vagas posti plaatsen мест места 名额 定員"""
+    """cap capacity limit max maximum places quota seats slots spaces spots upper kapazitat platze
+    capacite capacidad cupo cupos plazas vagas posti plaatsen мест места 名额 定員"""
 )
-NOT_SEATS = _vocabulary("id min minimum no nr number room year")
-RANK = _vocabulary(
-    """choice order position pref preference priority rank ranked ranking prioritat rang
-    reihenfolge wahl wunsch choix classement ordre voeu opcion orden preferencia scelta keuze"""
+NOT_SEATS = _vocabulary("id no nr number room year")
+MINIMUM = _vocabulary("least lower min minimum mindestens mindestzahl minimal minimo minima")
+HEADCOUNT = _vocabulary(
+    """at bound class enrollment enrolment group no number of participants people per persons
+    pupils size students team anzahl teilnehmer"""
 )
+SUPERVISOR = _vocabulary(
+    """adviser advisor faculty instructor lecturer mentor professor staff supervisor supervisors
+    teacher tutor betreuer dozent encadrant tuteur profesor docente relatore begeleider"""
+)
+# A place counts from 1, but a preference or a priority may as well grow with its number.
+PLACE = _vocabulary(
+    """choice order position rank ranked ranking rang reihenfolge wahl wunsch choix classement
+    ordre voeu opcion orden scelta keuze"""
+)
+RANK = PLACE | _vocabulary("pref preference priority prioritat preferencia")
 RATING = _vocabulary(
     "bid points rate rating ratings score stars utility bewertung punkte note puntos punteggio"
 )
@@ -108,6 +120,14 @@ def is_number(cell: str) -> bool:
     return True
 
 
+def rough_number(cell: str) -> float:
+    """The cell's number, or 0: enough to compare cells by, and never a value to keep."""
+    try:
+        return read_real(cell.replace(",", "."))
+    except ValueError:
+        return 0
+
+
 @lru_cache(maxsize=4096)
 def ordinals_in(text: str) -> tuple[int, ...]:
     """The places that "second", "2nd" and their like name. A bare 2 is not one."""
@@ -123,6 +143,30 @@ def ordinals_in(text: str) -> tuple[int, ...]:
 
 def numbers_in(text: str) -> tuple[int, ...]:
     return tuple(map(int, re.findall(r"\d{1,18}", text)))
+
+
+@lru_cache(maxsize=4096)
+def place_in(text: str) -> int:
+    """The place that "second", "Choice 2" or "2. Wahl" states, or 0."""
+    places = ordinals_in(text) or (numbers_in(text) if says(text, RANK) else ())
+    return places[0] if len(places) == 1 and not says(text, AGAINST) else 0
+
+
+def numerals_in(heading: str) -> list[tuple[int, bool, bool]]:
+    """Each number or ordinal, whether it is an ordinal, and whether "choice" stands beside it."""
+    marked = _ORDINAL.sub(
+        lambda match: f" #{ordinals_in(match[0] + ' choice')[0]} ", plain(heading).replace("#", " ")
+    )
+    tokens = re.findall(r"#?\d{1,18}|[^\W\d_]+", marked)
+    return [
+        (
+            int(token.lstrip("#")),
+            token[0] == "#",
+            not RANK.isdisjoint(tokens[max(n - 1, 0) : n + 2]),
+        )
+        for n, token in enumerate(tokens)
+        if token.lstrip("#").isdecimal()
+    ]
 
 
 def without_places(heading: str) -> str:

@@ -1,0 +1,140 @@
+"""Which way the answers run. Ratings that are read as ranks turn every list around."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
+from itertools import groupby, pairwise
+
+from fairassign_cli.errors import warn
+from fairassign_cli.importing import words
+from fairassign_cli.importing.catalogue import Catalogue, heading_parts
+from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
+from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
+
+AS_RANKS = Reading("if the lowest number is best", cells="ranks")
+AS_RATINGS = Reading("if the highest is best", cells="ratings")
+AS_TICKS = Reading("if they are ticks, all equally good", cells="ticks")
+
+_HIGH_IS_BEST = re.compile(
+    r"\b1\W+(\w+ ){0,2}(least|lowest|worst|last)|\b([2-9]|10)\s*(=|is|being|for|:)\s*(\w+ ){0,2}"
+    r"(most|best|highest|top|favou?rite|first)|\bhigher\b",
+    re.IGNORECASE,
+)
+_NEARLY_ALL = 0.9
+_MOST_COMPARED = 200  # rows
+
+
+@dataclass(frozen=True)
+class Corroboration:
+    """Other columns that say whether a grid's numbers are ranks or ratings."""
+
+    cells: str  # as --cells would
+    columns: list[SheetColumn]
+
+
+def corroboration(
+    table: SheetTable, grid: dict[int, SheetColumn], catalogue: Catalogue
+) -> Corroboration | None:
+    """Compare the grid with the places that other columns state, such as "1st choice"."""
+    stated: list[tuple[SheetColumn, int, int, int]] = []
+    for column in table.columns:
+        if column not in grid.values():
+            stated += [(column, *one) for one in _stated_places(column, catalogue)]
+    agreeing = {"ranks": 0, "ratings": 0}
+    compared = []
+    for column, row, item, place in stated:
+        if item in grid and (own := words.rough_number(grid[item].cells[row])):
+            numbers = {words.rough_number(other.cells[row]) for other in grid.values()} - {0}
+            agreeing["ranks"] += place == sum(number <= own for number in numbers)
+            agreeing["ratings"] += place == sum(number >= own for number in numbers)
+            compared.append(column)
+    fitting = [cells for cells, count in agreeing.items() if count >= _NEARLY_ALL * len(compared)]
+    return Corroboration(fitting[0], list(dict.fromkeys(compared))) if len(fitting) == 1 else None
+
+
+def _stated_places(column: SheetColumn, catalogue: Catalogue) -> Iterator[tuple[int, int, int]]:
+    """Row, item and place: from items under a place, or from places under an item."""
+    cells = list(enumerate(column.cells[:_MOST_COMPARED]))
+    if place := words.place_in(column.heading):
+        yield from ((row, catalogue.find(cell), place) for row, cell in cells)
+    parts = (part for pair in heading_parts(column.heading) for part in pair)
+    if (item := max(map(catalogue.find, parts), default=-1)) >= 0:
+        yield from ((row, item, place) for row, cell in cells if (place := words.place_in(cell)))
+
+
+def is_ranking(ranks: tuple[float, ...]) -> bool:
+    """Whether sorted numbers count places, with a tie as 1 1 2, 1 1 3 or 1.5 1.5 3."""
+    ahead = 0
+    for tiers, (rank, tied) in enumerate(groupby(ranks), 1):
+        size = len(list(tied))
+        if rank not in (tiers, ahead + 1, ahead + (size + 1) / 2):
+            return False
+        ahead += size
+    return True
+
+
+def require_ranks(
+    table: SheetTable,
+    answers: Sequence[tuple[int, Sequence[str]]],
+    numbers: dict[str, float],
+    question: str,
+) -> None:
+    """Stop unless the numbers look like ranks, and warn unless something shows that they are."""
+    rows_with: dict[tuple[float, ...], list[int]] = {}
+    for row, cells in answers:
+        if given := tuple(sorted(numbers[cell] for cell in cells if cell in numbers)):
+            rows_with.setdefault(given, []).append(row)
+
+    def share(test: Callable[[tuple[float, ...]], bool]) -> float:
+        passing = sum(len(rows) for given, rows in rows_with.items() if test(given))
+        return passing / sum(map(len, rows_with.values()))
+
+    if not rows_with:
+        return
+    odd = [given for given in rows_with if not is_ranking(given)]
+    are_strict = share(lambda given: len(set(given)) == len(given)) > 0.5
+    are_headed = words.says(question, words.RANK) and are_strict and share(lambda g: g[0] < 2) > 0.5
+    top, said = max(numbers.values()), [question, *numbers]
+    short = [given for given in rows_with if len(given) < top]
+    where = table.label
+    if rated := [one for one in said if words.says(one, words.RATING) or _HIGH_IS_BEST.search(one)]:
+        cause = f"it says {rated[0]!r}"
+    elif share(is_ranking) < _NEARLY_ALL and not are_headed:
+        where = table.at(rows_with[odd[0]][0])
+        cause = f"{listed(f'{number:g}' for number in odd[0])} do not count places from 1"
+    elif short and top <= max(map(len, rows_with)) and all(g[0] > 1 < top == g[-1] for g in short):
+        cause = f"the shorter answers count down from {top:g}, and not up from 1"
+    elif not are_strict:
+        cause = "many answers repeat a number"
+    else:
+        if odd:
+            rows = table.rows_text(sorted(row for given in odd for row in rows_with[given]))
+            warn(f"{table.label}: the ranks in {rows} skip places; only their order counts")
+        # Only ranks share a place as 1.5 1.5.
+        has_shared_place = any(given[0] % 1 for given in rows_with if given not in odd)
+        if not has_shared_place and not any(words.says(one, words.PLACE) for one in said):
+            doubt(
+                f"{table.label}: read the numbers as ranks, 1 best, though points look the same",
+                AS_RATINGS,
+                Reading("to confirm ranks", cells="ranks"),
+            )
+        return
+    raise AmbiguityError(
+        f"{where}: cannot tell ranks from ratings, because {cause}", AS_RANKS, AS_RATINGS
+    )
+
+
+def could_be_ticks(lists: Sequence[list[list[int]]]) -> bool:
+    """A form writes what was ticked in its own order, which every list then follows."""
+    after: dict[int, set[int]] = {}
+    for tiers in lists:
+        if any(len(tier) > 1 for tier in tiers):
+            return False
+        for (better,), (worse,) in pairwise(tiers):
+            after.setdefault(better, set()).add(worse)
+    try:
+        TopologicalSorter(after).prepare()
+    except CycleError:
+        return False
+    return bool(after)

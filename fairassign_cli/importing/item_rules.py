@@ -1,0 +1,147 @@
+"""What the items file says besides seats: minimums, optional items, and whom an item is for."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from fairassign_cli.errors import InputError, counted, warn
+from fairassign_cli.files.names import Names, fold_cell
+from fairassign_cli.importing import words
+from fairassign_cli.importing.limit_columns import (
+    could_be_shared,
+    pooling,
+    read_counts,
+    steady_owner,
+)
+from fairassign_cli.importing.options import ImportOptions, flag_of
+from fairassign_cli.importing.readings import Reading, doubt
+from fairassign_cli.importing.seats import Seats
+from fairassign_cli.importing.table import SheetColumn, SheetTable, require_none
+
+Entries = list[dict[str, Any]]  # the instance's keys for each item, or for each person
+
+_EVERYONE = frozenset({"all", "any", "anyone", "everyone", "open"})
+_LIKE_ONLY = frozenset({"eligibility", "eligible", "only", "restricted", "restriction"})
+
+
+def add_minimums(entries: Entries, seats: Seats, options: ImportOptions, notes: list[str]) -> None:
+    if (table := seats.table) is None:
+        return
+    minimum = _column(table, options, "minimum_column", _is_minimum)
+    if minimum is None:
+        if flags := options.given("optional", "optional_column"):
+            raise InputError(f"{flags[0]} needs minimums; name their column with --minimum-column")
+        return
+    counts = read_counts(table, minimum, list(seats.of_item), "minimum")
+    optional = (
+        None if options.optional else _column(table, options, "optional_column", _is_optional)
+    )
+    may_close = _ticks(table, optional) if optional else [bool(options.optional)] * len(entries)
+    for entry, count, is_optional in zip(entries, counts, may_close, strict=True):
+        if count:
+            entry |= {"minimum": count, "optional": True} if is_optional else {"minimum": count}
+    closing = counted(sum("optional" in entry for entry in entries), "item")
+    told = f"{closing} may close instead" if optional or options.optional else "every item must run"
+    notes.append(f"{table.label}: minimums from {minimum}; {told}")
+
+
+def _column(
+    table: SheetTable, options: ImportOptions, field: str, fits: Callable[[SheetColumn], bool]
+) -> SheetColumn | None:
+    if (name := getattr(options, field)) is not None:
+        found = [table.column(name, flag_of(field))]
+    else:
+        found = list(filter(fits, table.unused()))[:1]
+    table.used.update(found)
+    return found[0] if found else None
+
+
+def _is_minimum(column: SheetColumn) -> bool:
+    """Of people, unlike "Minimum grade"."""
+    allowed = words.MINIMUM | words.SEATS | words.HEADCOUNT
+    return words.says(column.heading, words.MINIMUM) and words.says_only(column.heading, allowed)
+
+
+def _is_optional(column: SheetColumn) -> bool:
+    return words.says_only(column.heading, {"optional"})
+
+
+def _ticks(table: SheetTable, column: SheetColumn) -> list[bool]:
+    said = [words.plain(fold_cell(cell)) for cell in column.cells]
+    yes = words.YES | {"optional"}
+    require_none(
+        f"{table.at(row, column)}: expected yes or no, not {column.cells[row]!r}"
+        for row, word in enumerate(said)
+        if word not in yes | words.NO and not words.is_padding(word)
+    )
+    return [word in yes for word in said]
+
+
+def add_only(
+    entries: Entries,
+    seats: Seats,
+    names: list[str],
+    groups: list[list[str]],
+    options: ImportOptions,
+    notes: list[str],
+) -> None:
+    """A cell names groups, or people. Those it names join a new group in `groups`."""
+    if (table := seats.table) is None or options.only_column is None:
+        return
+    table.used.add(column := table.column(options.only_column, "--only-column"))
+    known = Names("group", sorted({group for own in groups for group in own}), from_cells=True)
+    people = Names("person", names, from_cells=True)
+    problems = []
+    for row, (item, cell) in enumerate(zip(seats.of_item, column.cells, strict=True)):
+        is_whole = max(known.find(cell), people.find(cell)) >= 0
+        if not is_whole and (words.is_blank(cell) or words.plain(cell) in _EVERYONE):
+            continue
+        only = []
+        for name in [cell] if is_whole else filter(None, map(str.strip, re.split("[;,|\n]", cell))):
+            if known.find(name) >= 0:
+                only.append(known.declared[known.find(name)])
+            elif people.find(name) >= 0:
+                only.append(f"eligible for {item}")
+                groups[people.find(name)].append(only[-1])
+            else:
+                problems.append(f"{table.at(row, column)}: {known.complaint(name)}")
+                only.append(name)
+        if only:
+            entries[row]["only"] = list(dict.fromkeys(only))
+    if not known.declared:
+        require_none(problems, "give the column that holds each person's groups to --group")
+    for problem in problems:  # nobody of that group may have applied
+        warn(f"{problem}; nobody is in it")
+    notes.append(f"{table.label}: whom each item is for from {column}")
+
+
+def warn_of_ignored_rules(seats: Seats) -> None:
+    """A rule that is left out lets a draw break it, so a column that could be one is named."""
+    if (table := seats.table) is None:
+        return
+    for column in table.unused():
+        name, readings = table.reference(column), []
+        if words.says(column.heading, _LIKE_ONLY) and column.values:
+            readings.append(
+                Reading("if it names the groups that may take the item", only_column=name)
+            )
+        elif column.is_numeric and not words.says(column.heading, words.NOT_SEATS - {"number"}):
+            numbers = list(map(words.rough_number, column.cells))
+            fits = all(n <= most for n, most in zip(numbers, seats.of_item.values(), strict=True))
+            if words.says(column.heading, words.MINIMUM) or (
+                fits and not any(n % 1 for n in numbers)
+            ):
+                readings.append(Reading("if it is the fewest people", minimum_column=name))
+            if owner := steady_owner(table, column):
+                readings.append(pooling(table, owner, column, f"if it is the cap of each {owner}"))
+            elif could_be_shared(table, column) or words.says(column.heading, words.SEATS):
+                warn(
+                    f"{table.label}: ignored {column}; if it is a cap that items share, give it to "
+                    "--pool-seats-column, and whose it is to --pool-column"
+                )
+        if readings:
+            doubt(
+                f"{table.label}: ignored {column}",
+                *readings,
+                Reading("to confirm this", ignore_column=[name]),
+            )

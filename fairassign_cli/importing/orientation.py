@@ -1,0 +1,180 @@
+"""Brings a sheet into the shape that the rest expects: a cell per value, and a row per person."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import zip_longest
+
+from fairassign_cli.errors import warn
+from fairassign_cli.files.tables import Row, Sheet
+from fairassign_cli.files.workbooks import column_letters
+from fairassign_cli.importing import words
+from fairassign_cli.importing.catalogue import Catalogue
+from fairassign_cli.importing.direction import is_ranking
+from fairassign_cli.importing.headers import filled, first_full_row, warn_of_titles
+from fairassign_cli.importing.options import ImportOptions
+from fairassign_cli.importing.readings import Reading, doubt
+from fairassign_cli.importing.sheets import top_rows
+
+_MOST_JUDGED = 500  # rows or columns
+
+
+def split_at_spaces(sheet: Sheet) -> Sheet | None:
+    """A text file of one column, as words. Only what they name shows whether that is meant."""
+    if sheet.name or any(len(row.cells) > 1 for row in sheet.rows):
+        return None
+    rows = [
+        Row(row.number, [word.strip('"') for word in re.findall(r'"[^"]*"|\S+', row.cells[0])])
+        for row in sheet.rows
+        if row.cells[0]
+    ]
+    return replace(sheet, rows=rows) if any(len(row.cells) > 1 for row in rows) else None
+
+
+def in_cells(sheet: Sheet, catalogue: Catalogue | None, options: ImportOptions) -> Sheet:
+    """The sheet, or its words if they name items and its lines do not."""
+    if options.separator or options.layout == "names" or not (split := split_at_spaces(sheet)):
+        return sheet
+    later = [cell for row in top_rows(split) for cell in row.cells[1:]]
+    if catalogue is None:
+        # Choices and ranks come again and again, and surnames do not.
+        return split if 2 * len(set(later)) <= len(later) else sheet
+    return split if any(map(catalogue.has, later)) else sheet
+
+
+def with_people_in_rows(sheet: Sheet, catalogue: Catalogue | None, options: ImportOptions) -> Sheet:
+    if options.transpose is False:
+        return sheet
+    top = _top(sheet, options)
+    if not options.transpose:
+        if options.given("layout", "choices", "rank", "id", "header_row"):
+            return sheet
+        rows = [row.cells[:_MOST_JUDGED] for row in sheet.rows[top : top + _MOST_JUDGED]]
+        is_across = _are_people_across(rows, catalogue)
+        if is_across is None:
+            doubt(
+                f"{sheet.label}: took each row for a person and each column for an item",
+                Reading("if the people stand across the top", transpose=True),
+                Reading("to confirm this", transpose=False),
+            )
+        if not is_across:
+            return sheet
+        doubt(
+            f"{sheet.label}: took the people to stand across the top",
+            Reading("if each row is a person", transpose=False),
+            Reading("to confirm this", transpose=True),
+        )
+    warn_of_titles(sheet, top)
+    return _transposed(sheet, sheet.rows[top:], catalogue)
+
+
+def _top(sheet: Sheet, options: ImportOptions) -> int:
+    if options.header_row is not None:
+        return next((n for n, row in enumerate(sheet.rows) if row.number >= options.header_row), 0)
+    top = first_full_row(sheet)
+    return 0 if len({row.cells[0] for row in sheet.rows[: top + 2]}) == 1 else top
+
+
+def _are_people_across(rows: list[list[str]], catalogue: Catalogue | None) -> bool | None:
+    """None where a grid makes as much sense one way as the other."""
+    first, *others = (list(cells) for cells in zip_longest(*rows, fillvalue=""))
+    corner, labels, headings = first[0], first[1:], rows[0][1:]
+    if not others or len(labels) < 2:
+        return False
+    if _are_places(labels) and not _are_places(headings) and not any(map(_is_place, headings)):
+        return not (catalogue and any(map(catalogue.in_heading, headings)))
+    if catalogue is not None:
+        return _are_items_down_the_side(first, others, catalogue)
+    body = [column[1:] for column in others]
+    cells = [cell for column in body for cell in column if not words.is_padding(cell)]
+    if len(others) < 2 or not cells or not all(map(_mark, cells)):
+        return False
+    by_column, by_row = _are_rankings(body), _are_rankings(list(zip(*body, strict=True)))
+    says_person = words.says(corner, words.PERSON)
+    if by_column != by_row:
+        return by_column and not says_person
+    if says_person or words.says(corner, words.ITEM):
+        return not says_person
+    return None
+
+
+def _are_items_down_the_side(
+    first: list[str], others: list[list[str]], catalogue: Catalogue
+) -> bool:
+    headings = [column[0] for column in others]
+    items = [found[1] for found in map(catalogue.in_heading, first[1:]) if found]
+    if 2 * len(items) < len(first) or len(set(items)) < len(items):
+        return False
+    if any(map(catalogue.in_heading, headings)):
+        return False
+    known = words.PERSON | words.RANK | words.RATING | words.ITEM
+    if _is_place(first[0]) or any(
+        words.says_only(one, known) or _is_place(one) for one in headings
+    ):
+        return False
+    body = [[cell for cell in column[1:] if not words.is_padding(cell)] for column in others]
+    if all(catalogue.has(cell) for column in body for cell in column):
+        return not catalogue.is_numbered and not catalogue.has(first[0])  # lists under names
+    # Ranks and ratings recur from person to person, and a column of names has its own.
+    alone = [
+        column
+        for place, column in enumerate(body)
+        if set(column).isdisjoint(
+            cell for other in body[:place] + body[place + 1 :] for cell in other
+        )
+        and not all(map(words.is_number, column))
+    ]
+    return (
+        len(others) > 1
+        and not alone
+        and not (catalogue.is_numbered and words.says(first[0], words.PERSON))
+    )
+
+
+def _is_place(cell: str) -> bool:
+    return bool(
+        words.ordinals_in(cell) or (words.says(cell, words.RANK) and words.numbers_in(cell))
+    )
+
+
+def _are_places(cells: list[str]) -> bool:
+    """Whether these are "1st choice", "2nd choice" and so on, each once."""
+    places = [cell for cell in cells if _is_place(cell) and words.says(cell, words.RANK)]
+    return len(set(places)) == len(places) > 1 and 2 * len(places) >= len(cells)
+
+
+def _mark(cell: str) -> float:
+    return words.rough_number(cell) or words.place_in(cell)
+
+
+def _are_rankings(lines: Sequence[Sequence[str]]) -> bool:
+    given = [
+        tuple(sorted(_mark(cell) for cell in line if not words.is_padding(cell))) for line in lines
+    ]
+    strict = [one for one in given if is_ranking(one) and len(set(one)) == len(one)]
+    return len(strict) >= 0.9 * len(given)
+
+
+def _transposed(sheet: Sheet, rows: list[Row], catalogue: Catalogue | None) -> Sheet:
+    lines = [list(row.cells) for row in rows]
+    width = max(map(len, lines))
+    if all(words.is_padding(cell) for cell in lines[0][1:]) or (
+        len({line[0] for line in lines}) == 1 and all(map(words.is_number, filled(rows[0])[1:]))
+    ):
+        warn(f"{sheet.label}: the people have no names, so each is called by her column's letter")
+        lines.insert(0, ["Name", *map(column_letters, range(1, width))])
+        if len({line[0] for line in lines[1:]}) == 1:
+            warn(f"{sheet.label}: the items have no names, so each is called by its row's number")
+            for line, row in zip(lines[1:], rows, strict=True):
+                line[0] = f"row {row.number}"
+    elif catalogue and all(catalogue.has(c) for row in rows[1:] for c in filled(row)):
+        # Nothing stands down the side, so the first column is a person's too.
+        lines = [[f"Choice {place}", *line] for place, line in enumerate(lines)]
+    lines[0][0] = "Name"
+    turned = []
+    for number, cells in enumerate(zip_longest(*lines, fillvalue=""), 1):
+        if words.says_only(cells[0], words.SEATS | words.TOTAL):
+            warn(f"{sheet.label}: skipped the column {cells[0]!r}, which is no person's")
+        elif any(cells):
+            turned.append(Row(number, list(cells)))
+    return replace(sheet, label=f"{sheet.label} (transposed)", rows=turned)

@@ -1,0 +1,193 @@
+"""Each item's own tiers: from a column beside the choices, or from a grid of the items' scores."""
+
+from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from fairassign_cli.errors import InputError, some_of, warn
+from fairassign_cli.importing import words
+from fairassign_cli.importing.answers import Answers
+from fairassign_cli.importing.catalogue import Catalogue
+from fairassign_cli.importing.options import LAYOUTS, ImportOptions
+from fairassign_cli.importing.ordering import keys_of
+from fairassign_cli.importing.people import People, source_about
+from fairassign_cli.importing.pools import ImportedPool
+from fairassign_cli.importing.sheets import open_sheets
+from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
+
+
+class _Application(NamedTuple):
+    person: int
+    item: int
+    row: int
+    column: SheetColumn
+
+    @property
+    def cell(self) -> str:
+        return self.column.cells[self.row]
+
+
+def read_prefers(
+    answers: Answers,
+    people: People,
+    catalogue: Catalogue,
+    pools: list[ImportedPool],
+    options: ImportOptions,
+    notes: list[str],
+) -> dict[int, list[str | list[str]]]:
+    """The tiers of each item, or of its outermost pool; the pools are numbered after the items.
+
+    Only those who list an item stand in its tiers, and an empty cell is the last tier.
+    """
+    count = len(catalogue.names)
+    owner = list(range(count))
+    for number, pool in sorted(enumerate(pools, count), key=lambda pair: len(pair[1].items)):
+        for item in pool.items:
+            owner[item] = number
+    if options.prefers_grid is not None:
+        table, applications = _in_grid(
+            options.prefers_grid, people, catalogue, pools, options, notes
+        )
+    elif options.prefers:
+        table, applications = _beside_choices(answers, catalogue, options)
+    else:
+        return {}
+    columns = list(dict.fromkeys(one.column for one in applications))
+    table.used.update(columns)
+    place_of = {one.cell: one for one in reversed(applications)}
+    order = options.prefers_order or _evident_order(
+        columns, list(place_of), len(people.names), options
+    )
+    key_of = keys_of(
+        list(place_of)[::-1],
+        lambda cell: table.at(place_of[cell].row, place_of[cell].column),
+        order,
+        "prefers_order",
+        options,
+    )
+    notes.append(f"{table.label}: the items' own tiers from {listed(columns, 3)}, {listed(order)}")
+    keyed: dict[int, dict[int, float]] = {number: {} for number in owner}
+    problems = []
+    for one in applications:
+        key = key_of.get(one.cell, float("inf"))
+        if keyed[owner[one.item]].setdefault(one.person, key) != key:
+            shared = (
+                pools[owner[one.item] - count].name
+                if owner[one.item] >= count
+                else catalogue.names[one.item]
+            )
+            problems.append(
+                f"{table.at(one.row, one.column)}: {people.names[one.person]!r} has two places "
+                f"with {shared!r}; a pool ranks people once, for all its items"
+            )
+    require_none(problems)
+    return {number: _tiers(keys, people.names) for number, keys in keyed.items()}
+
+
+def _tiers(keys: dict[int, float], names: list[str]) -> list[str | list[str]]:
+    ranked = sorted((key, person) for person, key in keys.items() if key != float("inf"))
+    tiers = ([names[n] for _, n in tied] for _, tied in groupby(ranked, lambda pair: pair[0]))
+    return [tier if len(tier) > 1 else tier[0] for tier in tiers]
+
+
+def _evident_order(
+    columns: list[SheetColumn], cells: list[str], people: int, options: ImportOptions
+) -> Sequence[str]:
+    """What the headings or the numbers say, or nothing."""
+    stated = [cell for cell in cells if not words.is_blank(cell)]
+    if not all(map(words.is_number, stated)):
+        return ()
+    if options.prefers_grid is not None:  # whose headings are items
+        are_places = all(
+            number % 0.5 == 0 and number <= people for number in map(words.rough_number, stated)
+        )
+        return () if are_places else ["descending"]
+    said = " ".join(column.heading for column in columns)
+    is_place, is_score = words.says(said, words.PLACE - {"choice"}), words.says(said, words.RATING)
+    # A rank of 0 often stands for "not ranked".
+    if is_place == is_score or (is_place and not all(map(words.rough_number, stated))):
+        return ()
+    return ["ascending" if is_place else "descending"]
+
+
+def _beside_choices(
+    answers: Answers, catalogue: Catalogue, options: ImportOptions
+) -> tuple[SheetTable, list[_Application]]:
+    table, layout = answers.table, answers.layout
+    if table is None or layout is None or layout.kind in ("grid", "list", "names"):
+        has = LAYOUTS[layout.kind] if layout else "no columns"
+        raise InputError(
+            f"--prefers is for a column beside each choice, but the answers have {has}; "
+            "give the items' scores as a table with --prefers-grid"
+        )
+    columns = [
+        c for name in options.prefers for c in table.find(name) or [table.column(name, "--prefers")]
+    ]
+    if len(columns) != len(layout.columns):
+        raise InputError(
+            f"--prefers: give one column for each of {listed(layout.columns)}, in that order; "
+            "a class that is the same at every item goes to --class"
+        )
+    applications = {
+        (person, item): _Application(person, item, row, column)
+        for person, rows in enumerate(answers.rows)
+        for row in (rows if options.keep == "last" else rows[::-1])
+        for choice, column in list(zip(layout.columns, columns, strict=True))[::-1]
+        if (item := catalogue.find(choice.cells[row])) >= 0
+    }
+    lists = answers.lists
+    return table, [
+        applications[person, item]
+        for person, tiers in enumerate(lists)
+        for tier in tiers
+        for item in tier
+    ]
+
+
+def _in_grid(
+    path: str,
+    people: People,
+    catalogue: Catalogue,
+    pools: list[ImportedPool],
+    options: ImportOptions,
+    notes: list[str],
+) -> tuple[SheetTable, list[_Application]]:
+    sheets = open_sheets(path, options.encoding)
+    source, _ = source_about(
+        sheets, "prefers_sheet", people.names, people.sources, options, notes, catalogue
+    )
+    table, pool_names = source.table, Catalogue([pool.name for pool in pools])
+    column_of: dict[int, SheetColumn] = {}
+    problems = []
+    for column in table.unused():
+        if found := catalogue.in_heading(column.heading):
+            items = [found[1]]
+        elif found := pool_names.in_heading(column.heading):
+            items = pools[found[1]].items
+        else:
+            items = []
+            if column.is_numeric:
+                warn(f"{table.label}: ignored {column}: {catalogue.complaint(column.heading)}")
+        for item in items:
+            table.used.add(column)
+            if column_of.setdefault(item, column) is not column:
+                problems.append(f"{table.label}: two columns are for {catalogue.names[item]!r}")
+    if not column_of:
+        problems.append(
+            f"{table.label}: no heading names an item; there are {listed(table.columns)}"
+        )
+    require_none(problems)
+    if absent := [name for item, name in enumerate(catalogue.names) if item not in column_of]:
+        warn(f"{table.label}: there is no column for {some_of(absent)}, so all are equal there")
+    missing = zip(people.names, people.lists, source.rows, strict=True)
+    if unscored := [name for name, tiers, rows in missing if tiers and not rows]:
+        warn(f"{table.label}: there is no row for {some_of(unscored)}, who come last everywhere")
+    notes += table.account()
+    return table, [
+        _Application(person, item, row, column_of[item])
+        for person, rows in enumerate(source.rows)
+        for row in rows
+        for tier in people.lists[person]
+        for item in tier
+        if item in column_of
+    ]
