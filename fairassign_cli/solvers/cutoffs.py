@@ -15,7 +15,7 @@ import numpy as np
 
 from fairassign_cli import progress
 from fairassign_cli.errors import InputError
-from fairassign_cli.model.arrays import Floats, Numbers
+from fairassign_cli.model.arrays import Floats, Ints, Numbers
 from fairassign_cli.model.cutoffs import Cutoffs
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
@@ -26,6 +26,7 @@ from fairassign_cli.solvers.cutoff_clock import Clock
 from fairassign_cli.solvers.cutoff_demand import Demand, careful_sums
 from fairassign_cli.solvers.cutoff_jumps import jump
 from fairassign_cli.solvers.cutoff_rounds import reject_excess
+from fairassign_cli.solvers.deferred import outcome_without_ties
 
 _ROUNDS_PER_JUMP = 6
 _MOST_EXACT_STEPS = 6_000_000  # entries gone through in small fractions: roughly half a minute
@@ -48,6 +49,8 @@ def eat_to_cutoffs(
     The limit is not continuous: an excess too small for floats can send a whole cycle of people
     to their next choices.
     """
+    if (outcome := outcome_without_ties(market, tiers)) is not None:
+        return _certain(market, tiers, clock, outcome, exact)
     most_steps = _STEPS_FOR_FINE_WEIGHTS if clock.has_fine_weights else _STEPS_FOR_FLOATS
     demand = None
     if exact or len(market.agents) * _STEPS_PER_AGENT <= most_steps:
@@ -63,6 +66,26 @@ def eat_to_cutoffs(
         _settle(demand, 0)
     shares = demand.share * Fraction(1) if exact else _in_floats(market, demand.share)
     return Odds.on_lists(market, shares), CutoffTrace(clock, _cutoffs(demand, exact))
+
+
+def _certain(
+    market: Market, tiers: ItemTiers, clock: Clock, outcome: Ints, exact: bool
+) -> tuple[Odds, CutoffTrace]:
+    """Where the clock has no tie to break, a full node's cut-off is the end of its last tier."""
+    limits, agent = market.limits, np.flatnonzero(outcome != market.nothing)
+    item, one = outcome[agent], Fraction(1) if exact else 1.0
+    last, top = np.full(len(limits.seats), -1), int(tiers.last_tier.max())
+    np.maximum.at(last, item, tiers.of(agent, item))
+    levels = limits.by_depth if limits.pools else []
+    for nodes in levels:
+        np.maximum.at(last, limits.parent[nodes], last[nodes])
+    is_full = limits.totals(np.bincount(item, minlength=market.nothing)) == limits.seats
+    tier, is_own = np.where(is_full, last, top), is_full
+    for nodes in reversed(levels):
+        is_own[nodes] &= tier[nodes] < tier[limits.parent[nodes]]
+        tier[nodes] = np.minimum(tier[nodes], tier[limits.parent[nodes]])
+    cutoffs = Cutoffs(tier, np.full(len(tier), clock.cuts[-1]), np.full(len(tier), 0 * one), is_own)
+    return Odds(agent, item, np.full(len(agent), one)), CutoffTrace(clock, cutoffs)
 
 
 def _settle(demand: Demand, most_steps: int) -> bool:

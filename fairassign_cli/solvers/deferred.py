@@ -28,11 +28,22 @@ def defer_acceptance(market: Market, tiers: ItemTiers, orders: Ints) -> Ints:
     """[order, agent]: what she gets when that order breaks the ties."""
     choosers = _Choosers(market, tiers)
     outcomes = np.empty(orders.shape, dtype=outcome_type(market))
+    if not choosers.have_ties():
+        outcomes[:] = _Proposals(choosers, orders[:1]).run()
+        return outcomes
     cells = orders.shape[1] + int(choosers.seats.sum()) + market.nothing
     for some in even_batches(len(orders), cells, _CELLS_PER_BATCH):
         progress.report("Deferring acceptance", some.start / len(orders))
         outcomes[some] = _Proposals(choosers, orders[some]).run()
     return outcomes
+
+
+def outcome_without_ties(market: Market, tiers: ItemTiers) -> Ints | None:
+    """[agent]: what she gets in every order, if no tier holds two applicants."""
+    choosers = _Choosers(market, tiers)
+    if choosers.have_ties():
+        return None
+    return _Proposals(choosers, np.arange(len(market.agents))[None]).run()[0]
 
 
 class _Choosers:
@@ -55,6 +66,11 @@ class _Choosers:
             for node in level.tolist():
                 around[self.limits.members[node]] = node
             self.inner_nodes.append(around)
+
+    def have_ties(self) -> bool:
+        someone = np.empty(self.first_tier[-1], dtype=np.int64)
+        someone[self.tier] = self.lists.owner
+        return bool((someone[self.tier] != self.lists.owner).any())
 
 
 class _Proposals:
