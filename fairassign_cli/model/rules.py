@@ -22,6 +22,7 @@ RULE_KEYS = (
 )
 # These can force a seat on someone, or keep one from her that has room.
 FORCING_KEYS = ("minimum", "holds", "goals")
+_CELLS_PER_QUESTION = 32  # filling so much of a table costs less than one search
 
 
 def pair_keys(first: Ints, second: Ints) -> Ints:
@@ -44,11 +45,22 @@ class ItemTiers:
         if not len(self.keys):
             return self.last_tier[node]
         wanted = pair_keys(node, agent)
+        width = int(np.max(agent, initial=0)) + 1
+        if width * len(self.last_tier) <= _CELLS_PER_QUESTION * wanted.size:
+            return self._table(width)[node, agent].astype(np.int64)
         # Asking node by node keeps the search in the processor's cache, and is three times as fast.
         by_node = grouped(np.broadcast_to(node, wanted.shape).ravel(), len(self.last_tier))[0]
         found = np.empty(wanted.shape, dtype=np.intp)
         found.ravel()[by_node] = np.searchsorted(self.keys[:-1], wanted.ravel()[by_node])
         return np.where(self.keys[found] == wanted, self.tier[found], self.last_tier[node])
+
+    def _table(self, width: int) -> Ints:
+        """[node, agent]: the tiers of the first `width` agents. One more column takes the rest."""
+        table = self.last_tier.astype(np.min_scalar_type(self.last_tier.max())).repeat(width + 1)
+        table[(self.keys >> 32) * (width + 1) + np.minimum(self.keys & 0xFFFFFFFF, width)] = (
+            self.tier
+        )
+        return table.reshape(-1, width + 1)
 
 
 @dataclass(frozen=True, eq=False)

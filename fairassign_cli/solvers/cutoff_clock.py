@@ -20,6 +20,8 @@ class Clock:
     """Everyone eats at a steady speed within each *phase*, from one of `cuts` to the next."""
 
     cuts: Ints
+    first_phase: Ints  # [agent]: in which she eats
+    last_phase: Ints
     # (agents, whole times) to what each has eaten by then: numerators and denominators.
     eaten: Callable[[Ints, Ints], tuple[Ints, Ints | int]]
     has_fine_weights: bool = False  # two amounts may differ by less than floats can tell
@@ -30,17 +32,17 @@ class Clock:
 
     def eaten_after(self, agents: Ints, phase: Ints, exact: bool) -> Numbers:
         """What each has eaten when her phase ends, which may lie before or after the clock's."""
-        amounts = (phase >= self.phases - 1).astype(np.int64).astype(object if exact else float)
-        if len(inside := np.flatnonzero((phase >= 0) & (phase < self.phases - 1))):
+        is_done = phase >= self.last_phase[agents]
+        amounts = is_done.astype(np.int8).astype(object if exact else float)
+        if len(inside := np.flatnonzero(~is_done & (phase >= self.first_phase[agents]))):
             eaten = self.eaten(agents[inside], self.cuts[phase[inside] + 1])
             amounts[inside] = quotients(*eaten, exact)
         return amounts
 
 
 def _in_turns(turn: Ints) -> Clock:
-    return Clock(
-        np.arange(turn.max() + 2), lambda agents, times: ((times > turn[agents]).astype(int), 1)
-    )
+    cuts = np.arange(turn.max() + 2)
+    return Clock(cuts, turn, turn, lambda agents, times: ((times > turn[agents]).astype(int), 1))
 
 
 def clock_of_layers(market: Market) -> Clock:
@@ -59,4 +61,8 @@ def clock_of_ranks(market: Market) -> Clock:
         intervals = ranks.intervals()
         cuts = np.union1d(intervals.low, intervals.high)
     is_fine = isinstance(market.priority, Rankings) and market.priority.total > _COARSE_WEIGHTS
-    return Clock(cuts, lambda agents, times: ranks.within(ranks.type_of[agents], times), is_fine)
+    best_and_worst = ranks.quantiles[:, [0, -1]].T[:, ranks.type_of]
+    first, last = np.searchsorted(cuts, np.ascontiguousarray(best_and_worst), side="right") - 1
+    return Clock(
+        cuts, first, last, lambda agents, times: ranks.within(ranks.type_of[agents], times), is_fine
+    )

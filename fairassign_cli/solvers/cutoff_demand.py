@@ -16,7 +16,6 @@ from fairassign_cli.model.arrays import (
     Ints,
     Number,
     Numbers,
-    grouped,
     offsets,
     ranges,
     run_starts,
@@ -70,11 +69,10 @@ class Demand:
         self._phase = np.full(entries, clock.phases)
         self._eaten = np.ones(entries, dtype=self.number)
         self._speed = np.zeros(entries, dtype=self.number)
-        self._by_item, self._item_start = grouped(lists.item, market.nothing)
         self._is_held = np.zeros(entries, dtype=bool)
         self._load = np.zeros((2, market.nothing), dtype=self.number)
         self._end = np.minimum(lists.start[:-1] + 1, lists.start[1:])  # past her first full access
-        applicants = self.limits.totals(np.diff(self._item_start))
+        applicants = self.limits.totals(np.bincount(lists.item, minlength=market.nothing))
         self._seats = np.minimum(self.limits.seats, applicants + 1).astype(self.number)
         # Each share of a node's load can be off in its last digits.
         self.tolerance: Number = self.dust * (16 + int(applicants.max()) // 4)
@@ -98,21 +96,17 @@ class Demand:
         speed = self._speed[entries]
         return self._eaten[entries] - speed * self.back[item], speed
 
-    def held_at(self, items: Ints) -> tuple[Ints, Ints]:
-        """The entries with a share of these items, and the index of the item of each."""
-        sizes = self._item_start[items + 1] - self._item_start[items]
-        entries = self._by_item[ranges(self._item_start[items], sizes)]
-        held = np.flatnonzero(self._is_held[entries])
-        return entries[held], np.searchsorted(offsets(sizes), held, side="right") - 1
+    def held(self) -> Ints:
+        """The entries with a share."""
+        return np.flatnonzero(self._is_held)
 
     def set_shares(self, entries: Ints, shares: Numbers) -> None:
-        self._is_held[entries] = is_held = shares > self.dust
-        shares, before = np.where(is_held, shares, 0), self.share[entries]
+        shares, before = np.where(shares > self.dust, shares, 0), self.share[entries]
         changed = np.flatnonzero(shares != before)
-        item, count = self.lists.item[entries[changed]], self._load.shape[1]
-        self._load += _split_sums(item, shares[changed], count)
-        self._load -= _split_sums(item, before[changed], count)
-        self.share[entries] = shares
+        entries, shares = entries[changed], shares[changed]
+        item, count = self.lists.item[entries], self._load.shape[1]
+        self._load += _split_sums(item, shares, count) - _split_sums(item, before[changed], count)
+        self.share[entries], self._is_held[entries] = shares, shares > 0
 
     def inside_pools(self) -> Flags:
         """[node]: its cut-off is that of the pool around it."""
@@ -149,7 +143,9 @@ class Demand:
     def _reach_further(self, agents: Ints) -> None:
         """Go down each list to the first item to which she has full access."""
         list_end = self.lists.start[1:]
-        at = self._end[agents] - 1
+        agents = agents[self._end[agents] < list_end[agents]]
+        agents = agents[self.access(self._end[agents] - 1)[0] < 1]
+        at = self._end[agents]
         while len(agents):
             look = np.minimum(
                 1 + _ENTRIES_PER_LOOK // (8 * len(agents) + 64), list_end[agents] - at

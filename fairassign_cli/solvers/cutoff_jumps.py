@@ -42,8 +42,8 @@ class _Regime:
     """The agents who are at a cut-off, each with the entries to which she has some access."""
 
     def __init__(self, demand: Demand) -> None:
-        self._demand, lists, limits = demand, demand.lists, demand.limits
-        held = demand.held_at(np.arange(limits.item_count))[0]
+        self._demand, lists = demand, demand.lists
+        held = demand.held()
         self.agents = np.flatnonzero(np.bincount(lists.owner[held[demand.access(held)[1] > 0]]))
         entries = ranges(lists.start[self.agents], lists.length[self.agents])
         access, speed = demand.access(entries)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Ints, Numbers
+from fairassign_cli.model.arrays import Ints, Numbers, sum_by
 from fairassign_cli.solvers.cutoff_demand import Demand, careful_sums, quotient
 
 
@@ -14,19 +14,35 @@ def reject_excess(demand: Demand) -> None:
         if not len(over := np.flatnonzero(excess > demand.tolerance)):
             continue
         nodes, excess = level[over], excess[over]
-        if limits.pools:
-            inside = [limits.members[node] for node in nodes.tolist()]
-            entries, place = demand.held_at(np.concatenate(inside))
-            row = np.repeat(np.arange(len(nodes)), [len(items) for items in inside])[place]
-        else:
-            entries, row = demand.held_at(nodes)
-        before = demand.share[entries]
-        _lower_to_step(demand, nodes, excess, entries, row)
+        entries, row = _held_in(demand, nodes)
+        speed = demand.access(entries)[1]
+        before, item = demand.share[entries], demand.lists.item[entries]
+        # Late in the run few cut-offs leave their step, and only shares that grow in it change.
+        is_marginal = (speed > 0) & (demand.step[item] == demand.step[nodes][row])
+        in_step = np.minimum(before, speed * (1 - demand.back[item]))[is_marginal]
+        is_far = excess > sum_by(row[is_marginal], in_step, len(nodes))
+        far = np.flatnonzero(is_far[row])
+        far_row = (is_far.cumsum() - 1)[row[far]]
+        _lower_to_step(demand, nodes[is_far], excess[is_far], entries[far], far_row)
+        is_marginal[far] = True
+        entries, row, before = entries[is_marginal], row[is_marginal], before[is_marginal]
         _lower_within_step(demand, nodes, entries, row)
         rejected.append(demand.lists.owner[entries[demand.share[entries] != before]])
     is_rejected = np.zeros(len(demand.lists.length), dtype=bool)
     is_rejected[np.concatenate(rejected)] = True
     demand.update(np.flatnonzero(is_rejected))
+
+
+def _held_in(demand: Demand, nodes: Ints) -> tuple[Ints, Ints]:
+    """The entries with a share in one of these nodes, which are disjoint, and which one it is."""
+    limits, held = demand.limits, demand.held()
+    row = np.full(len(limits.seats), -1)
+    row[nodes] = np.arange(len(nodes))
+    for inner in reversed(limits.by_depth if limits.pools else []):
+        row[inner] = np.maximum(row[inner], row[limits.parent[inner]])
+    row = row[demand.lists.item[held]]
+    inside = np.flatnonzero(row >= 0)
+    return held[inside], row[inside]
 
 
 def _lower_to_step(demand: Demand, nodes: Ints, excess: Numbers, entries: Ints, row: Ints) -> None:
@@ -68,9 +84,9 @@ def _lower_within_step(demand: Demand, nodes: Ints, entries: Ints, row: Ints) ->
         demand.set_shares(entries, access - demand.floor[entries])
         excess = demand.excess()[nodes]
         is_over = excess > demand.tolerance
-        kept = np.flatnonzero(is_over[row] & (demand.share[entries] > 0))
-        if not len(kept):
+        if not is_over.any():
             return
+        kept = np.flatnonzero(is_over[row] & (demand.share[entries] > 0))
         entries, row, speed = entries[kept], row[kept], speed[kept]
         back, limit = demand.back[nodes], np.ones(len(nodes), dtype=demand.number)
         if demand.limits.pools:

@@ -22,13 +22,14 @@ from fairassign_cli.model.results import outcome_type
 from fairassign_cli.model.rules import ItemTiers
 
 _CELLS_PER_BATCH = 2**18
+_ENTRIES_PER_LOOK = 2**11  # when agents go further down their lists; it affects only the speed
 
 
 def defer_acceptance(market: Market, tiers: ItemTiers, orders: Ints) -> Ints:
     """[order, agent]: what she gets when that order breaks the ties."""
     choosers = _Choosers(market, tiers)
     outcomes = np.empty(orders.shape, dtype=outcome_type(market))
-    if not choosers.have_ties():
+    if not choosers.have_ties:
         outcomes[:] = _Proposals(choosers, orders[:1]).run()
         return outcomes
     cells = orders.shape[1] + int(choosers.seats.sum()) + market.nothing
@@ -41,7 +42,7 @@ def defer_acceptance(market: Market, tiers: ItemTiers, orders: Ints) -> Ints:
 def outcome_without_ties(market: Market, tiers: ItemTiers) -> Ints | None:
     """[agent]: what she gets in every order, if no tier holds two applicants."""
     choosers = _Choosers(market, tiers)
-    if choosers.have_ties():
+    if choosers.have_ties:
         return None
     return _Proposals(choosers, np.arange(len(market.agents))[None]).run()[0]
 
@@ -57,8 +58,19 @@ class _Choosers:
         # The tiers of all choosers are numbered in one run.
         self.first_tier = offsets(tiers.last_tier + 1)
         self.chooser_of_tier = np.repeat(np.arange(nodes), tiers.last_tier + 1)
-        self.tier = self.first_tier[chooser] + tiers.of(lists.owner, lists.item)
-        self.chooser, self.lists = chooser, lists
+        tier = self.first_tier[chooser] + tiers.of(lists.owner, lists.item)
+        someone = np.empty(self.first_tier[-1], dtype=np.int64)
+        someone[tier] = lists.owner
+        self.have_ties = bool((someone[tier] != lists.owner).any())
+        # Every list ends in `nothing`, whose chooser is one past the nodes and hears everyone.
+        self.first_entry = lists.start[:-1] + np.arange(len(market.agents))
+        self.longest_list = int(lists.length.max()) + 1
+        ends = np.zeros((3, len(chooser) + len(market.agents)), dtype=np.int64)
+        self.item, self.chooser, self.tier = ends
+        self.item += market.nothing
+        self.chooser += nodes
+        listed = np.arange(len(chooser)) + lists.owner
+        self.item[listed], self.chooser[listed], self.tier[listed] = lists.item, chooser, tier
         # For each depth, the deepest first, [item]: the node at that depth around it, or -1.
         self.inner_nodes = []
         for level in self.limits.by_depth if self.limits.pools else ():
@@ -66,11 +78,6 @@ class _Choosers:
             for node in level.tolist():
                 around[self.limits.members[node]] = node
             self.inner_nodes.append(around)
-
-    def have_ties(self) -> bool:
-        someone = np.empty(self.first_tier[-1], dtype=np.int64)
-        someone[self.tier] = self.lists.owner
-        return bool((someone[self.tier] != self.lists.owner).any())
 
 
 class _Proposals:
@@ -81,40 +88,42 @@ class _Proposals:
 
     def __init__(self, choosers: _Choosers, orders: Ints) -> None:
         self._choosers, (count, agents) = choosers, orders.shape
-        self._agents, self._nodes = agents, len(choosers.seats)
+        self._agents, self._nodes = agents, len(choosers.seats) + 1
         self._tiers = int(choosers.first_tier[-1])
         self._orders, self._position = orders.ravel(), inverse(orders).ravel()
-        self._seats = np.tile(choosers.seats, count)
+        self._seats = np.tile(np.append(choosers.seats, 0), count)
         self._row_start = offsets(self._seats)
         self._held = np.empty(self._row_start[-1], dtype=np.int64)
         self._count = np.zeros(len(self._seats), dtype=np.int64)
         self._bar = np.where(self._seats > 0, np.iinfo(np.int64).max, 0)  # a key must be lower
-        self._entry = np.tile(choosers.lists.start[:-1], count)  # [order and agent]
+        self._bar[self._nodes - 1 :: self._nodes] = np.iinfo(np.int64).max
+        self._entry = np.tile(choosers.first_entry, count)  # [order and agent]
 
     def run(self) -> Ints:
-        lists, free = self._choosers.lists, np.arange(len(self._entry))
+        free = np.arange(len(self._entry))
         while len(keys := self._propose(free)):
             free = self._choose(keys)
             self._entry[free] += 1
-        entry = self._entry.reshape(-1, self._agents)
-        nothing = self._choosers.limits.item_count
-        return np.where(entry < lists.start[1:], np.append(lists.item, nothing)[entry], nothing)
+        return self._choosers.item[self._entry].reshape(-1, self._agents)
 
     def _propose(self, free: Ints) -> Ints:
         """The keys of each free agent at her next choice that would not reject her outright."""
-        choosers, found = self._choosers, [free[:0]]
-        while len(free):
-            order, agent = np.divmod(free, self._agents)
-            entry = self._entry[free]
-            left = entry < choosers.lists.start[agent + 1]
-            free, order, entry = free[left], order[left], entry[left]
-            keys = (order * self._tiers + choosers.tier[entry]) * self._agents
-            keys += self._position[free]
-            is_heard = keys < self._bar[order * self._nodes + choosers.chooser[entry]]
-            found.append(keys[is_heard])
-            free = free[~is_heard]
-            self._entry[free] += 1
-        return np.concatenate(found)
+        choosers, order = self._choosers, free // self._agents
+        base = (order * (self._tiers * self._agents) + self._position[free])[:, None]
+        rows, entry = order[:, None] * self._nodes, self._entry[free]
+        looking = np.arange(len(free))
+        while len(looking):
+            look = min(choosers.longest_list, 1 + _ENTRIES_PER_LOOK // len(looking))
+            seen = entry[looking, None] + np.arange(look)
+            keys = choosers.tier.take(seen, mode="clip") * self._agents + base[looking]
+            is_heard = keys < self._bar[choosers.chooser.take(seen, mode="clip") + rows[looking]]
+            if look > 1:
+                entry[looking] += is_heard.argmax(axis=1)
+            looking = looking[~is_heard.any(axis=1)]
+            entry[looking] += look
+        self._entry[free] = entry
+        keys = choosers.tier[entry] * self._agents + base[:, 0]
+        return keys[choosers.chooser[entry] < self._nodes - 1]
 
     def _row(self, keys: Ints) -> Ints:
         order, tier = np.divmod(keys // self._agents, self._tiers)
@@ -131,7 +140,7 @@ class _Proposals:
         first = np.flatnonzero(run_starts(row))
         rows = row[first]
         start, seats = self._row_start[rows], self._seats[rows]
-        sizes = self._count[rows] + np.diff(first, append=len(keys))
+        sizes = self._count[rows] + np.append(first[1:], len(keys)) - first
         keys = np.concatenate((self._held[ranges(start, self._count[rows])], keys))
         keys.sort(kind="stable")  # which merges the two sorted runs
         rejected = []
@@ -151,7 +160,7 @@ class _Proposals:
     def _over_inner_seats(self, keys: Ints, around: Ints) -> Flags:
         """[key]: better keys fill the node, of those inside a pool, that her item lies in."""
         proposer = self._proposer(keys)
-        node = around[self._choosers.lists.item[self._entry[proposer]]]
+        node = around[self._choosers.item[self._entry[proposer]]]
         group = proposer // self._agents * (self._nodes + 1) + node
         by_group = np.argsort(group, kind="stable")
         places = np.arange(len(keys))
