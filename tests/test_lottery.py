@@ -121,8 +121,9 @@ def test_infeasible_odds_are_refused():
             operation(market, odds)
 
 
-def test_a_lottery_that_is_too_long_points_to_draw():
-    market = fa.load(synthetic_instance(Recipe(agents=8000, items=100, popularity=1)))
+def test_a_lottery_that_is_too_long_points_to_draw(monkeypatch):
+    monkeypatch.setattr("fairassign_cli.lottery.decomposition.MOST_CELLS", 2000)
+    market = fa.load(synthetic_instance(Recipe(agents=200, items=20, popularity=1)))
     with pytest.raises(fa.InputError, match="fairassign draw"):
         fa.decompose(market, fa.solve(market, "ps"))
 

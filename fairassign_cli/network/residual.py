@@ -29,7 +29,12 @@ class Residual(ABC, Generic[Movers]):
         self.bit = [1 << node for node in range(len(tree))]
         self.exits = [0] * len(tree)
         self.reached = 0  # by the last search that failed; no arc leaves these nodes
-        self._root, self._below_root = tree.root, 0  # the root's children that have room
+        self._root = tree.root
+        self._spare = self.bit[tree.root]  # the nodes with room all the way up to the root
+        self._children: list[list[int]] = [[] for _ in self.parent]
+        for node, parent in enumerate(self.parent):
+            if parent >= 0:
+                self._children[parent].append(node)
         for node in range(len(tree)):
             self.mark(node)
 
@@ -48,10 +53,16 @@ class Residual(ABC, Generic[Movers]):
         exits, own, above, load = self.exits, self.bit[node], self.bit[parent], self.load[node]
         if (load < self.high[node]) != bool(exits[node] & above):
             exits[node] ^= above
-            if parent == self._root:
-                self._below_root ^= own
+            if self._spare & above:
+                self._toggle_spare(node)
         if (load > self.low[node]) != bool(exits[parent] & own):
             exits[parent] ^= own
+
+    def _toggle_spare(self, node: int) -> None:
+        self._spare ^= (own := self.bit[node])
+        for child in self._children[node]:
+            if self.exits[child] & own:
+                self._toggle_spare(child)
 
     def refresh(self, item: int) -> None:
         """Drop the item's arcs along which nobody can move any more."""
@@ -84,9 +95,16 @@ class Residual(ABC, Generic[Movers]):
 
     def _search(self, starts: int, targets: int, within: int) -> list[int]:
         """Breadth first. It notes what each node newly reached, and retraces that at the end."""
-        exits, bit = self.exits, self.bit
-        # Looking one step back from the root spares the widest level of most searches.
-        ends = targets | self._below_root & within if targets & bit[self._root] else targets
+        exits, bit, parent, root = self.exits, self.bit, self.parent, self._root
+        # The search may stop at any node from which the tree alone leads to a target: a pool above
+        # it, or through the root any spare seat. That saves the widest levels.
+        node = root if targets & bit[root] or not targets else targets.bit_length() - 1
+        descent, ends = [node], targets
+        while (above := parent[node]) >= 0 and exits[above] & bit[node] and within & bit[above]:
+            descent.append(node := above)
+            ends |= bit[node]
+        if ends & bit[root] & within:
+            ends |= self._spare
         found, frontier, following, unseen = starts & ends, starts, 0, within & ~starts
         steps: list[tuple[int, int]] = []
         while not found:
@@ -101,7 +119,11 @@ class Residual(ABC, Generic[Movers]):
                 steps.append((node, fresh))
                 found, unseen, following = fresh & ends, unseen ^ fresh, following | fresh
         node = (found & targets or found).bit_length() - 1
-        nodes = [node] if targets & bit[node] else [self._root, node]
+        nodes = [node]
+        if not targets & bit[node]:
+            while nodes[-1] not in descent:
+                nodes.append(parent[nodes[-1]])
+            nodes = descent[: descent.index(nodes[-1])] + nodes[::-1]
         for earlier, fresh in reversed(steps):
             if fresh & bit[node]:
                 nodes.append(node := earlier)

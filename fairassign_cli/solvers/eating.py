@@ -15,15 +15,15 @@ import numpy as np
 
 from fairassign_cli import progress
 from fairassign_cli.errors import InputError
-from fairassign_cli.model.arrays import Floats, Ints, Number, Numbers, exact_sum_by
+from fairassign_cli.model.arrays import Ints, Number, Numbers, exact_sum_by
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
-from fairassign_cli.model.tolerances import LAST_DIGITS, RESIDUE
-from fairassign_cli.network.even_split import even_split
+from fairassign_cli.model.tolerances import RESIDUE
 from fairassign_cli.network.permitted import Permitted, permitted
 from fairassign_cli.settings import setting
 from fairassign_cli.solvers.flow_supply import FlowSupply
 from fairassign_cli.solvers.schedule import Schedule
+from fairassign_cli.solvers.settling import settle
 from fairassign_cli.solvers.supply import Counters, Supply
 
 _MOST_EXACT_STEPS = 6_000_000  # operations on small fractions: roughly half a minute
@@ -53,41 +53,8 @@ def eat(market: Market, schedule: Schedule) -> tuple[Odds, EatingTrace]:
         # Try about as many phases at once as lie between two events.
         stride = (stride + reached - phase) / 2 if eventful else 1.5 * stride
         phase = reached
-    odds = _settled(market, network, supply, eating.claims())
+    odds = settle(market, network, supply, eating.claims())
     return odds, EatingTrace(schedule, network, supply)
-
-
-def _settled(market: Market, network: Permitted, supply: Supply, claims: Numbers) -> Odds:
-    """Split each source's claims evenly over its items.
-
-    Everyone shares her source's flow in proportion to her claim, so that equals get equal rows.
-    """
-    exact = claims.dtype == object
-    classes = np.flatnonzero(claims > (0 if exact else RESIDUE / 100))
-    tree, edges = supply.bounds, supply.edges()
-    sources = supply.source_of_class[classes]
-    used = np.flatnonzero(np.bincount(sources, minlength=len(edges)))
-    edges, row = edges.rows(used).distinct()
-    source = np.zeros(used.max(initial=0) + 1, dtype=np.int64)
-    source[used] = row
-    source = source[sources]
-    totals = exact_sum_by(source, claims[classes], len(edges))
-    portion = even_split(tree, edges, totals, market.limits.item_seats) / totals[edges.source]
-    edges, portion = edges.where(portion > 0), portion[portion > 0]
-    given, sizes = edges.out_of(source), edges.size[source]
-    shares = np.repeat(claims[classes], sizes) * portion[given]
-    shares = shares if exact else _tidied(shares)
-    held = shares != 0
-    return Odds(
-        np.repeat(network.class_owner[classes], sizes)[held], edges.node[given][held], shares[held]
-    )
-
-
-def _tidied(shares: Floats) -> Floats:
-    """Show 0.75 as that, and not as 0.7499999999999999."""
-    tidy = np.round(shares, 9)
-    shares = np.where(np.abs(shares - tidy) < LAST_DIGITS, tidy, shares)
-    return np.where(shares < RESIDUE, 0.0, np.where(shares > 1 - RESIDUE, 1.0, shares))
 
 
 class _Eating:

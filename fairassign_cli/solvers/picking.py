@@ -6,16 +6,13 @@ the others takes the emptiest item of her class that leaves everyone her class: 
 least share of its seats taken so far, and of equals the first by name. No search decides anything.
 """
 
-import numpy as np
 
-from fairassign_cli import progress
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import outcome_type
 from fairassign_cli.network.permitted import permitted
 from fairassign_cli.solvers.counted_picking import pick_by_counting
 from fairassign_cli.solvers.deferred import defer_acceptance
-from fairassign_cli.solvers.seated_picking import seated_picker
+from fairassign_cli.solvers.seated_picking import pick_by_seating
 
 
 def pick_in_turn(market: Market, orders: Ints) -> Ints:
@@ -23,11 +20,5 @@ def pick_in_turn(market: Market, orders: Ints) -> Ints:
     if market.rules.prefers:
         return defer_acceptance(market, market.rules.prefers, orders)
     network = permitted(market)
-    if network.is_laminar:
-        return pick_by_counting(market, network, orders)
-    outcomes = np.empty(orders.shape, dtype=outcome_type(market))
-    pick = seated_picker(network, market.limits.item_seats)
-    for index, order in enumerate(orders):
-        progress.report("Picking in turn", index / len(orders))
-        outcomes[index] = pick(order.tolist())
-    return outcomes
+    pick = pick_by_counting if network.is_laminar else pick_by_seating
+    return pick(market, network, orders)

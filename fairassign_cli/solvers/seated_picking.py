@@ -4,42 +4,50 @@ One permitted assignment is kept throughout. An agent can have an item exactly w
 path leads from it back to where she is, and taking it narrows her options for good.
 """
 
-from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
 
+from fairassign_cli import progress
 from fairassign_cli.model.arrays import Ints
-from fairassign_cli.network.bits import members
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.results import outcome_type
+from fairassign_cli.network.bits import bits_of, members
 from fairassign_cli.network.permitted import Permitted
 from fairassign_cli.network.seating import Seating
 
 
-def seated_picker(network: Permitted, seats: Ints) -> Callable[[list[int]], list[int]]:
-    """A function from an order to [agent]: her item, or `nothing`."""
-    nothing, root, start = (
-        network.nothing,
-        network.tree.root,
-        Seating(network.tree, len(network.outcome)),
-    )
-    usable = sum(start.bit[item] for item in np.flatnonzero(network.usable).tolist())
+def pick_by_seating(market: Market, network: Permitted, orders: Ints) -> Ints:
+    """[order, agent]: her item, or `nothing`."""
+    nothing, seats = market.nothing, market.limits.item_seats.tolist()
+    usable = bits_of(network.usable)
     sets = [options & usable for options in network.sets.bit_sets()]
     of_class = list(map(sets.__getitem__, network.set_of_class.tolist()))
     lists = [list(filter(None, of_class[a:b])) for a, b in pairwise(network.first_class.tolist())]
-    reservations, hers = network.reservations
-    reserved = reservations.bit_sets()
-    for agent in np.flatnonzero(hers >= 0).tolist():
-        start.put(agent, int(network.outcome[agent]), reserved[hers[agent]])
-        lists[agent] += [start.bit[nothing]] * bool(network.may_stay_out[agent])
+    for agent in np.flatnonzero(network.is_bound & network.may_stay_out).tolist():
+        lists[agent].append(1 << nothing)
     tied = {options: sorted(members(options)) for options in sets if options.bit_count() > 1}
-    seat_counts = seats.tolist()
 
-    def pick(order: list[int]) -> list[int]:
+    outcomes = np.empty(orders.shape, dtype=outcome_type(market))
+    start = _before_anyone_picks(network, network.outcome)
+    for index, order in enumerate(orders):
+        progress.report("Picking in turn", index / len(orders))
         picking = _Picking(start.copy())
-        picking.choose_items(picking.choose_classes(order, lists), tied, seat_counts)
-        return [nothing if item == root else item for item in picking.seating.place]
+        picking.choose_items(picking.choose_classes(order.tolist(), lists), tied, seats)
+        outcomes[index] = np.minimum(picking.seating.place, nothing)
+        if not index:  # orders end alike, so from here fewer people have to move
+            start = _before_anyone_picks(network, outcomes[0])
+    return outcomes
 
-    return pick
+
+def _before_anyone_picks(network: Permitted, outcome: Ints) -> Seating:
+    """Those who limit the others stand as in a permitted outcome. The rest have no seat yet."""
+    seating = Seating(network.tree, len(outcome))
+    reservations, hers = network.reservations
+    reserved, bound = reservations.bit_sets(), np.flatnonzero(hers >= 0)
+    for agent, item, own in np.column_stack((bound, outcome[bound], hers[bound])).tolist():
+        seating.put(agent, item, reserved[own])
+    return seating
 
 
 class _Picking:
