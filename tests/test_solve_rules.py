@@ -229,3 +229,20 @@ def test_a_large_lottery_with_two_terms_is_listed():
     market = fa.load({"items": {"x": 5050}, "agents": {f"p{n}": ["x"] for n in range(10_100)}})
     terms = fa.decompose(market, fa.solve(market, "ps")).to_dict()["lottery"]
     assert [term["weight"] for term in terms] == [0.5, 0.5]
+
+
+def test_a_crowded_last_class_stays_sparse_even_and_equal_for_equals(monkeypatch):
+    monkeypatch.setattr("fairassign_cli.solvers.settling._MOST_SHARED_CELLS", 10)
+    chance, items = random.Random(1), {f"i{n}": 1 if n < 8 else 7 + n % 3 for n in range(24)}
+    lists = [[f"i{n}" for n in chance.sample(range(8), 2)] for _ in range(100)]
+    agents = {str(number): hers for number, hers in enumerate(lists)}
+    for exact in (True, False):
+        odds = solved({"items": items, "agents": agents, "unlisted": "last"}, "ps", exact)[0]
+        rows = list(odds.values())
+        assert all(sum(row.values()) == pytest.approx(1, abs=1e-12) for row in rows)
+        assert sum(map(len, rows)) < 100 * 6
+        assert all(row == rows[lists.index(hers)] for row, hers in zip(rows, lists, strict=True))
+        spare = {item: seats for item, seats in items.items() if seats > 1}
+        for item, seats in spare.items():
+            filled = float(sum(row.get(item, 0) for row in rows))
+            assert filled == pytest.approx(92 * seats / sum(spare.values()), abs=1e-11)

@@ -15,7 +15,7 @@ from fairassign_cli.model.arrays import Ints, dense_ranks, sum_by
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Lottery, Odds, outcome_type
 from fairassign_cli.network.graph import Tree
-from fairassign_cli.network.seating import Seating
+from fairassign_cli.network.matching import Matching
 
 MOST_CELLS = 10_000_000  # terms × agents
 _FLOAT_REST = 2**31  # in floats, stop once all but this part of the weight (5e-10) is placed
@@ -37,40 +37,35 @@ def decompose(market: Market, odds: Odds) -> Lottery:
     owner, node, value = _fractional_cells(Tree.of(market), whole, agents)
     unsure = np.unique(owner[owner < agents])
     row, column = dense_ranks(owner), dense_ranks(node)
-    keys, rows = row << 32 | column, np.arange(row.max(initial=-1) + 1)
-    room = (sum_by(column, value, column.max(initial=-1) + 2) // unit).astype(np.int64)
-    sink = len(room) - 1
-    seating = Seating(Tree(np.append(np.full(sink, sink), -1), 0 * room, room, sink), len(rows))
-    options, bit, place = [0] * len(rows), seating.bit, seating.place
+    room = sum_by(column, value, column.max(initial=0) + 1) // unit
+    matching = Matching(row.max(initial=-1) + 1, room.tolist())
 
     def allow_between(low: int, high: int) -> None:
         cells = np.flatnonzero((low <= value) & (value < high))
-        for one, at in zip(row[cells].tolist(), column[cells].tolist(), strict=True):
-            options[one] |= bit[at]
-            if place[one] != sink:
-                seating.set_options(one, options[one])
-        progress.report("Decomposing", np.count_nonzero(value == 0) / len(value))
+        cells = cells[np.argsort(-value[cells], kind="stable")]
+        for cell in np.column_stack((cells, row[cells], column[cells])).tolist():
+            matching.allow(*cell)
+        progress.report("Decomposing", 1 - high.bit_length() / unit.bit_length())
 
     rest = bar = unit
-    unplaced, weights, outcomes = rows.tolist(), list[int](), []
+    unplaced, weights, outcomes = list(range(len(matching.entries))), list[int](), []
     while rest > (0 if odds.is_exact else unit // _FLOAT_REST):
         for one in unplaced:
-            while not seating.move(one, options[one]):
+            while not matching.place(one):
                 assert bar > 1, "balanced odds always hold an assignment"
-                bar, higher = max(1, bar * 15 // 16), bar
+                bar, higher = max(1, bar * 63 // 64), bar
                 allow_between(bar, higher)
-        cells = np.searchsorted(keys, rows << 32 | np.array(place, dtype=np.int64))
-        weight = int(value[cells].min(initial=rest))
-        value[cells] = held = value[cells] - weight
+        held = value.take(matching.entries)
+        weight = int(held.min(initial=rest))
+        value[matching.entries] = held = held - weight
         rest -= weight
         weights.append(weight)
-        outcome[unsure] = node[cells[: len(unsure)]]
+        outcome[unsure] = node.take(matching.entries[: len(unsure)])
         outcomes.append(outcome.copy())
         require_listable(len(weights), agents)
         unplaced = np.flatnonzero(held < bar).tolist()
         for one in unplaced:
-            options[one] ^= bit[place[one]]
-            seating.remove(one)
+            matching.withdraw(one)
     return Lottery(tuple(weights), np.array(outcomes), odds.is_exact, odds.origin).merged()
 
 

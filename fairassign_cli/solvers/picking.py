@@ -6,7 +6,6 @@ the others takes the emptiest item of her class that leaves everyone her class: 
 least share of its seats taken so far, and of equals the first by name. No search decides anything.
 """
 
-
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
 from fairassign_cli.network.permitted import permitted

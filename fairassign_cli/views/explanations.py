@@ -119,11 +119,14 @@ class ExplanationView:
         def names(rule: str) -> list[str]:
             return [one.name for one in choice.obstacles if one.rule == rule and one.name]
 
+        market = self.market
+        owed = ["who hold a seat"] * bool(market.is_holder.any())
+        owed += [f"whom {self._goals()} must place"] * bool(market.rules.goals)
         causes = {
             "seats": "seats were gone",
             "closed": "an item is closed",
             "pool": f"the places of {joined(names('pool'))} were gone",
-            "kept": "places were kept for people who must get one",
+            "kept": f"places were kept for people {joined(owed, 'or')}",
             "minimum": f"the minimum of {joined(names('minimum')) or 'an item'} had to be met",
             "goals": f"{self._goals()} had to be met",
         }
