@@ -1,12 +1,18 @@
 """The odds under audit, in the numbers that the checks compare."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from math import inf
+from typing import Any, TypeVar
 
 import numpy as np
 
+from fairassign_cli.fairness.goals import stages_of
+from fairassign_cli.fairness.region import Region
 from fairassign_cli.model.arrays import (
+    Flags,
     Floats,
     Ints,
     Number,
@@ -21,10 +27,14 @@ from fairassign_cli.model.arrays import (
     running,
     sum_by,
 )
+from fairassign_cli.model.limits import Limits
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Lottery, Submission, class_totals
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.priority.priority import Priority
+
+T = TypeVar("T")
+_COARSE = 2.0**26  # adding this and taking it away leaves a multiple of 2**-26
 
 
 class OutOfWork(Exception):
@@ -39,6 +49,12 @@ class Budget:
     """
 
     left: float
+    limits_checking: bool = True
+
+    @property
+    def for_checking(self) -> "Budget":
+        """For going once through the terms of a given lottery, which needs no search."""
+        return self if self.limits_checking else Budget(inf)
 
     def spend(self, steps: float) -> None:
         if steps > self.left:
@@ -57,10 +73,42 @@ def low_ends(shares: Floats, tolerance: float) -> Floats:
     return np.where(shares == 1, 1, lowered)
 
 
+@dataclass(frozen=True, eq=False)
+class Holdings:
+    """Who can get which item, or nothing. Sorted by term, agent and level."""
+
+    term: Ints
+    agent: Ints
+    item: Ints
+    level: Ints
+
+    @classmethod
+    def in_terms(cls, market: Market, outcomes: Ints) -> "Holdings":
+        term, agent = np.divmod(np.arange(outcomes.size), outcomes.shape[1])
+        item = outcomes.ravel().astype(np.int64)
+        return cls(term, agent, item, market.level_of(agent, item))
+
+    def where(self, kept: Flags) -> "Holdings":
+        return Holdings(self.term[kept], self.agent[kept], self.item[kept], self.level[kept])
+
+
+@dataclass(frozen=True, eq=False)
+class Prefixes:
+    """Each agent's classes up to a level, with a number for each. Sorted by agent and level."""
+
+    agent: Ints
+    level: Ints
+    own: Numbers  # in the case's units
+
+    def where(self, kept: Flags | Ints) -> "Prefixes":
+        return Prefixes(self.agent[kept], self.level[kept], self.own[kept])
+
+
 class Case:
     """Exact odds become integers over `unit`. Floats get `low` and `high` ends, `tolerance` away.
 
-    A check fails only if it fails wherever between its ends each probability lies.
+    A check fails only if it fails wherever between its ends each probability lies. `market` is the
+    given one with the optional items closed that nobody has odds for.
     """
 
     def __init__(
@@ -70,6 +118,7 @@ class Case:
         priority: Priority,
         tolerance: float | None,
         at_hand: Lottery | None = None,
+        picked_in: Ints | None = None,
     ) -> None:
         odds = submission.odds
         if tolerance is None:
@@ -81,16 +130,38 @@ class Case:
         self.market, self.priority, self.submission = market, priority, submission
         self.odds, self.tolerance, self.exact = odds, tolerance, not tolerance
         self.at_hand = at_hand  # a lottery that the caller believes to have these odds
+        self.picked_in = picked_in  # [term, position]: the orders that it believes gave it
+        self._known: dict[Hashable, Any] = {}
         self.unit: int = 1
         self.value = self.low = self.high = odds.share
         if self.exact:
             numerators, self.unit = over_one_denominator(odds.share)
             largest = max([self.unit, *map(abs, numerators)])
-            room = len(numerators) + len(market.agents) + int(market.limits.item_seats.max())
+            room = len(numerators) + len(market.agents) + int(market.stated.limits.seats.max())
             self.value = self.low = self.high = integers(numerators, largest * room)
         else:
             self.low = low_ends(odds.share, tolerance)
             self.high = np.where(odds.share == 1, 1, odds.share + tolerance)
+        if market.rules.optional:
+            self.market = market.closing_unused(odds.item[self.low > 0])
+
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """For what several checks need."""
+        if key not in self._known:
+            self._known[key] = compute()
+        found: T = self._known[key]
+        return found
+
+    @cached_property
+    def region(self) -> Region:
+        stages = stages_of(self.market)
+        return stages[-1].region if stages else Region.of(self.market)
+
+    def permits(self, outcomes: Ints) -> Flags:
+        """[term]: it keeps every rule, the goals too."""
+        if self.market.rules.goals:
+            return self.region.holds(self.market, outcomes)
+        return self.market.permits(outcomes)
 
     def number(self, value: Number) -> Number:
         """A value in `unit`s as the probability that it stands for."""
@@ -101,10 +172,6 @@ class Case:
 
     def floats(self, values: Numbers) -> Floats:
         return quotients(values, self.unit, exact=False)
-
-    @cached_property
-    def seats(self) -> Numbers:
-        return self.market.limits.item_seats.astype(self.value.dtype) * self.unit
 
     @cached_property
     def level(self) -> Ints:
@@ -119,8 +186,30 @@ class Case:
     def agent_totals(self, values: Numbers) -> Numbers:
         return sum_by(self.odds.agent, values, len(self.market.agents))
 
-    def item_totals(self, values: Numbers) -> Numbers:
-        return sum_by(self.odds.item, values, len(self.market.items))
+    def surplus(self, values: Numbers, people: Ints | int = 0) -> Numbers:
+        """[node]: its total, less a whole number of people.
+
+        Adding a million floats one by one would lose more than the tolerance. So each is split
+        into a coarse part, whose sums are exact, and a rest that is too small to drift.
+        """
+
+        def totals(of: Numbers) -> Numbers:
+            return self.market.limits.totals(sum_by(self.odds.item, of, self.market.nothing))
+
+        if self.exact:
+            return totals(values) - np.asarray(people).astype(values.dtype) * self.unit
+        coarse = values + _COARSE - _COARSE
+        return (totals(coarse) - people) + totals(values - coarse)
+
+    def can_rise(self, limits: Limits) -> Flags:
+        """[node]: it has a seat to spare."""
+        return self.surplus(self.high, limits.seats) < 0
+
+    def can_fall(self, limits: Limits) -> Flags:
+        """[node]: no minimum keeps it from losing someone."""
+        if not limits.minimum.any():
+            return limits.minimum == 0
+        return (limits.minimum == 0) | (self.surplus(self.low, limits.minimum) > 0)
 
     @cached_property
     def unassigned(self) -> Numbers:
@@ -128,9 +217,24 @@ class Case:
         return np.maximum(self.unit - self.agent_totals(self.high), 0)
 
     @cached_property
+    def held(self) -> Holdings:
+        """What each agent surely has a chance of, as one term."""
+        some, left_out = self.low > 0, np.flatnonzero(self.unassigned > 0)
+        agent = np.concatenate((self.odds.agent[some], left_out))
+        item = np.concatenate((self.odds.item[some], np.full_like(left_out, self.market.nothing)))
+        level = np.concatenate((self.level[some], self.market.nothing_level[left_out]))
+        order = np.argsort(agent << 32 | level, kind="stable")
+        return Holdings(np.zeros_like(agent), agent[order], item[order], level[order])
+
+    @cached_property
+    def held_start(self) -> Ints:
+        """[agent]: her first of `held`, with one more at the end."""
+        return offsets(np.bincount(self.held.agent, minlength=len(self.market.agents)))
+
+    @cached_property
     def worst_level(self) -> Ints:
         """[agent]: the level of the worst that she can get."""
-        worst = np.where(self.unassigned > 0, self.market.preferences.class_count, 0)
+        worst = np.where(self.unassigned > 0, self.market.nothing_level, 0)
         np.maximum.at(worst, self.odds.agent[self.low > 0], self.level[self.low > 0])
         return worst
 
@@ -140,12 +244,31 @@ class Case:
         totals = class_totals(self.market, replace(self.odds, share=self.high))
         return running(np.add, totals, self.market.preferences.first_class)
 
-    def held_of(self, values: Numbers, holders: Ints, agents: Ints, levels: Ints) -> Numbers:
-        """How much each holder has of each agent's classes up to each level."""
+    @cached_property
+    def prefixes(self) -> Prefixes:
+        """`prefix_high` with the prefixes that end in a last class, which hold all that she has."""
+        lists = self.market.preferences
+        level = np.arange(len(lists.class_owner)) - lists.first_class[lists.class_owner]
+        if not len(who := np.flatnonzero(self.market.has_last_class)):
+            return Prefixes(lists.class_owner, level, self.prefix_high)
+        places = lists.first_class[who + 1]
+        return Prefixes(
+            np.insert(lists.class_owner, places, who),
+            np.insert(level, places, lists.class_count[who]),
+            np.insert(self.prefix_high, places, self.agent_totals(self.high)[who]),
+        )
+
+    def holdings_in(self, holders: Ints, agents: Ints, levels: Ints) -> tuple[Ints, Ints]:
+        """What each holder has of each agent's classes up to each level: pairs and holdings."""
         sizes = self.start[holders + 1] - self.start[holders]
         holdings, pair = ranges(self.start[holders], sizes), row_numbers(sizes)
         inside = self.market.level_of(agents[pair], self.odds.item[holdings]) <= levels[pair]
-        return sum_by(pair[inside], values[holdings[inside]], len(holders))
+        return pair[inside], holdings[inside]
+
+    def held_of(self, values: Numbers, holders: Ints, agents: Ints, levels: Ints) -> Numbers:
+        """How much `holdings_in` comes to for each pair."""
+        pair, holdings = self.holdings_in(holders, agents, levels)
+        return sum_by(pair, values[holdings], len(holders))
 
     def prefix_share(self, holder: int, agent: int, level: int) -> Number:
         """`held_of` for one witness."""

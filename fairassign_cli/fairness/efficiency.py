@@ -1,9 +1,13 @@
 """oe: no other odds are as good for everyone and better for someone. Also for whole assignments."""
 
+from typing import Final
+
 import numpy as np
 
-from fairassign_cli.fairness.case import Budget, Case
-from fairassign_cli.fairness.trades import Holdings, Trades
+from fairassign_cli import progress
+from fairassign_cli.fairness.case import Budget, Case, Holdings
+from fairassign_cli.fairness.region import can_fall
+from fairassign_cli.fairness.trades import Trades
 from fairassign_cli.fairness.verdict import (
     MOST_WITNESSES,
     Improvement,
@@ -16,34 +20,36 @@ from fairassign_cli.model.arrays import Flags, Ints, Number, even_batches
 from fairassign_cli.model.market import Market
 
 _CANDIDATES = 20  # how many improvements are traced to choose the largest few
+_CYCLE: Final = "cycle"
+_CHAIN: Final = "wasted-seat"
 
 
 def check_oe(case: Case, _: Budget) -> Verdict:
-    """It fails for the agents who could gain."""
-    market, odds = case.market, case.odds
-    class_count = market.preferences.class_count
-    listed = np.flatnonzero((case.low > 0) & (case.level < class_count[odds.agent]))
-    left_out = np.flatnonzero(case.unassigned > 0)
-    agent = np.concatenate((odds.agent[listed], left_out))
-    order = np.argsort(agent, kind="stable")
-    held = Holdings(
-        term=np.zeros_like(agent),
-        agent=agent[order],
-        item=np.concatenate((odds.item[listed], np.full_like(left_out, market.nothing)))[order],
-        level=np.concatenate((case.level[listed], class_count[left_out]))[order],
-    )
-    trades = Trades(market, held, (case.item_totals(case.high) < case.seats)[None, :])
+    """Ordinal efficiency: no other permitted odds give every agent at least as much of each of her
+    prefixes, and some agent more.
+
+    Definition 3 of Shen, Wang, Zhu, Fain and Munagala, "Fairness in the assignment problem with
+    uncertain priorities", who take it from Bogomolnaia and Moulin. It fails for the agents who
+    could gain: by giving up an item that they did not list, or in a cycle of trades.
+    """
+    return case.once(_improvements, lambda: _improvements(case))
+
+
+def _improvements(case: Case) -> Verdict:
+    market, limits = case.market, case.region.limits
+    held = case.held.where(case.held.level <= market.nothing_level[case.held.agent])
+    rises, falls = case.can_rise(limits)[None], case.can_fall(limits)[None]
+    trades = Trades(market, case.region, held, rises, falls)
     gainers = trades.agent[trades.gainers]
 
     misplaced, found = unlisted_holdings(case)
     traced: dict[frozenset[Move], Improvement] = {}
     worst_first = np.argsort(-case.worst_level[gainers], kind="stable")
     for index in worst_first[:_CANDIDATES].tolist():
-        moves, is_chain = trades.improvement(index)
-        improvement = Improvement(
-            "wasted-seat" if is_chain else "cycle", moves, _amount(case, moves, is_chain)
-        )
-        traced.setdefault(frozenset(moves), improvement)
+        progress.report("Tracing trades", len(traced) / _CANDIDATES)
+        moves, room = trades.improvement(index)
+        kind = _CYCLE if room is None else _CHAIN
+        traced.setdefault(frozenset(moves), Improvement(kind, moves, _amount(case, moves), room=room))
     witnesses: list[Witness] = [*sorted([*found, *traced.values()], key=lambda one: -one.amount)]
     return verdict_from(len(np.union1d(gainers, misplaced)), "agent", witnesses)
 
@@ -51,7 +57,7 @@ def check_oe(case: Case, _: Budget) -> Verdict:
 def unlisted_holdings(case: Case) -> tuple[Ints, list[Improvement]]:
     """The agents who hold an item that they did not list, and the largest few such holdings."""
     market, odds = case.market, case.odds
-    is_unlisted = case.level > market.preferences.class_count[odds.agent]
+    is_unlisted = case.level > market.nothing_level[odds.agent]
     unlisted = np.flatnonzero((case.low > 0) & is_unlisted)
     return np.unique(odds.agent[unlisted]), [
         Improvement(
@@ -67,9 +73,12 @@ def _dropping(market: Market, agent: int, item: int) -> Move:
     return Move(int(agent), int(item), market.nothing, gains=True)
 
 
-def _amount(case: Case, moves: tuple[Move, ...], is_chain: bool) -> Number:
-    limits = []
+def _amount(case: Case, moves: tuple[Move, ...]) -> Number:
+    """The most that the moves can shift before a share runs out or a bound is met."""
+    limits, change = [], np.zeros(case.market.nothing + 1, dtype=np.int64)
     for move in moves:
+        change[move.gives] -= 1
+        change[move.gets] += 1
         hers = slice(case.start[move.agent], case.start[move.agent + 1])
         values = case.value[hers]
         gives_nothing = move.gives == case.market.nothing
@@ -78,39 +87,52 @@ def _amount(case: Case, moves: tuple[Move, ...], is_chain: bool) -> Number:
             if gives_nothing
             else values[case.odds.item[hers] == move.gives][0]
         )
-    if is_chain:
-        limits.append((case.seats - case.item_totals(case.value))[moves[-1].gets])
+    bounds = case.region.limits
+    change = bounds.totals(change[:-1])
+    over, above = case.once(
+        _amount, lambda: [case.surplus(case.value, n) for n in (bounds.seats, bounds.minimum)]
+    )
+    limits += [*-over[change > 0], *above[(change < 0) & (bounds.minimum > 0)]]
     return case.number(min(limits))
 
 
-def _trades_in(market: Market, outcomes: Ints) -> tuple[Trades, Flags]:
+def _trades_in(case: Case, outcomes: Ints) -> tuple[Trades, Flags]:
     """The graph of several whole assignments, and who holds an unlisted item in each."""
-    term, agent = np.divmod(np.arange(outcomes.size), outcomes.shape[1])
-    item = outcomes.ravel().astype(np.int64)
-    level = market.level_of(agent, item)
-    fine = level <= market.preferences.class_count[agent]
-    held = Holdings(term[fine], agent[fine], item[fine], level[fine])
-    spare = market.taken_in(outcomes) < market.limits.item_seats
-    return Trades(market, held, spare), ~fine.reshape(outcomes.shape)
+    market, limits = case.market, case.region.limits
+    held, totals = Holdings.in_terms(market, outcomes), limits.totals(market.taken_in(outcomes))
+    fine = held.level <= market.nothing_level[held.agent]
+    rises, falls = totals < limits.seats, can_fall(limits, totals)
+    return Trades(market, case.region, held.where(fine), rises, falls), ~fine.reshape(outcomes.shape)
 
 
-def inefficient(market: Market, outcomes: Ints, budget: Budget) -> Flags:
-    """[term]: some other whole assignment is as good for everyone and better for someone."""
-    size = len(market.preferences.item) + len(market.agents) + 2 * len(market.items)
-    budget.spend(len(outcomes) * size / 20_000)
+def _graph_size(case: Case) -> int:
+    market, last_items = case.market, np.count_nonzero(case.region.last_items)
+    nodes = len(market.agents) + 2 * len(market.limits.seats)
+    return len(market.preferences.item) + nodes + int(last_items)
+
+
+def steps_to_judge(case: Case, terms: int) -> float:
+    return terms * _graph_size(case) / 20_000
+
+
+def inefficient(case: Case, outcomes: Ints, budget: Budget) -> Flags:
+    """[term]: some other permitted assignment is as good for everyone and better for someone."""
+    budget.spend(steps_to_judge(case, len(outcomes)))
     result = np.zeros(len(outcomes), dtype=bool)
-    for some in even_batches(len(outcomes), size, 2**20):
-        trades, unlisted = _trades_in(market, outcomes[some])
+    for some in even_batches(len(outcomes), _graph_size(case), 2**20):
+        progress.report("Looking for trades", some.start / len(outcomes))
+        trades, unlisted = _trades_in(case, outcomes[some])
         result[some] = unlisted.any(axis=1)
         result[some][trades.term[trades.gainers]] = True
     return result
 
 
-def improvement_of(market: Market, outcome: Ints, weight: Number, term: int) -> Improvement:
+def improvement_of(case: Case, outcome: Ints, weight: Number, term: int) -> Improvement:
     """The evidence against one inefficient term."""
-    trades, unlisted = _trades_in(market, outcome[None, :])
+    trades, unlisted = _trades_in(case, outcome[None, :])
     if unlisted.any():
         agent = int(unlisted.argmax())
-        return Improvement("unlisted", (_dropping(market, agent, outcome[agent]),), weight, term)
-    moves, is_chain = trades.improvement(0)
-    return Improvement("wasted-seat" if is_chain else "cycle", moves, weight, term)
+        dropping = _dropping(case.market, agent, outcome[agent])
+        return Improvement("unlisted", (dropping,), weight, term)
+    moves, room = trades.improvement(0)
+    return Improvement(_CYCLE if room is None else _CHAIN, moves, weight, term, room)

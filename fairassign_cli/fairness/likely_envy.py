@@ -9,18 +9,37 @@ from decimal import ROUND_DOWN, Context
 
 import numpy as np
 
-from fairassign_cli.fairness.case import Budget, Case, low_ends
+from fairassign_cli import progress
+from fairassign_cli.fairness.case import Budget, Case, Prefixes, low_ends
 from fairassign_cli.fairness.efficiency import unlisted_holdings
+from fairassign_cli.fairness.exchanges import (
+    Exchanges,
+    claimable,
+    may_excuse,
+    worst_kept,
+    worst_passed_on,
+)
 from fairassign_cli.fairness.overlaps import Among, overlaps, own_prefixes, widest_per_pair
-from fairassign_cli.fairness.stochastic_envy import Findings, beyond, envy_at, largest, tally
+from fairassign_cli.fairness.stochastic_envy import (
+    Findings,
+    Sized,
+    beyond,
+    envy_at,
+    largest,
+    still_beyond,
+    tally,
+)
+from fairassign_cli.fairness.support import Requirement
 from fairassign_cli.fairness.terms import (
-    envy_in,
+    at_hand_has_the_odds,
     has_the_odds,
     some_decomposition,
     the_only_lottery,
+    wishes_in,
 )
+from fairassign_cli.fairness.turns import nobody_envies_anyone_later
 from fairassign_cli.fairness.verdict import MOST_WITNESSES, LikelyEnvy, Verdict, Witness
-from fairassign_cli.model.arrays import Ints, quotients
+from fairassign_cli.model.arrays import Flags, Floats, Ints, quotients
 from fairassign_cli.model.results import Lottery, outcome_type
 from fairassign_cli.model.tolerances import CLOSE
 from fairassign_cli.priority.orders import all_orders, order_count
@@ -51,10 +70,22 @@ class _EnvyLimits:
 
 
 def check_lef(case: Case, budget: Budget) -> Verdict:
+    """Likelihood envy-freeness: in some lottery with these odds, each agent envies each other at
+    most as often as the other is ranked before her.
+
+    Definition 6 of Shen, Wang, Zhu, Fain and Munagala, "Fairness in the assignment problem with
+    uncertain priorities". She envies if she prefers the other's item and can exchange for it.
+    """
     return _check(_EnvyLimits(case, False, budget))
 
 
 def check_one_lef(case: Case, budget: Budget) -> Verdict:
+    """1-LEF: in some lottery with these odds, nobody ever envies an agent who is ranked after her
+    for certain.
+
+    Definition 7 of Shen, Wang, Zhu, Fain and Munagala, "Fairness in the assignment problem with
+    uncertain priorities", with envy as for lef.
+    """
     if case.priority.is_never_sure:
         return Verdict("pass", "nobody comes before anybody else for certain")
     return _check(_EnvyLimits(case, True, budget))
@@ -64,13 +95,14 @@ def _check(allowed_envy: _EnvyLimits) -> Verdict:
     """The violations are ordered pairs of agents."""
     case, budget = allowed_envy.case, allowed_envy.budget
     if only := the_only_lottery(case):
-        return tally(_excess_envy(allowed_envy, only, _pairs_at_risk(allowed_envy), submitted=True))
+        at_all = _pairs_at_risk(allowed_envy, with_excused=True)
+        return tally(_excess_envy(allowed_envy, only, at_all, True), may_excuse(case.market))
     if case.at_hand and _follows_the_orders(allowed_envy, case.at_hand):
         return Verdict("pass", proof=case.at_hand)
     if (refuted := tally(_unavoidable_envy(allowed_envy))).status == "fail":
         return refuted
     at_risk = []
-    for pairs in _pairs_at_risk(allowed_envy):
+    for pairs in _pairs_at_risk(allowed_envy, with_excused=False):
         budget.spend(len(pairs[0]) / 500)
         at_risk += [pairs] if len(pairs[0]) else []
     if not at_risk:
@@ -78,7 +110,7 @@ def _check(allowed_envy: _EnvyLimits) -> Verdict:
 
     def proves(lottery: Lottery) -> bool:
         excess = _excess_envy(allowed_envy, lottery, iter(at_risk), submitted=False)
-        return not any(count for count, _ in excess) and has_the_odds(case, lottery)
+        return not any(found.count for found in excess) and has_the_odds(case, lottery)
 
     if case.at_hand and proves(own := case.at_hand.merged()):
         return Verdict("pass", proof=own)
@@ -86,7 +118,6 @@ def _check(allowed_envy: _EnvyLimits) -> Verdict:
     if first and proves(first):
         return Verdict("pass", proof=first)
 
-    from fairassign_cli.fairness.pricing import Requirement
     from fairassign_cli.fairness.search import TOO_CLOSE, Refutation, search
 
     agents, others, limits = map(np.concatenate, zip(*at_risk, strict=True))
@@ -110,10 +141,15 @@ def _check(allowed_envy: _EnvyLimits) -> Verdict:
 
 def _unavoidable_envy(allowed_envy: _EnvyLimits) -> Iterator[Findings]:
     """Whoever holds more of my prefix than I do is envied at least that much more often."""
-    case = allowed_envy.case
-    for found in overlaps(case, *own_prefixes(case), allowed_envy.among, allowed_envy.budget):
+    case, budget = allowed_envy.case, allowed_envy.budget
+    for found in overlaps(case, own_prefixes(case), allowed_envy.among, budget):
         limits = allowed_envy.limits(found.agent, found.other)
-        found = widest_per_pair(beyond(case, found, limits, allowed_envy.denominator))
+        found = beyond(case, found, limits, allowed_envy.denominator)
+        if may_excuse(case.market):
+            found = found.where(worst_kept(case, found.agent, found.other, budget) <= found.level)
+            limits = allowed_envy.limits(found.agent, found.other)
+            found = still_beyond(case, found, limits, allowed_envy.denominator, budget)
+        found = widest_per_pair(found)
         worst = largest(found.gap, found.agent, found.other)
         witnesses: list[tuple[float, Witness]] = [
             (
@@ -126,22 +162,27 @@ def _unavoidable_envy(allowed_envy: _EnvyLimits) -> Iterator[Findings]:
                 worst, allowed_envy.limits(found.agent[worst], found.other[worst]), strict=True
             )
         ]
-        yield len(found.agent), witnesses
+        yield Findings(len(found.agent), witnesses)
 
 
-def _pairs_at_risk(allowed_envy: _EnvyLimits) -> Iterator[Pairs]:
+def _pairs_at_risk(allowed_envy: _EnvyLimits, with_excused: bool) -> Iterator[Pairs]:
     """The pairs in which the other beats the agent's worst outcome more often than the limit."""
     case, lists = allowed_envy.case, allowed_envy.case.market.preferences
     misplaced = unlisted_holdings(case)[0]
     agents = np.setdiff1d(np.flatnonzero(case.worst_level), misplaced)
-    classes = lists.first_class[agents] + case.worst_level[agents] - 1
-    nothing = np.zeros(len(agents), dtype=case.value.dtype)
-    for found in overlaps(case, classes, nothing, allowed_envy.among, allowed_envy.budget):
+    nothing, budget = np.zeros(len(agents), dtype=case.value.dtype), allowed_envy.budget
+    prefixes = Prefixes(agents, case.worst_level[agents] - 1, nothing)
+    for found in overlaps(case, prefixes, allowed_envy.among, budget):
         limits = allowed_envy.limits(found.agent, found.other)
         allowed = quotients(limits, allowed_envy.denominator, exact=False) - CLOSE * case.exact
-        risky = (found.gap > allowed) & (limits < allowed_envy.denominator)
+        risky = np.flatnonzero((found.gap > allowed) & (limits < allowed_envy.denominator))
+        if may_excuse(case.market) and not with_excused:
+            pairs = found.agent[risky], found.other[risky]
+            most = claimable(case, *pairs, worst_passed_on(case, *pairs, budget) - 1, budget)
+            risky = risky[(most > 0) & (case.floats(most) >= allowed[risky])]
         yield found.agent[risky], found.other[risky], limits[risky]
-    for agent in misplaced.tolist():  # she can envy even those who get nothing
+    for done, agent in enumerate(misplaced.tolist()):  # she can envy even those who get nothing
+        progress.report("Comparing agents", done / len(misplaced))
         others = np.delete(np.arange(len(lists.length)), agent)
         allowed_envy.budget.spend(len(others) / 10_000)
         limits = allowed_envy.limits(np.full_like(others, agent), others)
@@ -152,62 +193,73 @@ def _pairs_at_risk(allowed_envy: _EnvyLimits) -> Iterator[Pairs]:
 def _excess_envy(
     allowed_envy: _EnvyLimits, lottery: Lottery, pairs: Iterator[Pairs], submitted: bool
 ) -> Iterator[Findings]:
-    """The pairs that envy too often in this lottery."""
-    case = allowed_envy.case
+    """The pairs that envy too often in this lottery, and those that only a rule excuses."""
+    case, denominator = allowed_envy.case, allowed_envy.denominator
     weights = quotients(lottery.weight_array, lottery.total, exact=False)
     # The tolerance applies to each number that was submitted: here to each weight, or to the odds.
     lowered = low_ends(weights, case.tolerance) if submitted else weights
     leeway = -CLOSE if case.exact else case.tolerance * (not submitted)
+    exchanges = Exchanges(case, lottery.outcomes)
+
+    def too_often(envy: Flags, limits: Ints) -> tuple[Ints, Floats]:
+        least = envy @ lowered
+        if submitted:  # what the other terms cannot hold falls to these
+            least = np.maximum(least, 1 - ~envy @ (weights + case.tolerance))
+        excess = least - quotients(limits, denominator, exact=False)
+        over = np.flatnonzero((excess > leeway) & envy.any(axis=1))
+        if case.exact:
+            close = over[excess[over] <= CLOSE]
+            often = (envy[close] @ lottery.weight_array).astype(object) * denominator
+            over = np.setdiff1d(over, close[often <= limits[close].astype(object) * lottery.total])
+        return over, excess
+
+    def worst(
+        batch: Pairs, envy: Flags, over: Ints, excess: Floats, unexcused: Flags | None = None
+    ) -> Sized:
+        found: list[tuple[float, Witness]] = []
+        for at in over[largest(excess[over], batch[0][over], batch[1][over])]:
+            agent, other, limit = (int(column[at]) for column in batch)
+            chance = case.ratio(lottery.weight_array[envy[at]].sum(), lottery.total)
+            witness = LikelyEnvy(agent, other, chance, case.ratio(limit, denominator))
+            if unexcused is not None:
+                term = int((envy[at] & ~unexcused[at]).argmax())
+                witness = replace(witness, excuse=exchanges.excuse(term, agent, other))
+            found.append((excess[at], witness))
+        return found
+
     for agents, others, limits in pairs:
         allowed_envy.budget.spend(len(agents) * len(weights) / 150_000)
-        for some, envy in envy_in(case.market, lottery.outcomes, agents, others):
-            least = envy @ lowered
-            if submitted:  # what the other terms cannot hold falls to these
-                least = np.maximum(least, 1 - ~envy @ (weights + case.tolerance))
-            excess = least - quotients(limits[some], allowed_envy.denominator, exact=False)
-            over = np.flatnonzero((excess > leeway) & envy.any(axis=1))
-            if case.exact:
-                close = over[excess[over] <= CLOSE]
-                often = (envy[close] @ lottery.weight_array).astype(
-                    object
-                ) * allowed_envy.denominator
-                within = often <= limits[some][close].astype(object) * lottery.total
-                over = np.setdiff1d(over, close[within])
-            witnesses: list[tuple[float, Witness]] = []
-            for at in over[largest(excess[over], agents[some][over], others[some][over])]:
-                chance = case.ratio(lottery.weight_array[envy[at]].sum(), lottery.total)
-                limit = case.ratio(limits[some][at], allowed_envy.denominator)
-                witnesses.append(
-                    (
-                        excess[at],
-                        LikelyEnvy(int(agents[some][at]), int(others[some][at]), chance, limit),
-                    )
-                )
-            yield len(over), witnesses
+        for some, wishes in wishes_in(case.market, lottery.outcomes, agents, others):
+            batch = agents[some], others[some], limits[some]
+            envy = exchanges.among(agents[some], others[some], wishes)
+            over, excess = too_often(envy, limits[some])
+            findings = Findings(len(over), worst(batch, envy, over, excess))
+            if envy is not wishes:
+                allowed_envy.budget.spend(np.count_nonzero(wishes) / 5_000)
+                wished, excess = too_often(wishes, limits[some])
+                excused = np.setdiff1d(wished, over, assume_unique=True)
+                excuses = worst(batch, wishes, excused, excess, envy)
+                findings = replace(findings, excused=len(excused), excuses=excuses)
+            yield findings
 
 
 def _follows_the_orders(allowed_envy: _EnvyLimits, lottery: Lottery) -> bool:
     """Is there a term for each of the priority's orders, in which nobody envies anyone later?
 
-    Then one agent envies another only when the other comes first. This takes no pairs.
+    Then one agent envies another only when the other comes first.
     """
-    case, market = allowed_envy.case, allowed_envy.case.market
-    if case.priority.sample or order_count(case.priority.rankings) != len(lottery.weights):
+    case, market, budget = allowed_envy.case, allowed_envy.case.market, allowed_envy.budget
+    terms = len(lottery.weights)
+    if case.priority.sample or order_count(rankings := case.priority.rankings) != terms:
         return False
-    orders, lists = all_orders(case.priority.rankings), market.preferences
-    if orders.weights != lottery.weights or len(orders.weights) > 10 * len(market.agents) ** 2:
+    if terms > 10 * len(market.agents) ** 2:
         return False  # with so few agents, going through the pairs is quicker
-    allowed_envy.budget.spend(len(orders.weights) * (0.05 + len(lists.item) / 100_000))
-    for order, outcome in zip(orders.agent, lottery.outcomes, strict=True):
-        own = lists.class_count.copy()
-        is_held = lists.item == outcome[lists.owner]
-        own[lists.owner[is_held]] = lists.level[is_held]
-        if is_held.sum() < np.count_nonzero(outcome != market.nothing):
-            return False  # someone has an unlisted item
-        position, last_holder = np.empty_like(order), np.full(market.nothing + 1, -1)
-        position[order] = np.arange(len(order))
-        np.maximum.at(last_holder, outcome, position.astype(np.int64))
-        wanted = lists.level < own[lists.owner]
-        if (last_holder[lists.item[wanted]] > position[lists.owner[wanted]]).any():
-            return False
-    return has_the_odds(case, lottery)
+    orders = case.once(all_orders, lambda: all_orders(rankings))
+    if orders.weights != lottery.weights:
+        return False
+    budget = budget.for_checking
+    budget.spend(terms * (0.05 + len(market.preferences.item) / 100_000))
+    return case.once(
+        _follows_the_orders,
+        lambda: nobody_envies_anyone_later(case, orders.agent, lottery.outcomes, budget),
+    ) and at_hand_has_the_odds(case)

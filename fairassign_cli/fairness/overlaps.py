@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
 from fairassign_cli import progress
-from fairassign_cli.fairness.case import Budget, Case
+from fairassign_cli.fairness.case import Budget, Case, Prefixes
 from fairassign_cli.model.arrays import (
     Flags,
     Floats,
@@ -22,7 +22,7 @@ from fairassign_cli.model.arrays import (
     run_starts,
     running,
 )
-from fairassign_cli.model.tolerances import CLOSE
+from fairassign_cli.model.tolerances import CLOSE, RESIDUE
 
 _BATCH = 2**21
 Among = Literal["all", "no better", "worse"]  # the holders to look at, by their mean rank
@@ -43,10 +43,8 @@ class Overlaps:
         return Overlaps(*(column[kept] for column in columns))
 
 
-def overlaps(
-    case: Case, classes: Ints, own: Numbers, among: Among, budget: Budget
-) -> Iterator[Overlaps]:
-    """Compare the prefixes that end in `classes` with `own`. An agent's come in one batch.
+def overlaps(case: Case, prefixes: Prefixes, among: Among, budget: Budget) -> Iterator[Overlaps]:
+    """Compare what others hold of the prefixes with `own`. An agent's come in one batch.
 
     In exact odds a gap within CLOSE of zero is included, for the caller to settle.
     """
@@ -55,17 +53,27 @@ def overlaps(
         mean_rank = np.zeros(count, dtype=np.int64)
     else:
         mean_rank = case.priority.ranks.mean_place[case.priority.ranks.type_of]
-    can_exceed, cost = _screen(case, classes, own, mean_rank, among == "worse")
-    kept = np.flatnonzero(can_exceed)
-    kept = kept[np.argsort(mean_rank[lists.class_owner[classes[kept]]], kind="stable")]
-    classes, own, cost = classes[kept], own[kept], cost[kept]
-    owner, own_float = lists.class_owner[classes], case.floats(own) - CLOSE * case.exact
+    is_last = prefixes.level == lists.class_count[prefixes.agent]
+    can_exceed, cost = np.empty_like(is_last), np.empty(len(is_last), dtype=np.int64)
+    for screen, these in ((_screen, ~is_last), (_screen_totals, is_last)):
+        if these.any():
+            progress.report("Comparing agents", 0)
+            screened = screen(case, prefixes.where(these), mean_rank, among == "worse")
+            can_exceed[these], cost[these] = screened
+    if not len(kept := np.flatnonzero(can_exceed)):
+        return
+    kept = kept[np.argsort(mean_rank[prefixes.agent[kept]], kind="stable")]
+    prefixes, cost = prefixes.where(kept), cost[kept]
+    owner, own = prefixes.agent, prefixes.own
+    own_float = case.floats(own) - CLOSE * case.exact
 
     by_mean = np.argsort(mean_rank, kind="stable")
     held = case.low > 0
     shares = np.maximum(case.floats(case.low[held]), 1e-300)
     where = case.odds.item[held], inverse(by_mean)[case.odds.agent[held]]
     holders = csr_array((shares, where), (len(case.market.items), count))
+    if is_last.any():
+        holders = vstack((holders, csr_array(holders.sum(axis=0)[None])), format="csr")
     first = np.append(np.flatnonzero(run_starts(owner)), len(owner))
     agent_cost = np.diff(offsets(cost)[first])
     # [agent]: how many holders stand too high to matter to her.
@@ -78,33 +86,62 @@ def overlaps(
         progress.report("Comparing agents", agents.start / len(agent_cost))
         budget.spend(agent_cost[agents].sum() / 50_000)
         some = slice(first[agents.start], first[agents.stop])
-        begin = lists.start[owner[some]]
-        sizes = lists.class_start[classes[some] + 1] - begin
-        items = lists.item[ranges(begin, sizes)]
-        prefixes = csr_array(
-            (np.ones(len(items)), items, offsets(sizes)), (len(sizes), holders.shape[0])
-        )
         skipped = out_of_reach[agents.start]
-        totals = prefixes @ holders[:, skipped:]
+        rows = _as_rows(case, owner[some], prefixes.level[some], holders.shape[0])
+        totals = rows @ holders[:, skipped:]
         gap = totals.data - np.repeat(own_float[some], np.diff(totals.indptr))
         above = np.flatnonzero(gap > 0)
         prefix = some.start + np.searchsorted(totals.indptr, above, side="right") - 1
         agent, other = owner[prefix], by_mean[skipped + totals.indices[above]]
-        level = classes[prefix] - lists.first_class[agent]
+        level = prefixes.level[prefix]
         found = Overlaps(agent, other, level, own[prefix], gap[above] - CLOSE * case.exact)
         yield found.where(agent != other)
 
 
-def _screen(
-    case: Case, classes: Ints, own: Numbers, mean_rank: Ints, strictly: bool
+def _as_rows(case: Case, agent: Ints, level: Ints, width: int) -> csr_array:
+    """[prefix, item]: 1 if it is inside.
+
+    One that ends in a last class is a further column, for everything, less what she may not take.
+    That subtraction leans to the side on which its rounding is harmless.
+    """
+    lists = case.market.preferences
+    is_last = level == lists.class_count[agent]
+    end = lists.class_start[lists.first_class[agent] + np.where(is_last, 0, level + 1)]
+    sizes = end - lists.start[agent]
+    items = lists.item[ranges(lists.start[agent], sizes)]
+    rows = csr_array((np.ones(len(items)), items, offsets(sizes)), (len(sizes), width))
+    if not is_last.any():
+        return rows
+
+    def last_rows() -> csr_array:
+        is_shut = ~case.market.eligibility[1]
+        less = is_shut * (-1 + (RESIDUE if case.exact else -RESIDUE))
+        return csr_array(np.pad(np.insert(less, width - 1, 1, axis=1), ((0, 1), (0, 0))))
+
+    table = case.once(_as_rows, last_rows)
+    return rows + table[np.where(is_last, case.market.eligibility[0][agent], table.shape[0] - 1)]
+
+
+def _screen_totals(
+    case: Case, prefixes: Prefixes, mean_rank: Ints, strictly: bool
 ) -> tuple[Flags, Ints]:
+    """`_screen` for the prefixes that end in a last class: nobody holds more than her total."""
+    by_mean = np.argsort(mean_rank, kind="stable")
+    totals = np.append(case.agent_totals(case.low)[by_mean], 0)
+    begin = np.searchsorted(mean_rank[by_mean], mean_rank[prefixes.agent] + strictly)
+    largest = np.maximum.accumulate(totals[::-1])[::-1]
+    rivals = np.cumsum(totals[::-1] > 0)[::-1]
+    return largest[begin] > prefixes.own, rivals[begin] + 1
+
+
+def _screen(case: Case, prefixes: Prefixes, mean_rank: Ints, strictly: bool) -> tuple[Flags, Ints]:
     """Which prefixes anyone could hold more of, and how many holdings each is compared with.
 
     What someone holds of a set is at most her own running total at the last of its items. For the
     odds of an eating algorithm that bound alone clears most prefixes.
     """
     lists, odds = case.market.preferences, case.odds
-    ranks = dense_ranks(np.concatenate((running(np.add, case.low, case.start), own)))
+    ranks = dense_ranks(np.concatenate((running(np.add, case.low, case.start), prefixes.own)))
     reach, own_rank = ranks[: len(case.low)], ranks[len(case.low) :]
     held = np.flatnonzero(case.low > 0)
     keys = odds.item[held] << 32 | mean_rank[odds.agent[held]]
@@ -117,20 +154,19 @@ def _screen(
     begin = np.searchsorted(keys, lists.item << 32 | mean_rank[lists.owner] + strictly)
     rivals = offsets(np.bincount(keys >> 32, minlength=case.market.nothing))[lists.item + 1] - begin
     bound = running(np.maximum, np.where(rivals > 0, np.append(reach, -1)[begin], -1), lists.start)
-    last = lists.class_start[classes + 1] - 1
+    last = lists.class_start[lists.first_class[prefixes.agent] + prefixes.level + 1] - 1
     spent = offsets(rivals + 1)
     return bound[last] > own_rank, spent[last + 1] - spent[lists.start[lists.owner[last]]]
 
 
-def own_prefixes(case: Case) -> tuple[Ints, Numbers]:
+def own_prefixes(case: Case) -> Prefixes:
     """The prefixes over which an agent can be outdone, and her own share of each.
 
     Of several prefixes that give her the same share, only the longest needs a look.
     """
-    share, owner = case.prefix_high, case.market.preferences.class_owner
-    is_last = np.append(run_starts(owner, share)[1:], True)[: len(share)]
-    classes = np.flatnonzero(is_last & (share < case.unit))
-    return classes, share[classes]
+    share = case.prefixes.own
+    is_longest = np.append(run_starts(case.prefixes.agent, share)[1:], True)[: len(share)]
+    return case.prefixes.where(np.flatnonzero(is_longest & (share < case.unit)))
 
 
 def widest_per_pair(found: Overlaps) -> Overlaps:

@@ -4,14 +4,17 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from math import inf
 
-from fairassign_cli.errors import counted
+from fairassign_cli.errors import InputError, counted
 from fairassign_cli.fairness.case import Budget, Case, OutOfWork
 from fairassign_cli.fairness.efficiency import check_oe
 from fairassign_cli.fairness.ex_post import check_ex_post
 from fairassign_cli.fairness.likely_envy import check_lef, check_one_lef
 from fairassign_cli.fairness.proportionality import check_prop
+from fairassign_cli.fairness.stability import check_stable
 from fairassign_cli.fairness.stochastic_envy import check_sef
-from fairassign_cli.fairness.verdict import Verdict
+from fairassign_cli.fairness.verdict import Exhausted, Verdict
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.rules import RULE_KEYS
 
 DEFAULT_WORK_LIMIT = 30_000
 CHEAP_WORK_LIMIT = 1_500  # for a property that is not required, on a large instance
@@ -20,21 +23,55 @@ SMALL_INSTANCE = 20  # agents
 
 @dataclass(frozen=True)
 class Property:
+    """One row of the table. Nothing else branches on a property's name."""
+
     name: str
     title: str
     meaning: str  # for a reader who knows none of the mathematics
     check: Callable[[Case, Budget], Verdict]
+    supports: tuple[str, ...] = ()  # the rules that a market may have, of RULE_KEYS
+    needs: tuple[str, ...] = ()  # and those that it must have
     is_about_lotteries: bool = False  # it asks whether some lottery exists
+    always_counts: bool = False  # a pass says that there are 0 violations, for scripts to total
+    # Whether it is required by default: of one outcome, and of odds that guarantee nothing.
+    is_asked_of_outcomes: Callable[[Market], bool] = lambda _: False
+    is_asked_of_odds: Callable[[Market], bool] = lambda _: False
+
+    def refusal(self, market: Market) -> str | None:
+        """Why it does not apply to the market, if it does not."""
+        if missing := [key for key in self.needs if key not in market.rule_keys]:
+            return f"{self.name} applies only to an instance with `{missing[0]}`"
+        if extra := [key for key in market.rule_keys if key not in self.supports]:
+            return f"{self.name} does not support an instance with `{extra[0]}`"
+        return None
+
+
+def _has_no_tiers(market: Market) -> bool:
+    """Stability costs efficiency, so where items have tiers it is asked in its place."""
+    return market.rules.prefers is None
 
 
 PROPERTIES = {
     one.name: one
     for one in (
         Property(
+            "stable",
+            "stability",
+            "Nobody is passed over by a choice that has room, or that takes someone of a worse "
+            "tier.",
+            check_stable,
+            supports=("prefers", "pools", "only", "barred"),
+            needs=("prefers",),
+            is_asked_of_outcomes=lambda _: True,
+            is_asked_of_odds=lambda _: True,
+        ),
+        Property(
             "oe",
             "ordinal efficiency",
             "No other odds are as good for everyone and better for someone.",
             check_oe,
+supports=RULE_KEYS,
+is_asked_of_odds=_has_no_tiers,
         ),
         Property(
             "ex-post",
@@ -42,6 +79,8 @@ PROPERTIES = {
             "The odds can be drawn so that no result leaves a trade that helps someone and hurts "
             "nobody.",
             check_ex_post,
+supports=RULE_KEYS,
+is_asked_of_outcomes=_has_no_tiers,
             is_about_lotteries=True,
         ),
         Property(
@@ -49,6 +88,9 @@ PROPERTIES = {
             "stochastic envy-freeness",
             "Nobody has reason to want the odds of someone whose priority is surely no better.",
             check_sef,
+supports=RULE_KEYS,
+always_counts=True,
+is_asked_of_odds=lambda _: True,
         ),
         Property(
             "lef",
@@ -56,6 +98,7 @@ PROPERTIES = {
             "The odds can be drawn so that nobody envies another more often than that other "
             "deserves to come first.",
             check_lef,
+supports=RULE_KEYS,
             is_about_lotteries=True,
         ),
         Property(
@@ -63,6 +106,7 @@ PROPERTIES = {
             "no envy under certain priority",
             "The odds can be drawn so that nobody envies someone who certainly ranks below them.",
             check_one_lef,
+supports=RULE_KEYS,
             is_about_lotteries=True,
         ),
         Property(
@@ -71,22 +115,36 @@ PROPERTIES = {
             "Everyone does at least as well as their rank would guarantee them if all had the "
             "same wishes.",
             check_prop,
+supports=RULE_KEYS,
         ),
     )
 }
+
+
+def properties_of(market: Market) -> dict[str, Property]:
+    return {name: one for name, one in PROPERTIES.items() if one.refusal(market) is None}
+
+
+def require_support(market: Market, names: Collection[str]) -> None:
+    if refusals := [found for name in names if (found := PROPERTIES[name].refusal(market))]:
+        raise InputError(*refusals)
 
 
 def judge(
     case: Case, name: str, required: Collection[str], work_limit: int | None = None
 ) -> Verdict:
     """Check one property of feasible odds."""
+    require_support(case.market, [name])
     limit: float = work_limit or DEFAULT_WORK_LIMIT
-    advice = "raise --work-limit"
+    is_cheap = name not in required and len(case.market.agents) > SMALL_INSTANCE
     if name in required and not PROPERTIES[name].is_about_lotteries:
         limit = inf
-    elif name not in required and len(case.market.agents) > SMALL_INSTANCE:
-        limit, advice = min(limit, CHEAP_WORK_LIMIT), f"--require {name} spends more"
+    elif is_cheap:
+        limit = min(limit, CHEAP_WORK_LIMIT)
+    # An algorithm's own lottery proves its guarantees at any size, unless the caller set a limit.
+    budget = Budget(limit, limits_checking=name not in required or work_limit is not None)
     try:
-        return PROPERTIES[name].check(case, Budget(limit))
+        return PROPERTIES[name].check(case, budget)
     except OutOfWork:
-        return Verdict("unknown", f"not decided within {counted(int(limit), 'step')}; {advice}")
+        reason = f"not decided within {counted(int(limit), 'step')}"
+        return Verdict("unknown", reason, exhausted=Exhausted(int(limit), is_cheap))

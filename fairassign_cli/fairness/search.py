@@ -13,8 +13,8 @@ from scipy.sparse import csc_array, eye_array, hstack, vstack
 
 from fairassign_cli import progress
 from fairassign_cli.fairness.case import Budget, Case, OutOfWork
-from fairassign_cli.fairness.pricing import Requirement, pricer_for
-from fairassign_cli.fairness.support import Support
+from fairassign_cli.fairness.pricing import pricer_for
+from fairassign_cli.fairness.support import Requirement, Support
 from fairassign_cli.fairness.terms import envy_matrix
 from fairassign_cli.fairness.verdict import Verdict
 from fairassign_cli.model.arrays import Floats, Ints, over_one_denominator, quotients
@@ -76,7 +76,7 @@ def _columns(support: Support, requirement: Requirement, outcomes: Ints) -> csc_
         support.options_in(outcomes).ravel(),
         np.arange(count + 1) * agents,
     )
-    envy = envy_matrix(support.market, outcomes, requirement.agents, requirement.others)
+    envy = envy_matrix(support.case, outcomes, requirement.agents, requirement.others)
     taken = csc_array(entries, (len(support.agent), count))
     return vstack(
         (taken, csc_array(np.ones((1, count))), csc_array(envy, dtype=float)), format="csc"

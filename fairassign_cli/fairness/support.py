@@ -6,22 +6,32 @@ import numpy as np
 
 from fairassign_cli.fairness.case import Case
 from fairassign_cli.model.arrays import Flags, Ints, Numbers, offsets
-from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import outcome_type
 from fairassign_cli.model.tolerances import NEGLIGIBLE
+
+
+@dataclass(frozen=True, eq=False)
+class Requirement:
+    """What is asked of a lottery: efficient terms, or that each pair envies at most its limit."""
+
+    efficient: bool
+    agents: Ints
+    others: Ints
+    limits: Ints  # out of `denominator`
+    denominator: int
 
 
 @dataclass(frozen=True, eq=False)
 class Support:
     """An *option* is one agent with one item, or nothing, that she has odds for."""
 
-    market: Market
+    case: Case
     agent: Ints  # sorted, then by item
     item: Ints
     level: Ints
     value: Numbers  # in the case's units
     start: Ints  # [agent]: her first option, with one more at the end
-    always_full: Flags  # [item]
+    always_full: Flags  # [node]
 
     @classmethod
     def of(cls, case: Case) -> "Support":
@@ -34,9 +44,9 @@ class Support:
         order = order[value[order] > dust]
         agent, item = agent[order], item[order]
         start = offsets(np.bincount(agent, minlength=len(everyone)))
-        always_full = np.abs(case.seats - case.item_totals(case.value)) <= dust
+        always_full = np.abs(case.surplus(case.value, case.region.limits.seats)) <= dust
         return cls(
-            market, agent, item, market.level_of(agent, item), value[order], start, always_full
+            case, agent, item, market.level_of(agent, item), value[order], start, always_full
         )
 
     def options_in(self, outcomes: Ints) -> Ints:
@@ -47,14 +57,14 @@ class Support:
         return np.where(keys[found] == wanted, found, -1)
 
     def all_outcomes(self, most: int) -> Ints | None:
-        """Every assignment in the support, or None if that takes over `most` at some point."""
-        market, choices = self.market, np.diff(self.start)
+        """The permitted assignments in the support, or None if there are ever over `most`."""
+        market, choices = self.case.market, np.diff(self.start)
         free = np.flatnonzero(choices > 1)
         is_free = choices[self.agent] > 1
-        room = np.append(market.limits.item_seats, len(choices))
+        room = np.append(self.case.region.limits.item_seats, len(choices))
         room -= np.bincount(self.item[~is_free], minlength=len(room))
         takers = np.bincount(self.item[is_free], minlength=len(room))  # still to choose
-        must_fill = np.append(self.always_full, False)
+        must_fill = np.append(self.always_full[: market.nothing], False)
         if (room < 0).any() or (must_fill & (room > takers)).any():
             return np.empty((0, len(choices)), dtype=outcome_type(market))
 
@@ -74,4 +84,4 @@ class Support:
             picks = np.hstack((picks[rows], items[columns, None].astype(picks.dtype)))
         outcomes = np.tile(self.item[self.start[:-1]].astype(picks.dtype), (len(picks), 1))
         outcomes[:, free] = picks
-        return outcomes
+        return outcomes[self.case.permits(outcomes)] if market.rule_keys else outcomes

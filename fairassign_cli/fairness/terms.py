@@ -5,14 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
+from fairassign_cli import progress
 from fairassign_cli.errors import InputError
-from fairassign_cli.fairness.case import Budget, Case
-from fairassign_cli.fairness.feasibility import overbooks
+from fairassign_cli.fairness.case import Budget, Case, low_ends
+from fairassign_cli.fairness.exchanges import Exchanges
+from fairassign_cli.fairness.feasibility import is_permitted
+from fairassign_cli.fairness.verdict import MOST_WITNESSES
 from fairassign_cli.lottery.decomposition import decompose
 from fairassign_cli.model.arrays import (
     Flags,
     Ints,
+    Number,
     batches,
+    quotients,
     ranges,
     row_numbers,
     run_starts,
@@ -32,13 +37,26 @@ def the_only_lottery(case: Case) -> Lottery | None:
 
 
 def has_the_odds(case: Case, lottery: Lottery) -> bool:
-    """Is this a lottery over feasible assignments whose marginals are the odds under audit?"""
+    """Is this a lottery over permitted assignments whose marginals are the odds under audit?"""
     market = case.market
-    if overbooks(market, lottery):
+    if not is_permitted(case, lottery):
         return False
     gaps = differences(replace(lottery, is_exact=case.exact).odds(market), case.odds)[2]
     allowed = 0 if case.exact else max(case.tolerance, FLOAT_TOLERANCE)
     return min(lottery.weights) > 0 and bool((np.abs(gaps) <= allowed).all())
+
+
+def at_hand_has_the_odds(case: Case) -> bool:
+    lottery = case.at_hand
+    return lottery is not None and case.once(has_the_odds, lambda: has_the_odds(case, lottery))
+
+
+def heaviest_of(case: Case, lottery: Lottery, is_bad: Flags) -> tuple[int, list[tuple[int, Number]]]:
+    """How many bad terms weigh more than residue, and the heaviest few with their weights."""
+    weights = quotients(lottery.weight_array, lottery.total, case.exact)
+    bad = np.flatnonzero(is_bad & (case.exact or low_ends(weights, case.tolerance) > 0))
+    heaviest = bad[np.argsort(-weights[bad], kind="stable")[:MOST_WITNESSES]].tolist()
+    return len(bad), [(term, weights.item(term)) for term in heaviest]
 
 
 def some_decomposition(case: Case, budget: Budget) -> Lottery | None:
@@ -51,21 +69,25 @@ def some_decomposition(case: Case, budget: Budget) -> Lottery | None:
         return None
 
 
-def envy_in(
+def wishes_in(
     market: Market, outcomes: Ints, agents: Ints, others: Ints
 ) -> Iterator[tuple[slice, Flags]]:
-    """[pair, term] in batches: the agent strictly prefers the other's outcome.
+    """[pair, term] in batches: the agent strictly prefers the other's outcome, excused or not.
 
     This is quickest when each agent's pairs stand together.
     """
     lists, by_agent = market.preferences, np.ascontiguousarray(outcomes.T)
     is_new = run_starts(agents)
     for some in batches(len(outcomes) + is_new * (market.nothing + 1), 2**21):
+        progress.report("Comparing outcomes", some.start / len(agents))
         starts = run_starts(agents[some])
         judges, row = agents[some][starts], starts.cumsum() - 1
         levels = np.empty((len(judges), market.nothing + 1), dtype=np.int32)
-        levels[:] = lists.class_count[judges, None] + 1
+        levels[:] = market.nothing_level[judges, None] + 1
         levels[:, -1] -= 1
+        if market.rules.unlisted_last:
+            eligible, is_open = market.eligibility
+            levels[:, :-1] -= 2 * (is_open[eligible[judges]] & market.has_last_class[judges, None])
         entries = ranges(lists.start[judges], lists.length[judges])
         levels[row_numbers(lists.length[judges]), lists.item[entries]] = lists.level[entries]
         own = np.take_along_axis(levels, by_agent[judges].astype(np.int64), axis=1)
@@ -73,8 +95,9 @@ def envy_in(
         yield some, theirs < own[row]
 
 
-def envy_matrix(market: Market, outcomes: Ints, agents: Ints, others: Ints) -> Flags:
+def envy_matrix(case: Case, outcomes: Ints, agents: Ints, others: Ints) -> Flags:
     result = np.empty((len(agents), len(outcomes)), dtype=bool)
-    for some, envy in envy_in(market, outcomes, agents, others):
-        result[some] = envy
+    exchanges = Exchanges(case, outcomes)
+    for some, wishes in wishes_in(case.market, outcomes, agents, others):
+        result[some] = exchanges.among(agents[some], others[some], wishes)
     return result

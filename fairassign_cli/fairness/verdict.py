@@ -1,6 +1,7 @@
 """What a check returns: a verdict, and evidence as data."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from fairassign_cli.model.arrays import Number
@@ -11,12 +12,35 @@ MOST_WITNESSES = 5
 
 @dataclass(frozen=True)
 class Overdraft:
-    """A total that is impossible: it is negative, or it exceeds what there is."""
+    """A total that is impossible: it is negative, or beyond a bound."""
 
-    kind: Literal["negative", "agent", "item", "weights"]
+    kind: Literal["negative", "agent", "item", "pool", "minimum", "weights"]
     amount: Number
+    gap: Number  # from the bound, which a large amount in floats is too coarse to show
     agent: int | None = None
-    item: int | None = None
+    node: int | None = None  # an item or a pool
+    term: int | None = None
+
+
+@dataclass(frozen=True)
+class MissedGoal:
+    goal: str
+    measure: str  # the goal `placed` has two
+    cost: Number
+    best: int
+    by_closing: bool = False  # the best needs other optional items closed
+    term: int | None = None
+
+
+@dataclass(frozen=True)
+class Fact:
+    """A witness that needs no view of its own. The sentence has a {field} for each key."""
+
+    kind: str
+    sentence: str
+    agents: Mapping[str, int] = field(default_factory=dict)
+    nodes: Mapping[str, int] = field(default_factory=dict)  # items or pools
+    numbers: Mapping[str, Number] = field(default_factory=dict)
     term: int | None = None
 
 
@@ -36,6 +60,7 @@ class Improvement:
     moves: tuple[Move, ...]
     amount: Number  # the probability that can be moved so; for a term, its weight
     term: int | None = None
+    room: int | None = None  # for a wasted seat, the item that has it
 
 
 @dataclass(frozen=True)
@@ -48,6 +73,8 @@ class Envy:
     own: Number
     theirs: Number
     limit: Number | None = None  # for lef and 1-lef: the probability that the other comes first
+    mendable: Number | None = None  # the part of `theirs` that counts, if a rule excuses the rest
+    excuse: str | None = None  # for excused envy, the key of the rule
 
 
 @dataclass(frozen=True)
@@ -61,6 +88,7 @@ class LikelyEnvy:
     other: int
     probability: Number | None
     limit: Number
+    excuse: str | None = None  # for excused envy, the key of the rule
 
 
 @dataclass(frozen=True)
@@ -84,7 +112,15 @@ class Underfilled:
     filled: Number  # the expected number of its seats taken
 
 
-Witness: TypeAlias = Overdraft | Improvement | Envy | LikelyEnvy | Shortfall | Underfilled
+Witness: TypeAlias = Overdraft | MissedGoal | Fact | Improvement | Envy | LikelyEnvy | Shortfall | Underfilled
+
+
+@dataclass(frozen=True)
+class Exhausted:
+    """The work limit that left a property undecided."""
+
+    steps: int
+    was_cheap: bool  # the property would get more if it were required
 
 
 @dataclass(frozen=True)
@@ -97,6 +133,8 @@ class Verdict:
     is_full_count: bool = True  # False if the work limit cut the count short
     proof: Lottery | None = None  # for a pass that rests on one particular lottery
     excused: int = 0  # pairs whose envy would be a violation if the rules let it be mended
+    excuses: tuple[Witness, ...] | None = None  # the worst few; None if they were not counted
+    exhausted: Exhausted | None = None
 
 
 def verdict_from(violations: int, counts: str, witnesses: list[Witness]) -> Verdict:

@@ -1,0 +1,115 @@
+"""Proofs about the lottery at hand from the orders of picking, which take no pairs of agents.
+
+The orders are only a hint: whatever they are, what is checked against them holds.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from fairassign_cli import progress
+from fairassign_cli.fairness.case import Budget, Case
+from fairassign_cli.fairness.exchanges import Exchanges
+from fairassign_cli.model.arrays import Ints, inverse, ranges, row_numbers
+
+
+@dataclass(frozen=True, eq=False)
+class _Turns:
+    """One term, with its order."""
+
+    outcome: Ints
+    position: Ints  # [agent]
+    level: Ints  # [agent]: of what she gets
+    count: Ints  # [agent]: how many entries of her list she prefers to it
+    wanted: Ints  # those entries, agent by agent
+
+
+def _each_term(case: Case, orders: Ints, outcomes: Ints) -> Iterator[_Turns]:
+    market, lists = case.market, case.market.preferences
+    everyone = np.arange(len(market.agents))
+    for term, (order, outcome) in enumerate(zip(orders, outcomes, strict=True)):
+        progress.report("Checking the turns", term / len(orders))
+        outcome = outcome.astype(np.int64)
+        level = market.level_of(everyone, outcome)
+        own_class = lists.first_class[:-1] + np.minimum(level, lists.class_count)
+        count = lists.class_start[own_class] - lists.start[:-1]
+        position = inverse(order.astype(np.int64))
+        yield _Turns(outcome, position, level, count, ranges(lists.start[:-1], count))
+
+
+def _latest(case: Case, outcome: Ints, keys: Ints) -> Ints:
+    """[item or nothing]: the greatest key among its holders, or -1."""
+    latest = np.full(case.market.nothing + 1, -1)
+    np.maximum.at(latest, outcome, keys)
+    return latest
+
+
+def is_serial_dictatorship(case: Case, orders: Ints, outcomes: Ints) -> bool:
+    """In each term, whatever an agent prefers was full before her turn.
+
+    With strict lists and no forcing rule, such a term is Pareto efficient.
+    """
+    market, limits, lists = case.market, case.market.limits, case.market.preferences
+    if lists.has_ties or market.rules.unlisted_last or market.has_forcing_rules:
+        return False
+    for turns in _each_term(case, orders, outcomes):
+        filled_at = np.full(len(limits.seats), -1)
+        filled_at[: market.nothing] = _latest(case, turns.outcome, turns.position)[:-1]
+        for nodes in limits.by_depth:
+            np.maximum.at(filled_at, limits.parent[nodes], filled_at[nodes])
+        has_room = limits.totals(market.taken_in(turns.outcome[None])[0]) < limits.seats
+        filled_at[has_room] = len(market.agents)
+        for nodes in reversed(limits.by_depth):
+            filled_at[nodes] = np.minimum(filled_at[nodes], filled_at[limits.parent[nodes]])
+        was_open = filled_at[lists.item[turns.wanted]] >= np.repeat(turns.position, turns.count)
+        if was_open.any() or (turns.level > market.nothing_level).any():
+            return False
+    return True
+
+
+def nobody_envies_anyone_later(case: Case, orders: Ints, outcomes: Ints, budget: Budget) -> bool:
+    market, lists, tiers = case.market, case.market.preferences, case.market.rules.prefers
+    everyone = np.arange(len(market.agents))
+    # An item's tiers come before the order: envy of a better tier is excused.
+    lift = tiers and tiers.of(lists.owner, lists.item) * len(everyone)
+    for turns in _each_term(case, orders, outcomes):
+        if (turns.level > market.nothing_level).any():
+            return False  # she has an unlisted item, and envies even those who get nothing
+        keys, own_keys = turns.position, np.repeat(turns.position, turns.count)
+        if lift is not None:
+            own_class = lists.first_class[:-1] + turns.level
+            keys = keys + np.append(lift, 0).take(own_class) * (turns.level < lists.class_count)
+            own_keys += lift[turns.wanted]
+        latest = _latest(case, turns.outcome, keys)
+        late = turns.wanted[latest[lists.item[turns.wanted]] > own_keys]
+        late = late[case.region.entries[late]]
+        left_out, item = _late_in_last_class(case, turns, latest)
+        agent, item = np.append(lists.owner[late], left_out), np.append(lists.item[late], item)
+        if len(agent) and (
+            not market.has_forcing_rules or _can_exchange(case, turns, agent, item, budget)
+        ):
+            return False
+    return True
+
+
+def _late_in_last_class(case: Case, turns: _Turns, latest: Ints) -> tuple[Ints, Ints]:
+    """The unassigned agents, each with the items of her last class that someone later has."""
+    row, is_open = case.region.last_row, case.region.last_items
+    agents = np.flatnonzero((row >= 0) & (turns.outcome == case.market.nothing))
+    if len(agents):
+        latest_in_row = np.where(is_open, latest, -1).max(axis=1)
+        agents = agents[latest_in_row[row[agents]] > turns.position[agents]]
+    at, item = np.nonzero(is_open[row[agents]] & (latest > turns.position[agents, None]))
+    return agents[at], item
+
+
+def _can_exchange(case: Case, turns: _Turns, agent: Ints, item: Ints, budget: Budget) -> bool:
+    """Some agent can exchange with a later holder of the item that stands with her."""
+    holders = np.argsort(keys := turns.outcome << 32 | turns.position)
+    begin = np.searchsorted(keys[holders], item << 32 | turns.position[agent])
+    sizes = np.searchsorted(keys[holders], (item + 1) << 32) - begin
+    budget.spend(sizes.sum() / 5_000)
+    agent, other = agent[row_numbers(sizes)], holders[ranges(begin, sizes)]
+    exchanges = Exchanges(case, turns.outcome[None])
+    return bool(exchanges.are_possible(np.zeros_like(agent), agent, other).any())
