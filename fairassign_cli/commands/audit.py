@@ -40,8 +40,8 @@ def run(
         Option(
             "--require",
             metavar="P,P",
-            help="Of oe, ex-post, sef, lef, 1-lef and prop; or all, or none "
-            "(default: the algorithm's guarantees).",
+            help="Of oe, ex-post, sef, lef, 1-lef, prop and, where items have tiers, stable; or "
+            "all, or none (default: the algorithm's guarantees).",
         ),
     ] = None,
     tolerance: common.Tolerance = None,

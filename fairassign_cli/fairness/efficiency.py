@@ -49,7 +49,9 @@ def _improvements(case: Case) -> Verdict:
         progress.report("Tracing trades", len(traced) / _CANDIDATES)
         moves, room = trades.improvement(index)
         kind = _CYCLE if room is None else _CHAIN
-        traced.setdefault(frozenset(moves), Improvement(kind, moves, _amount(case, moves), room=room))
+        traced.setdefault(
+            frozenset(moves), Improvement(kind, moves, _amount(case, moves), room=room)
+        )
     witnesses: list[Witness] = [*sorted([*found, *traced.values()], key=lambda one: -one.amount)]
     return verdict_from(len(np.union1d(gainers, misplaced)), "agent", witnesses)
 
@@ -102,7 +104,9 @@ def _trades_in(case: Case, outcomes: Ints) -> tuple[Trades, Flags]:
     held, totals = Holdings.in_terms(market, outcomes), limits.totals(market.taken_in(outcomes))
     fine = held.level <= market.nothing_level[held.agent]
     rises, falls = totals < limits.seats, can_fall(limits, totals)
-    return Trades(market, case.region, held.where(fine), rises, falls), ~fine.reshape(outcomes.shape)
+    return Trades(market, case.region, held.where(fine), rises, falls), ~fine.reshape(
+        outcomes.shape
+    )
 
 
 def _graph_size(case: Case) -> int:

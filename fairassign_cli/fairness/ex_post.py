@@ -14,7 +14,13 @@ from fairassign_cli.fairness.efficiency import (
     unlisted_holdings,
 )
 from fairassign_cli.fairness.support import Requirement
-from fairassign_cli.fairness.terms import at_hand_has_the_odds, has_the_odds, heaviest_of, some_decomposition, the_only_lottery
+from fairassign_cli.fairness.terms import (
+    at_hand_has_the_odds,
+    has_the_odds,
+    heaviest_of,
+    some_decomposition,
+    the_only_lottery,
+)
 from fairassign_cli.fairness.turns import is_serial_dictatorship
 from fairassign_cli.fairness.verdict import (
     MOST_WITNESSES,

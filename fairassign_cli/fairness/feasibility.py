@@ -125,7 +125,9 @@ def _in_terms(case: Case) -> Iterator[Faults]:
             found: list[Witness] = []
             for term, node in places[:MOST_WITNESSES].tolist():
                 total, gap = (case.ratio(table[term, node], 1) for table in (totals, gaps))
-                found.append(replace(_beyond(market, node, sign, total, gap), term=some.start + term))
+                found.append(
+                    replace(_beyond(market, node, sign, total, gap), term=some.start + term)
+                )
             yield len(places), found
     if market.rule_keys and market.may_end_with(case.held.agent, case.held.item).all():
         yield from _in_light_terms(case, lottery)

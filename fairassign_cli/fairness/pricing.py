@@ -3,21 +3,16 @@
 An assignment scores the prices of its options, less the penalty of each pair that envies in it.
 """
 
-from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from scipy.sparse import csr_array
 
-from fairassign_cli.fairness.case import Budget, OutOfWork
+from fairassign_cli.fairness.case import Budget
 from fairassign_cli.fairness.efficiency import inefficient
 from fairassign_cli.fairness.programme import Programme
 from fairassign_cli.fairness.support import Requirement, Support
 from fairassign_cli.fairness.terms import envy_matrix
 from fairassign_cli.model.arrays import Floats, Ints
-from fairassign_cli.model.highs import milp
-from fairassign_cli.model.results import outcome_type
-from fairassign_cli.model.tolerances import MIP_BOUND
 
 _MOST_LISTED = 200_000  # assignments
 _MOST_LISTED_CELLS = 30_000_000  # assignments × (agents + items + pairs)

@@ -93,7 +93,10 @@ class Programme:
             own, theirs = self._options_of(agent), self._options_of(other)
             agents, others = np.full((len(theirs), 2), (agent, other)).T
             counts = may_claim(case, agents, others, support.item[theirs])
-            theirs, levels = theirs[counts], case.market.level_of(agents, support.item[theirs])[counts]
+            theirs, levels = (
+                theirs[counts],
+                case.market.level_of(agents, support.item[theirs])[counts],
+            )
             for these, floors in self._passed_on(own, other):
                 for level in np.unique(support.level[these]):
                     if len(better := theirs[levels < level]):
@@ -108,7 +111,9 @@ class Programme:
         found: list[tuple[Ints, list[int]]] = [(own[always], [])]
         for at in np.flatnonzero(~always) if case.region.may_stay_out[other] else ():
             around = self._limits.around(int(items[at]))
-            found.append((own[[at]], [self._at_minimum[n] for n in around if n in self._at_minimum]))
+            found.append(
+                (own[[at]], [self._at_minimum[n] for n in around if n in self._at_minimum])
+            )
         return found
 
     def _ask_efficiency(self, rows: _Rows) -> None:
@@ -125,7 +130,9 @@ class Programme:
         self._lower[prices], self._upper[prices] = -items * bool(self._at_minimum), items
         self._integral[prices] = False
         span = items * (1 + bool(self._at_minimum))
-        for node, (seats, pool) in enumerate(zip(limits.seats.tolist(), limits.parent, strict=True)):
+        for node, (seats, pool) in enumerate(
+            zip(limits.seats.tolist(), limits.parent, strict=True)
+        ):
             markup: dict[int, float] = {price + node: 1} | ({price + pool: -1} if pool >= 0 else {})
             rows.add(self._takers(node) | {full + node: -seats}, least=0)
             rows.add(markup | {full + node: -span}, most=0)
@@ -171,7 +178,9 @@ class Programme:
             bounds=(self._lower, self._upper),
             options=limits,
         )
-        found = np.empty((0, len(support.case.market.agents)), dtype=outcome_type(support.case.market))
+        found = np.empty(
+            (0, len(support.case.market.agents)), dtype=outcome_type(support.case.market)
+        )
         if result.status == "infeasible":
             return found, -np.inf
         if result.status != "optimal":

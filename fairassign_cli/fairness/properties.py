@@ -12,7 +12,7 @@ from fairassign_cli.fairness.likely_envy import check_lef, check_one_lef
 from fairassign_cli.fairness.proportionality import check_prop
 from fairassign_cli.fairness.stability import check_stable
 from fairassign_cli.fairness.stochastic_envy import check_sef
-from fairassign_cli.fairness.verdict import Exhausted, Verdict
+from fairassign_cli.fairness.verdict import Verdict
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.rules import RULE_KEYS
 
@@ -70,8 +70,8 @@ PROPERTIES = {
             "ordinal efficiency",
             "No other odds are as good for everyone and better for someone.",
             check_oe,
-supports=RULE_KEYS,
-is_asked_of_odds=_has_no_tiers,
+            supports=RULE_KEYS,
+            is_asked_of_odds=_has_no_tiers,
         ),
         Property(
             "ex-post",
@@ -79,8 +79,8 @@ is_asked_of_odds=_has_no_tiers,
             "The odds can be drawn so that no result leaves a trade that helps someone and hurts "
             "nobody.",
             check_ex_post,
-supports=RULE_KEYS,
-is_asked_of_outcomes=_has_no_tiers,
+            supports=RULE_KEYS,
+            is_asked_of_outcomes=_has_no_tiers,
             is_about_lotteries=True,
         ),
         Property(
@@ -88,9 +88,9 @@ is_asked_of_outcomes=_has_no_tiers,
             "stochastic envy-freeness",
             "Nobody has reason to want the odds of someone whose priority is surely no better.",
             check_sef,
-supports=RULE_KEYS,
-always_counts=True,
-is_asked_of_odds=lambda _: True,
+            supports=RULE_KEYS,
+            always_counts=True,
+            is_asked_of_odds=lambda _: True,
         ),
         Property(
             "lef",
@@ -98,7 +98,7 @@ is_asked_of_odds=lambda _: True,
             "The odds can be drawn so that nobody envies another more often than that other "
             "deserves to come first.",
             check_lef,
-supports=RULE_KEYS,
+            supports=RULE_KEYS,
             is_about_lotteries=True,
         ),
         Property(
@@ -106,7 +106,7 @@ supports=RULE_KEYS,
             "no envy under certain priority",
             "The odds can be drawn so that nobody envies someone who certainly ranks below them.",
             check_one_lef,
-supports=RULE_KEYS,
+            supports=RULE_KEYS,
             is_about_lotteries=True,
         ),
         Property(
@@ -115,7 +115,7 @@ supports=RULE_KEYS,
             "Everyone does at least as well as their rank would guarantee them if all had the "
             "same wishes.",
             check_prop,
-supports=RULE_KEYS,
+            supports=RULE_KEYS,
         ),
     )
 }
@@ -147,4 +147,4 @@ def judge(
         return PROPERTIES[name].check(case, budget)
     except OutOfWork:
         reason = f"not decided within {counted(int(limit), 'step')}"
-        return Verdict("unknown", reason, exhausted=Exhausted(int(limit), is_cheap))
+        return Verdict("unknown", reason, exhausted="cheap" if is_cheap else "full")

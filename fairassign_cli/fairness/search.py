@@ -43,6 +43,7 @@ def search(
         quotients(requirement.limits, requirement.denominator, False),
     )
     outcomes = known[(support.options_in(known) >= 0).all(axis=1)]
+    outcomes = outcomes[case.permits(outcomes)]
     allowance = budget.left
     while True:
         progress.report("Searching for a lottery", 1 - budget.left / allowance)

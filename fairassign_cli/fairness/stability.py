@@ -8,7 +8,15 @@ from fairassign_cli import progress
 from fairassign_cli.fairness.case import Budget, Case, Holdings
 from fairassign_cli.fairness.terms import at_hand_has_the_odds, heaviest_of
 from fairassign_cli.fairness.verdict import MOST_WITNESSES, Fact, Verdict, Witness, verdict_from
-from fairassign_cli.model.arrays import Flags, Ints, Number, even_batches, ranges, row_numbers, run_starts
+from fairassign_cli.model.arrays import (
+    Flags,
+    Ints,
+    Number,
+    even_batches,
+    ranges,
+    row_numbers,
+    run_starts,
+)
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Lottery
 from fairassign_cli.model.rules import ItemTiers
@@ -93,7 +101,11 @@ class _Blocks:
         seated = held.where(held.item != market.nothing)
         # [term, node]: it lets in the tiers before this one.
         bar = np.where(has_room, np.iinfo(np.int64).max, 0)
-        at, node, tier = np.arange(len(seated.item)), seated.item, tiers.of(seated.agent, seated.item)
+        at, node, tier = (
+            np.arange(len(seated.item)),
+            seated.item,
+            tiers.of(seated.agent, seated.item),
+        )
         while len(at):
             np.maximum.at(bar, (seated.term[at], node), tier[at])
             at, node = at[parent[node] >= 0], parent[node][parent[node] >= 0]

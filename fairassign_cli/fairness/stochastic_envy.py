@@ -59,7 +59,9 @@ def check_sef(case: Case, budget: Budget) -> Verdict:
                 found = widest_per_pair(found)
                 yield Findings(len(found.agent), worst_of(found))
                 continue
-            counted = found.where(worst_passed_on(case, found.agent, found.other, budget) > found.level)
+            found = found.where(case.worst_level[found.agent] > found.level)
+            passed_on = worst_passed_on(case, found.agent, found.other, budget)
+            counted = found.where(passed_on > found.level)
             counted = widest_per_pair(still_beyond(case, counted, 0 * counted.agent, 1, budget))
             found = widest_per_pair(found)
             keys, counted_keys = (pair_keys(one.agent, one.other) for one in (found, counted))

@@ -51,7 +51,9 @@ def at_hand_has_the_odds(case: Case) -> bool:
     return lottery is not None and case.once(has_the_odds, lambda: has_the_odds(case, lottery))
 
 
-def heaviest_of(case: Case, lottery: Lottery, is_bad: Flags) -> tuple[int, list[tuple[int, Number]]]:
+def heaviest_of(
+    case: Case, lottery: Lottery, is_bad: Flags
+) -> tuple[int, list[tuple[int, Number]]]:
     """How many bad terms weigh more than residue, and the heaviest few with their weights."""
     weights = quotients(lottery.weight_array, lottery.total, case.exact)
     bad = np.flatnonzero(is_bad & (case.exact or low_ends(weights, case.tolerance) > 0))

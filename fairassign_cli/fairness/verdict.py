@@ -112,15 +112,9 @@ class Underfilled:
     filled: Number  # the expected number of its seats taken
 
 
-Witness: TypeAlias = Overdraft | MissedGoal | Fact | Improvement | Envy | LikelyEnvy | Shortfall | Underfilled
-
-
-@dataclass(frozen=True)
-class Exhausted:
-    """The work limit that left a property undecided."""
-
-    steps: int
-    was_cheap: bool  # the property would get more if it were required
+Witness: TypeAlias = (
+    Overdraft | MissedGoal | Fact | Improvement | Envy | LikelyEnvy | Shortfall | Underfilled
+)
 
 
 @dataclass(frozen=True)
@@ -134,7 +128,8 @@ class Verdict:
     proof: Lottery | None = None  # for a pass that rests on one particular lottery
     excused: int = 0  # pairs whose envy would be a violation if the rules let it be mended
     excuses: tuple[Witness, ...] | None = None  # the worst few; None if they were not counted
-    exhausted: Exhausted | None = None
+    # The work limit that left it unknown. A property that is not required may get a cheap one.
+    exhausted: Literal["full", "cheap"] | None = None
 
 
 def verdict_from(violations: int, counts: str, witnesses: list[Witness]) -> Verdict:

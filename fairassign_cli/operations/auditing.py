@@ -3,21 +3,28 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from math import isfinite
+from typing import TypeAlias
 
 import numpy as np
 
 from fairassign_cli.errors import InfeasibleError, InputError, counted, require_one_of
 from fairassign_cli.fairness.case import Case, low_ends
 from fairassign_cli.fairness.feasibility import check_feasibility
-from fairassign_cli.fairness.properties import PROPERTIES, judge
+from fairassign_cli.fairness.properties import PROPERTIES, judge, properties_of, require_support
 from fairassign_cli.fairness.verdict import Verdict
+from fairassign_cli.model.beliefs import Sample
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Origin, Submission
 from fairassign_cli.model.tolerances import LAST_DIGITS
+from fairassign_cli.network.permitted import permitted
 from fairassign_cli.operations.recognising import as_picking
 from fairassign_cli.operations.sample_versions import as_sampled_for
 from fairassign_cli.priority.priority import Priority, RankedPriority, priority_of
+from fairassign_cli.settings import setting
 from fairassign_cli.solvers.algorithms import ALGORITHMS, PickingTrace, Solution, SolverOptions
+from fairassign_cli.solvers.closing import closed_names, is_among_the_best, settled
+
+ALL = "all"  # in `require`: every property that applies to the market
 
 
 @dataclass(frozen=True)
@@ -46,8 +53,46 @@ def property_names(given: str | Iterable[str]) -> tuple[str, ...]:
     words = [word for part in parts for word in str(part).split(",") if word.strip()]
     if not words:
         raise InputError("no property is named; write `none` to require only feasibility")
-    named = {require_one_of("property", word, [*PROPERTIES, "all", "none"]) for word in words}
-    return tuple(name for name in PROPERTIES if name in named or "all" in named)
+    named = {require_one_of("property", word, [*PROPERTIES, ALL, "none"]) for word in words}
+    return tuple(name for name in (*PROPERTIES, ALL) if name in named)
+
+
+@dataclass(frozen=True)
+class OtherSample:
+    """The odds say that they are an estimate, but the audit's own options do not give them."""
+
+    claimed: Sample
+
+
+@dataclass(frozen=True)
+class Ignored:
+    """The odds below the tolerance add up to much."""
+
+    total: float
+
+
+@dataclass(frozen=True)
+class LooksRounded:
+    """The odds have few places, and pass with the tolerance that those suggest."""
+
+    tolerance: float
+
+
+@dataclass(frozen=True)
+class OtherClosing:
+    """The optional items that nobody has odds for are not a best set to close."""
+
+    best: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class UnjudgedClosing:
+    """The search for a best set to close gave up."""
+
+    reason: str
+
+
+Note: TypeAlias = OtherSample | Ignored | LooksRounded | OtherClosing | UnjudgedClosing
 
 
 @dataclass(frozen=True)
@@ -55,10 +100,10 @@ class Audit:
     origin: Origin
     required: tuple[str, ...]
     feasibility: Verdict
-    verdicts: Mapping[str, Verdict]
+    verdicts: Mapping[str, Verdict]  # of the properties that apply to the market
     is_sampled: bool  # judged against the orders that an estimate sampled
     tolerance: float
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @property
     def status(self) -> str:
@@ -90,7 +135,9 @@ def case_for(market: Market, subject: Solution | Submission, standards: Standard
         return Case(market, submission, priority, standards.tolerance)
     if run.trace.drawn.estimate and _samples_from(market, run.odds.origin, priority):
         priority = RankedPriority(run.trace.drawn.as_rankings())
-    return Case(market, submission, priority, standards.tolerance, run.trace.lottery)
+    return Case(
+        market, submission, priority, standards.tolerance, run.trace.lottery, run.trace.picked_in
+    )
 
 
 def _samples_from(market: Market, origin: Origin, priority: Priority) -> bool:
@@ -107,44 +154,55 @@ def audit(market: Market, subject: Solution | Submission, standards: Standards) 
     result = _audit(market, subject, standards)
     if isinstance(subject, Solution):
         return result
-    notes = []
+    notes: list[Note] = []
     if (estimate := result.origin.estimate) and not result.is_sampled and not subject.is_outcome:
-        notes.append(
-            "These odds are not the estimate that this audit's options give, so they are judged "
-            "against the priority itself. If you trust the file's sample, pass "
-            f"--samples {estimate.samples} --sample-seed {estimate.seed}."
-        )
+        notes.append(OtherSample(estimate))
     shares = np.abs(subject.odds.share.astype(float))
     if (ignored := shares[low_ends(shares, result.tolerance) == 0].sum()) > 10 * result.tolerance:
-        notes.append(f"Odds below the tolerance count as 0, and they add up to {ignored:.2g}.")
+        notes.append(Ignored(float(ignored)))
     may_be_rounded = result.status != "pass" and standards.tolerance is None
     step = _rounding_step(subject) if may_be_rounded else None
     if step and _audit(market, subject, replace(standards, tolerance=step)).status == "pass":
-        notes.append(f"The odds look rounded, and they pass with {_flag(step)}.")
+        notes.append(LooksRounded(step))
+    if result.origin.closed is not None:
+        notes += _closing_notes(market, result.origin.closed)
     return replace(result, notes=tuple(notes))
 
 
+def _closing_notes(market: Market, closed: tuple[str, ...]) -> list[Note]:
+    try:
+        if is_among_the_best(market.closing(map(market.items.index, closed))):
+            return []
+        return [OtherClosing(closed_names(settled(market.stated)) or ())]
+    except InputError as error:  # the verdicts stand without it
+        return [UnjudgedClosing(str(error))]
+
+
 def _audit(market: Market, subject: Solution | Submission, standards: Standards) -> Audit:
+    names, required = list(properties_of(market)), standards.require
+    if required is not None:
+        require_support(market, [name for name in required if name != ALL])
+        required = tuple(name for name in names if name in required or ALL in required)
     case = case_for(market, subject, standards)
-    required = (
-        _default_requirements(market, case.submission)
-        if standards.require is None
-        else standards.require
-    )
-    feasibility = check_feasibility(case)
-    verdicts = dict.fromkeys(PROPERTIES, Verdict("unknown", "the assignment is infeasible"))
+    if required is None:
+        required = _default_requirements(market, case.submission)
+    feasibility = _feasibility_of(case)
+    verdicts = dict.fromkeys(names, Verdict("unknown", "the assignment is infeasible"))
     if feasibility.status == "pass":
         wanted = (*required, *standards.thorough)
-        verdicts = {name: judge(case, name, wanted, standards.work_limit) for name in PROPERTIES}
+        verdicts = {name: judge(case, name, wanted, standards.work_limit) for name in names}
     is_sampled = case.priority is not priority_of(market)
-    return Audit(case.odds.origin, required, feasibility, verdicts, is_sampled, case.tolerance)
+    origin = replace(case.odds.origin, closed=closed_names(case.market))
+    return Audit(origin, required, feasibility, verdicts, is_sampled, case.tolerance)
 
 
 def _default_requirements(market: Market, submission: Submission) -> tuple[str, ...]:
+    rows = properties_of(market).values()
     if submission.is_outcome:
-        return ("ex-post",)
+        return tuple(one.name for one in rows if one.is_asked_of_outcomes(market))
     algorithm = ALGORITHMS.get(submission.odds.origin.algorithm or "")
-    return (algorithm and algorithm.guarantees_in(market)) or ("oe", "sef")
+    promised = algorithm and algorithm.guarantees_in(market)
+    return promised or tuple(one.name for one in rows if one.is_asked_of_odds(market))
 
 
 def _rounding_step(submission: Submission) -> float | None:
@@ -163,12 +221,17 @@ def _rounding_step(submission: Submission) -> float | None:
     return 10.0**-places if places >= 2 else None
 
 
-def _flag(tolerance: float) -> str:
-    return f"--tolerance {tolerance:.8f}".rstrip("0")
-
-
 def _feasibility(market: Market, submission: Submission, tolerance: float | None) -> Verdict:
-    return check_feasibility(Case(market, submission, priority_of(market), tolerance))
+    return _feasibility_of(Case(market, submission, priority_of(market), tolerance))
+
+
+def _feasibility_of(case: Case) -> Verdict:
+    """Raises InputError if no odds at all could keep the rules."""
+    stated = case.market.stated
+    verdict = check_feasibility(case, settled(stated) if stated.rules.goals else None)
+    if verdict.status == "fail" and stated.has_forcing_rules:
+        permitted(settled(stated))
+    return verdict
 
 
 def is_feasible(market: Market, submission: Submission, tolerance: float) -> bool:
@@ -180,6 +243,7 @@ def require_feasible(market: Market, submission: Submission, tolerance: float | 
         step = _rounding_step(submission)
         advice = "`fairassign audit` shows where"
         if step and is_feasible(market, submission, step):
-            advice = f"they look rounded, and {_flag(step)} accepts them"
+            value = np.format_float_positional(step, precision=8)
+            advice = f"they look rounded, and {setting('tolerance')} {value} accepts them"
         places = counted(verdict.violations, "place")
         raise InfeasibleError(f"the odds are infeasible in {places}; {advice}")

@@ -10,6 +10,7 @@ from fairassign_cli.model.results import Lottery, Submission
 from fairassign_cli.operations.auditing import Standards, case_for, is_feasible, require_feasible
 from fairassign_cli.operations.recognising import recorded_options, to_draw_by_picking
 from fairassign_cli.operations.sample_versions import as_sampled_for
+from fairassign_cli.settings import setting
 from fairassign_cli.solvers.algorithms import PickingTrace, Solution, is_picking
 
 
@@ -67,5 +68,10 @@ def _respecting(
             f"no lottery with these odds has {name}; `fairassign audit --require {name}` shows why"
         )
     if verdict.status == "unknown":
-        raise UndecidedError(f"no lottery with {name} was found or ruled out: {verdict.reason}")
+        reason = (
+            f"{verdict.reason}; raise {setting('work_limit')}"
+            if verdict.exhausted
+            else verdict.reason
+        )
+        raise UndecidedError(f"no lottery with {name} was found or ruled out: {reason}")
     return verdict.proof

@@ -8,7 +8,15 @@ from fairassign_cli.errors import counted
 from fairassign_cli.fairness.properties import PROPERTIES
 from fairassign_cli.fairness.verdict import Verdict
 from fairassign_cli.model.market import Market
-from fairassign_cli.operations.auditing import Audit
+from fairassign_cli.operations.auditing import (
+    Audit,
+    Ignored,
+    LooksRounded,
+    Note,
+    OtherClosing,
+    OtherSample,
+    UnjudgedClosing,
+)
 from fairassign_cli.views.blocks import Block, Heading, Paragraph, Rows, Status, Table
 from fairassign_cli.views.evidence import evidence
 from fairassign_cli.views.wording import joined, origin_data, title_of
@@ -25,13 +33,48 @@ def audit_entry(market: Market, audit: Audit) -> Entry:
         "feasible": audit.feasibility.status == "pass",
         "required": list(audit.required),
         "ok": audit.status == "pass",
-        "properties": {name: _verdict_data(market, one) for name, one in audit.verdicts.items()},
+        "properties": {
+            name: _property_data(market, name, one) for name, one in audit.verdicts.items()
+        },
     }
-    if audit.verdicts["sef"].status == "pass":  # scripts total the envy pairs
-        entry["properties"]["sef"]["violations"] = 0
     if not entry["feasible"]:
         entry["feasibility"] = _verdict_data(market, audit.feasibility)
-    return entry | ({"notes": list(audit.notes)} if audit.notes else {})
+    return entry | ({"notes": list(map(_note, audit.notes))} if audit.notes else {})
+
+
+def _note(note: Note) -> str:
+    match note:
+        case OtherSample(claimed):
+            return (
+                "These odds are not the estimate that this audit's options give, so they are "
+                "judged against the priority itself. If you trust the file's sample, pass "
+                f"--samples {claimed.samples} --sample-seed {claimed.seed}."
+            )
+        case Ignored(total):
+            return f"Odds below the tolerance count as 0, and they add up to {total:.2g}."
+        case LooksRounded(tolerance):
+            value = f"{tolerance:.8f}".rstrip("0")
+            return f"The odds look rounded, and they pass with --tolerance {value}."
+        case OtherClosing(best):
+            return (
+                "The closed items are not among the best sets to close, which place the most "
+                f"people and then give the best ranks. One of those closes {joined(best) or 'none'}."
+            )
+        case UnjudgedClosing(reason):
+            return f"Whether the closed items are a best set to close is not known: {reason}."
+
+
+def _property_data(market: Market, name: str, verdict: Verdict) -> Entry:
+    data = _verdict_data(market, verdict)
+    if verdict.exhausted:
+        is_cheap = verdict.exhausted == "cheap"
+        data["reason"] += f"; --require {name} spends more" if is_cheap else "; raise --work-limit"
+    if verdict.status == "pass" and PROPERTIES[name].always_counts:
+        data["violations"] = 0
+    if verdict.excuses is not None:
+        data["excused"] = verdict.excused
+        data["excused_witnesses"] = [evidence(market, witness) for witness in verdict.excuses]
+    return data
 
 
 def _verdict_data(market: Market, verdict: Verdict) -> Entry:
@@ -58,16 +101,36 @@ def findings(name: str, verdict: Entry) -> list[str]:
     ]
 
 
+def excuses(name: str, verdict: Entry) -> list[str]:
+    """The envy that a check excused, in the form of `findings`. Empty if there is none."""
+    if not (count := verdict.get("excused")):
+        return []
+    witnesses = verdict["excused_witnesses"]
+    extent = ("at least " if verdict.get("partial") else "") + counted(count, "pair")
+    return [
+        f"{name} excuses {extent}, whose envy the rules do not let anyone mend."
+        + " The worst:" * (count > len(witnesses)),
+        *(f"- {witness['text']}" for witness in witnesses),
+    ]
+
+
 def verdict_table(entry: Entry) -> Table:
     rows = [
         (name, PROPERTIES[name].title, Status(one["verdict"]), "yes" * (name in entry["required"]))
         for name, one in entry["properties"].items()
     ]
-    return Table(("Property", "Meaning", "Verdict", "Required"), rows)
+    header = ("Property", "Meaning", "Verdict", "Required")
+    counts = [one.get("excused") for one in entry["properties"].values()]
+    if all(count is None for count in counts):
+        return Table(header, rows)
+    cells = ("" if count is None else f"{count:,}" for count in counts)
+    return Table((*header, "Excused"), [(*row, n) for row, n in zip(rows, cells, strict=True)], {4})
 
 
 def remarks(entry: Entry) -> list[str]:
     lines = list(entry.get("notes", ()))
+    if closed := entry.get("closed"):
+        lines.insert(0, f"Closed, since nobody has odds for them: {joined(closed, most=30)}.")
     if entry["basis"] == "sampled":
         lines.append("An estimate: judged against the orders that it sampled.")
     elif sample := entry.get("priority"):
@@ -104,7 +167,10 @@ class AuditsView:
             "violations",
             "detail",
         )
-        return header, (row for entry in self.entries for row in _rows(entry))
+        verdicts = (one for entry in self.entries for one in entry.get("properties", {}).values())
+        width = len(header) + any("excused" in one for one in verdicts)
+        rows = (row[:width] for entry in self.entries for row in _rows(entry))
+        return (*header, "excused")[:width], rows
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
         for entry in self.entries:
@@ -126,12 +192,12 @@ def checks_of(entry: Entry) -> Iterator[tuple[str, bool, Entry]]:
 
 def _rows(entry: Entry) -> Iterator[Sequence[object]]:
     if "error" in entry:
-        yield entry["instance"], None, None, None, "error", None, entry["error"]
+        yield entry["instance"], None, None, None, "error", None, entry["error"], None
         return
     for name, is_required, one in checks_of(entry):
         detail = one["witnesses"][0]["text"] if one.get("witnesses") else one.get("reason")
         about = entry["instance"], entry["algorithm"], name, str(is_required).lower()
-        yield *about, one["verdict"], one.get("violations"), detail
+        yield *about, one["verdict"], one.get("violations"), detail, one.get("excused")
 
 
 def _blocks(entry: Entry, is_alone: bool) -> Iterator[Block]:
@@ -143,4 +209,6 @@ def _blocks(entry: Entry, is_alone: bool) -> Iterator[Block]:
         for name, is_required, verdict in checks_of(entry):
             if verdict["verdict"] != "pass" and (is_required or is_alone):
                 yield Paragraph(findings(name, verdict))
+            if is_alone and (lines := excuses(name, verdict)):
+                yield Paragraph(lines)
     yield Paragraph([*remarks(entry), conclusion(entry)])

@@ -1,28 +1,54 @@
 """Each kind of witness as data, with a sentence that a person can check by hand."""
 
+from collections.abc import Callable
+from fractions import Fraction
 from typing import Any
 
 from fairassign_cli.errors import counted
 from fairassign_cli.fairness.verdict import (
     Envy,
+    Fact,
     Improvement,
     LikelyEnvy,
+    MissedGoal,
     Overdraft,
     Shortfall,
     Underfilled,
     Witness,
 )
+from fairassign_cli.model.arrays import Number
 from fairassign_cli.model.market import Market
 from fairassign_cli.views.wording import joined, number_data, precise
 
 Data = dict[str, Any]
 _MOST_MOVES_TOLD = 12
+_EXCUSES = {
+    "prefers": "`prefers` puts {other} in a better tier",
+    "goals": "an exchange would miss one of the `goals`",
+    "holds": "an exchange would leave {other} with less than the seat that {other} `holds`",
+    "minimum": "an exchange would leave a `minimum` unmet",
+}
+# For each measure: how its cost turns into what people count, and the sentence.
+_MEASURES: dict[str, tuple[Callable[[Number, int], Number], str]] = {
+    "placed": (lambda cost, agents: agents - cost, "{value} are placed, and {best} can be"),
+    "listed": (
+        lambda cost, agents: agents - cost,
+        "{value} get an item of their own list, and {best} can",
+    ),
+    "worst-rank": (lambda cost, _: cost, "the worst rank is {value}, and it can be {best}"),
+    "total-rank": (lambda cost, _: cost, "the ranks add up to {value}, and can add up to {best}"),
+    "first-choices": (lambda cost, _: 0 - cost, "{value} get a first choice, and {best} can"),
+}
 
 
 def evidence(market: Market, witness: Witness) -> Data:
     match witness:
         case Overdraft():
             return _overdraft(market, witness)
+        case MissedGoal():
+            return _missed_goal(market, witness)
+        case Fact():
+            return _fact(market, witness)
         case Improvement():
             return _improvement(market, witness)
         case Envy():
@@ -37,6 +63,9 @@ def evidence(market: Market, witness: Witness) -> Data:
 
 def _prefix(market: Market, agent: int, level: int) -> list[str]:
     lists = market.preferences
+    if level == lists.class_count[agent]:  # her last class
+        row, is_open = market.eligibility
+        return [market.items[item] for item in is_open[row[agent]].nonzero()[0].tolist()]
     end = lists.class_start[lists.first_class[agent] + level + 1]
     return [market.items[item] for item in lists.item[lists.start[agent] : end].tolist()]
 
@@ -52,25 +81,64 @@ def _in_term(term: int | None, data: Data, text: str) -> Data:
     return data | {"term": term + 1, "text": f"In assignment #{term + 1} of the lottery: {text}"}
 
 
+def _hidden_gap(first: Number, second: Number, gap: Number, side: str) -> str:
+    """The gap between two numbers, if they look the same as printed."""
+    looks_equal = Fraction(precise(first)) == Fraction(precise(second))
+    return f", which is {precise(gap)} {side}" if looks_equal else ""
+
+
+def _node_name(market: Market, node: int) -> str:
+    return (market.items + market.limits.pools)[node]
+
+
 def _overdraft(market: Market, found: Overdraft) -> Data:
     data: Data = {"kind": found.kind, "amount": number_data(found.amount)}
+    amount, limits, name = precise(found.amount), market.limits, ""
     if found.agent is not None:
         data["agent"] = market.agents[found.agent]
-    if found.item is not None:
-        data |= {
-            "item": market.items[found.item],
-            "seats": int(market.limits.item_seats[found.item]),
-        }
-    amount = precise(found.amount)
+    if (node := found.node) is not None:
+        key, name = "item" if node < market.nothing else "pool", _node_name(market, node)
+        data |= {key: name, "seats": int(limits.seats[node])}
+        data |= {"minimum": int(limits.minimum[node])} if found.kind == "minimum" else {}
+        name = name if key == "item" else f"The pool {name}"
+    bound, side = 1, "too much"
     match found.kind:
         case "negative":
-            text = f"{data['agent']} has negative odds of {data['item']}: {amount}."
+            bound, text = 0, f"{data['agent']} has negative odds of {name}: {amount}"
         case "agent":
-            text = f"The odds of {data['agent']} add up to {amount}, which is more than 1."
-        case "item":
-            text = f"{data['item']} has {counted(data['seats'], 'seat')}, but gives out {amount}."
+            text = f"The odds of {data['agent']} add up to {amount}, which is more than 1"
+        case "item" | "pool":
+            bound = data["seats"]
+            text = f"{name} has {counted(bound, 'seat')}, but gives out {amount}"
+        case "minimum":
+            bound, side = data["minimum"], "too little"
+            text = f"{name} has a `minimum` of {bound:,}, but takes {amount}"
         case "weights":
-            text = f"The lottery's weights add up to {amount}, not to 1."
+            side, text = "off", f"The lottery's weights add up to {amount}, not to 1"
+    gap = _hidden_gap(found.amount, Fraction(bound), found.gap, side)
+    return _in_term(found.term, data, f"{text}{gap}.")
+
+
+def _missed_goal(market: Market, found: MissedGoal) -> Data:
+    as_counted, sentence = _MEASURES[found.measure]
+    value, best = (as_counted(cost, len(market.agents)) for cost in (found.cost, found.best))
+    data = {"kind": "goal", "goal": found.goal, "measure": found.measure}
+    text = f"The goal `{found.goal}` is missed: " + sentence.format(value=precise(value), best=best)
+    if found.by_closing:
+        text += " if other optional items are closed"
+    if found.cost > found.best:
+        text += _hidden_gap(value, Fraction(best), found.cost - found.best, "better")
+    else:
+        text += "; but only by rounding, for these odds have a share that no best assignment gives"
+    return _in_term(found.term, data | {"value": number_data(value), "best": best}, f"{text}.")
+
+
+def _fact(market: Market, found: Fact) -> Data:
+    names = {key: market.agents[agent] for key, agent in found.agents.items()}
+    names |= {key: _node_name(market, node) for key, node in found.nodes.items()}
+    numbers = found.numbers.items()
+    text = found.sentence.format(**names, **{key: precise(value) for key, value in numbers})
+    data = {"kind": found.kind, **names, **{key: number_data(value) for key, value in numbers}}
     return _in_term(found.term, data, text)
 
 
@@ -96,9 +164,11 @@ def _improvement(market: Market, found: Improvement) -> Data:
         case "unlisted":
             text = f"{first['agent']} did not list {first['gives']}, but gets it"
         case "wasted-seat":
-            text = f"{moves[-1]['gets']} has room to spare, so nobody loses if {steps}"
+            text = f"{items[found.room or 0]} has room to spare, so nobody loses if {steps}"
         case "cycle":
             text = f"Nobody loses in this trade: {steps}"
+    if market.rule_keys and found.kind != "unlisted":
+        text += ", which keeps every rule"
     data = {"kind": found.kind, "agent": first["agent"], "moves": moves}
     data["amount"] = number_data(found.amount)
     return _in_term(found.term, data, f"{text}; this concerns a probability of {amount}.")
@@ -106,22 +176,34 @@ def _improvement(market: Market, found: Improvement) -> Data:
 
 def _envy(market: Market, found: Envy) -> Data:
     agent, other = market.agents[found.agent], market.agents[found.other]
-    items, gap = _prefix(market, found.agent, found.level), found.theirs - found.own
+    items = _prefix(market, found.agent, found.level)
+    gap = (found.theirs if found.mendable is None else found.mendable) - found.own
     data = {"agent": agent, "envies": other, "choices": found.level + 1, "items": items}
     numbers = {"own": found.own, "theirs": found.theirs, "gap": gap, "limit": found.limit}
+    numbers["mendable"] = found.mendable
     data |= {key: number_data(value) for key, value in numbers.items() if value is not None}
     text = (
         f"{agent} envies {other}: the chance of {_choices(agent, found.level, items)} is "
         f"{precise(found.own)} for {agent} and {precise(found.theirs)} for {other}."
     )
+    if found.mendable is not None:
+        text += f" The rules let {agent} exchange for {precise(found.mendable)} of that."
+    if found.excuse:
+        return _excused(data, f"{text} That is {precise(gap)} more.", found.excuse)
     if found.limit is None:
         text += f" That is {precise(gap)} more, though {agent}'s priority is at least as good."
     else:
         text += (
             f" So any lottery causes envy with probability at least {precise(gap)}, but "
-            f"{other} comes first with probability {precise(found.limit)}."
+            f"{other} comes first with probability {precise(found.limit)}"
+            f"{_hidden_gap(gap, found.limit, gap - found.limit, 'less')}."
         )
     return data | {"text": text}
+
+
+def _excused(data: Data, text: str, rule: str) -> Data:
+    reason = _EXCUSES[rule].format(other=data["envies"])
+    return data | {"excused_by": rule, "text": f"{text} It is excused: {reason}."}
 
 
 def _likely_envy(market: Market, found: LikelyEnvy) -> Data:
@@ -132,9 +214,11 @@ def _likely_envy(market: Market, found: LikelyEnvy) -> Data:
         return data | {"text": f"{agent} may envy {other} with probability at most {limit}."}
     text = (
         f"{agent} prefers what {other} gets with probability {precise(found.probability)}, "
-        f"but {other} comes first with probability {limit}."
+        f"but {other} comes first with probability {limit}"
+        f"{_hidden_gap(found.probability, found.limit, found.probability - found.limit, 'less')}."
     )
-    return data | {"probability": number_data(found.probability), "text": text}
+    data["probability"] = number_data(found.probability)
+    return _excused(data, text, found.excuse) if found.excuse else data | {"text": text}
 
 
 def _shortfall(market: Market, found: Shortfall) -> Data:
@@ -156,6 +240,8 @@ def _shortfall(market: Market, found: Shortfall) -> Data:
 def _underfilled(market: Market, found: Underfilled) -> Data:
     agent, item = market.agents[found.agent], market.items[found.item]
     seats = int(market.limits.item_seats[found.item])
+    needed = found.worse * seats
+    gap = _hidden_gap(needed, found.filled, needed - found.filled, "too few")
     return {
         "kind": "underfilled",
         "agent": agent,
@@ -165,5 +251,5 @@ def _underfilled(market: Market, found: Underfilled) -> Data:
         "filled": number_data(found.filled),
         "text": f"{agent} does worse than {item} with probability {precise(found.worse)}, so "
         f"{item} must be full that often; but it fills only {precise(found.filled)} of its "
-        f"{counted(seats, 'seat')} on average.",
+        f"{counted(seats, 'seat')} on average{gap}.",
     }
