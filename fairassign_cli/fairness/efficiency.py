@@ -1,7 +1,5 @@
 """oe: no other odds are as good for everyone and better for someone. Also for whole assignments."""
 
-from typing import Final
-
 import numpy as np
 
 from fairassign_cli import progress
@@ -20,8 +18,6 @@ from fairassign_cli.model.arrays import Flags, Ints, Number, even_batches
 from fairassign_cli.model.market import Market
 
 _CANDIDATES = 20  # how many improvements are traced to choose the largest few
-_CYCLE: Final = "cycle"
-_CHAIN: Final = "wasted-seat"
 
 
 def check_oe(case: Case, _: Budget) -> Verdict:
@@ -48,12 +44,15 @@ def _improvements(case: Case) -> Verdict:
     for index in worst_first[:_CANDIDATES].tolist():
         progress.report("Tracing trades", len(traced) / _CANDIDATES)
         moves, room = trades.improvement(index)
-        kind = _CYCLE if room is None else _CHAIN
-        traced.setdefault(
-            frozenset(moves), Improvement(kind, moves, _amount(case, moves), room=room)
-        )
+        traced.setdefault(frozenset(moves), _trade(moves, room, _amount(case, moves)))
     witnesses: list[Witness] = [*sorted([*found, *traced.values()], key=lambda one: -one.amount)]
     return verdict_from(len(np.union1d(gainers, misplaced)), "agent", witnesses)
+
+
+def _trade(
+    moves: tuple[Move, ...], room: int | None, amount: Number, term: int | None = None
+) -> Improvement:
+    return Improvement("cycle" if room is None else "wasted-seat", moves, amount, term, room)
 
 
 def unlisted_holdings(case: Case) -> tuple[Ints, list[Improvement]]:
@@ -139,4 +138,4 @@ def improvement_of(case: Case, outcome: Ints, weight: Number, term: int) -> Impr
         dropping = _dropping(case.market, agent, outcome[agent])
         return Improvement("unlisted", (dropping,), weight, term)
     moves, room = trades.improvement(0)
-    return Improvement(_CYCLE if room is None else _CHAIN, moves, weight, term, room)
+    return _trade(moves, room, weight, term)

@@ -1,4 +1,4 @@
-"""Feasible means permitted: nothing negative, no agent over 1, and every rule of the market kept."""
+"""Feasible means permitted: nothing negative, no agent over 1, and every rule kept."""
 
 from collections.abc import Iterator
 from dataclasses import replace

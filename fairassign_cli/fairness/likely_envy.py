@@ -186,7 +186,7 @@ def _pairs_at_risk(allowed_envy: _EnvyLimits, with_excused: bool) -> Iterator[Pa
         others = np.delete(np.arange(len(lists.length)), agent)
         allowed_envy.budget.spend(len(others) / 10_000)
         limits = allowed_envy.limits(np.full_like(others, agent), others)
-        risky = limits < allowed_envy.denominator
+        risky = np.flatnonzero(limits < allowed_envy.denominator)
         yield np.full_like(others[risky], agent), others[risky], limits[risky]
 
 

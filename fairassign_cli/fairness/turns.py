@@ -72,14 +72,14 @@ def nobody_envies_anyone_later(case: Case, orders: Ints, outcomes: Ints, budget:
     market, lists, tiers = case.market, case.market.preferences, case.market.rules.prefers
     everyone = np.arange(len(market.agents))
     # An item's tiers come before the order: envy of a better tier is excused.
-    lift = tiers and tiers.of(lists.owner, lists.item) * len(everyone)
+    lift = np.append(tiers.of(lists.owner, lists.item), 0) * len(everyone) if tiers else None
     for turns in _each_term(case, orders, outcomes):
         if (turns.level > market.nothing_level).any():
             return False  # she has an unlisted item, and envies even those who get nothing
         keys, own_keys = turns.position, np.repeat(turns.position, turns.count)
         if lift is not None:
             own_class = lists.first_class[:-1] + turns.level
-            keys = keys + np.append(lift, 0).take(own_class) * (turns.level < lists.class_count)
+            keys = keys + lift[own_class] * (turns.level < lists.class_count)
             own_keys += lift[turns.wanted]
         latest = _latest(case, turns.outcome, keys)
         late = turns.wanted[latest[lists.item[turns.wanted]] > own_keys]

@@ -58,7 +58,8 @@ def _note(note: Note) -> str:
         case OtherClosing(best):
             return (
                 "The closed items are not among the best sets to close, which place the most "
-                f"people and then give the best ranks. One of those closes {joined(best) or 'none'}."
+                "people and then give the best ranks. One of those closes "
+                f"{joined(best) or 'none'}."
             )
         case UnjudgedClosing(reason):
             return f"Whether the closed items are a best set to close is not known: {reason}."
