@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 from fairassign_cli.errors import counted
-from fairassign_cli.fairness.properties import PROPERTIES
 from fairassign_cli.model.market import Market
 from fairassign_cli.operations.comparing import Compared
 from fairassign_cli.operations.figures import Figures
@@ -51,7 +50,8 @@ def property_table(columns: Sequence[Compared]) -> Table:
         (_label(one), *(Status(v.status) for v in one.audit.verdicts.values()), envy(one))
         for one in columns
     ]
-    return Table(("Rule", *PROPERTIES, "Envy pairs"), rows, {len(PROPERTIES) + 1})
+    names = columns[0].audit.verdicts
+    return Table(("Rule", *names, "Envy pairs"), rows, {len(names) + 1})
 
 
 def figure_table(columns: Sequence[Compared], figures_of: Callable[[Compared], Figures]) -> Table:
@@ -108,6 +108,7 @@ class ComparisonView:
         return {"format": "fairassign-comparison/1", "columns": columns}
 
     def rows(self) -> Rows:
+        names = self.columns[0].audit.verdicts
         rows: list[Sequence[object]] = []
         for column in self.columns:
             verdicts = (verdict.status for verdict in column.audit.verdicts.values())
@@ -115,8 +116,8 @@ class ComparisonView:
             rows.append((column.name, None, *overall, _envy_pairs(column), *verdicts))
             for group, figures in column.by_group.items():
                 cells = (group or NO_GROUP, *_figures_data(figures).values())
-                rows.append((column.name, *cells, *[None] * (len(PROPERTIES) + 1)))
-        return ("algorithm", "group", "agents", *_FIGURES, "envy_pairs", *PROPERTIES), rows
+                rows.append((column.name, *cells, *[None] * (len(names) + 1)))
+        return ("algorithm", "group", "agents", *_FIGURES, "envy_pairs", *names), rows
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
         yield Heading(f"Comparison: {size_of(self.market)}")
