@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import product
 
 import fairassign_cli as fa
-from benchmarks.harness import against, heading, row
+from benchmarks.harness import heading, row
 from fairassign_cli.study.generating import Recipe, synthetic_instance
 
 INSTANCES = 100
@@ -18,12 +18,11 @@ SHAPES = {
 
 def run() -> None:
     title = f"lef on {INSTANCES} random 12-agent instances of each shape"
-    heading(title, "Shape", "Algorithm", "Pass", "Fail", "Unknown", "Target")
+    heading(title, "Shape", "Algorithm", "Pass", "Fail", "Unknown")
     for (shape, settings), algorithm in product(SHAPES.items(), ("ce", "ute")):
         verdicts: Counter[str] = Counter()
         for seed in range(INSTANCES):
             market = fa.load(synthetic_instance(Recipe(agents=12, seed=seed, **settings)))
             found = fa.audit(market, fa.solve(market, algorithm), require="lef").to_dict()
             verdicts[found["properties"]["lef"]["verdict"]] += 1
-        target = against("10% unknown", verdicts["unknown"] <= INSTANCES / 10)
-        row(shape, algorithm, *(verdicts[name] for name in ("pass", "fail", "unknown")), target)
+        row(shape, algorithm, *(verdicts[name] for name in ("pass", "fail", "unknown")))

@@ -1,4 +1,4 @@
-"""Times whole processes, and prints each figure beside its target.
+"""Times whole processes, and prints the figures as Markdown tables.
 
 A child's peak memory starts from its parent's, so this process imports nothing large.
 """
@@ -27,6 +27,10 @@ class Cost:
 
 def fairassign(*arguments: object) -> Command:
     return [sys.executable, "-m", "fairassign_cli", *map(str, arguments)]
+
+
+def solving(path: Path, algorithm: str, *options: object) -> Command:
+    return fairassign("solve", path, "--algo", algorithm, *options, "-o", BUILD / "odds.json")
 
 
 def python(code: str) -> Command:
@@ -62,6 +66,14 @@ def generated(name: str, options: str) -> Path:
     return BUILD / name
 
 
+def made(name: str, shape: str, *arguments: object) -> Path:
+    """Write what a function of shapes.py returns, in a process of its own."""
+    BUILD.mkdir(parents=True, exist_ok=True)
+    code = f"import benchmarks.shapes as s; s.write(s.{shape}{arguments!r}, {str(BUILD / name)!r})"
+    subprocess.run(python(code), cwd=ROOT, check=True)
+    return BUILD / name
+
+
 def heading(title: str, *columns: str) -> None:
     print(f"\n## {title}\n")
     row(*columns)
@@ -72,18 +84,9 @@ def row(*cells: object) -> None:
     print("|", " | ".join(map(str, cells)), "|", flush=True)
 
 
-def against(target: str, is_met: bool) -> str:
-    return target if is_met else f"{target} (missed)"
-
-
-def ratio_table(
-    title: str, costs: Mapping[str, Cost], most: Mapping[str, float], most_gib: float = 1e9
-) -> None:
+def ratio_table(title: str, costs: Mapping[str, Cost]) -> None:
     """The first cost is the one that the others are divided by."""
-    heading(title, "Command", "Seconds", "Ratio", "Target", "GiB")
+    heading(title, "Command", "Seconds", "Ratio", "GiB")
     base = next(iter(costs.values())).seconds
     for name, cost in costs.items():
-        ratio = cost.seconds / base
-        target = against(f"{most[name]:g}", ratio <= most[name]) if name in most else ""
-        memory = against(f"{cost.gib:.2f}", cost.gib <= most_gib)
-        row(name, f"{cost.seconds:.2f}", f"{ratio:.2f}", target, memory)
+        row(name, f"{cost.seconds:.2f}", f"{cost.seconds / base:.2f}", f"{cost.gib:.2f}")

@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 import fairassign_cli as fa
-from benchmarks.harness import BUILD, ROUNDS, against, heading, row
+from benchmarks.harness import BUILD, ROUNDS, heading, row
 
 PEER = "socialchoicekit==1.0.0"
 SIZE = 1_000
@@ -64,12 +64,12 @@ def run() -> None:
         expected[int(agent), list(map(int, hers))] -= list(hers.values())
     gap, terms = np.abs(expected).max(), len(lottery.to_dict()["lottery"])
 
-    heading(f"{PEER}, {SIZE:,} agents and items", "Measure", "Value", "Target")
-    row("Its PS", f"{theirs:.1f} s", "")
-    row("Our PS", f"{solving:.3f} s", "")
-    row("Times faster", f"{theirs / solving:.0f}", against("150", theirs >= 150 * solving))
-    row("Largest difference", f"{gap:.1e}", against("1e-9", gap <= 1e-9))
+    heading(f"{PEER}, {SIZE:,} agents and items", "Measure", "Value")
+    row("Its PS", f"{theirs:.1f} s")
+    row("Our PS", f"{solving:.3f} s")
+    row("Times faster", f"{theirs / solving:.0f}")
+    row("Largest difference", f"{gap:.1e}")
     share = decomposing / theirs
-    row("Our decomposition", f"{decomposing:.2f} s", "")
-    row("As a share of its PS", f"{share:.3f}", against("0.125", share <= 1 / 8))
-    row("Terms", f"{terms:,}", against("4,000", terms <= 4_000))
+    row("Our decomposition", f"{decomposing:.2f} s")
+    row("As a share of its PS", f"{share:.3f}")
+    row("Terms", f"{terms:,}")

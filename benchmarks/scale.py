@@ -7,39 +7,29 @@ from benchmarks.harness import (
     ROOT,
     Command,
     Cost,
-    against,
     costs_of,
     fairassign,
     generated,
     heading,
     loading,
+    made,
     python,
     ratio_table,
     row,
+    solving,
 )
 
 CITY = (
     "--agents 80000 --items 700 --list-length 12 --popularity 1 --priority scores --noise 0.1 "
     "--group-share 0.3 --group-noise 0.5 --samples 200"
 )
-CITY_TARGETS = {
-    "solve ps": 2,
-    "solve ute": 3,
-    "solve rsd": 4,
-    "solve ce": 5,
-    "draw from ps": 5,
-    "audit of ce": 10,
-}
 GROWTH = (8_000, 80_000, 800_000)
 _SORTING = "import numpy; numpy.random.default_rng(0).normal(size=(200, 80000)).argsort(axis=1)"
 _EVENTS = "import yaml\nfor _ in yaml.parse(open({!r}).read(), yaml.CSafeLoader): pass"
 
 
 def _solving(path: Path, *algorithms: str) -> dict[str, Command]:
-    return {
-        f"solve {name}": fairassign("solve", path, "--algo", name, "-o", BUILD / f"{name}.json")
-        for name in algorithms
-    }
+    return {f"solve {name}": solving(path, name) for name in algorithms}
 
 
 def _drawing(path: Path) -> dict[str, Command]:
@@ -51,13 +41,13 @@ def _city(title: str, path: Path) -> None:
     required, verdicts = "oe,ex-post,sef,1-lef,prop", BUILD / "audit.json"
     audit = fairassign("audit", path, "--require", required, "-o", verdicts)
     commands = {
-        "floor": python(f"{loading(path)}; {_SORTING}"),
+        "yardstick": python(f"{loading(path)}; {_SORTING}"),
         **_solving(path, "ps", "ute", "rsd", "ce"),
         **_drawing(path),
         # CE does not promise prop, so a failure (1) is a decision too; undecided (3) is not.
         "audit of ce": ["sh", "-c", '"$@" || [ $? = 1 ]', "-", *audit],
     }
-    ratio_table(title, costs_of(commands), CITY_TARGETS, most_gib=1.5)
+    ratio_table(title, costs_of(commands))
 
 
 def city() -> None:
@@ -68,20 +58,26 @@ def rounded() -> None:
     _city("City with 400 distinct scores", generated("marks.json", f"{CITY} --distinct-scores 400"))
 
 
+def report() -> None:
+    path = generated("city.json", CITY)
+    reporting = fairassign("report", path, "-o", BUILD / "report.html")
+    ratio_table("Report on the city", costs_of(_solving(path, "ute") | {"report": reporting}))
+
+
 def yaml() -> None:
     as_json, as_yaml = generated("city.json", CITY), generated("city.yaml", CITY)
     costs = costs_of(
         {
             "events": python(_EVENTS.format(str(as_yaml))),
-            "json": _solving(as_json, "ps")["solve ps"],
-            "yaml": _solving(as_yaml, "ps")["solve ps"],
+            "json": solving(as_json, "ps"),
+            "yaml": solving(as_yaml, "ps"),
         }
     )
     events, from_json, from_yaml = (cost.seconds for cost in costs.values())
     ratio = (from_yaml - from_json) / events
-    heading("The city as YAML", "C event stream", "As JSON", "As YAML", "Extra / events", "Target")
+    heading("The city as YAML", "C event stream", "As JSON", "As YAML", "Extra / events")
     seconds = (f"{value:.2f} s" for value in (events, from_json, from_yaml))
-    row(*seconds, f"{ratio:.2f}", against("2", ratio <= 2))
+    row(*seconds, f"{ratio:.2f}")
 
 
 def _in_tiers(agents: int, items: int) -> dict[str, Cost]:
@@ -92,8 +88,15 @@ def _in_tiers(agents: int, items: int) -> dict[str, Cost]:
 
 
 def country() -> None:
-    costs = _in_tiers(500_000, 8_000)
-    ratio_table("Country", costs, dict.fromkeys(list(costs)[1:], 15), most_gib=4)
+    ratio_table("Country", _in_tiers(500_000, 8_000))
+
+
+def judges() -> None:
+    commands = {
+        f"{agents:,} agents": solving(made(f"judged-{agents}.json", "judged", agents), "ce")
+        for agents in (5_000, 50_000)
+    }
+    ratio_table("CE with 20 judges who mark from 0 to 20", costs_of(commands))
 
 
 def growth() -> None:

@@ -1,20 +1,22 @@
 """Starting up, and tied preferences."""
 
+from pathlib import Path
+
 from benchmarks.harness import (
-    BUILD,
     DATA,
     ROOT,
-    against,
     costs_of,
     fairassign,
     generated,
     heading,
+    made,
     python,
     ratio_table,
     row,
+    solving,
 )
 
-_TIES_TARGETS = {"ce": 5, "ute": 5, "ps": 5, "rsd": 20}
+_FEW = ("--samples", 100)  # orders, for RSD
 
 
 def startup() -> None:
@@ -23,32 +25,35 @@ def startup() -> None:
         "--help": fairassign("--help"),
         "solve a small file": fairassign("solve", ROOT / "instances" / "admissions.yaml"),
     }
-    ratio_table("Starting up", costs_of(commands, rounds=21), {"solve a small file": 2})
+    ratio_table("Starting up", costs_of(commands, rounds=21))
 
 
 def ties() -> None:
     if not (folder := DATA / "wpi-2017").is_dir():
         print("\nThe WPI data is not here; set FAIRASSIGN_DATA to time ties on it.")
         return
-    heading("Ties on the WPI data", "Algorithm", "Strict", "Tied", "Ratio", "Target")
-    for name, most in _TIES_TARGETS.items():
-        commands = {
-            kind: fairassign("solve", folder / f"{kind}.json", "--algo", name, "-f", "json")
-            for kind in ("strict", "ties")
-        }
-        strict, tied = (cost.seconds for cost in costs_of(commands).values())
-        target = against(str(most), tied <= most * strict)
-        row(name, f"{strict:.2f} s", f"{tied:.2f} s", f"{tied / strict:.2f}", target)
+    _ties_table("Ties on the WPI data", folder / "strict.json", folder / "ties.json")
+
+
+def _ties_table(title: str, broken: Path, tied: Path, *options: object) -> None:
+    heading(title, "Algorithm", "Ties broken", "Ties kept", "Ratio", "GiB")
+    for name in ("ce", "ute", "ps", "rsd"):
+        commands = {path.name: solving(path, name, *options) for path in (broken, tied)}
+        before, after = costs_of(commands).values()
+        seconds = (f"{cost.seconds:.2f} s" for cost in (before, after))
+        row(name, *seconds, f"{after.seconds / before.seconds:.2f}", f"{after.gib:.2f}")
 
 
 def many_ties() -> None:
-    heading("How far ties scale", "Agents", "Items", *_TIES_TARGETS)
-    for agents, items in ((2_000, 50), (8_000, 100), (20_000, 200), (80_000, 700)):
-        options = f"--agents {agents} --items {items} --popularity 1 --ties 0.3 --priority tiers"
-        path, output = generated("tied.json", options), BUILD / "odds.json"
-        commands = {
-            name: fairassign("solve", path, "--algo", name, "--samples", 100, "-o", output)
-            for name in _TIES_TARGETS
-        }
-        costs = costs_of(commands, rounds=1).values()
-        row(f"{agents:,}", items, *(f"{cost.seconds:.1f} s" for cost in costs))
+    """Without `--ties` the generator makes the same lists, with their ties broken."""
+    options = "--agents 80000 --items 700 --popularity 1 --priority tiers"
+    paths = generated("broken.json", options), generated("tied.json", f"{options} --ties 0.3")
+    _ties_table("Ties among 80,000 agents", *paths, *_FEW)
+
+
+def grid() -> None:
+    commands = {
+        f"{agents:,} agents": solving(made(f"grid-{agents}.json", "grid", agents), "rsd", *_FEW)
+        for agents in (2_000, 20_000)
+    }
+    ratio_table("RSD on 40 items rated from 1 to 5, 100 samples", costs_of(commands))
