@@ -4,6 +4,7 @@ import os
 import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from fairassign_cli import progress
@@ -12,6 +13,9 @@ Input = TypeVar("Input")
 Result = TypeVar("Result")
 
 _MOST_ON_WINDOWS = 61  # a pool there refuses more workers
+# The jobs for a solver that can split its work. Processes are the command's to start: a program
+# that calls the Python interface may not be safe to fork or to import again.
+solver_jobs: ContextVar[int] = ContextVar("solver_jobs", default=1)
 _task: list[Callable[[Any], Any]] = []  # in a worker: the function, which is sent only once
 
 
@@ -82,3 +86,4 @@ def _start_worker(function: Callable[[Any], Any]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     progress.listener.set(None)
+    solver_jobs.set(1)

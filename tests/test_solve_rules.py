@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from contextvars import ContextVar
 from fractions import Fraction
 
 import numpy as np
@@ -246,3 +247,13 @@ def test_a_crowded_last_class_stays_sparse_even_and_equal_for_equals(monkeypatch
         for item, seats in spare.items():
             filled = float(sum(row.get(item, 0) for row in rows))
             assert filled == pytest.approx(92 * seats / sum(spare.values()), abs=1e-11)
+
+
+def test_picking_in_several_processes_gives_the_same_odds(monkeypatch):
+    market = fa.load(pooled_ties(0) | {"goals": ["placed"]})
+    alone = fa.solve(market, "rsd", samples=40).to_dict()
+    monkeypatch.setattr("fairassign_cli.solvers.seated_picking._PICKS_PER_JOB", 100)
+    monkeypatch.setattr(
+        "fairassign_cli.solvers.seated_picking.solver_jobs", ContextVar("", default=2)
+    )
+    assert fa.solve(market, "rsd", samples=40).to_dict() == alone

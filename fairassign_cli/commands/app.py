@@ -18,6 +18,7 @@ from fairassign_cli.commands.common import use_flags
 from fairassign_cli.commands.failures import INTERRUPTED, failure_of
 from fairassign_cli.commands.help import PlainCommand
 from fairassign_cli.errors import InputWarning
+from fairassign_cli.parallel import solver_jobs
 from fairassign_cli.views.output import tell, write
 from fairassign_cli.views.progress_bar import hide_progress, show_progress
 
@@ -69,6 +70,7 @@ def _guarded(run: Callable[..., int | None]) -> Callable[..., None]:
     def command(**options: Any) -> None:
         show_progress()
         use_flags()
+        solver_jobs.set(0)
         try:
             code = run(**options) or 0
         except KeyboardInterrupt:

@@ -92,9 +92,7 @@ def _is_allowed(market: Market, network: Permitted, odds: Odds) -> Flags:
     level = market.level_of(odds.agent, odds.item)
     has_class = level < np.diff(network.first_class)[odds.agent]
     sets = network.set_of_class.take(network.first_class[odds.agent] + level, mode="clip")
-    return has_class & np.isin(
-        sets << 32 | odds.item, network.sets.source << 32 | network.sets.node
-    )
+    return has_class & network.sets.has(sets, odds.item)
 
 
 def _loads(tree: Tree, item: Ints, share: Floats) -> Floats:

@@ -107,6 +107,10 @@ class Edges:
         nodes = nodes[nodes + 1 < len(start)]
         return order[ranges(start[nodes], start[nodes + 1] - start[nodes])]
 
+    def has(self, source: Ints, node: Ints) -> Flags:
+        keys, wanted = np.append(self.source << 32 | self.node, 2**62), source << 32 | node
+        return keys[np.searchsorted(keys, wanted)] == wanted
+
     def out_of(self, sources: Ints) -> Ints:
         return ranges(self.start[sources], self.size[sources])
 

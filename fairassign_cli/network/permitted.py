@@ -65,13 +65,14 @@ class Permitted:
         bound, nothing = np.flatnonzero(self.is_bound), self.nothing
         place = np.cumsum(self.is_bound) - 1
         last = self.first_class[1:][self.is_bound & self.has_last_class] - 1
-        listed = np.setdiff1d(np.flatnonzero(self.is_bound[self.class_owner]), last)
+        listed = self.is_bound[self.class_owner]
+        listed[last] = False
         own = self.sets.rows(self.set_of_class[listed])
         owner = self.class_owner[listed][own.source]
         # A last class stays one token until the rows are merged, and covers its own items.
         token = np.full(len(self.is_bound), nothing)
         token[self.class_owner[last]] = self.set_of_class[last]
-        kept = ~np.isin(token[owner] << 32 | own.node, self.sets.source << 32 | self.sets.node)
+        kept = ~self.sets.has(token[owner], own.node)
         free = bound[self.may_stay_out[bound]]
         rows, row_of = Edges.of(
             len(bound),
@@ -127,7 +128,7 @@ def _under_forcing_rules(market: Market) -> Permitted:
     best.keep_the_best()
     lists, count, tree = market.preferences, len(market.agents), best.tree
     left = best.edges.where(best.is_allowed)
-    is_kept = np.isin(lists.owner << 32 | lists.item, left.source << 32 | left.node)
+    is_kept = left.has(lists.owner, lists.item)
     may_stay_out, may_leave_list = np.zeros((2, len(left)), dtype=bool)
     may_stay_out[left.source[left.node == market.nothing]] = True
     may_leave_list[left.source[left.node > tree.root]] = True

@@ -30,7 +30,7 @@ class Residual(ABC, Generic[Movers]):
         self.exits = [0] * len(tree)
         self.reached = 0  # by the last search that failed; no arc leaves these nodes
         self._root = tree.root
-        self._spare = self.bit[tree.root]  # the nodes with room all the way up to the root
+        self.spare = self.bit[tree.root]  # the nodes with room all the way up to the root
         self._children: list[list[int]] = [[] for _ in self.parent]
         for node, parent in enumerate(self.parent):
             if parent >= 0:
@@ -53,13 +53,13 @@ class Residual(ABC, Generic[Movers]):
         exits, own, above, load = self.exits, self.bit[node], self.bit[parent], self.load[node]
         if (load < self.high[node]) != bool(exits[node] & above):
             exits[node] ^= above
-            if self._spare & above:
+            if self.spare & above:
                 self._toggle_spare(node)
         if (load > self.low[node]) != bool(exits[parent] & own):
             exits[parent] ^= own
 
     def _toggle_spare(self, node: int) -> None:
-        self._spare ^= (own := self.bit[node])
+        self.spare ^= (own := self.bit[node])
         for child in self._children[node]:
             if self.exits[child] & own:
                 self._toggle_spare(child)
@@ -104,7 +104,7 @@ class Residual(ABC, Generic[Movers]):
             descent.append(node := above)
             ends |= bit[node]
         if ends & bit[root] & within:
-            ends |= self._spare
+            ends |= self.spare
         found, frontier, following, unseen = starts & ends, starts, 0, within & ~starts
         steps: list[tuple[int, int]] = []
         while not found:

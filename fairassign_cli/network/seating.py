@@ -5,7 +5,7 @@ from functools import reduce
 from operator import or_
 
 from fairassign_cli.network.graph import Tree
-from fairassign_cli.network.residual import EVERYWHERE, Residual
+from fairassign_cli.network.residual import Residual
 
 
 class Seating(Residual[int]):
@@ -14,78 +14,86 @@ class Seating(Residual[int]):
     def __init__(self, tree: Tree, people: int) -> None:
         super().__init__(tree, [0] * len(tree))
         self.place = [tree.root] * people
-        # [item]: the people in it who have other options, with those.
-        self._movable: list[dict[int, int]] = [{} for _ in range(len(tree))]
+        self.movable: list[dict[int, int]] = [{} for _ in self.bit]  # [item]: who has other options
+        self._has_minimums = bool(tree.low.any())
+        self._seen: dict[tuple[int, int], list[int]] = {}  # what `movers` found, perhaps outdated
 
     def copy(self) -> "Seating":
         twin = copy(self)
         twin.load, twin.exits, twin.place = list(self.load), self.exits[:], self.place[:]
-        twin._movable = [people.copy() for people in self._movable]
+        twin.movable, twin._seen = [people.copy() for people in self.movable], {}
         return twin
 
     def movers(self, item: int, other: int) -> int | None:
-        wanted = self.bit[other]
-        for person, options in reversed(self._movable[item].items()):
-            if options & wanted:
+        wanted, people = self.bit[other], self.movable[item]
+        seen = self._seen.get((item, other))
+        while seen:
+            if people.get(person := seen.pop(), 0) & wanted:
                 return person
-        return None
+        seen = self._seen[item, other] = [one for one, hers in people.items() if hers & wanted]
+        return seen.pop() if seen else None
 
     def moves_from(self, item: int) -> int:
-        return reduce(or_, self._movable[item].values(), 0)
-
-    def set_options(self, person: int, options: int) -> None:
-        """They must include her item."""
-        item = self.place[person]
-        if others := options ^ self.bit[item]:
-            self._movable[item][person] = options
-            self.exits[item] |= others
-        else:
-            self._movable[item].pop(person, None)
+        return reduce(or_, self.movable[item].values(), 0)
 
     def put(self, person: int, item: int, options: int) -> None:
         """Seat someone who has no seat, whatever the limits say."""
-        self.place[person] = item
-        self.set_options(person, options)
-        self._count(item, 1)
-
-    def remove(self, person: int) -> None:
-        item, self.place[person] = self.place[person], self._root
-        self._movable[item].pop(person, None)
-        self._count(item, -1)
-
-    def _count(self, node: int, change: int) -> None:
-        while node != self._root:
-            self.load[node] += change
-            self.mark(node)
+        self.place[person] = node = item
+        if others := options ^ self.bit[item]:
+            self.movable[item][person] = options
+            self.exits[item] |= others
+        load, root = self.load, self._root
+        while node != root:
+            load[node] = count = load[node] + 1
+            if not self.low[node] + 1 < count < self.high[node]:
+                self.mark(node)
             node = self.parent[node]
 
-    def move(self, person: int, options: int, within: int = EVERYWHERE) -> bool:
+    def _remove(self, person: int) -> None:
+        node, load, root = self.place[person], self.load, self._root
+        self.movable[node].pop(person, None)
+        while node != root:
+            load[node] = count = load[node] - 1
+            if not self.low[node] < count < self.high[node] - 1:
+                self.mark(node)
+            node = self.parent[node]
+
+    def move(self, person: int, options: int, within: int, likely: int) -> bool:
         """Give her these options and a seat among them, moving others within their own.
 
-        The path runs from one of the options back to where she is, which keeps every limit.
+        `likely` is the item to try first; it affects only the speed.
         """
-        place, movable, bit, load = self.place, self._movable, self.bit, self.load
-        here = place[person]
+        here, bit = self.place[person], self.bit
         if not options & bit[here]:
+            if (free := options & self.spare) and not self._has_minimums:
+                if here != self._root:
+                    self._remove(person)
+                self.put(person, likely if free & bit[likely] else free.bit_length() - 1, options)
+                return True
+            # A path from one of the options back to where she is keeps every limit.
             if not (found := self.path(options & within, bit[here], within)):
                 return False
-            nodes, moves = found
-            head = here
-            for tail, mover in zip(nodes[1:], moves, strict=True):
-                if mover is not None:
-                    hers = movable[head][mover] = movable[tail].pop(mover)
-                    place[mover] = head
-                    self.exits[head] |= hers ^ bit[head]
-                elif self.parent[tail] == head:
-                    load[tail] += 1
-                    if not self.low[tail] + 1 < load[tail] < self.high[tail]:
-                        self.mark(tail)
-                else:
-                    load[head] -= 1
-                    if not self.low[head] < load[head] < self.high[head] - 1:
-                        self.mark(head)
-                head = tail
-            movable[here].pop(person, None)
-            place[person] = head
-        self.set_options(person, options)
+            self.movable[here].pop(person, None)
+            self._follow(*found)
+            self.place[person] = here = found[0][-1]
+        if others := options ^ bit[here]:
+            self.movable[here][person] = options
+            self.exits[here] |= others
+        else:
+            self.movable[here].pop(person, None)
         return True
+
+    def _follow(self, nodes: list[int], movers: list[int | None]) -> None:
+        head, movable, load = nodes[0], self.movable, self.load
+        for tail, mover in zip(nodes[1:], movers, strict=True):
+            if mover is not None:
+                hers = movable[head][mover] = movable[tail].pop(mover)
+                self.place[mover] = head
+                self.exits[head] |= hers ^ self.bit[head]
+            elif self.parent[tail] == head:
+                load[tail] += 1
+                self.mark(tail)
+            else:
+                load[head] -= 1
+                self.mark(head)
+            head = tail

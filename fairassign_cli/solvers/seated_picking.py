@@ -4,40 +4,67 @@ One permitted assignment is kept throughout. An agent can have an item exactly w
 path leads from it back to where she is, and taking it narrows her options for good.
 """
 
+from collections.abc import Callable
+from functools import lru_cache, partial
 from itertools import pairwise
 
 import numpy as np
 
 from fairassign_cli import progress
-from fairassign_cli.model.arrays import Ints
+from fairassign_cli.model.arrays import Ints, even_batches
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import outcome_type
 from fairassign_cli.network.bits import bits_of, members
 from fairassign_cli.network.permitted import Permitted
 from fairassign_cli.network.seating import Seating
+from fairassign_cli.parallel import in_parallel, solver_jobs
+
+_PICKS_PER_JOB = 200_000  # about half a second
 
 
 def pick_by_seating(market: Market, network: Permitted, orders: Ints) -> Ints:
     """[order, agent]: her item, or `nothing`."""
-    nothing, seats = market.nothing, market.limits.item_seats.tolist()
-    usable = bits_of(network.usable)
+    nothing, usable = market.nothing, bits_of(network.usable)
     sets = [options & usable for options in network.sets.bit_sets()]
     of_class = list(map(sets.__getitem__, network.set_of_class.tolist()))
     lists = [list(filter(None, of_class[a:b])) for a, b in pairwise(network.first_class.tolist())]
     for agent in np.flatnonzero(network.is_bound & network.may_stay_out).tolist():
         lists[agent].append(1 << nothing)
-    tied = {options: sorted(members(options)) for options in sets if options.bit_count() > 1}
+
+    def starting_from(outcome: Ints) -> Callable[[Ints], Ints]:
+        seats = market.limits.item_seats.tolist()
+        return partial(
+            _pick, _before_anyone_picks(network, outcome), outcome.tolist(), lists, seats
+        )
 
     outcomes = np.empty(orders.shape, dtype=outcome_type(market))
-    start = _before_anyone_picks(network, network.outcome)
-    for index, order in enumerate(orders):
-        progress.report("Picking in turn", index / len(orders))
-        picking = _Picking(start.copy())
-        picking.choose_items(picking.choose_classes(order.tolist(), lists), tied, seats)
-        outcomes[index] = np.minimum(picking.seating.place, nothing)
-        if not index:  # orders end alike, so from here fewer people have to move
-            start = _before_anyone_picks(network, outcomes[0])
+    outcomes[:1] = starting_from(network.outcome)(orders[:1])
+    rest = list(even_batches(len(orders) - 1, len(lists), _PICKS_PER_JOB))
+    if rest:
+        # Orders end alike, so from the first one's outcome fewer people have to move.
+        pick, jobs = starting_from(outcomes[0]), solver_jobs.get() if len(rest) > 3 else 1
+        picked = in_parallel(pick, [orders[1:][some] for some in rest], jobs)
+        for some, found in zip(rest, picked, strict=True):
+            progress.report("Picking in turn", some.stop / len(orders))
+            outcomes[1:][some] = found
     return outcomes
+
+
+def _pick(
+    start: Seating, likely: list[int], lists: list[list[int]], seats: list[int], orders: Ints
+) -> Ints:
+    outcomes = np.empty(orders.shape, dtype=np.min_scalar_type(len(seats)))
+    for outcome, order in zip(outcomes, orders.tolist(), strict=True):
+        picking = _Picking(start.copy())
+        picking.choose_classes(order, lists, likely)
+        picking.choose_items(order, seats)
+        outcome[:] = np.minimum(picking.seating.place, len(seats))
+    return outcomes
+
+
+@lru_cache(2**16)
+def _items_in(options: int) -> list[int]:
+    return sorted(members(options))
 
 
 def _before_anyone_picks(network: Permitted, outcome: Ints) -> Seating:
@@ -68,40 +95,34 @@ class _Picking:
         for node in members(smaller):
             self._part[node] = own
 
-    def choose_classes(self, order: list[int], lists: list[list[int]]) -> list[tuple[int, int]]:
-        """Return the agents who got a class, in order, each with it."""
-        move, place, part_of, chosen = self.seating.move, self.seating.place, self._part, []
+    def choose_classes(self, order: list[int], lists: list[list[int]], likely: list[int]) -> None:
+        move, place, part_of = self.seating.move, self.seating.place, self._part
         for agent in order:
-            part = part_of[place[agent]]
+            within = part_of[place[agent]][0]
             for options in lists[agent]:
-                if options & part[0]:
-                    if move(agent, options, part[0]):
-                        chosen.append((agent, options))
+                if options & within:
+                    if move(agent, options, within, likely[agent]):
                         break
-                    self._split(part)
-                    part = part_of[place[agent]]
-        return chosen
+                    self._split(part_of[place[agent]])
+                    within = part_of[place[agent]][0]
 
-    def choose_items(
-        self, chosen: list[tuple[int, int]], tied: dict[int, list[int]], seats: list[int]
-    ) -> None:
+    def choose_items(self, order: list[int], seats: list[int]) -> None:
         """Those with a class of several items take, in order, the emptiest that they can have."""
-        undecided = [(agent, options) for agent, options in chosen if options in tied]
-        if not undecided:
-            return
-        seating, part_of, bit = self.seating, self._part, self.seating.bit
-        taken = list(seating.load[: len(seats)])
-        for agent, _ in undecided:
-            taken[seating.place[agent]] -= 1
+        seating, part_of = self.seating, self._part
+        place, movable, bit = seating.place, seating.movable, seating.bit
+        undecided = set().union(*movable)
+        taken = [seating.load[item] - len(movable[item]) for item in range(len(seats))]
         # Equal fractions of numbers below 2²⁶ are equal floats, and unequal ones unequal.
         share = [count / (most or 1) for count, most in zip(taken, seats, strict=True)]
-        for agent, options in undecided:
-            part = part_of[seating.place[agent]]
-            for item in sorted(tied[options], key=share.__getitem__):
-                if bit[item] & part[0]:
-                    if seating.move(agent, bit[item], part[0]):
-                        break
-                    self._split(part)
-                    part = part_of[seating.place[agent]]
+        for agent in filter(undecided.__contains__, order):
+            item = place[agent]
+            while (options := movable[item][agent] & part_of[item][0]) != bit[item]:
+                best = min(_items_in(options), key=share.__getitem__)
+                if seating.move(agent, bit[best], part_of[item][0], best):
+                    item = best
+                    break
+                self._split(part_of[item])
+            else:
+                del movable[item][agent]
             taken[item] += 1
             share[item] = taken[item] / seats[item]
