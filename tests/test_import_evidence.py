@@ -26,6 +26,7 @@ def under(header):
         "Name,Kites,Maps,Owls,First choice\nana,1,2,3,Kites\nben,3,1,2,Maps",
         "Name,Kites,Kites (Text),Maps,Maps (Text),Owls,Owls (Text)\n"
         "ana,30,1. Wahl,20,2. Wahl,10,3. Wahl\nben,10,3. Wahl,30,1. Wahl,20,2. Wahl",
+        "Name,Kites,Text,Maps,Text,Owls,Text\nana,5,1st,3,3rd,1,5th\nben,1,5th,5,1st,4,2nd",
         "Name,Rank [Kites],Rank [Maps],Rank [Owls]" + RANKS,
         "Name,Topic,Points,Rank\nana,Kites,3,1\nana,Maps,2,2\nana,Owls,1,3\n"
         "ben,Maps,3,1\nben,Owls,2,2\nben,Kites,1,3",
@@ -59,6 +60,7 @@ ACROSS = [
     ",ana,ben\nKites,1st,3rd\nMaps,2nd,1st\nOwls,3rd,2nd",
     "Autumn\n\nTopic,Seats,ana,ben\nKites,1,1,3\nMaps,1,2,1\nOwls,1,3,2",
     ",ana,ben\n1st choice,Kites,Maps\n2nd choice,Maps,Owls\n3rd choice,Owls,Kites",
+    "Nr,Topic,ana,ben,Comments\n1,Kites,1,3,\n2,Maps,2,1,Old\n3,Owls,3,2,",
     "ana,ben\nKites,Maps\nMaps,Owls\nOwls,Kites",
 ]
 

@@ -10,7 +10,7 @@ from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import LIST_SEPARATORS, Catalogue
 from fairassign_cli.importing.direction import AS_TICKS, could_be_ticks
-from fairassign_cli.importing.identity import id_column, names_in
+from fairassign_cli.importing.identity import id_column, is_distinct, names_in
 from fairassign_cli.importing.layouts import Layout, claimed_columns
 from fairassign_cli.importing.marks import read_marks
 from fairassign_cli.importing.options import LAYOUTS, ImportOptions
@@ -90,10 +90,14 @@ def _id_column(
     could_be_long = layout.kind in ("long", "columns") and len(layout.columns) == 1
     try:
         return id_column(table, free, known, not could_be_long)
-    except AmbiguityError:
-        if not carried.intersection(free) or carried.issuperset(free):
-            raise
-        return id_column(table, [c for c in free if c not in carried], known, not could_be_long)
+    except AmbiguityError as error:
+        if carried.intersection(free) and not carried.issuperset(free):
+            return id_column(table, [c for c in free if c not in carried], known, not could_be_long)
+        is_list_of_items = could_be_long and is_distinct(layout.columns[0])
+        if is_list_of_items and options.transpose is None and all(c.is_numeric for c in free):
+            across = Reading("if each column is a person", transpose=True)
+            raise AmbiguityError(error.cause, across, *error.readings) from None
+        raise
 
 
 def _require_whole_names(table: SheetTable, names: list[str], catalogue: Catalogue) -> None:

@@ -1,6 +1,7 @@
 """Which way the answers run. Ratings that are read as ranks turn every list around."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
@@ -22,7 +23,7 @@ _HIGH_IS_BEST = re.compile(
     re.IGNORECASE,
 )
 _NEARLY_ALL = 0.9
-_MOST_COMPARED = 200  # rows
+_MOST_COMPARED = 2000  # cells of a grid
 
 
 @dataclass(frozen=True)
@@ -37,30 +38,44 @@ def corroboration(
     table: SheetTable, grid: dict[int, SheetColumn], catalogue: Catalogue
 ) -> Corroboration | None:
     """Compare the grid with the places that other columns state, such as "1st choice"."""
-    stated: list[tuple[SheetColumn, int, int, int]] = []
+    places: dict[int, dict[int, int]] = {}  # by row and item
+    columns = []
     for column in table.columns:
         if column not in grid.values():
-            stated += [(column, *one) for one in _stated_places(column, catalogue)]
-    agreeing = {"ranks": 0, "ratings": 0}
-    compared = []
-    for column, row, item, place in stated:
-        if item in grid and (own := words.rough_number(grid[item].cells[row])):
-            numbers = {words.rough_number(other.cells[row]) for other in grid.values()} - {0}
-            agreeing["ranks"] += place == sum(number <= own for number in numbers)
-            agreeing["ratings"] += place == sum(number >= own for number in numbers)
-            compared.append(column)
-    fitting = [cells for cells, count in agreeing.items() if count >= _NEARLY_ALL * len(compared)]
-    return Corroboration(fitting[0], list(dict.fromkeys(compared))) if len(fitting) == 1 else None
+            for row, item, place in _stated_places(column, grid, catalogue):
+                places.setdefault(row, {})[item] = place
+                columns.append(column)
+    votes: Counter[str] = Counter()
+    for row, place_of in places.items():
+        numbers = {item: words.rough_number(column.cells[row]) for item, column in grid.items()}
+        for item, place in place_of.items():
+            for other, number in numbers.items():
+                # A first choice is better than an item whose place is not stated.
+                is_better = place < place_of.get(other, 2 if place == 1 else 0)
+                if is_better and number and numbers[item] not in (0, number):
+                    votes["ranks" if numbers[item] < number else "ratings"] += 1
+    for cells, count in votes.items():
+        if count >= _NEARLY_ALL * votes.total():
+            return Corroboration(cells, list(dict.fromkeys(columns)))
+    return None
 
 
-def _stated_places(column: SheetColumn, catalogue: Catalogue) -> Iterator[tuple[int, int, int]]:
-    """Row, item and place: from items under a place, or from places under an item."""
-    cells = list(enumerate(column.cells[:_MOST_COMPARED]))
+def _stated_places(
+    column: SheetColumn, grid: dict[int, SheetColumn], catalogue: Catalogue
+) -> Iterator[tuple[int, int, int]]:
+    """Row, item and place: from items under a place, or from places under or beside an item."""
+    cells = list(enumerate(column.cells[: _MOST_COMPARED // len(grid) + 1]))
     if place := words.place_in(column.heading):
-        yield from ((row, catalogue.find(cell), place) for row, cell in cells)
-    parts = (part for pair in heading_parts(column.heading) for part in pair)
-    if (item := max(map(catalogue.find, parts), default=-1)) >= 0:
-        yield from ((row, item, place) for row, cell in cells if (place := words.place_in(cell)))
+        yield from ((row, item, place) for row, c in cells if (item := catalogue.find(c)) in grid)
+    named = [catalogue.find(part) for pair in heading_parts(column.heading) for part in pair]
+    beside = [item for item, other in grid.items() if other.index == column.index - 1]
+    if max(one.index for one in grid.values()) - min(one.index for one in grid.values()) < len(
+        grid
+    ):
+        beside = []  # the grid is one block, and what follows it is another question
+    for item in [one for one in (*named, *beside) if one in grid][:1]:
+        stated = ((row, cell) for row, cell in cells if len(cell) < 30)  # and so no comment
+        yield from ((row, item, place) for row, cell in stated if (place := words.place_in(cell)))
 
 
 def is_ranking(ranks: tuple[float, ...]) -> bool:

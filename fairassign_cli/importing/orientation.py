@@ -68,6 +68,19 @@ def with_people_in_rows(sheet: Sheet, catalogue: Catalogue | None, options: Impo
     return _transposed(sheet, sheet.rows[top:], catalogue)
 
 
+def _side(columns: Sequence[Sequence[str]], catalogue: Catalogue | None) -> int:
+    """The place of the column that stands down the side: the first, unless one has more items."""
+    if catalogue is None or catalogue.is_numbered:
+        return 0
+    counts = [sum(map(bool, map(catalogue.in_heading, set(cells[1:]) - {""}))) for cells in columns]
+    return counts.index(max(counts)) if sum(map(bool, counts)) == 1 else 0
+
+
+def _is_no_person(heading: str) -> bool:
+    about_items = words.SEATS | words.MINIMUM | words.ITEM | words.NOT_SEATS | words.SUPERVISOR
+    return words.says_only(heading, about_items | words.TOTAL | words.REMARK)
+
+
 def _top(sheet: Sheet, options: ImportOptions) -> int:
     if options.header_row is not None:
         return next((n for n, row in enumerate(sheet.rows) if row.number >= options.header_row), 0)
@@ -77,8 +90,12 @@ def _top(sheet: Sheet, options: ImportOptions) -> int:
 
 def _are_people_across(rows: list[list[str]], catalogue: Catalogue | None) -> bool | None:
     """None where a grid makes as much sense one way as the other."""
-    first, *others = (list(cells) for cells in zip_longest(*rows, fillvalue=""))
-    corner, labels, headings = first[0], first[1:], rows[0][1:]
+    others = [list(cells) for cells in zip_longest(*rows, fillvalue="")]
+    first = others.pop(side := _side(others, catalogue))
+    others = [column for column in others if any(column) and not _is_no_person(column[0])]
+    if side and not _are_rankings([column[1:] for column in others]):
+        return False
+    corner, labels, headings = first[0], first[1:], [column[0] for column in others]
     if not others or len(labels) < 2:
         return False
     if _are_places(labels) and not _are_places(headings) and not any(map(_is_place, headings)):
@@ -156,8 +173,11 @@ def _are_rankings(lines: Sequence[Sequence[str]]) -> bool:
 
 
 def _transposed(sheet: Sheet, rows: list[Row], catalogue: Catalogue | None) -> Sheet:
-    lines = [list(row.cells) for row in rows]
-    width = max(map(len, lines))
+    width = max(len(row.cells) for row in rows)
+    lines = [row.cells + [""] * (width - len(row.cells)) for row in rows]
+    side = _side(list(zip(*lines, strict=True)), catalogue)
+    for line in lines:
+        line[0], line[side] = line[side], line[0]
     if all(words.is_padding(cell) for cell in lines[0][1:]) or (
         len({line[0] for line in lines}) == 1 and all(map(words.is_number, filled(rows[0])[1:]))
     ):
@@ -173,7 +193,7 @@ def _transposed(sheet: Sheet, rows: list[Row], catalogue: Catalogue | None) -> S
     lines[0][0] = "Name"
     turned = []
     for number, cells in enumerate(zip_longest(*lines, fillvalue=""), 1):
-        if words.says_only(cells[0], words.SEATS | words.TOTAL):
+        if _is_no_person(cells[0]):
             warn(f"{sheet.label}: skipped the column {cells[0]!r}, which is no person's")
         elif any(cells):
             turned.append(Row(number, list(cells)))
