@@ -30,6 +30,7 @@ def under(header):
         "Name,Rank [Kites],Rank [Maps],Rank [Owls]" + RANKS,
         "Name,Topic,Points,Rank\nana,Kites,3,1\nana,Maps,2,2\nana,Owls,1,3\n"
         "ben,Maps,3,1\nben,Owls,2,2\nben,Kites,1,3",
+        "Name," + ",".join(f"1 = best; 3 = least liked [{one}]" for one in (K, M, OW)) + RANKS,
         # Places.
         under("Name,first pick,secnod pick,third pick"),
         under("Name,Choice 1 (term 3),Choice 2 (term 3),Choice 3 (term 3)"),
@@ -40,6 +41,7 @@ def under(header):
         "1,ana,Orr,Kites,Maps,Owls\n2,ben,Pike,Maps,Owls,Kites",
         "IP Address,Response ID,1st,2nd,3rd\n10.0.0.1,ana,Kites,Maps,Owls\n"
         "10.0.0.2,ben,Maps,Owls,Kites",
+        "Wie heißt du?,Klasse,1st,2nd,3rd\nana,7a,Kites,Maps,Owls\nben,7a,Maps,Owls,Kites",
         # Text.
         "ana  Kites Maps   Owls\n ben Maps Owls Kites \n",
         '"Name" "1st" "2nd" "3rd"\n"ana" "Kites" "Maps" "Owls"\n"ben" "Maps" "Owls" "Kites"',
@@ -84,6 +86,29 @@ def test_people_across_the_top(tmp_path, text, items):
             {},
             "--cells ratings",
             {"cells": "ratings"},
+            LISTS,
+        ),
+        (
+            "Name,"
+            + ",".join(f"Rank; give 3 to the one you like [{n}]" for n in (K, M, OW))
+            + POINTS,
+            {},
+            "--cells ratings",
+            {"cells": "ratings"},
+            LISTS,
+        ),
+        (
+            "ID,Name,Kuka,1st,2nd,3rd\n1,,ana,Kites,Maps,Owls\n2,,ben,Maps,Owls,Kites",
+            {},
+            "--id Kuka",
+            {"id": ["Kuka"]},
+            LISTS,
+        ),
+        (
+            "Name,Kites,Maps,Owls\nana,Keen,Fine,Meh\nben,Meh,Keen,Fine",
+            {"items": None, "capacity": 1},
+            "--layout grid",
+            {"layout": "grid", "scale": ["Keen", "Fine", "Meh"]},
             LISTS,
         ),
         ("Name,Kites,Maps,Owls" + RANKS, {}, "--cells ranks", {"cells": "ranks"}, LISTS),
@@ -201,6 +226,16 @@ def test_a_first_item_that_nobody_chose(tmp_path):
     )
     assert "Bees" in imported(tmp_path, WIDE, **flags, items_header_row=0)["items"]
     assert "T1" in imported(tmp_path, "ana,T2,T3", items="T1\nT2\nT3", capacity=1)["items"]
+
+
+def test_a_second_header_row_names_the_items(tmp_path):
+    found = imported(tmp_path, "Name,Rank them,,\n,Kites,Maps,Owls" + RANKS)
+    assert found["agents"] == LISTS
+
+
+def test_names_with_spaces_between_spaces(tmp_path):
+    found = imported(tmp_path, "Ana Li: Kites Maps\nBen Owls", items=ITEMS)
+    assert found["agents"] == {"Ana Li": [K, M], "Ben": [OW]}
 
 
 def test_items_of_two_columns_in_each_choice(tmp_path):

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import random
 
 import pytest
 from import_support import attempt, imported
@@ -65,6 +66,20 @@ SUPERVISED = table("Topic,Seats,Tutor", "1,Ames", "1,Ames", "1,Boll")
 def test_pools(tmp_path, flags):
     found = imported(tmp_path, ANSWERS, **flags)
     assert (found["items"], found["pools"]) == ({K: 1, M: 1, OW: 1}, POOLS)
+
+
+@pytest.mark.parametrize(
+    "items",
+    [
+        table("Topic,Teacher,Seats", "Ames,2", "Ames,2", "Boll,2"),
+        table("Supervisor,Supervisor capacity", *"222"),
+        table("Topic,Age group,Age limit,Seats", "old,18,2", "old,18,2", "young,12,2"),
+        table("Activity,Activity type,Activity capacity", "lab,2", "lab,2", "talk,2"),
+    ],
+)
+def test_what_only_sounds_like_a_pool(tmp_path, items):
+    found = imported(tmp_path, ANSWERS, items=items, capacity=5)
+    assert (found["items"], found.get("pools")) == ({K: 2, M: 2, OW: 2}, None)
 
 
 def test_pools_within_pools(tmp_path):
@@ -257,6 +272,7 @@ def test_a_pool_has_the_tiers_of_its_items(tmp_path):
 @pytest.mark.parametrize(
     ("flags", "message"),
     [
+        ({"items": table("Topic,Tutor,Load", "Ames,2", "Ames,2", "Boll,3")}, "is for each 'Tutor'"),
         ({"items": table("Topic,Minimum", *"122")}, "no column of seats"),
         ({"items": table("Topic,Supervisor load", *"122")}, "no column of seats"),
         ({"items": table("Topic,Seats,Min", "1,2", "1,0", "1,0")}, "the minimum is 2"),
@@ -306,6 +322,38 @@ def test_a_pool_has_the_tiers_of_its_items(tmp_path):
 )
 def test_refusals(tmp_path, flags, message):
     assert message in str(attempt(tmp_path, **{"answers": ANSWERS, "items": ITEMS} | flags).error)
+
+
+def test_mangled_rules_are_read_or_refused(tmp_path):
+    generator = random.Random(13)
+    odd = ["", "0", "-1", "2.5", "NA", "Total", K, "Ames", "a;b", "1 2", "9:00", "yes", "?", "ana"]
+    files = {
+        "answers": applications("Band", *"12121"),
+        "items": table(
+            "Topic,Min,Max,Tutor,Tutor cap,For", "0,2,Ames,2,", "0,2,Ames,2,ana", "0,1,Boll,1,"
+        ),
+        "pools": "Room,Cap,Topics\nEast,4,Kites; Maps; Owls",
+        "roster": "Name,Not,Now\nana,Owls,\nben,,Kites\ncho,,",
+        "prefers_grid": "Pupil,Kites,Maps\nana,0.2,0.2\nben,0.9,0.9\ncho,0.1,0.1",
+        "holds_from": "Who,Got\nana,Maps\nben,Kites",
+    }
+    flags = {"barred": ["Not"], "holds": "Now", "only_column": "For", "carry": ["Tutor"]}
+    flags |= {"prefers": ["Band"], "prefers_order": ["ascending"], "transpose": True}
+    read = 0
+    for _ in range(300):
+        given = {key: value for key, value in (files | flags).items() if generator.random() < 0.35}
+        given |= {"answers": files["answers"], "items": files["items"]}
+        name = generator.choice(sorted(given.keys() & files))
+        rows = [line.split(",") for line in given[name].split("\n") if generator.random() < 0.9]
+        given[name] = "\n".join(
+            ",".join(
+                generator.choice(odd) if generator.random() < 0.15 else c
+                for c in row[: generator.randint(1, 20)]
+            )
+            for row in rows
+        )
+        read += attempt(tmp_path, **given).instance is not None  # any other exception fails
+    assert 0 < read < 300
 
 
 def test_goals_and_unlisted_items():

@@ -1,5 +1,6 @@
 """Reads each person's list from a table whose layout is known."""
 
+import re
 from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass, replace
 from itertools import groupby
@@ -208,7 +209,8 @@ def _from_names(
             f"{table.label}: an item is repeated in {table.rows_text(repeating)}; "
             "its first place counts"
         )
-    is_ordered = layout.separator == ">" or words.says(layout.columns[0].heading, {"rank", "order"})
+    heading = layout.columns[0].heading
+    is_ordered = layout.separator == ">" or re.search(r"(?i)\brank|^order\b|\bin order\b", heading)
     if layout.separator and not is_ordered and options.cells is None and could_be_ticks(lists):
         doubt(
             f"{table.label}: read {layout.columns[0]} as rankings, "

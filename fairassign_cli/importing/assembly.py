@@ -17,6 +17,7 @@ from fairassign_cli.importing.guessing import guess_items
 from fairassign_cli.importing.headers import filled, table_of_answers
 from fairassign_cli.importing.item_rules import warn_of_ignored_rules
 from fairassign_cli.importing.layouts import recognise, with_joined_items
+from fairassign_cli.importing.name_tables import table_of_names
 from fairassign_cli.importing.options import ImportOptions, flag_of
 from fairassign_cli.importing.orientation import in_cells, with_people_in_rows
 from fairassign_cli.importing.people import join, known_people, register_of
@@ -140,7 +141,11 @@ def _read_spreadsheet(
         warn(f"{sheet.label}: with no --items, the items are taken to be {some_of(names, 20)}")
         seats = equal_seats(names, options.capacity)
     catalogue = known or Catalogue(list(seats.of_item))
-    table = table_of_answers(sheet, catalogue, options)
+    cells = (cell for row in top_rows(sheet) for cell in row.cells)
+    if len(catalogue.names) == 1 and not any(map(catalogue.in_heading, cells)):
+        table = table_of_names(sheet, lambda _: False, options, "header_row", is_of_people=True)
+    else:
+        table = table_of_answers(sheet, catalogue, options)
     if len(seats.names) > 1:
         table = with_joined_items(table, seats.names)
     if others := [one.name for one in sheets if one.name != sheet.name]:

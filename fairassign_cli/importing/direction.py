@@ -17,9 +17,11 @@ AS_RANKS = Reading("if the lowest number is best", cells="ranks")
 AS_RATINGS = Reading("if the highest is best", cells="ratings")
 AS_TICKS = Reading("if they are ticks, all equally good", cells="ticks")
 
+_BEST = r"(most|best|highest|top|favou?rite|first)"
+_ONE_IS_BEST = re.compile(rf"\b1\W+((?!least)\w+ ){{0,3}}{_BEST}", re.IGNORECASE)
 _HIGH_IS_BEST = re.compile(
-    r"\b1\W+(\w+ ){0,2}(least|lowest|worst|last)|\b([2-9]|10)\s*(=|is|being|for|:)\s*(\w+ ){0,2}"
-    r"(most|best|highest|top|favou?rite|first)|\bhigher\b",
+    r"\b1\W+(\w+ ){0,2}(least|lowest|worst|last)|\bhigher\W+(\w+\W+){0,2}(better|more)"
+    rf"|\b([2-9]|10)\s*(=|is|being)\s*((?!least)\w+ ){{0,2}}{_BEST}",
     re.IGNORECASE,
 )
 _NEARLY_ALL = 0.9
@@ -128,7 +130,8 @@ def require_ranks(
             warn(f"{table.label}: the ranks in {rows} skip places; only their order counts")
         # Only ranks share a place as 1.5 1.5.
         has_shared_place = any(given[0] % 1 for given in rows_with if given not in odd)
-        if not has_shared_place and not any(words.says(one, words.PLACE) for one in said):
+        are_labelled = all(words.says(cell, words.RANK) for cell in numbers)
+        if not (has_shared_place or are_labelled or _says_ranks(question, top)):
             doubt(
                 f"{table.label}: read the numbers as ranks, 1 best, though points look the same",
                 AS_RATINGS,
@@ -138,6 +141,13 @@ def require_ranks(
     raise AmbiguityError(
         f"{where}: cannot tell ranks from ratings, because {cause}", AS_RANKS, AS_RATINGS
     )
+
+
+def _says_ranks(question: str, top: float) -> bool:
+    """A question that mentions its highest number may be giving it to the favourite."""
+    others = re.sub(r"(?i)\btop \d+", "", question)
+    is_plain = words.says(question, words.PLACE) and top not in words.numbers_in(others)
+    return is_plain or bool(_ONE_IS_BEST.search(question))
 
 
 def could_be_ticks(lists: Sequence[list[list[int]]]) -> bool:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import zip_longest
 
 from fairassign_cli.errors import InputError, suggestion, warn
 from fairassign_cli.files.names import fold_cell
@@ -13,8 +14,9 @@ from fairassign_cli.importing.identity import as_name
 from fairassign_cli.importing.layouts import open_columns
 from fairassign_cli.importing.marks import is_mark
 from fairassign_cli.importing.options import ImportOptions
+from fairassign_cli.importing.readings import Reading, doubt
 from fairassign_cli.importing.sheets import top_rows
-from fairassign_cli.importing.table import SheetColumn, SheetTable
+from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
 
 _MOST_COMPARED = 300  # names or columns; each is compared with every other
 
@@ -22,6 +24,8 @@ _MOST_COMPARED = 300  # names or columns; each is compared with every other
 def guess_items(sheet: Sheet, options: ImportOptions) -> list[str]:
     if options.layout == "names":
         return ["seat"]
+    if not options.choices and (below := _under_one_question(sheet)):
+        return below
     if options.header_row is None and _starts_with_answers(sheet):
         table = table_at(sheet, 0)
     elif options.header_row is None:
@@ -31,7 +35,7 @@ def guess_items(sheet: Sheet, options: ImportOptions) -> list[str]:
     columns = open_columns(table, options)
     if not options.choices:
         columns = _without_particulars(table, columns, options)
-    mentions = Counter(_in_columns(columns, options))
+    mentions = Counter(_in_columns(sheet.label, columns, options))
     refused = set(map(_key, options.unacceptable))
     spelling: dict[str, str] = {}
     for name, _ in mentions.most_common():
@@ -46,6 +50,20 @@ def guess_items(sheet: Sheet, options: ImportOptions) -> list[str]:
     names = [spelling[key] for key in dict.fromkeys(map(_key, mentions)) if key in spelling]
     _warn_of_misspellings(sheet.label, names, mentions)
     return names
+
+
+def _under_one_question(sheet: Sheet) -> list[str]:
+    """The items of a second header row, which is about nobody and fills the first one's gaps."""
+    rows = sheet.rows[first_full_row(sheet) :]
+    if len(rows) < 3 or any(map(str.isalnum, rows[1].cells[0])) or not rows[2].cells[0]:
+        return []
+    pairs = list(zip_longest(rows[0].cells, rows[1].cells, fillvalue=""))
+    gaps = [n for n, (upper, lower) in enumerate(pairs) if n and lower and not upper]
+    if not gaps or gaps[-1] - gaps[0] >= len(gaps):
+        return []
+    return list(
+        dict.fromkeys(as_name(lower) for _, lower in pairs[gaps[0] - 1 : gaps[-1] + 1] if lower)
+    )
 
 
 def _key(name: str) -> str:
@@ -79,7 +97,7 @@ def _without_particulars(
     ]
 
 
-def _in_columns(columns: list[SheetColumn], options: ImportOptions) -> Iterable[str]:
+def _in_columns(label: str, columns: list[SheetColumn], options: ImportOptions) -> Iterable[str]:
     """Every mention of an item."""
     said = set(map(_key, (*options.scale, *options.unacceptable)))
     marked = [
@@ -117,6 +135,11 @@ def _in_columns(columns: list[SheetColumn], options: ImportOptions) -> Iterable[
         return _cells_of(texts or columns)
     named = [column for column in columns if words.says(column.heading, words.ITEM)]
     named = named or [column for column in texts if words.says(column.heading, words.RANK)]
+    if sharing and options.layout is None and not named and not placed:
+        doubt(
+            f"{label}: took the words under {listed(sharing, 3)} for the items",
+            Reading("if the headings are the items, and the words say how good", layout="grid"),
+        )
     beside_marks = texts if len(texts) == len(marked) == 1 else []  # one row per choice
     return _cells_of(sharing or named or beside_marks)
 
@@ -130,7 +153,7 @@ def _worded_grid(columns: list[SheetColumn], placed: list[SheetColumn]) -> list[
         for cells in zip(*(column.cells[:_MOST_COMPARED] for column in sharing), strict=True)
     ]
     repeating = sum(len(set(cells)) < len(cells) for cells in rows)
-    if 4 * repeating < len(rows) or any(words.says(c.heading, words.RANK) for c in placed):
+    if 2 * repeating < len(rows) or any(words.says(c.heading, words.RANK) for c in placed):
         return []
     said = {cell for column in sharing for cell in column.values}
     return [

@@ -1,7 +1,7 @@
 """Finds where a sheet's table starts and ends."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import zip_longest
 from statistics import median_high
 
@@ -80,60 +80,7 @@ def table_without_header(sheet: Sheet, start: int) -> SheetTable:
 
 def warn_of_titles(sheet: Sheet, start: int) -> None:
     for row in sheet.rows[:start]:
-        warn(f"{sheet.label}:{row.number}: skipped {_quoted(row)}, which looks like a title")
-
-
-def table_of_names(
-    sheet: Sheet,
-    is_known: Callable[[str], bool],
-    options: ImportOptions,
-    field: str | None,
-    keeps_lone_name: bool = False,
-) -> SheetTable:
-    """A table with a row for each item, person or pool. `field` can state its header's row.
-
-    A first row that matches nothing is a heading. With `keeps_lone_name` it is not if it has one
-    cell, since a list of people is often just that and nobody may be lost from it.
-    """
-    if field and (stated := getattr(options, field)) is not None:
-        return table_at(sheet, stated, field=field)
-    top = first_full_row(sheet)
-    first = sheet.rows[top]
-    is_header = _is_header(first, top_rows(sheet)[top + 1 :], is_known)
-    if is_header is None:
-        is_header = not keeps_lone_name or len(filled(first)) > 1
-        taken = f"{sheet.label}:{first.number}: took {_quoted(first)} for "
-        taken += "a heading" if is_header else "a name"
-        if field:
-            doubt(taken, Reading("if it is none", **{field: 0 if is_header else first.number}))
-        else:
-            warn(f"{taken}; if it is none, put a row of headings at the top")
-    return table_below(sheet, top) if is_header else table_without_header(sheet, top)
-
-
-def _is_header(first: Row, below: list[Row], is_known: Callable[[str], bool]) -> bool | None:
-    """None if the row matches nothing, and yet looks like those below it."""
-    texts = [cell for cell in filled(first) if not words.is_number(cell)]
-    if has_heading(first) or (not first.cells[0] and len(filled(first)) > 1):  # a grid's corner
-        return True
-    if not below or any(map(is_known, texts)):
-        return False
-    if any(words.says(cell, words.PERSON) and _kind(cell) == "word" for cell in texts):
-        return True
-    kinds = []
-    for index, cell in enumerate(first.cells):
-        cells = [row.cells[index] for row in below if index < len(row.cells)]
-        if not words.is_blank(cell) and (
-            others := {_kind(c) for c in cells if not words.is_blank(c)}
-        ):
-            kinds.append((_kind(cell), others))
-    if any(kind == "word" and kind not in others for kind, others in kinds):
-        return True
-    return False if any(kind != "word" and kind in others for kind, others in kinds) else None
-
-
-def _kind(cell: str) -> str:
-    return "number" if words.is_number(cell) else "code" if re.search(r"[\d@]", cell) else "word"
+        warn(f"{sheet.label}:{row.number}: skipped {quoted(row)}, which looks like a title")
 
 
 def _is_import_ids(cells: list[str]) -> bool:
@@ -164,11 +111,6 @@ def table_of_answers(sheet: Sheet, catalogue: Catalogue, options: ImportOptions)
             return table_without_header(sheet, place)
     if _is_empty_answer(rows[top]):
         return table_without_header(sheet, top)
-    cells = (cell for row in rows for cell in row.cells)
-    if options.layout == "names" or (
-        len(catalogue.names) == 1 and not any(map(catalogue.in_heading, cells))
-    ):
-        return table_of_names(sheet, lambda _: False, options, "header_row", keeps_lone_name=True)
     table = table_below(sheet, top)
     for column in table.columns if not has_heading(rows[top]) else ():
         is_heading = words.says(column.heading, _HEADING_WORDS | words.RANK)
@@ -178,7 +120,7 @@ def table_of_answers(sheet: Sheet, catalogue: Catalogue, options: ImportOptions)
             and suggestion(column.heading, catalogue.names)
         ):
             doubt(
-                f"{sheet.label}:{rows[top].number}: took {_quoted(rows[top])} for the header",
+                f"{sheet.label}:{rows[top].number}: took {quoted(rows[top])} for the header",
                 Reading("if it is a misspelt answer", header_row=0),
             )
     return table
@@ -265,7 +207,7 @@ def _heads_a_grid(sheet: Sheet, place: int, catalogue: Catalogue, options: Impor
     return False
 
 
-def _quoted(row: Row) -> str:
+def quoted(row: Row) -> str:
     return repr(", ".join(filled(row))[:60])
 
 
@@ -285,7 +227,7 @@ def _table(
     repeated = [row.number for row in sheet.rows[start:] if row.cells in header]
     while len(rows) > 1 and _is_footer(rows[-1], rows[-2]):
         footer = rows.pop()
-        warn(f"{sheet.label}:{footer.number}: skipped {_quoted(footer)}, which looks like a footer")
+        warn(f"{sheet.label}:{footer.number}: skipped {quoted(footer)}, which looks like a footer")
     if not rows:
         raise InputError(f"{sheet.label}: there are no rows below the header")
     width = max(len(headings), *(len(row.cells) for row in rows))
@@ -301,7 +243,7 @@ def _table(
     ]
     remarks = [] if headings else ["no header"]
     if top:
-        remarks.append(f"skipped {listed(map(_quoted, sheet.rows[:top]), 3)} above the header")
+        remarks.append(f"skipped {listed(map(quoted, sheet.rows[:top]), 3)} above the header")
     if len(header) > 1:
         remarks.append(f"a survey export with {len(header)} header rows")
     if repeated:

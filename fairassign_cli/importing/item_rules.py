@@ -8,7 +8,7 @@ from fairassign_cli.errors import InputError, counted, warn
 from fairassign_cli.files.names import Names, fold_cell
 from fairassign_cli.importing import words
 from fairassign_cli.importing.limit_columns import (
-    could_be_shared,
+    is_a_supervisors,
     pooling,
     read_counts,
     steady_owner,
@@ -59,7 +59,7 @@ def _column(
 def _is_minimum(column: SheetColumn) -> bool:
     """Of people, unlike "Minimum grade"."""
     allowed = words.MINIMUM | words.SEATS | words.HEADCOUNT
-    return words.says(column.heading, words.MINIMUM) and words.says_only(column.heading, allowed)
+    return words.says_minimum(column.heading) and words.says_only(column.heading, allowed)
 
 
 def _is_optional(column: SheetColumn) -> bool:
@@ -125,16 +125,16 @@ def warn_of_ignored_rules(seats: Seats) -> None:
             readings.append(
                 Reading("if it names the groups that may take the item", only_column=name)
             )
-        elif column.is_numeric and not words.says(column.heading, words.NOT_SEATS - {"number"}):
+        elif column.is_numeric and not _is_a_label(column):
             numbers = list(map(words.rough_number, column.cells))
             fits = all(n <= most for n, most in zip(numbers, seats.of_item.values(), strict=True))
-            if words.says(column.heading, words.MINIMUM) or (
+            if words.says_minimum(column.heading.partition("(")[0]) or (
                 fits and not any(n % 1 for n in numbers)
             ):
                 readings.append(Reading("if it is the fewest people", minimum_column=name))
             if owner := steady_owner(table, column):
                 readings.append(pooling(table, owner, column, f"if it is the cap of each {owner}"))
-            elif could_be_shared(table, column) or words.says(column.heading, words.SEATS):
+            elif is_a_supervisors(column, seats.names) or words.says_seats(column.heading):
                 warn(
                     f"{table.label}: ignored {column}; if it is a cap that items share, give it to "
                     "--pool-seats-column, and whose it is to --pool-column"
@@ -145,3 +145,9 @@ def warn_of_ignored_rules(seats: Seats) -> None:
                 *readings,
                 Reading("to confirm this", ignore_column=[name]),
             )
+
+
+def _is_a_label(column: SheetColumn) -> bool:
+    """Such as "Room" or "Tutor ID", and unlike "Room capacity"."""
+    is_limit = words.says_seats(column.heading) or words.says_minimum(column.heading)
+    return not is_limit and words.says(column.heading, words.NOT_SEATS - {"number"})

@@ -14,8 +14,8 @@ from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.readings import Reading, doubt
 from fairassign_cli.importing.table import SheetColumn, SheetTable, require_none
 
-_LIMIT = words.SEATS | words.MINIMUM | {"load", "workload"}
-_COMMON = _LIMIT | words.PERSON | words.ITEM | words.HEADCOUNT
+_OF_A_PERSON = frozenset({"load", "projects", "workload"})  # an item has no load
+_LIMIT = words.SEATS | words.MINIMUM | {"limit", "load", "workload"}
 
 
 @dataclass(frozen=True)
@@ -76,31 +76,30 @@ def _stated(table: SheetTable, options: ImportOptions) -> list[PoolColumns]:
 def _recognised(
     table: SheetTable, names: list[SheetColumn], options: ImportOptions
 ) -> list[PoolColumns]:
-    own = [
-        c
-        for name in (options.seats_column, options.minimum_column)
-        if name
-        for c in table.find(name)
-    ]
+    stated = filter(None, (options.seats_column, options.minimum_column))
+    own = [column for name in stated for column in table.find(name)]
     limits = [c for c in table.unused() if c.is_numeric and c not in own and _is_limit(c)]
-    caps = [column for column in limits if not words.says(column.heading, words.MINIMUM)]
-    owner_of = {c: owner for c in limits if (owner := _named_owner(table, c))}
+    caps = [column for column in limits if not words.says_minimum(column.heading)]
+    owner_of = {c: owner for c in limits if (owner := _named_owner(table, c, names))}
     unnamed = [column for column in caps if column not in owner_of]
+    has_capacity = options.capacity is not None or options.seats_column is not None
+    if not (has_capacity or unnamed):
+        # Then a room's capacity is all there is to say how many an item takes.
+        owner_of = {c: owner for c, owner in owner_of.items() if _is_supervisor(owner)}
     for column in unnamed:
         owner = steady_owner(table, column)
-        if not owner or not words.says(owner.heading, words.SUPERVISOR):
+        if (
+            not owner
+            or not _is_supervisor(owner)
+            or words.says(column.heading, {"seats", "places"})
+        ):
             continue
-        shared = pooling(table, owner, column, f"if it is the cap of each {owner}")
-        others = [other for other in unnamed if not _is_steady(other, owner)]
-        if others or (options.capacity is not None and all(column.cells) and len(unnamed) == 1):
+        if (has_capacity and len(unnamed) == 1) or any(not _is_steady(c, owner) for c in unnamed):
             owner_of[column] = owner  # the items' own seats are stated apart from it
             doubt(
                 f"{table.label}: took {column} for the cap of each {owner}",
                 Reading("if it holds each item's own seats", seats_column=table.reference(column)),
             )
-        elif len(unnamed) == 1 and not own and options.pools is None:
-            shared.flags["capacity"] = 1
-            doubt(f"{table.label}: took {column} for each item's own seats", shared)
     found = []
     for owner in dict.fromkeys(owner_of.values()):
         columns = [column for column in owner_of if owner_of[column] is owner]
@@ -109,15 +108,36 @@ def _recognised(
     return found
 
 
+def warn_if_shared(table: SheetTable, seats: SheetColumn) -> None:
+    """Seats that go with another column, and not with the item, may be a cap."""
+    owner, counts = steady_owner(table, seats), set(seats.cells)
+    if owner is None or owner in table.used or counts == {"1"}:
+        return
+    is_plain = words.says(seats.heading, {"seats", "places"})
+    if len(counts) > 1 or (_is_supervisor(owner) and not is_plain):
+        shared = pooling(table, owner, seats, f"if it is the cap of each {owner}")
+        doubt(
+            f"{table.label}: took {seats} for each item's own seats",
+            Reading(shared.condition, **shared.flags, capacity=1),
+            Reading("to confirm this", seats_column=table.reference(seats)),
+        )
+
+
 def pooling(table: SheetTable, owner: SheetColumn, cap: SheetColumn, condition: str) -> Reading:
     return Reading(
         condition, pool_column=[table.reference(owner)], pool_seats_column=[table.reference(cap)]
     )
 
 
-def could_be_shared(table: SheetTable, column: SheetColumn) -> bool:
-    """Whether the heading speaks of a supervisor, or of another column that groups the items."""
-    return words.says(column.heading, words.SUPERVISOR) or _named_owner(table, column) is not None
+def is_a_supervisors(column: SheetColumn, names: list[SheetColumn]) -> bool:
+    """Whether the heading speaks of a supervisor, unless the supervisors are the items."""
+    said = words.words_of(column.heading)
+    is_hers = any(word.startswith(tuple(words.SUPERVISOR)) for word in said)
+    return is_hers and not any(map(_is_supervisor, names))
+
+
+def _is_supervisor(column: SheetColumn) -> bool:
+    return words.says(column.heading, words.SUPERVISOR)
 
 
 def _is_limit(column: SheetColumn) -> bool:
@@ -135,27 +155,30 @@ def _groupings(table: SheetTable) -> list[SheetColumn]:
         and column.values
         and not _is_limit(column)
         and column.share(lambda cell: words.plain(cell) in words.YES - {"1"} | words.NO) < 0.5
-        and (max(column.values.values()) > 1 or words.says(column.heading, words.SUPERVISOR))
+        and (max(column.values.values()) > 1 or _is_supervisor(column))
     ]
-    return sorted(found, key=lambda c: (not words.says(c.heading, words.SUPERVISOR), c.is_numeric))
+    return sorted(found, key=lambda c: (not _is_supervisor(c), c.is_numeric))
 
 
-def _named_owner(table: SheetTable, column: SheetColumn) -> SheetColumn | None:
-    """The "Room" of "Room capacity"."""
+def _named_owner(
+    table: SheetTable, column: SheetColumn, names: list[SheetColumn]
+) -> SheetColumn | None:
+    """The "Room" of "Room capacity", or the "Lecturer" of "Max per supervisor"."""
     said = words.words_of(column.heading)
-    others = [other for other in _groupings(table) if other is not column]
+    others = [other for other in _groupings(table) if other not in names]
+
+    def is_named(other: SheetColumn) -> bool:
+        stems = set(words.words_of(other.heading)) - {"id", "name"}
+        return bool(stems) and all(any(word.startswith(stem) for word in said) for stem in stems)
+
+    # A supervisor's cap that differs between her rows is a mistake, and is reported as one.
     found = [
         other
-        for other in others
-        if any(
-            word.startswith(stem[: max(4, len(stem) - 2)])
-            for stem in words.words_of(other.heading)
-            if len(stem) > 2 and stem not in _COMMON
-            for word in said
-        )
+        for other in filter(is_named, others)
+        if _is_supervisor(other) or (not other.is_numeric and _is_steady(column, other))
     ]
-    if not found and words.says(column.heading, words.SUPERVISOR):
-        found = [other for other in others if words.says(other.heading, words.SUPERVISOR)]
+    if not found and (is_a_supervisors(column, names) or not _OF_A_PERSON.isdisjoint(said)):
+        found = list(filter(_is_supervisor, others))
     return max(found, key=lambda other: _is_steady(column, other), default=None)
 
 

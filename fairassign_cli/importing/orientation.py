@@ -39,7 +39,15 @@ def in_cells(sheet: Sheet, catalogue: Catalogue | None, options: ImportOptions) 
     if catalogue is None:
         # Choices and ranks come again and again, and surnames do not.
         return split if 2 * len(set(later)) <= len(later) else sheet
-    return split if any(map(catalogue.has, later)) else sheet
+    if not any(map(catalogue.has, later)):
+        return sheet
+    starts = [
+        next((n for n, c in enumerate(row.cells) if catalogue.has(c)), 0) for row in split.rows
+    ]
+    if all(starts):  # there is no header, so all that comes before the items is the name
+        for row, start in zip(split.rows, starts, strict=True):
+            row.cells[:start] = [" ".join(row.cells[:start]).removesuffix(":")]
+    return split
 
 
 def with_people_in_rows(sheet: Sheet, catalogue: Catalogue | None, options: ImportOptions) -> Sheet:

@@ -9,8 +9,9 @@ from fairassign_cli.importing import words
 from fairassign_cli.importing.answers import Answers, Tiers
 from fairassign_cli.importing.catalogue import Catalogue
 from fairassign_cli.importing.earlier import EarlierResult, read_earlier
-from fairassign_cli.importing.headers import filled, first_full_row, table_below, table_of_names
+from fairassign_cli.importing.headers import filled, first_full_row, table_below
 from fairassign_cli.importing.identity import as_name, names_in
+from fairassign_cli.importing.name_tables import table_of_names
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.orientation import with_people_in_rows
 from fairassign_cli.importing.sheets import choose_sheet, open_sheets
@@ -211,7 +212,7 @@ def _table_about(
     else:
         field = "roster_header_row" if is_roster else None
         table = table_of_names(
-            sheet, lambda cell: fold_cell(cell) in keys, options, field, keeps_lone_name=True
+            sheet, lambda cell: fold_cell(cell) in keys, options, field, is_of_people=True
         )
     table.require_no_overflow()
     ids = [table.column(name, "--roster-id") for name in options.roster_id if is_roster]

@@ -10,9 +10,10 @@ from fairassign_cli.files.names import Names, fold_cell
 from fairassign_cli.files.tables import Sheet
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import Catalogue
-from fairassign_cli.importing.headers import first_full_row, table_of_names
+from fairassign_cli.importing.headers import first_full_row
 from fairassign_cli.importing.identity import as_name
 from fairassign_cli.importing.limit_columns import PoolColumns, read_counts
+from fairassign_cli.importing.name_tables import table_of_names
 from fairassign_cli.importing.options import ImportOptions, flag_of
 from fairassign_cli.importing.readings import AmbiguityError, Reading
 from fairassign_cli.importing.seats import Seats
@@ -157,17 +158,16 @@ def _columns(table: SheetTable, catalogue: Catalogue, options: ImportOptions) ->
             [
                 c
                 for c in free
-                if c in texts
-                or (c.index == 0 and not texts and not words.says(c.heading, words.SEATS))
+                if c in texts or (c.index == 0 and not texts and not words.says_seats(c.heading))
             ]
         )[:1]
 
     def minimums(free: list[SheetColumn]) -> list[SheetColumn]:
-        return [c for c in free if c.is_numeric and words.says(c.heading, words.MINIMUM)]
+        return [c for c in free if c.is_numeric and words.says_minimum(c.heading)]
 
     def caps(free: list[SheetColumn]) -> list[SheetColumn]:
         numeric = [column for column in free if column.is_numeric]
-        named = [column for column in numeric if words.says(column.heading, words.SEATS)]
+        named = [column for column in numeric if words.says_seats(column.heading)]
         return named or [
             c for c in numeric if not words.says(c.heading, words.NOT_SEATS | words.ITEM)
         ]

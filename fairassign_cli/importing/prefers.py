@@ -103,7 +103,7 @@ def _evident_order(
         )
         return () if are_places else ["descending"]
     said = " ".join(column.heading for column in columns)
-    is_place, is_score = words.says(said, words.PLACE - {"choice"}), words.says(said, words.RATING)
+    is_place, is_score = words.says(said, words.PLACE), words.says(said, words.RATING)
     # A rank of 0 often stands for "not ranked".
     if is_place == is_score or (is_place and not all(map(words.rough_number, stated))):
         return ()

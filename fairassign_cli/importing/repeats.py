@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from fairassign_cli.errors import warn
 from fairassign_cli.files.names import fold_cell
-from fairassign_cli.importing.identity import could_identify, is_distinct
+from fairassign_cli.importing.identity import could_identify, is_distinct, likeliest
 from fairassign_cli.importing.layouts import Layout
 from fairassign_cli.importing.readings import AmbiguityError, Reading
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
-from fairassign_cli.importing.words import PERSON, is_padding, says
+from fairassign_cli.importing.words import is_padding
 
 _NO_NAME = ("", "-", "–", "—", "#N/A", "N/A")
 KEEPING = Reading("", keep="first"), Reading("", keep="last")
@@ -64,9 +64,8 @@ def _other_readings(table: SheetTable, layout: Layout, repeated: list[list[int]]
     others = [column for column in table.unused() if could_identify(column)]
     readings = [
         Reading("if these are different people", id=[table.reference(column)])
-        for column in others
-        if is_distinct(column) and says(column.heading, PERSON)
-    ][:1]
+        for column in likeliest(list(filter(is_distinct, others)))
+    ]
     if layout.kind == "columns" and len(layout.columns) == 1:
         readings += [
             Reading("if that column says how much each row is wanted", rank=table.reference(column))

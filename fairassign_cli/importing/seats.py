@@ -8,15 +8,17 @@ from fairassign_cli.errors import InputError, warn
 from fairassign_cli.files.names import fold_number
 from fairassign_cli.files.tables import Sheet
 from fairassign_cli.importing import words
-from fairassign_cli.importing.headers import columns_of, first_full_row, table_of_names
+from fairassign_cli.importing.headers import columns_of, first_full_row
 from fairassign_cli.importing.identity import as_name, is_distinct, joined_names
 from fairassign_cli.importing.limit_columns import (
     PoolColumns,
-    could_be_shared,
+    is_a_supervisors,
     pool_columns,
     read_counts,
+    warn_if_shared,
 )
 from fairassign_cli.importing.mentions import count_used, is_used
+from fairassign_cli.importing.name_tables import table_of_names
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.orientation import split_at_spaces
 from fairassign_cli.importing.readings import AmbiguityError, Reading
@@ -58,7 +60,9 @@ def read_seats(path: str, answers: Sequence[Sheet], options: ImportOptions) -> S
     table.used.update(names)
     items = _names(table, names)
     pools = pool_columns(table, names, options)
-    seats = _seats_column(table, pools, options)
+    seats = _seats_column(table, names, pools, options)
+    if seats and options.seats_column is None and options.pools is None:
+        warn_if_shared(table, seats)
     if options.capacity is not None and seats and all(seats.cells):
         warn(f"--capacity has no effect, because {table.label} gives every item's seats")
     counts = read_counts(table, seats, items, "seats") if seats else [None] * len(items)
@@ -127,7 +131,7 @@ def _names(table: SheetTable, columns: list[SheetColumn]) -> list[str]:
         elif (first := first_row.setdefault(fold_number(name), row)) != row:
             problems.append(f"{table.label}: {name!r} stands in {table.rows_text([first, row])}")
     if problems and all(names) and len(columns) == 1:
-        texts = [c for c in table.columns if c in columns or not words.says(c.heading, words.SEATS)]
+        texts = [c for c in table.columns if c in columns or not words.says_seats(c.heading)]
         if readings := [
             Reading("if both make the name", item_column=list(map(table.reference, pair)))
             for pair in combinations(texts[:20], 2)
@@ -141,7 +145,7 @@ def _names(table: SheetTable, columns: list[SheetColumn]) -> list[str]:
 
 
 def _seats_column(
-    table: SheetTable, pools: list[PoolColumns], options: ImportOptions
+    table: SheetTable, names: list[SheetColumn], pools: list[PoolColumns], options: ImportOptions
 ) -> SheetColumn | None:
     if options.seats_column is not None:
         return table.column(options.seats_column, "--seats-column")
@@ -150,10 +154,10 @@ def _seats_column(
         column
         for column in table.unused()
         if column not in claimed
-        and not words.says(column.heading, words.MINIMUM)
-        and not could_be_shared(table, column)
+        and not words.says_minimum(column.heading)
+        and not is_a_supervisors(column, names)
     ]
-    named = [column for column in others if words.says(column.heading, words.SEATS)]
+    named = [column for column in others if words.says_seats(column.heading)]
     found = [column for column in named if column.is_numeric] or named
     if not found and options.capacity is None:
         found = [c for c in others if c.is_numeric and not words.says(c.heading, words.NOT_SEATS)]
@@ -170,7 +174,7 @@ def _seats_column(
             *(
                 Reading("if it holds each item's own", seats_column=table.reference(column))
                 for column in table.unused()
-                if column.is_numeric
+                if column.is_numeric and not words.says_minimum(column.heading)
             ),
         )
     return found[0] if found else None

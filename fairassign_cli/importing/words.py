@@ -29,8 +29,8 @@ ITEM = _vocabulary(
     onderwerp"""
 )
 SEATS = _vocabulary(
-    """cap capacity limit max maximum places quota seats slots spaces spots upper kapazitat platze
-    capacite capacidad cupo cupos plazas vagas posti plaatsen мест места 名额 定員"""
+    """cap capacity max maximum places quota seats slots spaces spots kapazitat platze capacite
+    capacidad cupo cupos plazas vagas posti plaatsen мест места 名额 定員"""
 )
 NOT_SEATS = _vocabulary("id no nr number room year")
 MINIMUM = _vocabulary("least lower min minimum mindestens mindestzahl minimal minimo minima")
@@ -42,12 +42,12 @@ SUPERVISOR = _vocabulary(
     """adviser advisor faculty instructor lecturer mentor professor staff supervisor supervisors
     teacher tutor betreuer dozent encadrant tuteur profesor docente relatore begeleider"""
 )
-# A place counts from 1, but a preference or a priority may as well grow with its number.
-PLACE = _vocabulary(
-    """choice order position rank ranked ranking rang reihenfolge wahl wunsch choix classement
-    ordre voeu opcion orden scelta keuze"""
+# A place counts from 1, but a choice or a priority may as well grow with its number.
+PLACE = _vocabulary("order position rank ranked ranking rang reihenfolge classement ordre orden")
+RANK = PLACE | _vocabulary(
+    """choice pref preference priority prioritat wahl wunsch choix voeu opcion preferencia scelta
+    keuze"""
 )
-RANK = PLACE | _vocabulary("pref preference priority prioritat preferencia")
 RATING = _vocabulary(
     "bid points rate rating ratings score stars utility bewertung punkte note puntos punteggio"
 )
@@ -95,6 +95,16 @@ def says(text: str, vocabulary: Set[str]) -> bool:
 def says_only(text: str, vocabulary: Set[str]) -> bool:
     words = words_of(text)
     return bool(words) and set(words) <= vocabulary
+
+
+def says_minimum(text: str) -> bool:
+    return any(one in MINIMUM or one.startswith("mindest") for one in words_of(text))
+
+
+def says_seats(text: str) -> bool:
+    """As "Upper limit" does, and "Age limit" does not."""
+    bounds = {"limit", "upper"}
+    return says(text, SEATS) or (says(text, bounds) and says_only(text, HEADCOUNT | bounds))
 
 
 def is_blank(cell: str) -> bool:
