@@ -8,6 +8,7 @@ import pytest
 from import_support import attempt, imported
 from support import DATA, INSTANCES, needs_data, run, run_json, saved
 
+import fairassign_cli as fa
 from fairassign_cli.importing.assembly import import_file
 from fairassign_cli.importing.options import ImportOptions
 
@@ -362,6 +363,16 @@ def test_goals_and_unlisted_items():
     assert (found["goals"], found["unlisted"]) == (["worst-rank", "total-rank"], "last")
     assert sum(pool["seats"] for pool in found["pools"].values()) == len(found["agents"])
     assert "did you mean 'placed'" in run(*command, "--goal", "place", code=2).stderr
+
+
+def test_the_example_needs_its_goal_to_place_everyone():
+    def placed(*goal):
+        options = ImportOptions(items=str(INSTANCES / "supervised.csv"), score=["Score"], goal=goal)
+        market = fa.load(import_file(str(INSTANCES / "responses.csv"), options).instance)
+        return sum(sum(row.values()) for row in fa.solve(market).to_dict()["assignment"].values())
+
+    assert placed() < 11.9
+    assert placed("placed") == pytest.approx(12)
 
 
 def test_a_number_is_the_one_in_the_name(tmp_path):

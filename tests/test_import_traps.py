@@ -1,19 +1,30 @@
 """Files that are easily misread, through the command. Advice is copied from what it prints."""
 
 import shlex
+import warnings
+from contextlib import chdir
 
 import pytest
 import yaml
 from import_support import advised
 from support import SAMPLES, run
+from typer.testing import CliRunner
+
+from fairassign_cli.commands.app import _app
+from fairassign_cli.errors import InputWarning
 
 TRAPS = SAMPLES / "traps"
 USUAL = "answers.csv --items seats.csv"
 
 
 def imported(folder, command, *more, code=0):
-    done = run("import", *shlex.split(command), *more, cwd=TRAPS / folder, code=code)
-    return yaml.safe_load(done.stdout), done.stderr
+    """The command runs in this process, since starting one for each file would take a minute."""
+    with chdir(TRAPS / folder), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        done = CliRunner().invoke(_app(["import"]), [*shlex.split(command), *more])
+    assert done.exit_code == code, done.output
+    told = [f"warning: {one.message}" for one in caught if one.category is InputWarning]
+    return yaml.safe_load(done.stdout), "\n".join([*told, done.stderr])
 
 
 def expected(folder):

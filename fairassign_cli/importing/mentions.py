@@ -1,5 +1,6 @@
 """Which names the answers use. That is how the items file's columns and heading are told."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
 from itertools import zip_longest
@@ -7,7 +8,7 @@ from itertools import zip_longest
 from fairassign_cli.files.tables import Sheet
 from fairassign_cli.importing.catalogue import Catalogue
 from fairassign_cli.importing.headers import first_full_row
-from fairassign_cli.importing.words import is_padding
+from fairassign_cli.importing.words import is_padding, plain
 
 _MOST_ROWS = 300
 
@@ -34,13 +35,14 @@ def count_used(names: Sequence[str], answers: Sequence[Sheet]) -> int:
 def is_used(name: str, others: Sequence[str], answers: Sequence[Sheet]) -> bool:
     """Whether any answer names it. A heading counts only beside one of the other names."""
     catalogue = Catalogue([name, *dict.fromkeys(one for one in others if one and one != name)])
+    word = max(re.findall(r"[^\W\d]+", plain(name)), key=len, default="")  # few cells have it
     for sheet in answers:
         top = first_full_row(sheet)
         for row in sheet.rows[: top + 2]:
             if 0 in (headed := _in_headings(row.cells, catalogue)) and len(headed) > 1:
                 return True
         cells = {cell for row in sheet.rows[top + 1 :] for cell in row.cells}
-        if any(0 in catalogue.items_in(cell) for cell in cells):
+        if any(0 in catalogue.items_in(cell) for cell in cells if word in plain(cell)):
             return True
     return False
 

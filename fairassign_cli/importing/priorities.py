@@ -49,7 +49,7 @@ def read_priority(
     if len(judges) == 1 and classes is None and not options.weights:
         model = score_model(options, sorted({group for own in groups for group in own}))
         require_same_units(model, scores[0])
-        span = f"{min(scores[0]):g} to {max(scores[0]):g}"
+        span = f"{min(scores[0]):.9g} to {max(scores[0]):.9g}"
         if are_dates([cell for cell in judges[0].cells if cell]):
             span += " seconds after the earliest"
         notes += [f"scores from {judges[0]}, {span}; {best}", *bias_notes(model)]

@@ -80,6 +80,8 @@ _DATE_OR_TIME = re.compile(r"\d{1,2}:\d\d|^\d{1,4}([-/.])\d{1,2}\1\d{1,4}$")
 
 def plain(text: str) -> str:
     """Lower case, without accents."""
+    if text.isascii():
+        return text.lower()
     letters = unicodedata.normalize("NFKD", text.casefold())
     return unicodedata.normalize("NFC", "".join(c for c in letters if not unicodedata.combining(c)))
 
