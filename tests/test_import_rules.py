@@ -1,9 +1,11 @@
 """Minimums, pools, eligibility, held seats, the items' own tiers, and details."""
 
 import csv
+import io
 import json
 import random
 
+import openpyxl
 import pytest
 from import_support import attempt, imported
 from support import DATA, INSTANCES, needs_data, run, run_json, saved
@@ -192,6 +194,17 @@ def test_a_second_round(tmp_path, result):
     assert "no answer from 'eve', who keep their seats" in done.warnings
     listed = imported(tmp_path, ANSWERS, items=ITEMS, holds_from=result, roster=ROSTER)
     assert field(listed, "holds") == {"ana": M}
+
+
+def test_a_second_round_from_a_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.title = "By person"
+    for row in (["agent", "item", "choice", "Email"], ["ana", M, 2, "a@x"], ["ben"]):
+        book.active.append(row)
+    book.create_sheet("By item").append(["item", "agent"])
+    book.save(data := io.BytesIO())
+    found = imported(tmp_path, ANSWERS, items=ITEMS, holds_from=data.getvalue())
+    assert field(found, "holds") == {"ana": M}
 
 
 @pytest.mark.parametrize("end", ["json", "csv"])

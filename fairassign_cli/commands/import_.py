@@ -8,6 +8,7 @@ from typer import Argument, Context, Exit, Option
 
 from fairassign_cli import progress
 from fairassign_cli.commands.common import INSTANCE_FORMATS, require_one_standard_input
+from fairassign_cli.commands.help import _with_range_in_words
 from fairassign_cli.errors import InputError, require_one_of, warn
 from fairassign_cli.importing.options import (
     COMMA_SEPARATED,
@@ -52,8 +53,9 @@ def _show_help(context: Context, asked: bool) -> None:
     command.format_help_text(context, page)
     for title in _GROUPS:
         flags = [one for one in command.params if getattr(one, "rich_help_panel", None) == title]
+        records = filter(None, (one.get_help_record(context) for one in flags))
         with page.section(title):
-            page.write_dl(list(filter(None, (one.get_help_record(context) for one in flags))))
+            page.write_dl([(names, _with_range_in_words(text)) for names, text in records])
     write([page.getvalue()], None)
     raise Exit
 
