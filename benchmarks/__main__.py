@@ -6,7 +6,7 @@ from collections.abc import Callable
 from compileall import compile_dir
 from functools import partial
 
-from benchmarks import scale, small
+from benchmarks import rules, scale, small
 from benchmarks.harness import ROOT, python
 
 
@@ -25,6 +25,10 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "ties": small.ties,
     "many-ties": small.many_ties,
     "grid": small.grid,
+    "rules-city": rules.city,
+    "rules-forcing": rules.forcing,
+    "rules-wpi": rules.wpi,
+    "optimiser": partial(_in_own_process, "optimiser"),
     "peer": partial(_in_own_process, "peer"),
     "decided": partial(_in_own_process, "decided"),
     "tie-breaking": partial(_in_own_process, "tie_breaking"),
