@@ -2,12 +2,14 @@
 
 import json
 import random
+from dataclasses import replace
 from itertools import combinations, product
 
 import pytest
 from support import DATA, cases, needs_data, run, saved
 
 import fairassign_cli as fa
+from fairassign_cli.model import highs
 from fairassign_cli.solvers import closing
 from fairassign_cli.solvers.algorithms import SolverOptions, solve
 from fairassign_cli.solvers.closing import is_among_the_best, settled
@@ -106,9 +108,17 @@ def test_an_item_that_can_neither_close_nor_fill(tmp_path):
     assert "lower the minimum of 'poetry' from 3 to 2" in said
 
 
+def test_a_minimum_that_no_closing_can_meet_is_named():
+    items = HELD["items"] | {"maps": {"seats": 4, "minimum": 2}}
+    with pytest.raises(fa.InputError, match="maps") as refusal:
+        settled(fa.load(HELD | {"items": items}))
+    assert "neither" not in str(refusal.value)
+
+
 def test_a_settled_market_stays_as_it_is():
     market = fa.load(HELD | {"agents": {"ben": ["maps", "poetry"]}})
     assert solve(market, "ps", SolverOptions()).odds.origin.closed == ("poetry",)
+    assert settled(market) is settled(market)
     kept_open = market.closing([])
     assert settled(kept_open) is kept_open
     assert not is_among_the_best(market.closing([0, 1]))  # maps is not optional
@@ -122,6 +132,17 @@ def test_too_large_a_programme_is_refused(monkeypatch):
     monkeypatch.setattr(closing, "MOST_VARIABLES", 5)
     with pytest.raises(fa.InputError, match=r"the limit is 5; .*without `optional`"):
         settled(fa.load(HELD))
+
+
+def test_a_search_that_stops_unproven_is_refused(monkeypatch):
+    def stopped(*programme, **settings):
+        found = milp(*programme, **settings)
+        return replace(found, status="stopped", bound=found.cost - 1)
+
+    milp = highs.milp
+    monkeypatch.setattr(highs, "milp", stopped)
+    with pytest.raises(fa.InputError, match=r"limit of 30,000,000 steps; .*without `optional`"):
+        settled(fa.load(cases("closings")[0]["instance"]))
 
 
 @needs_data

@@ -4,11 +4,12 @@ from fractions import Fraction
 
 import pytest
 from reference import GUARANTEES, Reference, fractions
+from rule_reference import RuleReference
 from support import INSTANCES, cases, run, run_json, saved
 
 import fairassign_cli as fa
 from fairassign_cli.operations.auditing import Standards
-from fairassign_cli.operations.comparing import compare
+from fairassign_cli.operations.comparing import compare, compare_goals
 from fairassign_cli.views.comparisons import ComparisonView
 
 
@@ -80,3 +81,70 @@ def test_an_infeasible_outcome_is_called_so(tmp_path):
     outcome = saved(tmp_path, "agent,item\nana,south\nben,south\n", "now.csv")
     shown = run("compare", INSTANCES / "admissions.yaml", "--assignment", outcome).stdout
     assert "current is infeasible" in shown
+
+
+@pytest.mark.filterwarnings("ignore::fairassign_cli.errors.InputWarning")
+@pytest.mark.parametrize("case", cases("rules")[::4])
+def test_each_goal_reaches_the_best_of_all_assignments(case):
+    instance = case["instance"]
+    market = fa.load(instance)
+    view = ComparisonView(market, [], compare_goals(market, ["ps"], None))
+    rows = {tuple(row["goals"]): row for row in view.document()["goals"]}
+    assert {(), market.rules.goals} <= set(rows)
+    for goal in ("worst-rank", "total-rank", "first-choices"):
+        reference, row = RuleReference(instance | {"goals": [goal]}), rows[goal,]
+        best = reference.measures(reference.permitted[0])
+        unassigned = len(reference.agents) - row["placed"]
+        assert (unassigned, unassigned + row["off_list"]) == pytest.approx(best["placed"])
+        assert row[goal.replace("-", "_")] == pytest.approx(abs(best[goal]))
+
+
+def test_what_placing_everyone_costs(tmp_path):
+    instance = {
+        "items": ["north", "south"],
+        "agents": {"ana": ["north", "south"], "ben": ["north"]},
+        "priority": {"rankings": [{"order": ["ana", "ben"]}]},
+    }
+    without, placed, *_ = run_json("compare", saved(tmp_path, instance))["goals"]
+    keys = ("goals", "placed", "first_choices", "worst_rank", "total_rank", "excused")
+    assert [without[key] for key in keys] == [[], 1, 1, 1, 1, 0]
+    assert [placed[key] for key in keys] == [["placed"], 2, 1, 2, 3, 1]  # ana envies ben
+
+
+def test_pools_minimums_closings_and_a_last_class():
+    column = columns_of(
+        {
+            "items": {
+                "a": 2,
+                "b": 2,
+                "c": {"seats": 3, "minimum": 2},
+                "d": {"seats": 9, "minimum": 5, "optional": True},
+            },
+            "pools": {"p": {"items": ["a", "b"], "seats": 3}},
+            "agents": {name: ["a", "b"] for name in "wxyz"},
+            "unlisted": "last",
+        }
+    )["ps"]
+    assert (column["pools"], column["closed"], column["at_minimum"]) == ({"p": 2}, ["d"], ["c"])
+    figures = [column[key] for key in ("top_three", "off_list", "unassigned", "mean_rank")]
+    assert figures == pytest.approx([0.5, 0.5, 0, 1])
+
+
+def test_items_that_prefer_get_stability_and_no_goals(tmp_path):
+    items = {"a": {"seats": 1, "prefers": ["ben"]}}
+    path = saved(tmp_path, {"items": items, "agents": {"ana": ["a"], "ben": ["a"]}})
+    found = run_json("compare", path)
+    assert {column["properties"]["stable"] for column in found["columns"]} == {"pass"}
+    assert "goals" not in found and "goal" not in run("compare", path).stdout
+    assert "stable" in run("compare", path, "-f", "csv").stdout.splitlines()[0]
+    assert "--goals cannot be used with `prefers`" in run("compare", path, "--goals", code=2).stderr
+
+
+def test_a_large_market_tries_goals_only_when_asked():
+    market = fa.load({"items": ["a"], "agents": {f"s{n}": ["a"] for n in range(1001)}})
+    assert [len(compare_goals(market, [], wanted).rows) for wanted in (None, True)] == [0, 5]
+
+
+def test_the_tables_fit_80_columns():
+    for name in ("projects.yaml", "biased-scores.yaml"):
+        assert max(map(len, run("compare", INSTANCES / name).stdout.splitlines())) <= 80

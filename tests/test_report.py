@@ -1,5 +1,6 @@
 """The report, as a browser shows it."""
 
+import json
 import re
 
 import networkx as nx
@@ -41,7 +42,9 @@ def hostile_instance(plain_agents):
 @needs_browser
 @pytest.mark.parametrize("plain_agents", [2, 50])
 def test_names_stay_text_and_fit_a_phone(plain_agents, tmp_path):
-    report = report_of(tmp_path, hostile_instance(plain_agents), "--algo", "naive")
+    report = report_of(
+        tmp_path, hostile_instance(plain_agents), "--algo", "naive", "--work-limit", 1
+    )
     question = f'[page.title, all("script, img").length, texts("th"), {OVERFLOW}]'
     title, active, headings, overflow = ask(report, question, width=360)
     assert title == HOSTILE[0] + HOSTILE[3]
@@ -102,17 +105,52 @@ def test_it_needs_no_other_file_and_is_the_same_each_time(tmp_path):
 )
 def test_compare_explain_and_report_agree_on_every_example(path, tmp_path):
     market = fa.load(path)
+    quickly = ("--samples", 50, "--work-limit", 1)
     odds, agent = fa.solve(market, "ce").to_dict(), market.agents[-1]
-    page = report_of(tmp_path, path, "--samples", 50).read_text(encoding="utf-8")
+    page = report_of(tmp_path, path, *quickly).read_text(encoding="utf-8")
     assert odds["fingerprint"] in page and len(page) < 1_000_000
-    first_choice = run_json("compare", path, "--samples", 50)["columns"][0]["first_choice"]
+    first_choice = run_json("compare", path, *quickly, "-a", "ce", "--no-goals")["columns"][0][
+        "first_choice"
+    ]
     tile = re.search(r"<dt>First choice</dt><dd>([\d.]+)%", page)
     assert float(tile[1]) == pytest.approx(100 * first_choice, abs=0.06)
     told = {one["item"]: one["probability"] for one in run_json("explain", path, agent)["items"]}
     assert {item: share for item, share in told.items() if share} == odds["assignment"][agent]
 
 
-def test_published_odds_choose_the_featured_rule(tmp_path):
+def test_published_odds_are_featured(tmp_path):
     odds = saved(tmp_path, run_json("solve", INSTANCES / "rooms.yaml", "-a", "ute"))
     page = report_of(tmp_path, INSTANCES / "rooms.yaml", "--assignment", odds).read_text()
-    assert "those of <b>Unit-Time Eating" in page
+    assert "shows <b>the submitted odds" in page
+    assert json.loads(odds.read_text())["fingerprint"] in page
+
+
+def test_the_files_own_odds_are_judged_whatever_it_calls_them(tmp_path):
+    instance = {"items": ["a"], "agents": {"ana": ["a"], "ben": ["a"]}}
+    odds = saved(tmp_path, {"algorithm": "ce", "assignment": {"ana": {"a": 0.7}}}, "odds.json")
+    page = report_of(tmp_path, instance, "--assignment", odds).read_text()
+    top = page.partition("</header>")[0]
+    assert "Failed: oe" in top and "Passed" not in top
+    assert "<dt>First choice</dt><dd>35%" in top
+    assert "Cycle Elimination" not in top
+
+
+def test_an_estimate_is_no_certainty(tmp_path):
+    instance = {"items": ["a"], "agents": {f"s{n}": ["a"] for n in range(30)}}
+    page = report_of(tmp_path, instance, "--algo", "rsd", "--samples", 1).read_text()
+    tiles = re.findall(r'<td class="shade\d">(.*?)<', page)
+    assert len(tiles) == 60 and not {"0", "0%", "100%"} & set(tiles)
+
+
+@needs_browser
+def test_goals_pools_and_closed_items(tmp_path):
+    report = report_of(tmp_path, INSTANCES / "projects.yaml")
+    headings, cells, overflow = ask(report, f'[texts("th"), texts("td"), {OVERFLOW}]', width=360)
+    assert {"total-rank (now)", "first-choices", "Dr Lind", "Min."} <= set(headings)
+    assert cells.count("closed") == 1 and overflow == 0
+
+
+def test_a_last_class_is_shown_as_one(tmp_path):
+    instance = {"items": ["a", "b"], "agents": {"ana": ["a"], "ben": []}, "unlisted": "last"}
+    page = report_of(tmp_path, instance).read_text()
+    assert "1st choice 50%. Not on their list 50%. " in page and "100%<small>last" in page

@@ -7,6 +7,15 @@ from typer import Option
 from fairassign_cli.commands import common
 from fairassign_cli.views.output import choose_format, require_writable
 
+Goals = Annotated[
+    bool | None,
+    Option(
+        "--goals/--no-goals",
+        show_default=False,
+        help="Show what each goal gains and costs (default: up to 1,000 agents).",
+    ),
+]
+
 
 def run(
     instance: common.Instance,
@@ -15,6 +24,7 @@ def run(
         Option("--algo", "-a", metavar="A,A", help="Only these (default: all that can run)."),
     ] = None,
     assignment: common.Beside = None,
+    goals: Goals = None,
     tolerance: common.Tolerance = None,
     work_limit: common.WorkLimit = None,
     samples: common.Samples = None,
@@ -33,7 +43,7 @@ def run(
     from fairassign_cli.files.instance import load_file
     from fairassign_cli.files.submission import submission_from_file
     from fairassign_cli.operations.auditing import Standards
-    from fairassign_cli.operations.comparing import applicable, compare
+    from fairassign_cli.operations.comparing import applicable, compare, compare_goals
     from fairassign_cli.solvers.algorithms import algorithm_named
     from fairassign_cli.views.comparisons import ComparisonView
     from fairassign_cli.views.showing import show
@@ -47,4 +57,5 @@ def run(
     market = load_file(instance)
     submission = None if assignment is None else submission_from_file(market, assignment)
     names = list(dict.fromkeys(names)) or applicable(market, standards)
-    show(ComparisonView(market, compare(market, names, submission, standards)), chosen, output)
+    columns = compare(market, names, submission, standards)
+    show(ComparisonView(market, columns, compare_goals(market, names, goals)), chosen, output)

@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from fairassign_cli.commands import common
+from fairassign_cli.commands.compare import Goals
 from fairassign_cli.views.output import choose_format, require_writable, write
 
 
@@ -13,6 +14,7 @@ def run(
     output: Annotated[str, Option("--output", "-o", metavar="FILE.html", help="Write here.")],
     algo: common.Algo = None,
     assignment: common.Beside = None,
+    goals: Goals = None,
     tolerance: common.Tolerance = None,
     work_limit: common.WorkLimit = None,
     samples: common.Samples = None,
@@ -21,7 +23,7 @@ def run(
 ) -> None:
     """Write one HTML page to hand to a committee.
 
-    It shows the odds of --algo, or else of the algorithm that made --assignment, beside the others.
+    It features the odds of --algo, or else those in --assignment, beside the algorithms'.
     It names the agents, so share it as you would the instance.
 
     \b
@@ -31,7 +33,7 @@ def run(
     from fairassign_cli.files.instance import load_file
     from fairassign_cli.files.submission import submission_from_file
     from fairassign_cli.operations.auditing import Standards
-    from fairassign_cli.operations.comparing import applicable, compare
+    from fairassign_cli.operations.comparing import SUBMITTED, applicable, compare, compare_goals
     from fairassign_cli.solvers.algorithms import algorithm_named
     from fairassign_cli.views.report.page import report_html
 
@@ -43,8 +45,8 @@ def run(
     standards = Standards(None, tolerance, work_limit, options)
     market = load_file(instance)
     submission = None if assignment is None else submission_from_file(market, assignment)
-    names = applicable(market, standards)
-    claimed = submission.odds.origin.algorithm if submission else None
-    featured = chosen or (claimed if claimed and claimed in names else common.DEFAULT_ALGORITHM)
-    names = list(dict.fromkeys([*names, featured]))
-    write(report_html(market, compare(market, names, submission, standards), featured), output)
+    named = [chosen] if chosen else []
+    names = list(dict.fromkeys([*applicable(market, standards), *named]))
+    featured = chosen or (SUBMITTED if submission else common.DEFAULT_ALGORITHM)
+    columns = compare(market, names, submission, standards)
+    write(report_html(market, columns, featured, compare_goals(market, named, goals)), output)

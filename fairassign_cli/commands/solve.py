@@ -55,6 +55,7 @@ def run(
     """
     from fairassign_cli.files.batches import instance_paths
     from fairassign_cli.files.instance import load_file
+    from fairassign_cli.operations.resampling import warn_if_the_seed_can_decide
     from fairassign_cli.solvers.algorithms import solve
     from fairassign_cli.views.odds import OddsView
     from fairassign_cli.views.showing import show
@@ -64,7 +65,9 @@ def run(
 
     def solved(path: str) -> OddsView:
         market = load_file(path)
-        return OddsView(market, solve(market, algo or common.DEFAULT_ALGORITHM, options).odds)
+        odds = solve(market, algo or common.DEFAULT_ALGORITHM, options).odds
+        warn_if_the_seed_can_decide(market, odds)
+        return OddsView(market, odds)
 
     paths = instance_paths(instances)
     is_batch = len(paths) > 1 or paths != instances

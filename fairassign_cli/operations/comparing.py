@@ -7,12 +7,22 @@ from fairassign_cli.errors import InputError
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds, Submission
 from fairassign_cli.operations.auditing import Audit, Standards, audit
-from fairassign_cli.operations.figures import Figures, figures_by_group, figures_of
+from fairassign_cli.operations.figures import (
+    Figures,
+    Filling,
+    figures_by_group,
+    figures_of,
+    filling_of,
+)
+from fairassign_cli.operations.goals import UnderGoals, under_each_goal
+from fairassign_cli.operations.resampling import moved_by_seed, reseeded
+from fairassign_cli.settings import setting
 from fairassign_cli.solvers.algorithms import ALGORITHMS, Algorithm, Solution, solve
 from fairassign_cli.solvers.baselines import observed_ranking, protected_groups
 
 SUBMITTED = "current"
 MOST_AGENTS_IN_FULL = 10_000  # past this, checks that could take minutes get only cheap effort
+MOST_AGENTS_FOR_GOALS = 1_000  # past this, goals are tried only when asked for: each is a solve
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +32,15 @@ class Compared:
     audit: Audit
     figures: Figures
     by_group: Mapping[str | None, Figures]
+    filling: Filling
+    is_outcome: bool  # who got what, as opposed to odds
+    moved: int | None = None  # agents whose odds move far under another sample, if there is one
+
+
+@dataclass(frozen=True)
+class GoalComparison:
+    algorithm: str
+    rows: Sequence[UnderGoals]  # empty for a large market, unless they were asked for
 
 
 def applicable(market: Market, standards: Standards) -> list[str]:
@@ -29,6 +48,7 @@ def applicable(market: Market, standards: Standards) -> list[str]:
 
     def can_run(algorithm: Algorithm) -> bool:
         try:
+            algorithm.require_support(market)
             if algorithm.is_baseline:
                 observed_ranking(market, algorithm.name)
             if algorithm.with_rooney_rule:
@@ -48,7 +68,10 @@ def compare(
 ) -> list[Compared]:
     """The tolerance in `standards` is for the submission alone."""
     own = replace(standards, tolerance=None)
-    columns = [_column(market, name, solve(market, name, own.sampling), own) for name in names]
+    other, columns = reseeded(market), []
+    for name in names:
+        column = _column(market, name, solve(market, name, own.sampling), own)
+        columns.append(replace(column, moved=moved_by_seed(other, column.odds, own.sampling)))
     return columns + ([_column(market, SUBMITTED, submission, standards)] if submission else [])
 
 
@@ -58,4 +81,21 @@ def _column(
     in_full = len(market.agents) <= MOST_AGENTS_IN_FULL or standards.work_limit is not None
     found = audit(market, subject, replace(standards, thorough=("sef",) if in_full else ()))
     odds = subject.odds
-    return Compared(name, odds, found, figures_of(market, odds), figures_by_group(market, odds))
+    figures = figures_of(market, odds), figures_by_group(market, odds), filling_of(market, odds)
+    is_outcome = isinstance(subject, Submission) and subject.is_outcome
+    return Compared(name, odds, found, *figures, is_outcome)
+
+
+def compare_goals(
+    market: Market, names: Sequence[str], is_wanted: bool | None
+) -> GoalComparison | None:
+    """Under the first of these algorithms that eats, which needs no sample of orders; else CE."""
+    if market.rules.prefers and is_wanted:
+        raise InputError(
+            f"{setting('goals')} cannot be used with `prefers`: stable results need not then exist"
+        )
+    if market.rules.prefers or is_wanted is False:
+        return None
+    algorithm = next(name for name in (*names, *ALGORITHMS) if ALGORITHMS[name].schedule)
+    is_tried = is_wanted or len(market.agents) <= MOST_AGENTS_FOR_GOALS
+    return GoalComparison(algorithm, under_each_goal(market, algorithm) if is_tried else ())

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Flags, Floats
+from fairassign_cli.model.arrays import Flags, Floats, sum_by
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
+from fairassign_cli.model.tolerances import FLOAT_TOLERANCE, NEGLIGIBLE
 
 
 @dataclass(frozen=True)
@@ -16,6 +17,8 @@ class Figures:
     agents: int
     placed: float  # the expected number of them with a seat
     by_choice: tuple[float, ...]  # the expected share who get their first choice, second, ...
+    off_list: float  # and who get an item that they did not list, as one of a last class
+    worst_rank: int  # the latest choice that any of them may get; 0 if none gets a choice
 
     @property
     def first_choice(self) -> float:
@@ -30,11 +33,15 @@ class Figures:
         return max(0.0, 1 - self.placed / self.agents)
 
     @property
+    def total_rank(self) -> float:
+        """The expected sum of the choices of those who get something on their list."""
+        return self.agents * sum(rank * share for rank, share in enumerate(self.by_choice, 1))
+
+    @property
     def mean_rank(self) -> float | None:
         """The mean choice of those who get something on their list."""
         listed = sum(self.by_choice)
-        ranks = (rank * share for rank, share in enumerate(self.by_choice, 1))
-        return sum(ranks) / listed if listed > 0 else None
+        return self.total_rank / self.agents / listed if listed > 0 else None
 
 
 def figures_of(market: Market, odds: Odds, members: Flags | None = None) -> Figures:
@@ -44,7 +51,9 @@ def figures_of(market: Market, odds: Odds, members: Flags | None = None) -> Figu
     level = market.level_of(agent, odds.item[theirs])
     listed, count = level < market.preferences.class_count[agent], int(members.sum())
     by_choice = np.bincount(level[listed], share[listed]) / count
-    return Figures(count, float(share.sum()), tuple(by_choice.tolist()))
+    off_list = float(share[~listed].sum()) / count
+    worst = int(level[listed & (share > NEGLIGIBLE)].max(initial=-1)) + 1
+    return Figures(count, float(share.sum()), tuple(by_choice.tolist()), off_list, worst)
 
 
 def figures_by_group(market: Market, odds: Odds) -> dict[str | None, Figures]:
@@ -53,6 +62,24 @@ def figures_by_group(market: Market, odds: Odds) -> dict[str | None, Figures]:
     if sets and (rest := ~np.any(list(sets.values()), axis=0)).any():
         sets[None] = rest
     return {name: figures_of(market, odds, members) for name, members in sets.items()}
+
+
+@dataclass(frozen=True, eq=False)
+class Filling:
+    """How full the odds leave items and pools."""
+
+    people: Floats  # [node of the market's limits]: expected
+    closed: tuple[int, ...]  # the optional items that nobody has odds for
+    at_minimum: tuple[int, ...]  # the other items that have no more people than their minimum
+
+
+def filling_of(market: Market, odds: Odds) -> Filling:
+    limits = market.stated.limits
+    by_item = sum_by(odds.item, odds.share.astype(float), len(market.items))
+    closed = market.closing_unused(odds.item).closed
+    minimum = limits.without(closed).minimum[: len(by_item)]
+    binds = np.flatnonzero((minimum > 0) & (by_item <= minimum + FLOAT_TOLERANCE))
+    return Filling(limits.totals(by_item), closed, tuple(binds.tolist()))
 
 
 def first_choice_demand(market: Market) -> Floats:

@@ -17,13 +17,14 @@ from fairassign_cli.model import highs
 from fairassign_cli.model.arrays import Floats
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.tolerances import MIP_BOUND
+from fairassign_cli.network.permitted import require_possible
 from fairassign_cli.solvers.closing_programme import Programme, programme_of
 
 MOST_VARIABLES = 100_000
 MOST_STEPS = 30_000_000  # a node of the search costs a step for each variable
 _WAY_FORWARD = (
-    "settle some yourself (`seats: 0` and no minimum closes an item; without `optional` it runs), "
-    "or split the market"
+    "decide for the items yourself (`seats: 0` and no minimum closes one; without `optional` it "
+    "runs), or split the market"
 )
 
 
@@ -40,7 +41,11 @@ def settled(market: Market) -> Market:
     """The market with a best set of its optional items closed, unless that is settled already."""
     if not market.rules.optional or market.closed_from:
         return market
-    return market.closing(_best_closing(market).closed)
+    # Kept as a cached property would be, so that what is worked out for it is kept too. A weak
+    # dictionary would never let go: the settled market refers to this one.
+    if "settled" not in vars(market):
+        vars(market)["settled"] = market.closing(_best_closing(market).closed)
+    return vars(market)["settled"]
 
 
 def is_among_the_best(market: Market) -> bool:
@@ -57,6 +62,13 @@ def is_among_the_best(market: Market) -> bool:
     search.fix(market.closed)
     found = search.optimum()
     return found is not None and found.measures <= best.measures
+
+
+def fewest_unassigned(market: Market) -> int:
+    """Under any closing. This is only the first of the measures, so it is found sooner."""
+    search = _Search(market)
+    found = search.least(search.programme.cost(search.programme.unassigned)) or _refuse(market)
+    return round(found.cost)
 
 
 def closed_names(market: Market) -> tuple[str, ...] | None:
@@ -83,9 +95,7 @@ class _Search:
         if len(self.upper) > MOST_VARIABLES:
             raise InputError(
                 f"{self._task} takes {len(self.upper):,} variables, about one for each choice on "
-                f"a list, and the limit is {MOST_VARIABLES:,}; shorten the lists, or decide for "
-                "each item yourself (`seats: 0` and no minimum closes it; without `optional` it "
-                "runs)"
+                f"a list, and the limit is {MOST_VARIABLES:,}; {_WAY_FORWARD}"
             )
 
     def fix(self, closed: tuple[int, ...]) -> None:
@@ -137,8 +147,8 @@ class _Search:
         if len(found.x) and found.bound > round(found.cost) - 1 + MIP_BOUND:
             return found
         raise InputError(
-            f"{self._task} was not finished within the limit of "
-            f"{counted(MOST_STEPS // size, 'step')} of search; {_WAY_FORWARD}"
+            f"{self._task} was not finished within the limit of {MOST_STEPS:,} steps; "
+            f"{_WAY_FORWARD}"
         )
 
     def _keep(self, cost: Floats, most: int) -> None:
@@ -168,15 +178,13 @@ class _Search:
 
 def _refuse(market: Market) -> NoReturn:
     """Say why no closing meets the rules: the fewest people missing from optional minimums."""
+    require_possible(market)  # it names the cut, if the optional minimums are not to blame
     search = _Search(market)
     programme, optional = search.programme, np.array(market.rules.optional)
     search.upper[programme.shortfall] = minimum = market.limits.minimum[optional]
     found = search.least(programme.cost(programme.shortfall))
     if found is None:
-        raise InputError(
-            "the rules cannot be met, whichever optional items close; lower a minimum that is not "
-            "optional, or add seats for those who hold one"
-        )
+        raise highs.ModelError("HiGHS finds no flow where there is one")
     missing = np.ceil(found.x[programme.shortfall] - MIP_BOUND).astype(int)
     short = np.flatnonzero(missing).tolist()
     names = [market.items[optional[at]] for at in short]

@@ -6,26 +6,36 @@ from typing import Any
 
 from fairassign_cli.errors import counted
 from fairassign_cli.model.market import Market
-from fairassign_cli.operations.comparing import Compared
+from fairassign_cli.operations.comparing import Compared, GoalComparison
 from fairassign_cli.operations.figures import Figures
+from fairassign_cli.operations.resampling import LARGE_MOVE
+from fairassign_cli.views import rule_costs
 from fairassign_cli.views.audits import audit_entry
 from fairassign_cli.views.blocks import Block, Heading, Paragraph, Rows, Status, Table
-from fairassign_cli.views.wording import joined, percent, size_of
+from fairassign_cli.views.wording import joined, percent, size_of, title_of
 
 NO_GROUP = "(no group)"
-FIGURE_TITLES = ("First choice", "Top three", "Unassigned", "Mean rank")
 _FIGURES = ("first_choice", "top_three", "unassigned", "mean_rank")
 
 
 def _figures_data(figures: Figures) -> dict[str, Any]:
     # Twelve places, so that the order of a sum does not show.
-    values = {name: getattr(figures, name) for name in _FIGURES}
+    values = {name: getattr(figures, name) for name in (*_FIGURES, "off_list")}
     return {"agents": figures.agents} | {n: v and round(v, 12) for n, v in values.items()}
 
 
-def figure_cells(figures: Figures) -> tuple[str, ...]:
-    shares = (figures.first_choice, figures.top_three, figures.unassigned)
-    return *map(percent, shares), f"{figures.mean_rank:.2f}" if figures.mean_rank else "–"
+def is_estimate(column: Compared) -> bool:
+    return column.odds.origin.estimate is not None and not column.is_outcome
+
+
+def share_text(share: float, column: Compared) -> str:
+    """What never happened in a sample is not thereby impossible."""
+    text = percent(share)
+    return f"~{text}" if is_estimate(column) and text in ("0%", "100%") else text
+
+
+def _has_off_list(columns: Sequence[Compared]) -> bool:
+    return any(column.figures.off_list for column in columns)
 
 
 def _envy_pairs(column: Compared) -> int | None:
@@ -33,8 +43,12 @@ def _envy_pairs(column: Compared) -> int | None:
     return sef.violations if sef.status != "unknown" and sef.is_full_count else None
 
 
+def _excused(column: Compared) -> int | None:
+    return None if _envy_pairs(column) is None else column.audit.verdicts["sef"].excused
+
+
 def _label(column: Compared) -> str:
-    return column.name + " *" * column.audit.is_sampled
+    return column.name + " *" * is_estimate(column)
 
 
 def property_table(columns: Sequence[Compared]) -> Table:
@@ -46,17 +60,26 @@ def property_table(columns: Sequence[Compared]) -> Table:
             else "≥" * (not sef.is_full_count) + f"{sef.violations:,}"
         )
 
+    names = list(columns[0].audit.verdicts)
     rows = [
-        (_label(one), *(Status(v.status) for v in one.audit.verdicts.values()), envy(one))
+        (_label(one), *(Status(one.audit.verdicts[name].status) for name in names), envy(one))
         for one in columns
     ]
-    names = columns[0].audit.verdicts
-    return Table(("Rule", *names, "Envy pairs"), rows, {len(names) + 1})
+    return Table(("Algorithm", *names, "Envy pairs"), rows, {len(names) + 1})
 
 
 def figure_table(columns: Sequence[Compared], figures_of: Callable[[Compared], Figures]) -> Table:
-    rows = [(column.name, *figure_cells(figures_of(column))) for column in columns]
-    return Table(("Rule", *FIGURE_TITLES), rows, range(1, 5))
+    shares = {"first_choice": "First choice", "top_three": "Top three"}
+    shares |= {"off_list": "Off list"} if _has_off_list(columns) else {}
+    shares |= {"unassigned": "Unassigned"}
+
+    def row(column: Compared) -> tuple[str, ...]:
+        figures = figures_of(column)
+        cells = (share_text(getattr(figures, name), column) for name in shares)
+        return _label(column), *cells, f"{figures.mean_rank:.2f}" if figures.mean_rank else "–"
+
+    titles = ("Algorithm", *shares.values(), "Mean rank")
+    return Table(titles, list(map(row, columns)), range(1, len(titles)))
 
 
 def group_tables(columns: Sequence[Compared]) -> Iterator[tuple[str, Table]]:
@@ -69,13 +92,33 @@ def group_tables(columns: Sequence[Compared]) -> Iterator[tuple[str, Table]]:
         yield title, figure_table(columns, in_group)
 
 
+def _by_column(columns: Sequence[Compared], count_of: Callable[[Compared], int | None]) -> str:
+    counts = ((column.name, count_of(column)) for column in columns)
+    return ", ".join(f"{name} {count:,}" for name, count in counts if count is not None)
+
+
 def footnotes(columns: Sequence[Compared]) -> list[str]:
     lines = [
         "An envy pair is an agent who would rather have, in part, the odds of someone whose "
-        "priority is no better. Mean rank is the mean choice of those who get a seat."
+        "priority is no better. Mean rank is the mean choice of those who get an item on their "
+        "list." + " Off list are those who get one that they did not list." * _has_off_list(columns)
     ]
-    if any(column.audit.is_sampled for column in columns):
-        lines.append("* An estimate, judged against the orders that it sampled.")
+    if any(map(_excused, columns)):
+        excused = _by_column(columns, _excused)
+        lines.append(f"Further envy pairs, which the market's rules excuse: {excused}.")
+    if moved := _by_column(columns, lambda column: column.moved):
+        lines.append(
+            f"Agents whose odds move by over {100 * LARGE_MOVE:g} points under the sample with the "
+            f"next seed: {moved}."
+        )
+    if estimates := [column for column in columns if is_estimate(column)]:
+        judged = [column.name for column in estimates if column.audit.is_sampled]
+        which = "Each" if len(judged) == len(estimates) else f"Of these, {joined(judged)}"
+        verb = "are" if len(estimates) > len(judged) > 1 else "is"
+        lines.append(
+            "* An estimate from sampled orders, in which ~0% and ~100% are not certain."
+            + f" {which} {verb} judged against those orders." * bool(judged)
+        )
     if infeasible := [c.name for c in columns if c.audit.feasibility.status == "fail"]:
         lines.append(f"{joined(infeasible)} is infeasible; `fairassign audit` shows where.")
     elif any(v.status == "unknown" for c in columns for v in c.audit.verdicts.values()):
@@ -87,6 +130,7 @@ def footnotes(columns: Sequence[Compared]) -> list[str]:
 class ComparisonView:
     market: Market
     columns: Sequence[Compared]
+    goals: GoalComparison | None = None
 
     def _column_data(self, column: Compared) -> dict[str, Any]:
         entry = audit_entry(self.market, column.audit)
@@ -98,31 +142,50 @@ class ComparisonView:
             **{key: entry[key] for key in kept if key in entry},
             "properties": {name: one.status for name, one in column.audit.verdicts.items()},
             "envy_pairs": _envy_pairs(column),
+            "excused": _excused(column),
+            **({} if column.moved is None else {"moved": column.moved}),
             **_figures_data(column.figures),
+            **rule_costs.filling_data(self.market, column.filling),
             "groups": groups,
             **ungrouped,
         }
 
     def document(self) -> dict[str, Any]:
         columns = [self._column_data(column) for column in self.columns]
-        return {"format": "fairassign-comparison/1", "columns": columns}
+        goals = (
+            {"goals": rule_costs.goals_data(self.goals)} if self.goals and self.goals.rows else {}
+        )
+        return {"format": "fairassign-comparison/1", "columns": columns, **goals}
 
     def rows(self) -> Rows:
-        names = self.columns[0].audit.verdicts
-        rows: list[Sequence[object]] = []
+        """A plain market keeps the columns that it has always had."""
+        header = ["algorithm", "group", "agents", *_FIGURES, "envy_pairs"]
+        header += self.columns[0].audit.verdicts
+        header += ["off_list", "excused"] * bool(self.market.rule_keys)
+        records = []
         for column in self.columns:
-            verdicts = (verdict.status for verdict in column.audit.verdicts.values())
-            overall = _figures_data(column.figures).values()
-            rows.append((column.name, None, *overall, _envy_pairs(column), *verdicts))
-            for group, figures in column.by_group.items():
-                cells = (group or NO_GROUP, *_figures_data(figures).values())
-                rows.append((column.name, *cells, *[None] * (len(names) + 1)))
-        return ("algorithm", "group", "agents", *_FIGURES, "envy_pairs", *names), rows
+            data = self._column_data(column)
+            records.append(data | data["properties"] | {"algorithm": column.name})
+            records += [
+                {"algorithm": column.name, "group": group or NO_GROUP, **_figures_data(figures)}
+                for group, figures in column.by_group.items()
+            ]
+        return header, [[record.get(key) for key in header] for record in records]
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
-        yield Heading(f"Comparison: {size_of(self.market)}")
-        yield property_table(self.columns)
-        yield figure_table(self.columns, lambda column: column.figures)
-        for title, table in group_tables(self.columns):
+        market, columns = self.market, self.columns
+        yield Heading(f"Comparison: {size_of(market)}")
+        yield property_table(columns)
+        yield figure_table(columns, lambda column: column.figures)
+        for title, table in group_tables(columns):
             yield from (Heading(title), table)
-        yield Paragraph(footnotes(self.columns))
+        yield Paragraph(footnotes(columns))
+        if pools := rule_costs.pool_table(market, columns):
+            yield from (Heading("Expected people in each pool"), pools)
+        if lines := rule_costs.minimum_lines(market, columns):
+            yield Paragraph(lines)
+        if goals := self.goals:
+            if goals.rows:
+                yield Heading(f"Each goal under {title_of(goals.algorithm)}")
+                yield rule_costs.goal_table(market, goals)
+            yield Paragraph(rule_costs.goal_notes(market, goals))

@@ -17,6 +17,7 @@ from fairassign_cli.model.tolerances import WHOLE_TOTAL
 from fairassign_cli.operations.figures import figures_of
 from fairassign_cli.solvers.algorithms import is_picking
 from fairassign_cli.views.blocks import Block, Heading, Paragraph, Rows, Table, previewed
+from fairassign_cli.views.placing import placing_lines
 from fairassign_cli.views.wording import (
     NOTHING,
     chance,
@@ -111,5 +112,7 @@ class OddsView:
         yield Heading(f"{title_of(odds.origin.algorithm)}: {size_of(market)}")
         yield from previewed(odds_table(market, odds), on_terminal)
         yield summary_table(market, odds)
+        if hints := placing_lines(market, odds):
+            yield Paragraph(hints)
         fingerprint = f"Fingerprint: {fingerprint_of(market, odds)}"
         yield Paragraph([*origin_lines(odds.origin), fingerprint])

@@ -16,9 +16,9 @@ from fairassign_cli import __version__
 from fairassign_cli.draws.v1.fingerprints import instance_fingerprint
 from fairassign_cli.fairness.properties import PROPERTIES
 from fairassign_cli.model.market import Market
-from fairassign_cli.operations.comparing import SUBMITTED, Compared
+from fairassign_cli.operations.comparing import SUBMITTED, Compared, GoalComparison
 from fairassign_cli.solvers.algorithms import ALGORITHMS
-from fairassign_cli.views import audits, comparisons, wording
+from fairassign_cli.views import audits, comparisons, rule_costs, wording
 from fairassign_cli.views.blocks import Status
 from fairassign_cli.views.odds import fingerprint_of, odds_table, summary_table
 from fairassign_cli.views.output import visible
@@ -30,10 +30,12 @@ MOST_AGENTS_IN_GRAPH = 24
 MOST_AGENTS_LISTED = 1_000  # the search finds the others
 MOST_ITEMS_CHARTED = 60
 MOST_GROUPS_SHOWN = 24
-_FEASIBILITY = "No seat is given twice, and nobody gets two."
+_FEASIBILITY = "No seat is given twice, nobody gets two, and every rule of the market is kept."
 
 
-def report_html(market: Market, columns: Sequence[Compared], featured: str) -> Iterator[str]:
+def report_html(
+    market: Market, columns: Sequence[Compared], featured: str, goals: GoalComparison | None
+) -> Iterator[str]:
     environment = Environment(
         loader=PackageLoader(__package__),
         autoescape=True,
@@ -46,6 +48,7 @@ def report_html(market: Market, columns: Sequence[Compared], featured: str) -> I
     environment.tests["status"] = lambda cell: isinstance(cell, Status)
     environment.filters["thousands"] = "{:,}".format
     chosen = next(column for column in columns if column.name == featured)
+    ordered = sorted(columns, key=lambda column: column is not chosen)
     script = files(__package__).joinpath("templates/search.js").read_text(encoding="utf-8")
     is_small = len(market.agents) <= MOST_AGENTS_IN_GRAPH
     return environment.get_template("report.html").generate(
@@ -53,20 +56,45 @@ def report_html(market: Market, columns: Sequence[Compared], featured: str) -> I
         market=market,
         size=wording.size_of(market),
         priority=wording.priority_in_words(market),
-        rule=wording.title_of(featured),
+        whose=_title(chosen),
+        is_outcome=chosen.is_outcome,
+        is_estimate=comparisons.is_estimate(chosen),
         origin=wording.origin_lines(chosen.odds.origin),
         summary=summary_table(market, chosen.odds),
         fingerprints=(instance_fingerprint(market), fingerprint_of(market, chosen.odds)),
-        audits=[_audit(market, one) for one in columns if one.name in (featured, SUBMITTED)],
-        demand=charts.demand_rows(market, chosen.odds),
+        audits=[_audit(market, one) for one in ordered if one.name in (featured, SUBMITTED)],
+        demand=charts.demand_rows(market, chosen.filling),
         most_items=MOST_ITEMS_CHARTED,
         graph=dominance_drawing(market) if is_small else None,
         # The page may run this script and no other, whatever the names in it say.
         script=Markup(script),
         script_hash=b64encode(sha256(script.encode()).digest()).decode(),
         **_comparison(columns, chosen),
+        **_rules(market, ordered, goals),
         **_odds(market, chosen),
     )
+
+
+def _title(column: Compared) -> str:
+    if column.name != SUBMITTED:
+        return wording.title_of(column.name)
+    return "the submitted outcome" if column.is_outcome else "the submitted odds"
+
+
+def _rules(
+    market: Market, columns: Sequence[Compared], goals: GoalComparison | None
+) -> dict[str, Any]:
+    return {
+        "pools": rule_costs.pool_table(market, columns),
+        "minimums": rule_costs.minimum_lines(market, columns[:1]),
+        "goals": goals
+        and {
+            "under": wording.title_of(goals.algorithm),
+            "table": rule_costs.goal_table(market, goals),
+            "own": rule_costs.goal_label(market, market.rules.goals),
+            "notes": rule_costs.goal_notes(market, goals),
+        },
+    }
 
 
 def _comparison(columns: Sequence[Compared], chosen: Compared) -> dict[str, Any]:
@@ -76,12 +104,16 @@ def _comparison(columns: Sequence[Compared], chosen: Compared) -> dict[str, Any]
         "featured": chosen.name,
         "titles": {column.name: titles[column.name] for column in columns},
         "bands": charts.CHOICE_BANDS,
-        "rule_bars": [(titles[one.name], charts.choice_bar(one.figures)) for one in columns],
+        "unused_band": None if any(one.figures.off_list for one in columns) else charts.OFF_LIST,
+        "bars": [(titles[one.name], charts.choice_bar(one.figures, one)) for one in columns],
         "properties": comparisons.property_table(columns),
         "figures": comparisons.figure_table(columns, lambda column: column.figures),
         "footnotes": comparisons.footnotes(columns),
         "group_bars": [
-            (f"{name or comparisons.NO_GROUP} ({figures.agents:,})", charts.choice_bar(figures))
+            (
+                f"{name or comparisons.NO_GROUP} ({figures.agents:,})",
+                charts.choice_bar(figures, chosen),
+            )
             for name, figures in groups
         ],
         "group_tables": list(islice(comparisons.group_tables(columns), MOST_GROUPS_SHOWN)),
@@ -103,9 +135,7 @@ def _audit(market: Market, column: Compared) -> dict[str, Any]:
         for name, is_required, verdict in audits.checks_of(entry)
     ]
     return {
-        "title": "The submitted outcome"
-        if column.name == SUBMITTED
-        else wording.title_of(column.name),
+        "title": _title(column),
         "checks": checks if entry["feasible"] else checks[:1],
         "remarks": audits.remarks(entry),
         "conclusion": audits.conclusion(entry),
@@ -117,7 +147,7 @@ def _odds(market: Market, chosen: Compared) -> dict[str, Any]:
     most_agents, most_items = MOST_IN_HEAT_MAP
     if len(market.agents) <= most_agents and len(market.items) <= most_items:
         items = [market.items[item] for item in market.item_order.tolist()]
-        return {"heat_map": charts.heat_map(market, chosen.odds), "items": items}
+        return {"heat_map": charts.heat_map(market, chosen), "items": items}
 
     rows, name = [], ""
     for agent, *holding in odds_table(market, chosen.odds).rows:

@@ -1,0 +1,29 @@
+"""What `solve` says when more people could be placed."""
+
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.results import Odds
+from fairassign_cli.operations.placing import Remedy, remedies
+from fairassign_cli.views.rule_costs import people
+
+
+def placing_lines(market: Market, odds: Odds) -> list[str]:
+    if not (found := remedies(market, odds)):
+        return []
+    placed, everyone = float(odds.share.astype(float).sum()), len(market.agents)
+    about = "about " * bool(odds.origin.estimate)
+    return [
+        f"These odds place {about}{people(placed)} of {everyone:,} on average. One change to the "
+        "instance would place more:",
+        *(_line(remedy, everyone) for remedy in found),
+    ]
+
+
+def _line(remedy: Remedy, everyone: int) -> str:
+    keys = ["`goals: [placed]`"] * remedy.adds_goal + ["`unlisted: last`"] * remedy.adds_unlisted
+    placed = f"all {everyone:,}" if remedy.placed == everyone else f"{remedy.placed:,}"
+    cost = (
+        "some get an item that they did not list"
+        if remedy.adds_unlisted
+        else "a short list can then pay"
+    )
+    return f"- {' with '.join(keys)} places {placed}, though {cost}."
