@@ -3,17 +3,16 @@
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
 from fairassign_cli.operations.placing import Remedy, remedies
-from fairassign_cli.views.rule_costs import people
 
 
 def placing_lines(market: Market, odds: Odds) -> list[str]:
     if not (found := remedies(market, odds)):
         return []
-    placed, everyone = float(odds.share.astype(float).sum()), len(market.agents)
+    placed, everyone = f"{odds.share.astype(float).sum():,.1f}", len(market.agents)
     about = "about " * bool(odds.origin.estimate)
     return [
-        f"These odds place {about}{people(placed)} of {everyone:,} on average. One change to the "
-        "instance would place more:",
+        f"These odds place {about}{placed.removesuffix('.0')} of {everyone:,} on average. "
+        "One change to the instance would place more:",
         *(_line(remedy, everyone) for remedy in found),
     ]
 
