@@ -3,23 +3,27 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import partial
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from fairassign_cli.draws.procedures import CURRENT, Version, version_numbered
 from fairassign_cli.errors import InputError
 from fairassign_cli.files.instance import load_data, load_file
+from fairassign_cli.files.receipt import open_receipt, receipt_from_data
 from fairassign_cli.files.submission import submission_from_data, submission_from_file
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Submission
-from fairassign_cli.operations import auditing, decomposing, drawing
+from fairassign_cli.operations import auditing, committing, decomposing, drawing, verifying
 from fairassign_cli.solvers import algorithms
 from fairassign_cli.views.audits import AuditsView, audit_entry, conclusion
 from fairassign_cli.views.blocks import View
 from fairassign_cli.views.lotteries import DrawView, LotteryView
 from fairassign_cli.views.odds import OddsView
 from fairassign_cli.views.showing import text_of
+from fairassign_cli.views.verifications import VerificationView
 from fairassign_cli.views.wording import size_of
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
@@ -71,8 +75,42 @@ class AuditResult:
         return f"<Audit: {conclusion(self.to_dict())}>"
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class VerificationResult:
+    _view: VerificationView
+
+    @property
+    def ok(self) -> bool:
+        """The draw was repeated, and no check failed."""
+        return self._view.verification.status == "pass"
+
+    def __bool__(self) -> bool:
+        return self.ok
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command writes as JSON."""
+        return self._view.document()
+
+    def __str__(self) -> str:
+        return "".join(text_of(self._view, "table")).rstrip()
+
+    def __repr__(self) -> str:
+        return f"<Verification: {self._view.conclusion()}>"
+
+
 def load(source: Source) -> Market:
-    """Read an instance from a path, or from a dict of the same structure."""
+    """Read an instance: who wants what, the seats and rules, and the priority.
+
+    Args:
+        source: The path of a YAML or JSON file, or a dict of the same structure.
+
+    Returns:
+        The market, for the other functions. Its `agents` and `items` are the names in sorted
+        order, and `seats` follows `items`.
+
+    Raises:
+        InputError: With every mistake found, each with its place, in `problems`.
+    """
     if isinstance(source, str | os.PathLike):
         return load_file(os.fsdecode(source))
     return load_data(source)
@@ -86,14 +124,34 @@ def solve(
     samples: int | None = None,
     sample_seed: int | None = None,
     protected: str | Iterable[str] = (),
+    procedure_version: int | None = None,
 ) -> Result:
-    """Each agent's odds of each item."""
+    """Compute each agent's odds of each item.
+
+    Args:
+        market: From `load`.
+        algorithm: "ce", "ute", "rsd" or "ps"; or one of the baselines "naive", "random-naive",
+            "rooney" and "random-rooney".
+        exact: Work in fractions, which `to_dict` gives as text such as "5/12".
+        samples: How many orders RSD or a baseline samples, if it cannot go through them all.
+        sample_seed: The seed of that sample.
+        protected: The groups that the Rooney rule protects; by default those with a bias.
+        procedure_version: The version of the draw that the fingerprint is for; by default 2.
+
+    Returns:
+        The odds. `to_dict()["assignment"]` maps each agent to her odds by item.
+
+    Raises:
+        InputError: If the rules cannot be met, the algorithm cannot run on this market, or the
+            odds cannot be exact.
+    """
     if not isinstance(exact, bool | np.bool_):
         raise InputError(f"exact must be True or False, not {exact!r}")
-    groups = _names("protected", protected)
+    groups, version = _names("protected", protected), _version(procedure_version) or CURRENT
     options = algorithms.SolverOptions(bool(exact), _number(samples), _number(sample_seed), groups)
-    solution = algorithms.solve(_checked(market), algorithm, options)
-    return Result(OddsView(market, solution.odds), market, solution)
+    sampled, solution = committing.solve_for(version, _checked(market), algorithm, options)
+    view = OddsView(sampled, solution.odds, version)
+    return Result(view, market, solution if version is CURRENT else None)
 
 
 def audit(
@@ -106,7 +164,24 @@ def audit(
     samples: int | None = None,
     sample_seed: int | None = None,
 ) -> AuditResult:
-    """Which properties the odds, the lottery or the draw has, with evidence."""
+    """Judge which properties the odds, the lottery or the draw has, with evidence.
+
+    Args:
+        market: From `load`.
+        odds: An earlier result, or a path or dict in any form that `--assignment` reads.
+        require: The properties that must hold, or "all" or "none". By default those that the
+            algorithm guarantees; for a draw "ex-post"; for other odds "oe" and "sef".
+        tolerance: How far each probability may be off; by default 1e-9, and 0 for fractions.
+        work_limit: The effort on each search for a lottery, in steps of about a millisecond.
+        samples: The size of the sample of orders against which an estimate is judged.
+        sample_seed: The seed of that sample.
+
+    Returns:
+        The audit, which is true only if the odds are feasible and every required property holds.
+
+    Raises:
+        InputError: If the odds cannot be read. Infeasible odds are a finding, not an error.
+    """
     required = None
     if require is not None:
         required = auditing.property_names(_names("require", require) or "none")
@@ -124,20 +199,100 @@ def decompose(
     respect: str | None = None,
     tolerance: float | None = None,
     work_limit: int | None = None,
+    procedure_version: int | None = None,
 ) -> Result:
-    """The odds as a lottery over whole assignments."""
+    """List the odds as a lottery over whole assignments, each of which keeps every rule.
+
+    Args:
+        market: From `load`.
+        odds: An earlier result, or a path or dict in any form that `--assignment` reads.
+        respect: "lef", "1-lef" or "ex-post", for a lottery that has this property.
+        tolerance: How far each probability may be off, for odds that were published rounded.
+        work_limit: The effort on the search for `respect`, in steps of about a millisecond.
+        procedure_version: The version of the draw that the fingerprint is for; by default that
+            of the odds, or 2.
+
+    Returns:
+        The lottery, heaviest assignment first. Exact odds give exact weights.
+
+    Raises:
+        InputError: If the odds are infeasible, the lottery is too long to list, or none with
+            the property was found.
+    """
     standards = auditing.Standards(None, _number(tolerance), _number(work_limit))
-    lottery = decomposing.lottery_for(market, _subject(market, odds), standards, respect)
-    return Result(LotteryView(market, lottery), market)
+    asked = _version(procedure_version)
+    subject = _subject(market, odds, asked)
+    sampled, version, lottery = decomposing.lottery_for(market, subject, standards, respect, asked)
+    return Result(LotteryView(sampled, lottery, version), market)
 
 
 def draw(
-    market: Market, odds: Result | Source, seed: str, *, tolerance: float | None = None
+    market: Market,
+    odds: Result | Source,
+    seed: str,
+    *,
+    tolerance: float | None = None,
+    procedure_version: int | None = None,
 ) -> Result:
-    """One assignment with these odds, as a receipt."""
-    standards = auditing.Standards(tolerance=_number(tolerance))
-    receipt = drawing.draw(market, _subject(market, odds), seed, standards)
+    """Draw one assignment with these odds. The same odds and seed always give the same result.
+
+    Args:
+        market: From `load`.
+        odds: An earlier result, or a path or dict in any form that `--assignment` reads.
+        seed: Any text that nobody could choose or foresee when the odds were published.
+        tolerance: How far each probability may be off, for odds that were published rounded.
+        procedure_version: 1 or 2, for odds without a fingerprint; others bring their own.
+
+    Returns:
+        The receipt. `to_dict()["assignment"]` maps each agent to her item, or to None.
+
+    Raises:
+        InputError: If the seed is blank or the odds are infeasible.
+    """
+    standards, asked = auditing.Standards(tolerance=_number(tolerance)), _version(procedure_version)
+    receipt = drawing.draw(market, _subject(market, odds, asked), seed, standards, asked)
     return Result(DrawView(market, receipt), market)
+
+
+def verify(
+    market: Market | None,
+    receipt: Result | Source,
+    *,
+    seed: str | None = None,
+    fingerprint: str | None = None,
+    odds: Result | Source | None = None,
+) -> VerificationResult:
+    """Repeat a draw from its receipt, and confirm it.
+
+    A receipt is not signed: without what was published, it shows only that some draw gave it.
+
+    Args:
+        market: From `load`; or None, to check the receipt alone. That cannot tell whether the odds
+            are the algorithm's, or repeat a draw in which agents picked in turn.
+        receipt: What `draw` returned, or a path or dict of it.
+        seed: The published seed.
+        fingerprint: The published fingerprint, or its first 16 digits or more.
+        odds: The published odds or lottery.
+
+    Returns:
+        The verification, which is true only if the draw was repeated and no check failed.
+        `to_dict()["checks"]` lists each as "passed", "failed" or "not made".
+
+    Raises:
+        InputError: If this is no receipt. One that does not verify is a finding, not an error.
+    """
+    if isinstance(receipt, str | os.PathLike):
+        document = open_receipt(os.fsdecode(receipt))
+    else:
+        document = receipt_from_data(receipt.to_dict() if isinstance(receipt, Result) else receipt)
+    read_odds = None if odds is None else partial(_submission, odds=odds)
+    known = None if market is None else _checked(market)
+    found = verifying.verify(known, document, seed, fingerprint, read_odds)
+    return VerificationResult(VerificationView(found))
+
+
+def _version(number: object) -> Version | None:
+    return None if number is None else version_numbered(_number(number))
 
 
 def _names(option: str, given: str | Iterable[str]) -> tuple[str, ...]:
@@ -162,13 +317,16 @@ def _checked(market: object) -> Market:
     return market
 
 
-def _subject(market: Market, odds: Result | Source) -> algorithms.Solution | Submission:
+def _subject(
+    market: Market, odds: Result | Source, version: Version | None = None
+) -> algorithms.Solution | Submission:
     _checked(market)
-    if isinstance(odds, Result):
-        # Ids mean nothing in another market, so a result from one goes through its names.
-        if odds._solution and odds._market is market:
-            return odds._solution
-        odds = odds.to_dict()
+    # Ids mean nothing in another market, so a result from one goes through its names.
+    is_own = isinstance(odds, Result) and odds._market is market and version in (None, CURRENT)
+    return (isinstance(odds, Result) and is_own and odds._solution) or _submission(market, odds)
+
+
+def _submission(market: Market, odds: Result | Source) -> Submission:
     if isinstance(odds, str | os.PathLike):
         return submission_from_file(market, os.fsdecode(odds))
-    return submission_from_data(market, odds)
+    return submission_from_data(market, odds.to_dict() if isinstance(odds, Result) else odds)

@@ -1,11 +1,13 @@
-"""docs/draw-procedure.md, followed word for word. Nothing here comes from fairassign."""
+"""Version 1 of docs/draw-procedure.md, followed word for word. Nothing here is fairassign's."""
 
 import json
 import unicodedata
 from collections import Counter
+from fractions import Fraction
 from hashlib import sha256
-from itertools import accumulate, count, islice
-from math import gcd, lcm
+from itertools import accumulate, chain, count, islice
+from math import ceil, gcd, lcm
+from operator import or_
 
 UNIT = 2**40
 
@@ -107,13 +109,63 @@ def by_term(seed, receipt):
     return outcome
 
 
-def odds_fingerprint(reference, tickets):
+def trimmed(seats, odds):
+    cells = {(a, i): int(p * UNIT + Fraction(1, 64)) for a in odds for i, p in odds[a].items()}
+    for side, limits in enumerate((dict.fromkeys(odds, 1), seats)):
+        for name, most in limits.items():
+            concerned = sorted((held, cell) for cell, held in cells.items() if cell[side] == name)
+            excess = max(0, sum(held for held, _ in concerned) - most * UNIT)
+            for done, (held, cell) in enumerate(concerned):
+                lost = min(held, ceil(Fraction(excess, len(concerned) - done)))
+                cells[cell], excess = held - lost, excess - lost
+    return {a: {i: cells[a, i] for i in odds[a] if cells[a, i]} for a in odds}
+
+
+def as_json(value):
+    return json.dumps(value, separators=(",", ":")).encode()
+
+
+def words(values):
+    return b"".join(value.to_bytes(8, "big") for value in values)
+
+
+def fingerprints(reference, receipt):
+    """For an instance with rankings, and without scores or groups."""
     agents, items = sorted(reference.agents), sorted(reference.seats)
+
+    def digest(label, *parts):
+        parts = [f"fairassign-{label}/1".encode(), as_json([agents, items]), *parts]
+        return sha256(b"".join(words([len(part)]) + part for part in parts)).hexdigest()
+
+    lists = [
+        [(items.index(i), at) for at, tie in enumerate(reference.classes[a]) for i in sorted(tie)]
+        for a in agents
+    ]
+    rows, weights = standard_rankings(reference)
+    found = {
+        "instance": digest(
+            "instance",
+            words(reference.seats[item] for item in items),
+            words(map(len, lists)),
+            *(words(entry[field] for entry in chain(*lists)) for field in range(2)),
+            as_json(["rankings", [f"{weight:x}" for weight in weights]]),
+            words(chain(*rows)),
+            b"",
+        )
+    }
+    samples = [receipt.get(key) and [*receipt[key].values()] for key in ("priority", "estimate")]
+    origin = [receipt["algorithm"], *samples, receipt.get("protected", [])]
     cells = sorted(
         (agents.index(agent), items.index(item), held)
-        for agent, row in tickets.items()
+        for agent, row in receipt["tickets"].items()
         for item, held in row.items()
     )
-    parts = [b"fairassign-odds/1", json.dumps([agents, items], separators=(",", ":")).encode()]
-    parts += [b"".join(cell[field].to_bytes(8, "big") for cell in cells) for field in range(3)]
-    return sha256(b"".join(len(part).to_bytes(8, "big") + part for part in parts)).hexdigest()
+    picked = [as_json([found["instance"], *origin])] * (receipt["procedure"] == "ranking/1")
+    found["odds"] = digest("odds", *(words(cell[k] for cell in cells) for k in range(3)), *picked)
+    if terms := receipt.get("terms"):
+        outcomes = accumulate((term["changes"] for term in terms), or_)
+        given = ([*items, None].index(one.get(agent)) for one in outcomes for agent in agents)
+        found["lottery"] = digest("lottery", words(t["tickets"] for t in terms), words(given))
+    return found | {
+        "draw": digest("draw", as_json([receipt["seed"], receipt["procedure"], *origin]))
+    }

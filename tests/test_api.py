@@ -20,7 +20,7 @@ ODDS = fa.solve(MARKET, exact=True)
 
 
 def test_the_public_names():
-    assert fa.__all__ == ["InputError", "audit", "decompose", "draw", "load", "solve"]
+    assert fa.__all__ == ["InputError", "audit", "decompose", "draw", "load", "solve", "verify"]
     assert all(callable(getattr(fa, name)) and name in dir(fa) for name in fa.__all__)
     assert not hasattr(fa, "Market")
 
@@ -34,6 +34,16 @@ def test_each_result_equals_the_commands_json(algorithm, exact):
     assert [fa.audit(market, odds).to_dict()] == run_json("audit", *options)["results"]
     assert fa.decompose(market, odds).to_dict() == run_json("decompose", *options)
     assert fa.draw(market, odds, seed="é").to_dict() == run_json("draw", *options, "--seed", "é")
+
+
+def test_a_verification_equals_the_commands_json(tmp_path):
+    market = fa.load(PATH)
+    odds = fa.solve(market)
+    receipt = fa.draw(market, odds, "s")
+    files = [saved(tmp_path, one.to_dict(), f"{at}.json") for at, one in enumerate((receipt, odds))]
+    found = fa.verify(market, receipt, seed="s", odds=odds)
+    assert found.to_dict() == run_json("verify", PATH, files[0], "--seed", "s", "--odds", files[1])
+    assert found and not fa.verify(market, files[0], seed="t")
 
 
 def test_exact_odds_give_exact_results():
@@ -126,6 +136,11 @@ PLACES = {
     "work_limit": lambda junk: fa.audit(MARKET, ODDS, work_limit=junk),
     "respect": lambda junk: fa.decompose(MARKET, ODDS, respect=junk),
     "drawn odds": lambda junk: fa.draw(MARKET, junk, seed="x"),
+    "version": lambda junk: fa.draw(MARKET, ODDS, "x", procedure_version=junk),
+    "receipt": lambda junk: fa.verify(None, junk),
+    "verified market": lambda junk: fa.verify(junk, fa.draw(MARKET, ODDS, "x")),
+    "fingerprint": lambda junk: fa.verify(None, fa.draw(MARKET, ODDS, "x"), fingerprint=junk),
+    "published odds": lambda junk: fa.verify(None, fa.draw(MARKET, ODDS, "x"), odds=junk),
 }
 
 

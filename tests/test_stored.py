@@ -7,7 +7,7 @@ and `X.receipt.json` was drawn from `X.odds.json` or `X.lottery.json`.
 import json
 
 import pytest
-from support import ROOT, run_json
+from support import ROOT
 
 import fairassign_cli as fa
 
@@ -32,16 +32,18 @@ def content(path):
 def test_stored_files_still_open_and_verify(path):
     stored, market = content(path), fa.load(instance_of(path))
     if "seed" in stored:
-        assert run_json("verify", instance_of(path), path)["ok"]
+        assert fa.verify(market, path)
     # The baselines guarantee nothing, and an estimate is judged by the sample that it names.
     is_baseline = "seed" not in stored and stored["algorithm"].endswith(("naive", "rooney"))
     samples = stored.get("estimate", {}).get("samples")
-    assert fa.audit(market, path, require="ex-post" if is_baseline else None, samples=samples).ok
+    found = fa.audit(market, path, require="ex-post" if is_baseline else None, samples=samples)
+    assert found.ok and "warnings" not in found.to_dict()
+    assert found.to_dict()["algorithm"] == stored["algorithm"]
 
 
 @pytest.mark.parametrize(("path", "receipt"), PUBLISHED, ids=lambda path: path.name)
 def test_published_files_draw_what_they_always_drew(path, receipt):
     expected = content(receipt)
     drawn = fa.draw(fa.load(instance_of(path)), path, expected["seed"]).to_dict()
-    assert drawn == expected
+    assert drawn == expected and fa.verify(fa.load(instance_of(path)), receipt, odds=path)
     assert content(path)["fingerprint"] in drawn["fingerprints"].values()

@@ -1,19 +1,21 @@
 """A receipt verifies, for good, and any change to it or to its instance shows."""
 
+import json
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import draw_reference_2 as specified
 import pytest
 import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 from reference import GUARANTEES
 from strategies import instances
-from support import DATA, INSTANCES, needs_data, run, run_json, saved
+from support import DATA, INSTANCES, ROOT, SAMPLES, needs_data, run, run_json, saved
 
 import fairassign_cli as fa
-from fairassign_cli.files.receipt import open_receipt
-from fairassign_cli.operations.verifying import verify
+from fairassign_cli.operations import provenance
+from fairassign_cli.priority import priority, scores
 
 ADMISSIONS = INSTANCES / "admissions.yaml"
 
@@ -27,8 +29,17 @@ def receipt_for(algorithm, instance=ADMISSIONS, seed="4 8 15"):
 
 
 def mismatches(folder, receipt, instance=ADMISSIONS, **published):
-    document = open_receipt(str(saved(folder, receipt, "receipt.json")))
-    return " ".join(verify(fa.load(instance), document, **published).mismatches)
+    path = saved(folder, receipt, "receipt.json")
+    return " ".join(fa.verify(fa.load(instance), path, **published).to_dict()["mismatches"])
+
+
+def resealed(receipt):
+    """As a forger would leave it."""
+    return receipt | {"fingerprints": specified.fingerprints(receipt)}
+
+
+def statuses(verification):
+    return {one["check"]: one["status"] for one in verification.to_dict()["checks"]}
 
 
 each_procedure = pytest.mark.parametrize("algorithm", ["ute", "rsd", "lottery"])
@@ -98,15 +109,14 @@ def test_the_same_meaning_in_other_words_verifies(tmp_path):
 
 
 def test_other_odds_with_mended_fingerprints_are_not_the_algorithms(tmp_path):
-    forged, genuine = receipt_for("ps"), receipt_for("ce")
-    forged["algorithm"], forged["fingerprints"]["draw"] = "ce", genuine["fingerprints"]["draw"]
+    forged = resealed(receipt_for("ce") | {"tickets": receipt_for("ps")["tickets"]})
     assert mismatches(tmp_path, forged).startswith("the odds are not ce's")
 
 
 def test_a_receipt_does_not_repeat_a_false_claim():
     market = fa.load(ADMISSIONS)
     odds = fa.solve(market, "ps").to_dict() | {"algorithm": "ce"}
-    with pytest.warns(match="not what ce gives"):
+    with pytest.warns(match="not ce's"):
         assert fa.draw(market, odds, "seed").to_dict()["algorithm"] is None
 
 
@@ -114,7 +124,8 @@ def test_a_receipt_outlives_a_solvers_last_digits(tmp_path):
     market = fa.load(ADMISSIONS)
     odds = fa.solve(market, "ute").to_dict()
     published = odds["fingerprint"]
-    odds["assignment"]["ana"]["north"] -= 1e-11
+    odds["assignment"]["dev"]["north"] -= 1e-11
+    odds["assignment"]["eli"]["north"] += 1e-11
     receipt = fa.draw(market, odds, "seed").to_dict()
     assert receipt["algorithm"] == "ute" and not mismatches(tmp_path, receipt)
     assert "not the published one" in mismatches(tmp_path, receipt, fingerprint=published)
@@ -163,7 +174,7 @@ def test_only_rsds_own_lottery_is_certified_as_rsd(tmp_path):
     afresh = fa.decompose(market, odds.to_dict() | {"algorithm": "ps"}).to_dict()
     receipt = fa.draw(market, afresh | {"algorithm": "rsd"}, "s").to_dict()
     assert receipt["algorithm"] is None
-    receipt["algorithm"], receipt["fingerprints"]["draw"] = "rsd", own["fingerprints"]["draw"]
+    receipt = resealed(receipt | {"algorithm": "rsd", "order_by": "ranking"})
     assert "is not its own" in mismatches(tmp_path, receipt, instance)
 
 
@@ -197,3 +208,188 @@ def test_wpi_draws_verify_and_are_efficient(file, algorithm, tmp_path):
     receipt = fa.draw(market, fa.solve(market, algorithm, samples=50), "seed").to_dict()
     assert not mismatches(tmp_path, receipt, instance)
     assert fa.audit(market, receipt).ok
+
+
+@each_procedure
+def test_a_changed_order_fails_even_with_mended_fingerprints(algorithm, tmp_path):
+    receipt = receipt_for(algorithm)
+    receipt["order"].reverse()
+    assert "does not match" in " ".join(fa.verify(None, receipt).to_dict()["mismatches"])
+    assert mismatches(tmp_path, resealed(receipt)) == "the order differs from place 1 on"
+
+
+def test_other_layers_change_the_published_fingerprint(tmp_path):
+    receipt = receipt_for("ce")
+    forged = receipt | {"layers": [6]}
+    forged = resealed(forged | {"order": specified.order(forged, None)})
+    assert fa.verify(None, forged)
+    assert not fa.verify(None, forged, fingerprint=receipt["fingerprints"]["odds"])
+    assert mismatches(tmp_path, forged) == "the layers of the order are not ce's"
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "code", "made"),
+    [
+        ("ce", 0, {"result", "order"}),
+        ("ute", 0, {"result"}),
+        ("lottery", 0, {"result"}),
+        ("rsd", 3, set()),
+    ],
+)
+def test_a_receipt_alone_says_what_it_checked(algorithm, code, made, tmp_path):
+    found = run_json("verify", saved(tmp_path, receipt_for(algorithm)), code=code)
+    passed = {one["check"] for one in found["checks"] if one["status"] == "passed"}
+    assert passed == {"fingerprints", "procedure", *made} and found["ok"] == (not code)
+    assert {one["status"] for one in found["checks"]} == {"passed", "not made"}
+
+
+def test_a_version_1_receipt_alone():
+    receipt = json.loads((ROOT / "tests" / "stored" / "admissions.rounding.json").read_text())
+    assert fa.verify(None, receipt)
+    market = fa.load({"items": ["x", "unwanted"], "agents": {"a": ["x"], "b": ["x"]}})
+    receipt = fa.draw(market, fa.solve(market, procedure_version=1), "s")
+    found = fa.verify(None, receipt)
+    assert not found and fa.verify(market, receipt)
+    assert (statuses(found)["fingerprints"], statuses(found)["result"]) == ("not made", "passed")
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_true_odds_with_the_fingerprint_of_others_are_caught(version, tmp_path):
+    market = fa.load(ADMISSIONS)
+    true, other = (fa.solve(market, a, procedure_version=version).to_dict() for a in ("ute", "ps"))
+    published = saved(tmp_path, true | {"fingerprint": other["fingerprint"]}, "odds.json")
+    for command in (["audit"], ["decompose"], ["explain", "ana"], ["draw", "--seed", "s"]):
+        told = run(command[0], ADMISSIONS, *command[1:], "--assignment", published).stderr
+        assert "is not that of its odds" in told.splitlines()[0]
+    assert "is not that of its odds" in str(fa.audit(market, published)).split("Property")[0]
+    page = tmp_path / "report.html"
+    run("report", ADMISSIONS, "--assignment", published, "-o", page)
+    shown = page.read_text(encoding="utf-8")
+    assert "is not that of its odds" in shown.split("<h2")[0]
+    assert true["fingerprint"] in shown and other["fingerprint"] not in shown
+    receipt = fa.draw(market, other, "s")
+    for known in (market, None):
+        assert fa.verify(known, receipt, odds=other)
+        found = fa.verify(known, receipt, fingerprint=other["fingerprint"], odds=published)
+        assert statuses(found)["published odds"] == "failed"
+        assert "not the published ones" in str(found.to_dict()["mismatches"])
+
+
+@pytest.mark.parametrize("form", ["odds", "lottery", "receipt"])
+def test_a_false_label_is_not_repeated(form):
+    market = fa.load(ADMISSIONS)
+    odds = fa.solve(market, "ute")
+    made = {
+        "odds": odds,
+        "lottery": fa.decompose(market, odds),
+        "receipt": fa.draw(market, odds, "s"),
+    }
+    assert "Unit-Time" in str(fa.audit(market, made[form].to_dict()))
+    relabelled = made[form].to_dict() | {"algorithm": "ce"}
+    for operation in (fa.audit, fa.decompose):
+        with pytest.warns(UserWarning):
+            found = operation(market, relabelled)
+        assert found.to_dict()["algorithm"] is None and "Cycle Elimination" not in str(found)
+
+
+def test_an_edited_receipt_is_audited_as_anyones_result():
+    market, receipt = fa.load(ADMISSIONS), receipt_for("ce")
+    for edit in ({"assignment": {"fay": "north"}}, {"order": ["ana"]}):
+        found = fa.audit(market, receipt | edit).to_dict()
+        assert found["algorithm"] is None and found["warnings"] and found["feasible"]
+
+
+def test_explain_gives_the_files_own_split_within_ties(tmp_path):
+    path = saved(tmp_path, {"items": ["x", "y"], "agents": {key: [["x", "y"]] for key in "ab"}})
+    rows = {"a": {"x": 0.875, "y": 0.125}, "b": {"x": 0.125, "y": 0.875}}
+    odds = saved(tmp_path, {"algorithm": "ce", "assignment": rows}, "odds.json")
+    assert "87.5%" in run("explain", path, "a", "--assignment", odds).stdout
+
+
+def test_the_rigged_lottery_does_not_verify():
+    found = run_json("verify", ADMISSIONS, SAMPLES / "rigged-receipt.json", code=1)
+    assert "the result has no odds for 'ana', 'ben', 'cho', 'fay'" in found["mismatches"]
+    assert not fa.verify(None, SAMPLES / "rigged-receipt.json")
+
+
+def test_a_stray_ticket_that_wins_does_not_verify(tmp_path):
+    receipt = receipt_for("lottery")
+    assert not receipt["tickets"]["fay"]
+    receipt["terms"][-1]["tickets"] -= 1
+    assert "do not add up" in mismatches(tmp_path, resealed(receipt))
+    lucky = dict.fromkeys(receipt["assignment"]) | {"fay": "north"}
+    last = specified.terms_of(receipt)[-1]
+    for agent, item in last.items():
+        receipt["tickets"][agent] |= {item: receipt["tickets"][agent][item] - 1} if item else {}
+    receipt["terms"].append({"tickets": 1, "changes": lucky})
+    receipt["tickets"]["fay"]["north"] = 1
+    assert "ute gives no chance" in mismatches(tmp_path, resealed(receipt | {"assignment": lucky}))
+
+
+def test_closed_items_must_be_a_best_set(tmp_path):
+    items = {name: {"seats": 2, "minimum": 2, "optional": True} for name in "xyz"}
+    instance = {"items": items, "agents": {key: [["x", "y"], "z"] for key in "ab"}}
+    market = fa.load(instance)
+    for item, is_best in (("x", True), ("y", True), ("z", False)):
+        odds = {"algorithm": "ps", "assignment": {key: {item: 1} for key in "ab"}}
+        receipt = fa.draw(market, odds, "s").to_dict()
+        assert receipt["closed"] == sorted({*"xyz"} - {item})
+        assert (receipt["algorithm"] == "ps") == is_best and not mismatches(
+            tmp_path, receipt, instance
+        )
+    assert "not a best set" in mismatches(
+        tmp_path, resealed(receipt | {"algorithm": "ps"}), instance
+    )
+    assert "closed" in mismatches(tmp_path, resealed(receipt | {"closed": ["x", "w"]}), instance)
+
+
+def test_a_receipt_must_show_the_instances_pools(tmp_path):
+    forged = resealed(receipt_for("ute") | {"pools": {"p": ["east", "south"]}})
+    assert "pools are not the instance's" in mismatches(tmp_path, forged)
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        ({"procedure": "rounding/3"}, "unknown procedure"),
+        ({"procedure": "rounding/1"}, "cannot have `items`"),
+        ({"procedure": "term/2"}, "lacks `terms`"),
+        ({"order": ["ana"] * 6}, "every agent once"),
+        ({"layers": [1]}, "add up to 6"),
+        ({"items": ["north"]}, "unknown item"),
+        ({"pools": {"p": ["east", "south"], "q": ["north", "south"]}}, "nested or disjoint"),
+        ({"pools": {"p": []}}, "empty"),
+        ({"tickets": {}}, "empty"),
+    ],
+)
+def test_a_malformed_receipt_is_refused(edit, message):
+    with pytest.raises(fa.InputError, match=message):
+        fa.verify(None, receipt_for("ce") | edit)
+
+
+def test_odds_for_an_unknown_procedure_are_refused():
+    market = fa.load(ADMISSIONS)
+    with pytest.raises(fa.InputError, match="unknown procedure 'rounding/3'"):
+        fa.draw(market, fa.solve(market).to_dict() | {"procedure": "rounding/3"}, "s")
+    with pytest.raises(fa.InputError, match="must be 1 or 2"):
+        fa.solve(market, procedure_version=3)
+
+
+def test_a_sample_seed_other_than_the_default_is_pointed_out():
+    market = fa.load({"items": ["x"], "agents": {f"a{n}": ["x"] for n in range(12)}})
+    for seed in (0, 10**30):
+        found = fa.verify(market, fa.draw(market, fa.solve(market, "rsd", sample_seed=seed), "s"))
+        assert found and ("not the default" in str(found)) == bool(seed)
+
+
+def test_a_sample_that_this_machine_may_not_repeat_is_undecided(monkeypatch):
+    market = fa.load(INSTANCES / "biased-scores.yaml")
+    elsewhere = fa.solve(market, "ute", procedure_version=1).to_dict()
+    receipt = fa.draw(market, elsewhere, "s")
+    own = scores.sampled_orders
+    monkeypatch.setattr(priority, "sampled_orders", lambda *given: own(*given)[:, ::-1].copy())
+    assert statuses(fa.verify(market, receipt))["algorithm"] == "failed"
+    monkeypatch.setattr(provenance, "sample_is_fragile", lambda market, sample: True)
+    found = fa.verify(market, receipt)
+    assert not found and "neither confirmed nor refuted" in str(found)
+    assert (statuses(found)["algorithm"], statuses(found)["result"]) == ("not made", "passed")

@@ -8,6 +8,7 @@ from fairassign_cli.errors import InputError
 from fairassign_cli.settings import spelling
 
 if TYPE_CHECKING:
+    from fairassign_cli.draws.procedures import Version
     from fairassign_cli.model.market import Market
     from fairassign_cli.model.results import Submission
     from fairassign_cli.solvers.algorithms import Solution, SolverOptions
@@ -98,6 +99,15 @@ WorkLimit = Annotated[
         "(default: 30000).",
     ),
 ]
+ProcedureVersion = Annotated[
+    int | None,
+    Option(
+        "--procedure-version",
+        metavar="N",
+        help="The version of the draw: 2 (the default), or 1 to repeat an earlier draw. A file "
+        "with a fingerprint brings its own.",
+    ),
+]
 Jobs = Annotated[
     int, Option("--jobs", "-j", metavar="N", min=0, help="Processes to use; 0 is one per core.")
 ]
@@ -153,3 +163,24 @@ def subject_of(
     if assignment is None:
         return solve(market, algo or DEFAULT_ALGORITHM, options)
     return submission_from_file(market, assignment, options.exact)
+
+
+def version_of(number: int | None) -> "Version | None":
+    from fairassign_cli.draws.procedures import version_numbered
+
+    return None if number is None else version_numbered(number)
+
+
+def subject_to_draw(
+    market: "Market",
+    algo: str | None,
+    assignment: str | None,
+    options: "SolverOptions",
+    version: "Version | None",
+) -> "tuple[Market, Solution | Submission]":
+    """`subject_of` for one version of the draw, with the market as that version samples it."""
+    from fairassign_cli.operations.committing import solve_for
+
+    if assignment is None:
+        return solve_for(version, market, algo or DEFAULT_ALGORITHM, options)
+    return market, subject_of(market, algo, assignment, options)

@@ -23,6 +23,7 @@ def run(
     samples: common.Samples = None,
     sample_seed: common.SampleSeed = None,
     protected: common.Protected = None,
+    procedure_version: common.ProcedureVersion = None,
     format_name: common.Format = None,
     output: common.Output = None,
 ) -> None:
@@ -45,8 +46,9 @@ def run(
     chosen = choose_format(format_name, output, common.RESULT_FORMATS)
     require_writable(output, [instance, assignment])
     options = common.solver_options(exact, samples, sample_seed, protected)
+    version = common.version_of(procedure_version)
     standards = Standards(None, tolerance, work_limit, options)
     market = load_file(instance)
-    subject = common.subject_of(market, algo, assignment, options)
-    lottery = lottery_for(market, subject, standards, respect)
-    show(LotteryView(market, replace(lottery, is_exact=exact)), chosen, output)
+    market, subject = common.subject_to_draw(market, algo, assignment, options, version)
+    market, version, lottery = lottery_for(market, subject, standards, respect, version)
+    show(LotteryView(market, replace(lottery, is_exact=exact), version), chosen, output)

@@ -22,6 +22,7 @@ def run(
     samples: common.Samples = None,
     sample_seed: common.SampleSeed = None,
     protected: common.Protected = None,
+    procedure_version: common.ProcedureVersion = None,
     format_name: common.Format = None,
     output: common.Output = None,
 ) -> None:
@@ -34,6 +35,7 @@ def run(
       fairassign draw instance.yaml --assignment odds.json --seed "4 8 15" -o receipt.json
       fairassign draw instance.yaml --algo ute --seed "4 8 15" -o result.csv
     """
+    from fairassign_cli.draws.procedures import UNNAMED
     from fairassign_cli.files.instance import load_file
     from fairassign_cli.files.receipt import seed_as_written
     from fairassign_cli.operations.auditing import Standards
@@ -44,12 +46,13 @@ def run(
     common.require_one_source(algo, assignment, [instance])
     chosen = choose_format(format_name, output, common.RESULT_FORMATS)
     require_writable(output, [instance, assignment])
-    require_seed(seed)
+    require_seed(seed, UNNAMED)  # what no version takes is refused before any work
     options = common.solver_options(exact, samples, sample_seed, protected)
+    version = common.version_of(procedure_version)
     standards = Standards(tolerance=tolerance, sampling=options)
     market = load_file(instance)
-    subject = common.subject_of(market, algo, assignment, options)
-    view = DrawView(market, draw(market, subject, seed, standards))
+    market, subject = common.subject_to_draw(market, algo, assignment, options, version)
+    view = DrawView(market, draw(market, subject, seed, standards, version))
     if output is None or is_standard_output(output):
         show(view, chosen, output)
         return
@@ -57,5 +60,5 @@ def run(
     show(view, chosen, output)
     if replaced and replaced != seed_as_written(output):
         warn(f"{output} held the receipt of another draw, with the seed {replaced}")
-    # A list of who got what does not say which rule made it.
+    # A list of who got what does not say which algorithm made it.
     tell(view.summary())

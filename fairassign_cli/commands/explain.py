@@ -36,9 +36,8 @@ def run(
     from fairassign_cli.files.instance import load_file
     from fairassign_cli.files.names import Names
     from fairassign_cli.model.results import Submission
+    from fairassign_cli.operations.explained import explainable
     from fairassign_cli.operations.explaining import explain
-    from fairassign_cli.operations.recognising import as_claimed, recorded_options
-    from fairassign_cli.operations.sample_versions import as_sampled_for
     from fairassign_cli.views.explanations import ExplanationView
     from fairassign_cli.views.showing import show
 
@@ -52,13 +51,5 @@ def run(
         raise InputError(agents.complaint(agent))
     subject = common.subject_of(market, algo, assignment, options)
     if isinstance(subject, Submission):
-        market = as_sampled_for(market, subject.odds)
-        if not (
-            genuine := as_claimed(market, subject.odds, recorded_options(subject.odds, options))
-        ):
-            raise InputError(
-                f"{assignment}: only odds that `solve` wrote for this instance, as JSON or YAML, "
-                "can be explained"
-            )
-        subject = genuine
+        market, subject = explainable(market, subject, options, str(assignment))
     show(ExplanationView(market, explain(market, subject, found)), chosen, output)

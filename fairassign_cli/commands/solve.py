@@ -32,6 +32,7 @@ def run(
     samples: common.Samples = None,
     sample_seed: common.SampleSeed = None,
     protected: common.Protected = None,
+    procedure_version: common.ProcedureVersion = None,
     format_name: common.Format = None,
     output: Annotated[
         str | None,
@@ -53,21 +54,22 @@ def run(
       fairassign solve instance.yaml --algo ute --exact -o odds.json
       fairassign solve districts/*.yaml -o odds/
     """
+    from fairassign_cli.draws.procedures import CURRENT
     from fairassign_cli.files.batches import instance_paths
     from fairassign_cli.files.instance import load_file
+    from fairassign_cli.operations.committing import solve_for
     from fairassign_cli.operations.resampling import warn_if_the_seed_can_decide
-    from fairassign_cli.solvers.algorithms import solve
     from fairassign_cli.views.odds import OddsView
     from fairassign_cli.views.showing import show
 
     common.require_one_source(algo, None, instances)
     options = common.solver_options(exact, samples, sample_seed, protected)
+    version = common.version_of(procedure_version) or CURRENT
 
     def solved(path: str) -> OddsView:
-        market = load_file(path)
-        odds = solve(market, algo or common.DEFAULT_ALGORITHM, options).odds
-        warn_if_the_seed_can_decide(market, odds)
-        return OddsView(market, odds)
+        market, run = solve_for(version, load_file(path), algo or common.DEFAULT_ALGORITHM, options)
+        warn_if_the_seed_can_decide(market, run.odds)
+        return OddsView(market, run.odds, version)
 
     paths = instance_paths(instances)
     is_batch = len(paths) > 1 or paths != instances

@@ -1,17 +1,20 @@
 """`fairassign verify`"""
 
+from functools import partial
 from typing import Annotated
 
 from typer import Argument, Option
 
 from fairassign_cli.commands import common
-from fairassign_cli.commands.failures import FAILED
+from fairassign_cli.commands.failures import EXIT_CODES
 from fairassign_cli.views.output import choose_format, require_writable
 
 
 def run(
-    instance: common.Instance,
-    receipt: Annotated[str, Argument(metavar="RECEIPT", help="What `draw` wrote.")],
+    first: Annotated[
+        str, Argument(metavar="INSTANCE", help="The instance; or the receipt, to check it alone.")
+    ],
+    second: Annotated[str | None, Argument(metavar="RECEIPT", help="What `draw` wrote.")] = None,
     seed: Annotated[
         str | None, Option("--seed", metavar="TEXT", help="The published seed, to check as well.")
     ] = None,
@@ -19,27 +22,35 @@ def run(
         str | None,
         Option("--fingerprint", metavar="HEX", help="The published fingerprint, or its start."),
     ] = None,
+    odds: Annotated[
+        str | None, Option("--odds", metavar="FILE", help="The published odds or lottery.")
+    ] = None,
     format_name: common.Format = None,
     output: common.Output = None,
 ) -> int:
     """Repeat a draw from its receipt, and confirm it.
 
-    Exits 1, and says what differs, if the receipt does not verify.
+    Lists each check as passed, failed or not made. Exits 1 if one fails, and 3 if the draw could
+    not be repeated. Without the instance it cannot tell that the odds are the algorithm's.
 
     \b
     Examples:
-      fairassign verify instance.yaml receipt.json
-      fairassign verify instance.yaml receipt.json --seed "4 8 15 16 23 42"
+      fairassign verify instance.yaml receipt.json --seed "4 8 15" --odds odds.json
+      fairassign verify receipt.json --seed "4 8 15" --odds odds.json
     """
     from fairassign_cli.files.instance import load_file
     from fairassign_cli.files.receipt import open_receipt
+    from fairassign_cli.files.submission import submission_from_file
     from fairassign_cli.operations.verifying import verify
-    from fairassign_cli.views.lotteries import VerificationView
     from fairassign_cli.views.showing import show
+    from fairassign_cli.views.verifications import VerificationView
 
-    common.require_one_standard_input([instance, receipt])
+    common.require_one_standard_input([first, second, odds])
     chosen = choose_format(format_name, output, common.RESULT_FORMATS)
-    require_writable(output, [instance, receipt])
-    verification = verify(load_file(instance), open_receipt(receipt), seed, fingerprint)
+    require_writable(output, [first, second, odds])
+    market = None if second is None else load_file(first)
+    receipt = open_receipt(first if second is None else second)
+    read_odds = None if odds is None else partial(submission_from_file, path=odds)
+    verification = verify(market, receipt, seed, fingerprint, read_odds)
     show(VerificationView(verification), chosen, output)
-    return FAILED if verification.mismatches else 0
+    return EXIT_CODES[verification.status]

@@ -1,25 +1,32 @@
-"""Reads the receipt of a draw."""
+"""Reads the receipt of a draw. That needs no instance, and names count exactly as written."""
 
 import os
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Annotated, Any, Literal, NotRequired
+from itertools import chain
+from typing import Annotated, Any, NotRequired
 
 import numpy as np
-from pydantic import TypeAdapter
+from pydantic import Field, TypeAdapter
 from typing_extensions import TypedDict
 
-from fairassign_cli.draws.v1.tickets import TICKETS
-from fairassign_cli.files.document import Document, parse, without_garbage_collection
+from fairassign_cli.draws.procedures import PROCEDURES
+from fairassign_cli.draws.v2.flow import inner_first, parents
+from fairassign_cli.errors import suggestion
+from fairassign_cli.files.document import Document, from_python, parse, without_garbage_collection
+from fairassign_cli.files.header import Header, check_procedure, origin_of
 from fairassign_cli.files.schema import Text, whole
-from fairassign_cli.files.shares import MarketNames
-from fairassign_cli.files.submission import Header, origin_of
 from fairassign_cli.files.text import MOST_RESULT_BYTES, decode, label_of, read_bytes
 from fairassign_cli.files.validation import validated
+from fairassign_cli.files.yaml_events import Path
+from fairassign_cli.model.arrays import Ints, inverse, row_numbers
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Lottery, Receipt, outcome_type
+from fairassign_cli.model.receipts import TICKETS, Commitment, OrderBy, Receipt, Roster
+from fairassign_cli.model.results import Lottery, Odds
 
+_SELF_CONTAINED_KEYS = ("items", "pools", "order_by", "order")
 _SEED_LINE = re.compile(r'^(?:  "seed"|seed): (.*?),?$', re.MULTILINE)
 
 
@@ -36,12 +43,17 @@ class _Term(TypedDict):
 
 
 class _Receipt(Header):
-    seed: str
-    procedure: Literal["rounding/1", "ranking/1", "term/1"]
+    seed: Text
+    procedure: str
     fingerprints: _Fingerprints
     assignment: dict[str, str | None]
-    tickets: dict[str, dict[str, str]]
+    tickets: dict[Text, dict[Text, str]]
     terms: NotRequired[list[_Term]]
+    items: NotRequired[list[Text]]
+    pools: NotRequired[dict[Text, Annotated[list[str], Field(min_length=1)]]]
+    order_by: NotRequired[OrderBy]
+    order: NotRequired[list[str]]
+    layers: NotRequired[list[Annotated[int, whole(1, TICKETS)]]]
 
 
 def seed_as_written(path: str) -> str | None:
@@ -54,46 +66,139 @@ def seed_as_written(path: str) -> str | None:
 
 
 def open_receipt(path: str) -> Document:
-    """Check the receipt's shape, which needs no instance."""
     label = label_of(path)
     with without_garbage_collection():
-        document = parse(decode(read_bytes(path, MOST_RESULT_BYTES), label), label)
-        if (
-            not isinstance(document.data, dict)
-            or document.data.get("format") != "fairassign-draw/1"
-        ):
-            document.problem((), "not a receipt; `fairassign draw -o receipt.json` writes one")
-            document.report()
-        valid = validated(document, TypeAdapter(_Receipt))
-    if valid and (valid["procedure"] == "term/1") != bool(valid.get("terms")):
-        document.problem(("procedure",), "term/1, and no other procedure, comes with `terms`")
+        return checked_receipt(parse(decode(read_bytes(path, MOST_RESULT_BYTES), label), label))
+
+
+def receipt_from_data(data: object) -> Document:
+    return checked_receipt(from_python(data))
+
+
+def checked_receipt(document: Document) -> Document:
+    """Check the receipt's shape."""
+    if not isinstance(document.data, dict) or document.data.get("format") != "fairassign-draw/1":
+        document.problem((), "not a receipt; `fairassign draw -o receipt.json` writes one")
+        document.report()
+    check_procedure(document)
+    document.report()  # a later procedure's receipt may have any shape
+    valid = validated(document, TypeAdapter(_Receipt))
+    document.report()
+    name, procedure = valid["procedure"], PROCEDURES[valid["procedure"]]
+    is_self_contained = procedure.version.is_self_contained
+    due = dict.fromkeys(_SELF_CONTAINED_KEYS, is_self_contained)
+    due |= {"terms": procedure.source == "lottery", "layers": valid.get("order_by") == "layer"}
+    for key, is_due in due.items():
+        if is_due and not (key in valid if key == "pools" else valid.get(key)):
+            document.problem((), f"this receipt of {name} lacks `{key}`")
+        elif valid.get(key) and not is_due:
+            document.problem((key,), f"this receipt of {name} cannot have `{key}`")
+    if not valid["tickets"]:
+        document.problem(("tickets",), "this cannot be empty")
     document.report()
     return replace(document, data=valid)
 
 
-def read_receipt(market: Market, document: Document) -> Receipt:
+class _Ids:
+    def __init__(self, document: Document, noun: str, names: Iterable[str | None]) -> None:
+        self._document, self._noun = document, noun
+        self._id_of = {name: number for number, name in enumerate(names)}
+
+    def of(self, path: Path, names: Iterable[str | None]) -> Ints:
+        try:
+            return np.array([self._id_of[name] for name in names], dtype=np.int64)
+        except KeyError as error:
+            name = error.args[0]
+            hint = suggestion(name, filter(None, self._id_of))
+            self._document.problem(path, f"unknown {self._noun} {name[:200]!r}{hint}")
+        self._document.report()
+        raise AssertionError("a problem is always raised")
+
+
+def read_receipt(document: Document, market: Market | None) -> Receipt:
+    """The market lends its items to a version 1 receipt, which names only those with odds."""
     valid: Any = document.data
-    known_names, origin = MarketNames(market), origin_of(valid)
-    nobody = np.full(len(market.agents), market.nothing)
-    outcome = known_names.outcome(document, ("assignment",), valid["assignment"], nobody)
-    tickets = known_names.odds(document, ("tickets",), valid["tickets"], exact=True)
-    if not tickets.is_exact or not all(
-        0 < n <= TICKETS and n.denominator == 1 for n in tickets.share
-    ):
-        document.problem(("tickets",), f"expected whole numbers from 1 to {TICKETS}")
-    outcomes = [nobody]
-    for index, term in enumerate(valid.get("terms", ())):
-        outcomes.append(
-            known_names.outcome(
-                document, ("terms", index, "changes"), term["changes"], outcomes[-1]
-            )
-        )
-    document.report()
-    terms = None
-    if valid.get("terms"):
-        weights = tuple(term["tickets"] for term in valid["terms"])
-        terms = Lottery(weights, np.array(outcomes[1:], dtype=outcome_type(market)), False, origin)
-    tickets = replace(tickets, share=tickets.share.astype(np.int64))
-    return Receipt(
-        valid["seed"], valid["procedure"], outcome, tickets, terms, valid["fingerprints"], origin
+    roster = _roster(document, market)
+    agents, items = (
+        _Ids(document, "agent", roster.agents),
+        _Ids(document, "item", (*roster.items, None)),
     )
+
+    def changed(path: Path, rows: dict[str, str | None], before: Ints) -> Ints:
+        outcome = before.copy()
+        outcome[agents.of(path, rows)] = items.of(path, rows.values())
+        return outcome
+
+    origin = origin_of(valid)
+    outcomes = [np.full(len(roster.agents), roster.nothing, np.min_scalar_type(roster.nothing))]
+    outcome = changed(("assignment",), valid["assignment"], outcomes[0])
+    for index, term in enumerate(valid.get("terms", ())):
+        outcomes.append(changed(("terms", index, "changes"), term["changes"], outcomes[-1]))
+    weights = tuple(term["tickets"] for term in valid.get("terms", ()))
+    terms = Lottery(weights, np.array(outcomes[1:]), False, origin) if weights else None
+    order, layers = _order(document, agents, len(roster.agents))
+    stated = dict(valid["fingerprints"])
+    of_the_draw = stated.pop("draw")
+    tickets, order_by = _tickets(document, agents, items), valid.get("order_by")
+    commitment = Commitment(
+        valid["procedure"], origin, roster, tickets, terms, stated, order_by, layers
+    )
+    return Receipt(commitment, valid["seed"], outcome, order, of_the_draw)
+
+
+def _roster(document: Document, market: Market | None) -> Roster:
+    valid = document.data
+    agents = tuple(sorted(valid["tickets"]))
+    if "items" not in valid:
+        rows = [valid["assignment"], *(term["changes"] for term in valid.get("terms", ()))]
+        named = set(chain(*valid["tickets"].values(), *(row.values() for row in rows))) - {None}
+        lent = market.items if market and named <= set(market.items) else ()
+        return Roster(agents, tuple(sorted({*named, *lent})))
+    names = tuple(sorted(set(valid["items"])))
+    if len(names) < len(valid["items"]):
+        document.problem(("items",), "an item stands here twice")
+    items = _Ids(document, "item", names)
+    pools = {
+        name: tuple(np.unique(items.of(("pools", name), inside)).tolist())
+        for name, inside in sorted(valid.get("pools", {}).items())
+    }
+    roster = Roster(agents, names, pools)
+    # Pools are nested or disjoint just if each is made up of what passes its flow to it.
+    size = [1] * (roster.nothing + 1) + [len(inside) for inside in pools.values()]
+    within = np.bincount(parents(roster), size, len(size) + 1)[roster.nothing + 1 :]
+    if any(within[number] != len(inside) for number, inside in inner_first(roster)):
+        document.problem(("pools",), "pools must be nested or disjoint")
+    document.report()
+    return roster
+
+
+def _tickets(document: Document, agents: _Ids, items: _Ids) -> Odds:
+    rows, path = document.data["tickets"], ("tickets",)
+    agent = np.repeat(agents.of(path, rows), [len(row) for row in rows.values()])
+    item = items.of(path, chain.from_iterable(rows.values()))
+    texts = chain.from_iterable(row.values() for row in rows.values())
+    held = np.array(
+        [
+            int(text) if len(text) < 14 and text.isascii() and text.isdigit() else 0
+            for text in texts
+        ],
+        dtype=np.int64,
+    )
+    if ((held < 1) | (held > TICKETS)).any():
+        document.problem(path, f"expected whole numbers from 1 to {TICKETS}")
+        document.report()
+    order = np.argsort(agent, kind="stable")
+    return Odds(agent[order], item[order], held[order])
+
+
+def _order(document: Document, agents: _Ids, count: int) -> tuple[Ints | None, Ints | None]:
+    """The order, and each agent's layer if it goes by layer."""
+    if not document.data.get("order"):
+        return None, None
+    order, sizes = agents.of(("order",), document.data["order"]), document.data.get("layers")
+    if (np.bincount(order, minlength=count) != 1).any():
+        document.problem(("order",), "expected every agent once")
+    if sizes and sum(sizes) != count:
+        document.problem(("layers",), f"the layers' sizes must add up to {count:,}")
+    document.report()
+    return order, row_numbers(np.array(sizes))[inverse(order)] if sizes else None

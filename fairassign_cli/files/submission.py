@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction
-from typing import Annotated, Any, NotRequired
+from typing import Any, NotRequired
 
 import numpy as np
 from pydantic import TypeAdapter
@@ -21,8 +21,8 @@ from fairassign_cli.files.document import (
     parse,
     without_garbage_collection,
 )
-from fairassign_cli.files.numbers import MOST_CHARACTERS
-from fairassign_cli.files.schema import Samples, Text, whole
+from fairassign_cli.files.header import Header, check_procedure, origin_of
+from fairassign_cli.files.receipt import checked_receipt, read_receipt
 from fairassign_cli.files.shares import MarketNames, read_shares
 from fairassign_cli.files.text import (
     MOST_RESULT_BYTES,
@@ -34,27 +34,12 @@ from fairassign_cli.files.text import (
 from fairassign_cli.files.validation import validated
 from fairassign_cli.files.yaml_events import Path
 from fairassign_cli.model.arrays import as_written, over_one_denominator
-from fairassign_cli.model.beliefs import Sample
 from fairassign_cli.model.market import Market
+from fairassign_cli.model.receipts import HEADER_KEYS, Stamp
 from fairassign_cli.model.results import Lottery, Origin, Submission, outcome_type
 
 _FORMATS = ("fairassign-assignment/1", "fairassign-lottery/1", "fairassign-draw/1")
-_OWN_KEYS = {"seed", "procedure", "fingerprint", "fingerprints", "tickets", "terms"}
-
-
-class _Sample(TypedDict):
-    samples: Samples
-    seed: Annotated[int, whole(0, 10**MOST_CHARACTERS)]  # --sample-seed has no limit of its own
-
-
-class Header(TypedDict, total=False):
-    """What any result may say about how it was made."""
-
-    format: str
-    algorithm: Text | None
-    priority: _Sample | None
-    estimate: _Sample | None
-    protected: list[Text]
+_OWN_KEYS = {"seed", "fingerprints", "tickets", "terms", "order", "layers", "cutoffs", *HEADER_KEYS}
 
 
 class _Term(TypedDict):
@@ -63,16 +48,9 @@ class _Term(TypedDict):
 
 
 class _Result(Header):
+    fingerprint: NotRequired[str | None]
     assignment: NotRequired[dict[str, Any]]
     lottery: NotRequired[list[_Term]]
-
-
-def origin_of(header: Any) -> Origin:
-    priority, estimate = (
-        header.get(key) and Sample(**header[key]) for key in ("priority", "estimate")
-    )
-    algorithm = header.get("algorithm") and header["algorithm"].strip().lower()
-    return Origin(algorithm, priority, estimate, tuple(header.get("protected", ())))
 
 
 def submission_from_file(market: Market, path: str, exact: bool = False) -> Submission:
@@ -109,14 +87,28 @@ def _from_document(market: Market, document: Document, exact: bool) -> Submissio
     elif "assignment" in valid and valid.get("lottery"):
         document.problem((), "give either `assignment` or `lottery`, not both")
     _require_no_stray_agents(market, document)
+    check_procedure(document)
     document.report()
-    known_names, origin = MarketNames(market), origin_of(valid)
+    known_names, origin, stamp = MarketNames(market), origin_of(valid), _stamp(market, document)
     if "assignment" not in valid:
-        return _read_lottery(known_names, document, valid["lottery"], origin, exact)
+        lottery = _read_lottery(known_names, document, valid["lottery"], origin, exact)
+        return replace(lottery, stamp=stamp)
     rows = valid["assignment"]
     odds = replace(known_names.odds(document, ("assignment",), rows, exact), origin=origin)
     is_outcome = bool(rows) and not any(isinstance(row, dict) for row in rows.values())
-    return Submission(odds, is_outcome=is_outcome)
+    return Submission(odds, is_outcome=is_outcome, stamp=stamp)
+
+
+def _stamp(market: Market, document: Document) -> Stamp:
+    data = document.data
+    if "fingerprints" not in data:
+        header = {key: data[key] for key in HEADER_KEYS if data.get(key) is not None}
+        return Stamp((data.get("fingerprint") or "").strip().lower() or None, header)
+    try:
+        own = checked_receipt(Document(document.label, data))
+        return Stamp(receipt=read_receipt(own, market))
+    except InputError as error:  # its assignment can still be judged, as anyone's
+        return Stamp(damage=error.problems[0])
 
 
 def _require_no_stray_agents(market: Market, document: Document) -> None:

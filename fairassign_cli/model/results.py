@@ -1,10 +1,9 @@
-"""Odds, lotteries and draws."""
+"""Odds and lotteries."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,6 +18,9 @@ from fairassign_cli.model.arrays import (
 )
 from fairassign_cli.model.beliefs import Sample
 from fairassign_cli.model.market import Market
+
+if TYPE_CHECKING:
+    from fairassign_cli.model.receipts import Stamp
 
 
 @dataclass(frozen=True)
@@ -127,19 +129,7 @@ class Submission:
     lottery: Lottery | None = None
     stated_weight: Fraction = Fraction(1)  # what the lottery's weights add up to
     is_outcome: bool = False  # who got what, as opposed to odds
-
-
-@dataclass(frozen=True, eq=False)
-class Receipt:
-    """A draw, with everything that repeating it needs."""
-
-    seed: str
-    procedure: Literal["rounding/1", "ranking/1", "term/1"]
-    outcome: Ints  # [agent]: her item or `nothing`
-    tickets: Odds  # the odds in whole tickets
-    terms: Lottery | None  # with weights in tickets, if a term was drawn
-    fingerprints: Mapping[str, str]
-    origin: Origin
+    stamp: "Stamp | None" = None  # what its file says of a draw
 
 
 def outcome_type(market: Market) -> np.dtype[np.unsignedinteger]:

@@ -17,8 +17,7 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Origin, Submission
 from fairassign_cli.model.tolerances import LAST_DIGITS
 from fairassign_cli.network.permitted import permitted
-from fairassign_cli.operations.recognising import as_picking
-from fairassign_cli.operations.sample_versions import as_sampled_for
+from fairassign_cli.operations.provenance import Provenance, provenance
 from fairassign_cli.priority.priority import Priority, RankedPriority, priority_of
 from fairassign_cli.settings import setting
 from fairassign_cli.solvers.algorithms import ALGORITHMS, PickingTrace, Solution, SolverOptions
@@ -104,6 +103,7 @@ class Audit:
     is_sampled: bool  # judged against the orders that an estimate sampled
     tolerance: float
     notes: tuple[Note, ...] = ()
+    provenance: Provenance | None = None  # of submitted odds
 
     @property
     def status(self) -> str:
@@ -115,21 +115,19 @@ class Audit:
         return next(status for status in ("fail", "unknown", "pass") if status in statuses)
 
 
-def case_for(market: Market, subject: Solution | Submission, standards: Standards) -> Case:
-    run: Solution | None
+def case_for(
+    market: Market,
+    subject: Solution | Submission,
+    standards: Standards,
+    run: Solution | None = None,
+) -> Case:
+    """`run` is the one that submitted odds come from, if `provenance` found it."""
     if isinstance(subject, Solution):
         run, submission = subject, Submission(subject.odds)
     else:
-        options = replace(
-            standards.sampling,
-            protected=standards.sampling.protected or subject.odds.origin.protected,
-        )
-        run = (
-            None
-            if subject.is_outcome
-            else as_picking(market, subject.odds, options, standards.tolerance)
-        )
         submission = subject
+        if run and (subject.is_outcome or not _is_own_sample(market, run, standards.sampling)):
+            run = None
     priority = priority_of(market)
     if not (run and isinstance(run.trace, PickingTrace)):
         return Case(market, submission, priority, standards.tolerance)
@@ -138,6 +136,13 @@ def case_for(market: Market, subject: Solution | Submission, standards: Standard
     return Case(
         market, submission, priority, standards.tolerance, run.trace.lottery, run.trace.picked_in
     )
+
+
+def _is_own_sample(market: Market, run: Solution, options: SolverOptions) -> bool:
+    """A file that could choose the sample by which it is judged could certify anything."""
+    origin = run.odds.origin
+    source = ALGORITHMS[str(origin.algorithm)].source(market)
+    return origin.estimate in (None, source.sample_for(options.samples, options.sample_seed))
 
 
 def _samples_from(market: Market, origin: Origin, priority: Priority) -> bool:
@@ -149,11 +154,11 @@ def _samples_from(market: Market, origin: Origin, priority: Priority) -> bool:
 
 
 def audit(market: Market, subject: Solution | Submission, standards: Standards) -> Audit:
-    if isinstance(subject, Submission) and not subject.is_outcome:
-        market = as_sampled_for(market, subject.odds)
     result = _audit(market, subject, standards)
     if isinstance(subject, Solution):
         return result
+    if result.provenance:
+        result.provenance.warn()
     notes: list[Note] = []
     if (estimate := result.origin.estimate) and not result.is_sampled and not subject.is_outcome:
         notes.append(OtherSample(estimate))
@@ -183,9 +188,16 @@ def _audit(market: Market, subject: Solution | Submission, standards: Standards)
     if required is not None:
         require_support(market, [name for name in required if name != ALL])
         required = tuple(name for name in names if name in required or ALL in required)
-    case = case_for(market, subject, standards)
+    found, run, given = None, None, subject
+    if isinstance(subject, Submission):
+        # RSD's own lottery can prove what no other does, so odds without a name are tried for it.
+        found = provenance(market, subject, standards.sampling, standards.tolerance, presumed="rsd")
+        market, given, run = found.market, found.submission, found.run
+    case = case_for(market, given, standards, run)
     if required is None:
-        required = _default_requirements(market, case.submission)
+        # A file is held to the guarantees that it claims, truly or not.
+        claim = subject if isinstance(subject, Submission) else case.submission
+        required = _default_requirements(market, claim)
     feasibility = _feasibility_of(case)
     verdicts = dict.fromkeys(names, Verdict("unknown", "the assignment is infeasible"))
     if feasibility.status == "pass":
@@ -193,7 +205,7 @@ def _audit(market: Market, subject: Solution | Submission, standards: Standards)
         verdicts = {name: judge(case, name, wanted, standards.work_limit) for name in names}
     is_sampled = case.priority is not priority_of(market)
     origin = replace(case.odds.origin, closed=closed_names(case.market))
-    return Audit(origin, required, feasibility, verdicts, is_sampled, case.tolerance)
+    return Audit(origin, required, feasibility, verdicts, is_sampled, case.tolerance, (), found)
 
 
 def _default_requirements(market: Market, submission: Submission) -> tuple[str, ...]:

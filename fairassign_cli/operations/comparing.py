@@ -3,10 +3,12 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from fairassign_cli.draws.procedures import CURRENT, sealed
 from fairassign_cli.errors import InputError
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds, Submission
 from fairassign_cli.operations.auditing import Audit, Standards, audit
+from fairassign_cli.operations.committing import commitment_to_odds
 from fairassign_cli.operations.figures import (
     Figures,
     Filling,
@@ -35,6 +37,10 @@ class Compared:
     filling: Filling
     is_outcome: bool  # who got what, as opposed to odds
     moved: int | None = None  # agents whose odds move far under another sample, if there is one
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.audit.provenance.doubts if self.audit.provenance else ()
 
 
 @dataclass(frozen=True)
@@ -80,10 +86,21 @@ def _column(
 ) -> Compared:
     in_full = len(market.agents) <= MOST_AGENTS_IN_FULL or standards.work_limit is not None
     found = audit(market, subject, replace(standards, thorough=("sef",) if in_full else ()))
-    odds = subject.odds
+    odds = found.provenance.submission.odds if found.provenance else subject.odds
     figures = figures_of(market, odds), figures_by_group(market, odds), filling_of(market, odds)
     is_outcome = isinstance(subject, Submission) and subject.is_outcome
     return Compared(name, odds, found, *figures, is_outcome)
+
+
+def fingerprints_of(market: Market, column: Compared) -> tuple[str, str | None]:
+    """Of the instance and the odds. A file's is computed anew, if it is one that has any."""
+    if found := column.audit.provenance:
+        stated = found.stated
+    else:
+        stated = commitment_to_odds(market, CURRENT, column.odds)
+    if stated is None:
+        return CURRENT.instance_fingerprint(market), None
+    return stated.fingerprints["instance"], sealed(stated).fingerprint
 
 
 def compare_goals(

@@ -2,63 +2,70 @@
 
 from dataclasses import replace
 
-from fairassign_cli.errors import UnattainableError, UndecidedError, require_one_of, warn
+from fairassign_cli.draws.procedures import CURRENT, Version
+from fairassign_cli.errors import UnattainableError, UndecidedError, require_one_of
 from fairassign_cli.fairness.properties import PROPERTIES, judge
 from fairassign_cli.lottery.decomposition import decompose, require_listable
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Lottery, Submission
-from fairassign_cli.operations.auditing import Standards, case_for, is_feasible, require_feasible
-from fairassign_cli.operations.recognising import recorded_options, to_draw_by_picking
-from fairassign_cli.operations.sample_versions import as_sampled_for
+from fairassign_cli.model.results import Lottery, Origin, Submission
+from fairassign_cli.operations.agreement import is_another_lottery
+from fairassign_cli.operations.auditing import Standards, case_for, is_feasible
+from fairassign_cli.operations.committing import closed_as_in
+from fairassign_cli.operations.drawing import source_of_a_draw
 from fairassign_cli.settings import setting
-from fairassign_cli.solvers.algorithms import PickingTrace, Solution, is_picking
+from fairassign_cli.solvers.algorithms import PickingTrace, Solution
 
 
 def lottery_for(
-    market: Market, subject: Solution | Submission, standards: Standards, respect: str | None = None
-) -> Lottery:
+    market: Market,
+    subject: Solution | Submission,
+    standards: Standards,
+    respect: str | None = None,
+    asked: Version | None = None,
+) -> tuple[Market, Version, Lottery]:
+    """The lottery, with the market as it was read and the version of the draw that it is for."""
     if respect is not None:
         known = [name for name, one in PROPERTIES.items() if one.is_about_lotteries]
         respect = require_one_of("property of lotteries", respect, known)
-    if isinstance(subject, Submission):
-        require_feasible(market, subject, standards.tolerance)
-        market = as_sampled_for(market, subject.odds)
+    run: Solution | None
+    if isinstance(subject, Solution):
+        version, origin, run, own = asked or CURRENT, subject.odds.origin, subject, None
+        market = closed_as_in(market, origin)
+    else:
+        found = source_of_a_draw(market, subject, standards, asked)
+        market, version, origin, run = found.market, found.version, found.origin, found.run
+        subject, own = found.submission, found.submission.lottery
         if standards.tolerance and subject.odds.is_exact and not is_feasible(market, subject, 0):
             # No lottery has exactly these odds, and floats are trimmed to fit.
             subject = replace(subject, odds=subject.odds.in_floats())
-    lottery = None if respect is None else _respecting(market, subject, standards, respect)
-    lottery = lottery or _own_lottery(market, subject, standards) or decompose(market, subject.odds)
-    lottery = replace(lottery.merged(), is_exact=subject.odds.is_exact, origin=subject.odds.origin)
+    if not own and run and isinstance(run.trace, PickingTrace):
+        own = run.trace.lottery  # decomposing its odds afresh could lose lef and ex-post
+    lottery = None if respect is None else _respecting(market, subject, standards, respect, run)
+    lottery = (lottery or own or decompose(market, subject.odds)).merged()
+    if (
+        run
+        and isinstance(run.trace, PickingTrace)
+        and is_another_lottery(lottery, run.trace.lottery)
+    ):
+        origin = Origin(closed=origin.closed)  # a receipt could not name the algorithm
+    lottery = replace(lottery, is_exact=subject.odds.is_exact, origin=origin)
     require_listable(len(lottery.weights), len(market.agents))
-    return lottery
-
-
-def _own_lottery(
-    market: Market, subject: Solution | Submission, standards: Standards
-) -> Lottery | None:
-    """Decomposing a picking algorithm's odds afresh could lose lef and ex-post."""
-    odds = subject.odds
-    if isinstance(subject, Solution):
-        return subject.trace.lottery if isinstance(subject.trace, PickingTrace) else None
-    if subject.lottery or subject.is_outcome:
-        return subject.lottery
-    options = recorded_options(odds, standards.sampling)
-    if run := to_draw_by_picking(market, odds, options, standards.tolerance):
-        return _own_lottery(market, run, standards)
-    if is_picking(claimed := odds.origin.algorithm):
-        warn(f"these are not {claimed}'s odds for this instance, so they are decomposed afresh")
-    return None
+    return market, version, lottery
 
 
 def _respecting(
-    market: Market, subject: Solution | Submission, standards: Standards, name: str
+    market: Market,
+    subject: Solution | Submission,
+    standards: Standards,
+    name: str,
+    run: Solution | None,
 ) -> Lottery | None:
     """A lottery with the property, or None if the plain choice has it."""
-    verdict = judge(case_for(market, subject, standards), name, [name], standards.work_limit)
+    verdict = judge(case_for(market, subject, standards, run), name, [name], standards.work_limit)
     if verdict.status == "fail" and isinstance(subject, Submission) and subject.lottery:
         # Another lottery with the same odds may do better than the submitted one.
         verdict = judge(
-            case_for(market, Submission(subject.odds), standards),
+            case_for(market, Submission(subject.odds), standards, run),
             name,
             [name],
             standards.work_limit,

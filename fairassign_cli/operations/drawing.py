@@ -1,132 +1,142 @@
 """Draws one assignment and writes down everything that repeating the draw needs."""
 
 from dataclasses import replace
-from unicodedata import normalize
 
-import numpy as np
-
-from fairassign_cli.draws.streams import draw_index
-from fairassign_cli.draws.v1.drawing import (
-    draw_by_rounding,
-    draw_order,
-    terms_in_tickets,
+from fairassign_cli.draws.procedures import (
+    CURRENT,
+    Version,
+    drawn_order,
+    drawn_outcome,
+    procedure_for,
+    terms_and_tickets,
 )
-from fairassign_cli.draws.v1.fingerprints import (
-    draw_fingerprint,
-    instance_fingerprint,
-    lottery_fingerprint,
-    odds_fingerprint,
-)
-from fairassign_cli.draws.v1.picking import pick_in_turn
-from fairassign_cli.draws.v1.tickets import from_tickets, in_tickets
-from fairassign_cli.errors import InputError, warn
-from fairassign_cli.model.arrays import Ints
+from fairassign_cli.draws.v2.fitting import NO_FLOW
+from fairassign_cli.errors import InfeasibleError, InputError, warn
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Origin, Receipt, Submission
-from fairassign_cli.operations.auditing import Standards, require_feasible
-from fairassign_cli.operations.recognising import (
-    as_claimed,
-    is_foreign,
-    recorded_options,
-    to_draw_by_picking,
-)
-from fairassign_cli.operations.sample_versions import as_sampled_for
-from fairassign_cli.solvers.algorithms import (
-    ALGORITHMS,
-    PickingTrace,
-    Solution,
-    SolverOptions,
-    is_picking,
-)
+from fairassign_cli.model.receipts import TICKETS, Commitment, Receipt
+from fairassign_cli.model.results import Odds, Origin, Submission, differences
+from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
+from fairassign_cli.operations.agreement import departure
+from fairassign_cli.operations.auditing import Standards, is_feasible, require_feasible
+from fairassign_cli.operations.committing import closed_as_in, commitment_to, commitment_to_odds
+from fairassign_cli.operations.provenance import Provenance, provenance, version_stated
+from fairassign_cli.settings import setting
+from fairassign_cli.solvers.algorithms import ALGORITHMS, PickingTrace, Solution
 
 
-def require_seed(seed: object) -> str:
-    """The seed in one normal form, because keyboards and editors differ on how to write é."""
-    if not isinstance(seed, str) or not seed.strip():
+def require_seed(seed: object, version: Version = CURRENT) -> str:
+    """The seed in its standard form, because keyboards and editors differ on how to write é."""
+    if not isinstance(seed, str):
         raise InputError("the seed must be text, and not blank")
     try:
         seed.encode()
     except UnicodeEncodeError:
         raise InputError("the seed is not valid Unicode text") from None
-    return normalize("NFC", seed)
+    if not (seed := version.standard_seed(seed)).strip():
+        raise InputError("the seed must be text, and not blank")
+    return seed
+
+
+def as_odds(submission: Submission) -> Submission:
+    """A receipt is taken for its result alone, which is not its algorithm's odds."""
+    if submission.stamp and (submission.stamp.receipt or submission.stamp.damage):
+        return replace(submission, stamp=None)
+    return submission
+
+
+def source_of_a_draw(
+    market: Market, submission: Submission, standards: Standards, asked: Version | None
+) -> Provenance:
+    """Check odds that a draw or a lottery is to follow, and tell what is doubtful about them."""
+    submission = as_odds(submission)
+    version = version_stated(submission) or asked or CURRENT
+    if asked not in (None, version):
+        raise InputError(
+            f"these odds were published for version {version.number} of the draw; leave out "
+            f"{setting('procedure_version')}, or solve the instance again with it"
+        )
+    version.require_support(market)
+    require_feasible(market.closing_unused(submission.odds.item), submission, standards.tolerance)
+    is_named = submission.odds.origin.algorithm in ALGORITHMS
+    found = provenance(
+        market,
+        submission,
+        standards.sampling,
+        standards.tolerance if is_named else None,  # other odds are never swapped in unasked
+        version,
+        None if submission.lottery else version.presumed,
+    )
+    found.warn()
+    run, claimed = found.run, submission.odds.origin.algorithm
+    if claimed and not is_named:
+        warn(f"{claimed!r} is no algorithm of fairassign's, so the result names none")
+    if run and isinstance(run.trace, PickingTrace) and not submission.lottery:
+        if (abs(differences(run.odds, submission.odds)[2]) > FLOAT_TOLERANCE).any():
+            warn(f"these odds are {claimed}'s within the tolerance, so its own are used")
+        if not is_named:
+            warn(f"version {version.number} takes these odds for those of {version.presumed}")
+        return replace(found, origin=run.odds.origin)
+    return found
 
 
 def draw(
-    market: Market, subject: Solution | Submission, seed: str, standards: Standards
+    market: Market,
+    subject: Solution | Submission,
+    seed: str,
+    standards: Standards,
+    asked: Version | None = None,
 ) -> Receipt:
-    seed = require_seed(seed)
-    if market.rule_keys:
-        raise InputError("version 1 of the draw takes only an instance without rules")
-    if isinstance(subject, Submission):
-        require_feasible(market, subject, standards.tolerance)
-        market = as_sampled_for(market, subject.odds)
-        subject = _with_true_origin(market, subject, standards)
-    terms = None
-    if isinstance(subject, Submission) and subject.lottery:
-        terms = terms_in_tickets(subject.lottery)
-    picks = isinstance(subject, Solution) and isinstance(subject.trace, PickingTrace)
-    receipt = Receipt(
-        seed=seed,
-        procedure="term/1" if terms else "ranking/1" if picks else "rounding/1",
-        outcome=np.empty(0),
-        tickets=in_tickets(market, subject.odds),
-        terms=terms,
-        fingerprints={},
-        origin=subject.odds.origin,
-    )
-    return replace(
-        receipt, outcome=outcome_of(market, receipt), fingerprints=fingerprints_of(market, receipt)
-    )
+    """A `Solution` must come from `solve_for` the same version."""
+    if isinstance(subject, Solution):
+        version = asked or CURRENT
+        seed = require_seed(seed, version)
+        market = closed_as_in(market, subject.odds.origin)
+        commitment = commitment_to_odds(market, version, subject.odds)
+    else:
+        found = source_of_a_draw(market, subject, standards, asked)
+        market, version = found.market, found.version
+        seed = require_seed(seed, version)
+        commitment = _commitment_to_submitted(found, standards)
+        if not (commitment.origin.algorithm or subject.odds.origin.algorithm or commitment.terms):
+            warn(f"these odds name no algorithm, so they are drawn by {commitment.procedure}")
+    if version.weakness and commitment.procedure == procedure_for(version, "odds").name:
+        warn(f"{commitment.procedure} {version.weakness}; version {CURRENT.number} does not")
+    outcome = drawn_outcome(market, commitment, seed)
+    assert outcome is not None
+    if not market.permits(outcome[None, :])[0]:
+        raise InfeasibleError(NO_FLOW)
+    receipt = Receipt(commitment, seed, outcome, drawn_order(market, commitment, seed), "")
+    return replace(receipt, fingerprint=version.draw_fingerprint(receipt))
 
 
-def outcome_of(market: Market, receipt: Receipt) -> Ints:
-    """Follow the receipt's procedure."""
-    seed, origin = receipt.seed, receipt.origin
-    if receipt.terms:
-        return receipt.terms.outcomes[draw_index(seed, "term", receipt.terms.weights)]
-    if receipt.procedure == "rounding/1":
-        return draw_by_rounding(seed, market, receipt.tickets)
-    algorithm = ALGORITHMS[str(origin.algorithm)]
-    source = algorithm.source(market)
-    rankings = source.orders(origin.estimate).as_rankings() if source.sample else source.rankings
-    order = algorithm.reorder(market, draw_order(seed, rankings)[None, :], origin.protected)
-    return pick_in_turn(market, order)[0]
+def _commitment_to_submitted(found: Provenance, standards: Standards) -> Commitment:
+    market, version, submission, run = found.market, found.version, found.submission, found.run
+    if lottery := submission.lottery:
+        terms, tickets = terms_and_tickets(market, version, lottery, submission.odds)
+    elif run and isinstance(run.trace, PickingTrace):
+        return commitment_to_odds(market, version, run.odds)
+    else:
+        terms, tickets = None, _permitted_tickets(found, standards.tolerance)
+    commitment = commitment_to(market, version, found.origin, tickets, terms)
+    if run and departure(market, version, commitment.odds, terms, run, None):
+        # `verify` will see only the tickets, and odds at the edge of the tolerance can cross it.
+        warn(f"these odds are too far from {found.origin.algorithm}'s for the receipt to name it")
+        return commitment_to(market, version, Origin(closed=found.origin.closed), tickets, terms)
+    return commitment
 
 
-def fingerprints_of(market: Market, receipt: Receipt) -> dict[str, str]:
-    picked_by = receipt.origin if receipt.procedure == "ranking/1" else None
-    found = {
-        "instance": instance_fingerprint(market),
-        "odds": odds_fingerprint(market, receipt.tickets, picked_by),
-    }
-    if receipt.terms:
-        found["lottery"] = lottery_fingerprint(market, receipt.terms)
-    return found | {
-        "draw": draw_fingerprint(market, receipt.seed, receipt.procedure, receipt.origin)
-    }
-
-
-def _with_true_origin(
-    market: Market, submission: Submission, standards: Standards
-) -> Solution | Submission:
-    """A receipt names an algorithm only if the odds are that algorithm's."""
-    odds, claimed = submission.odds, submission.odds.origin.algorithm
-    options = recorded_options(odds, standards.sampling)
-    is_plain = not submission.lottery and not submission.is_outcome
-    if is_plain and (run := to_draw_by_picking(market, odds, options, standards.tolerance)):
-        return run
-    origin = _checked_origin(market, submission, options) if claimed in ALGORITHMS else Origin()
-    if claimed and not origin.algorithm:
-        warn(
-            f"this is not what {claimed} gives for this instance, so the receipt names no algorithm"
-        )
-    return replace(submission, odds=replace(odds, origin=origin))
-
-
-def _checked_origin(market: Market, submission: Submission, options: SolverOptions) -> Origin:
-    if is_picking(submission.odds.origin.algorithm) and not submission.lottery:
-        return Origin()
-    # `verify` will see only the tickets, so they decide.
-    odds = from_tickets(in_tickets(market, submission.odds))
-    run = as_claimed(market, odds, replace(options, exact=False))
-    return run.odds.origin if run and not is_foreign(submission.lottery, run) else Origin()
+def _permitted_tickets(found: Provenance, tolerance: float | None) -> Odds:
+    """Under rules, a total that was rounded stands for the limit that it is near."""
+    market, odds = found.market, found.submission.odds
+    if found.stated and found.run:
+        return found.stated.tickets
+    is_delicate = market.has_forcing_rules or market.rules.prefers
+    for reach in dict.fromkeys([(tolerance or 0) if is_delicate else 0, 0]):
+        try:
+            tickets = found.version.tickets_for(market, odds, reach)
+        except InfeasibleError:
+            continue
+        drawn_from = Submission(replace(tickets, share=tickets.share / TICKETS))
+        if not market.rules.goals or is_feasible(market, drawn_from, FLOAT_TOLERANCE):
+            return tickets
+    raise InfeasibleError(NO_FLOW)

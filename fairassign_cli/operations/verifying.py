@@ -1,127 +1,243 @@
-"""Repeats a draw from its receipt, and says what differs."""
+"""Repeats a draw from its receipt, and lists each check as passed, failed or not made."""
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fairassign_cli.draws.v1.fingerprints import instance_fingerprint
-from fairassign_cli.draws.v1.tickets import TICKETS, from_tickets, in_tickets
-from fairassign_cli.errors import InputError, counted, some_of
-from fairassign_cli.fairness.feasibility import overbooks
+from fairassign_cli.draws.procedures import PROCEDURES, sealed, terms_and_tickets
+from fairassign_cli.draws.v2.flow import inner_first, parents
+from fairassign_cli.errors import InfeasibleError, InputError
 from fairassign_cli.files.document import Document
 from fairassign_cli.files.receipt import read_receipt
-from fairassign_cli.model.arrays import Ints
-from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Odds, Receipt, differences
+from fairassign_cli.model.beliefs import Rankings
+from fairassign_cli.model.limits import Limits
+from fairassign_cli.model.market import Market, Preferences
+from fairassign_cli.model.receipts import Commitment, Receipt, Roster, Stamp
+from fairassign_cli.model.results import Odds, Submission, differences
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
-from fairassign_cli.operations.drawing import fingerprints_of, outcome_of, require_seed
-from fairassign_cli.operations.recognising import is_foreign, recorded_options, strays
-from fairassign_cli.operations.sample_versions import as_sampled_for
-from fairassign_cli.solvers.algorithms import ALGORITHMS, SolverOptions, is_picking, solve
+from fairassign_cli.operations.auditing import is_feasible
+from fairassign_cli.operations.checks import (
+    NEEDS_INSTANCE,
+    Check,
+    check_fingerprints,
+    check_order,
+    check_procedure,
+    check_result,
+    checked,
+    names_at,
+    not_made,
+)
+from fairassign_cli.operations.committing import closed_as_in
+from fairassign_cli.operations.drawing import require_seed
+from fairassign_cli.operations.provenance import Provenance, provenance, version_stated
+from fairassign_cli.solvers.algorithms import ALGORITHMS, SolverOptions
+from fairassign_cli.solvers.closing import closed_names
 
 SHORTEST_FINGERPRINT = 16  # hexadecimal digits
-_EDITED = {
-    "odds": "the odds do not match their fingerprint",
-    "lottery": "the lottery does not match its fingerprint",
-    "draw": "the seed, the procedure or the algorithm does not match the draw's fingerprint",
-}
+CHECKS = (
+    "instance",
+    "fingerprints",
+    "procedure",
+    "rules",
+    "algorithm",
+    "result",
+    "order",
+    "published seed",
+    "published fingerprint",
+    "published odds",
+)
 
 
 @dataclass(frozen=True)
 class Verification:
-    mismatches: tuple[str, ...]
+    checks: tuple[Check, ...]  # one for each of CHECKS
     receipt: Receipt | None = None  # None if it is for another instance
     notes: tuple[str, ...] = ()
 
+    @property
+    def mismatches(self) -> tuple[str, ...]:
+        return tuple(why for one in self.checks if one.status == "failed" for why in one.reasons)
+
+    @property
+    def status(self) -> str:
+        is_undecided = any(one.is_undecided for one in self.checks)
+        return "fail" if self.mismatches else "unknown" if is_undecided else "pass"
+
 
 def verify(
-    market: Market, document: Document, seed: str | None = None, fingerprint: str | None = None
+    market: Market | None,
+    document: Document,
+    seed: str | None = None,
+    fingerprint: str | None = None,
+    read_odds: Callable[[Market], Submission] | None = None,
 ) -> Verification:
-    """`seed` and `fingerprint` are the published ones, if the caller has them."""
-    fingerprint = None if fingerprint is None else fingerprint.strip().lower()
-    if fingerprint is not None and len(fingerprint) < SHORTEST_FINGERPRINT:
+    """The seed, the fingerprint and the odds are the published ones, if the caller has them."""
+    if fingerprint is not None:
+        fingerprint = _require_fingerprint(fingerprint)
+    receipt = read_receipt(document, market)
+    commitment, version = receipt.commitment, PROCEDURES[receipt.commitment.procedure].version
+    receipt = replace(receipt, seed=require_seed(receipt.seed, version))
+    notes = list(_notes(commitment))
+    if market is None:
+        checks = list(_alone(receipt, version.is_self_contained))
+    else:
+        whole = Submission(commitment.odds, stamp=Stamp(receipt=receipt))
+        found = provenance(market, whole, SolverOptions())
+        if found.checks[0].status == "failed":
+            return Verification(_listed(found.checks, "the instance differs"))
+        market, checks = found.market, [*found.checks, _check_rules(found.market, receipt)]
+        notes += _notes_on_the_run(found, commitment)
+
+    if seed is not None:
+        is_same = require_seed(seed, version) == receipt.seed
+        why = f"the receipt's seed is {receipt.seed!r}, not {seed!r}"
+        checks.append(checked("published seed", None if is_same else why))
+    has_fingerprint = not any(one.name == "fingerprints" and one.is_undecided for one in checks)
+    if fingerprint is not None and has_fingerprint:
+        actual, what = sealed(commitment).fingerprint, "lottery" if commitment.terms else "odds"
+        why = f"the fingerprint of the {what} is {actual}, not the published one"
+        checks.append(
+            checked("published fingerprint", None if actual.startswith(fingerprint) else why)
+        )
+    elif fingerprint is not None:
+        checks.append(not_made("published fingerprint", NEEDS_INSTANCE))
+    if read_odds:
+        market = market or _bare_market(commitment.roster)
+        checks.append(
+            checked("published odds", *_departures(market, commitment, read_odds(market)))
+        )
+    return Verification(_listed(checks, "the draw cannot be repeated"), receipt, tuple(notes))
+
+
+def _require_fingerprint(given: object) -> str:
+    digits = given.strip().lower() if isinstance(given, str) else ""
+    if len(digits) < SHORTEST_FINGERPRINT:
         raise InputError(f"give at least {SHORTEST_FINGERPRINT} digits of the fingerprint")
-    recorded, actual = document.data["fingerprints"]["instance"], instance_fingerprint(market)
-    if recorded != actual:
-        starts = f"its fingerprint starts {actual[:16]}, the receipt's {recorded[:16]}"
-        return Verification((f"the instance differs: {starts}",))
-    receipt = read_receipt(market, document)
-    receipt = replace(receipt, seed=require_seed(receipt.seed))
-    computed = fingerprints_of(market, receipt)
-    found = [
-        why for name, why in _EDITED.items() if computed.get(name) != receipt.fingerprints.get(name)
-    ]
-    if seed is not None and require_seed(seed) != receipt.seed:
-        found.append(f"the receipt's seed is {receipt.seed!r}, not {seed!r}")
-    drawn_from = "lottery" if receipt.terms else "odds"
-    if fingerprint is not None and not computed[drawn_from].startswith(fingerprint):
-        found.append(
-            f"the fingerprint of the {drawn_from} is {computed[drawn_from]}, not the published one"
+    return digits
+
+
+def _listed(checks: list[Check] | tuple[Check, ...], why_not: str) -> tuple[Check, ...]:
+    made = {one.name: one for one in checks}
+    is_other_instance = made["instance"].status == "failed"
+    return tuple(
+        made.get(name)
+        or not_made(
+            name,
+            "none was given" if name.startswith("published") and not is_other_instance else why_not,
+        )
+        for name in CHECKS
+    )
+
+
+def _alone(receipt: Receipt, has_all_items: bool) -> Iterator[Check]:
+    yield from (not_made(name, NEEDS_INSTANCE) for name in ("instance", "rules", "algorithm"))
+    yield check_fingerprints(receipt, has_all_items)
+    yield (procedure := check_procedure(receipt))
+    if procedure.status == "passed":
+        yield check_result(None, receipt)
+        yield check_order(None, receipt)
+
+
+def _check_rules(market: Market, receipt: Receipt) -> Check:
+    stated = receipt.commitment
+    market = closed_as_in(market, stated.origin)
+    if stated.origin.closed != closed_names(market):
+        return checked("rules", "the closed items are not optional items of this instance")
+    if stated.terms:
+        odds = stated.terms.odds(market)
+        if not is_feasible(market, Submission(odds, stated.terms), FLOAT_TOLERANCE):
+            return checked("rules", "a term of the lottery is not permitted")
+    tickets = stated.odds
+    odds = Odds.of(market, tickets.agent, tickets.item, tickets.share)
+    if not PROCEDURES[stated.procedure].version.keeps_limits(market, stated.tickets) or (
+        market.rules.goals and not is_feasible(market, Submission(odds), FLOAT_TOLERANCE)
+    ):
+        return checked("rules", "the odds are infeasible")
+    result = Submission(Odds.of_outcome(market, receipt.outcome).in_floats(), is_outcome=True)
+    is_kept = is_feasible(market, result, FLOAT_TOLERANCE)
+    return checked("rules", None if is_kept else "the result is not permitted")
+
+
+def _departures(market: Market, drawn: Commitment, published: Submission) -> Iterator[str]:
+    """How the published file differs from what the receipt drew from."""
+    version, stamp = PROCEDURES[drawn.procedure].version, published.stamp or Stamp()
+    if stamp.receipt or stamp.damage:
+        raise InputError("the published odds are what `solve` or `decompose` wrote, not a receipt")
+    if version_stated(published) not in (None, version):
+        yield f"the published file is for another version than {drawn.procedure}"
+        return
+    header = {"procedure": drawn.procedure} | drawn.header()
+    for key in (key for key, value in stamp.header.items() if header.get(key) != value):
+        yield f"the published file's `{key}` is not the receipt's"
+    if stamp.fingerprint not in (None, drawn.fingerprint):
+        yield "the published file's fingerprint is not the receipt's"
+    claimed, named = published.odds.origin, drawn.origin.algorithm
+    if claimed.algorithm in ALGORITHMS and claimed.algorithm != named:
+        yield f"the published file names {claimed.algorithm}, and the receipt {named or 'none'}"
+    elif stamp.fingerprint and claimed.algorithm == named and claimed != drawn.origin:
+        yield "the published file's samples, seeds or groups are not the receipt's"
+    if bool(published.lottery) != bool(drawn.terms):
+        yield "only one of the published file and the receipt has a lottery"
+    elif published.lottery and drawn.terms:
+        terms, _ = terms_and_tickets(market, version, published.lottery, published.odds)
+        if terms.weights != drawn.terms.weights or (terms.outcomes != drawn.terms.outcomes).any():
+            yield "the receipt's lottery is not the published one"
+    else:
+        try:
+            agent, _, gap = differences(
+                version.tickets_for(market, published.odds, 0), drawn.tickets
+            )
+        except InfeasibleError:
+            yield "the published odds are infeasible"
+            return
+        if len(wrong := np.unique(agent[gap != 0])):
+            whose = names_at(market.agents, wrong)
+            yield f"the receipt's odds are not the published ones for {whose}"
+
+
+def _bare_market(roster: Roster) -> Market:
+    """A market with these names and pools that forbids nothing, to read the published odds in."""
+    agents, items = len(roster.agents), roster.nothing
+    pools = [number for number, _ in inner_first(roster)]
+    in_flow = np.array([*range(items), *(items + 1 + pool for pool in pools)], dtype=np.int64)
+    node = np.full(items + len(pools) + 2, -1)
+    node[in_flow] = np.arange(len(in_flow))
+    names = tuple(np.array(list(roster.pools), dtype=object)[pools])
+    seats = np.full(len(in_flow), agents)
+    limits = Limits(seats, 0 * seats, node[parents(roster)[in_flow]], names)
+    none = np.empty(0, dtype=np.int64)
+    lists, equal = Preferences.of(agents, none, none, none), Rankings.by_key(np.zeros(agents))
+    return Market(
+        roster.agents, roster.items, limits, lists, equal, np.arange(agents), np.arange(items)
+    )
+
+
+def _notes(commitment: Commitment) -> Iterator[str]:
+    origin = commitment.origin
+    if origin.algorithm is None:
+        yield "The receipt names no algorithm, so nothing shows that its odds are fair."
+    if any(sample and sample.seed for sample in (origin.priority, origin.estimate)):
+        yield (
+            "The sample's seed is not the default, 0. Whoever chose it could have tried several, "
+            "so ask when and why it was fixed."
         )
 
-    if flaw := _flaw(market, receipt):
-        return Verification((*found, flaw), receipt)
-    market = as_sampled_for(market, _odds_in(receipt))
-    false_claims, notes = _against_the_algorithm(market, receipt)
-    found += false_claims
-    outcome = outcome_of(market, receipt)
-    if len(moved := np.flatnonzero(outcome != receipt.outcome)):
-        items, first = [*map(repr, market.items), "nothing"], moved[0]
-        found.append(
-            f"the outcome differs for {counted(len(moved), 'agent')} ({_names(market, moved)}): "
-            f"the draw gives {market.agents[first]!r} {items[outcome[first]]}, "
-            f"the receipt {items[receipt.outcome[first]]}"
-        )
-    return Verification(tuple(found), receipt, tuple(notes))
 
-
-def _against_the_algorithm(market: Market, receipt: Receipt) -> tuple[list[str], list[str]]:
-    """The mismatch with a fresh run, if there is one, and notes for the reader."""
-    if (name := receipt.origin.algorithm) is None:
-        return [], ["The receipt names no algorithm, so the odds are checked only for feasibility."]
-    odds, notes = _odds_in(receipt), []
-    run = solve(market, name, recorded_options(odds, SolverOptions()))
-    own = ALGORITHMS[name].source(market).sample
-    if own and receipt.origin.estimate not in (None, own):
-        notes.append(
+def _notes_on_the_run(found: Provenance, commitment: Commitment) -> Iterator[str]:
+    if not (run := found.run):
+        return
+    own = ALGORITHMS[str(run.odds.origin.algorithm)].source(found.market).sample
+    if own and commitment.origin.estimate not in (None, own):
+        yield (
             "The organiser chose this sample in place of the instance's own, and a small or "
             "picked one can favour anybody."
         )
-    if len(wrong := strays(market, odds, run.odds)):
-        return [f"the odds are not {name}'s for {_names(market, wrong)}"], notes
-    if is_foreign(receipt.terms, run):
-        return [f"the lottery has {name}'s odds, but is not its own"], notes
-    if run.odds.origin != receipt.origin:
-        return ["the recorded samples, seeds or groups are not those of this instance"], notes
-    if not receipt.terms and differences(in_tickets(market, run.odds), receipt.tickets)[2].any():
-        notes.append(
-            "The odds agree with the algorithm's, but not to the last digit. Other last "
-            "digits draw another result, so compare the fingerprint with the published one."
-        )
-    return [], notes
-
-
-def _names(market: Market, agents: Ints) -> str:
-    return some_of([market.agents[agent] for agent in agents.tolist()])
-
-
-def _odds_in(receipt: Receipt) -> Odds:
-    return replace(from_tickets(receipt.tickets), origin=receipt.origin)
-
-
-def _flaw(market: Market, receipt: Receipt) -> str | None:
-    """Why the draw cannot even be repeated."""
-    odds, name = _odds_in(receipt), receipt.origin.algorithm
-    if name is not None and name not in ALGORITHMS:
-        return f"the receipt names the unknown algorithm {name!r}"
-    if not receipt.terms and is_picking(name) != (receipt.procedure == "ranking/1"):
-        return f"{receipt.procedure} is not how a draw from these odds is made"
-    if differences(in_tickets(market, odds), receipt.tickets)[2].any():
-        return "the odds are infeasible"
-    if terms := receipt.terms:
-        if overbooks(market, terms):
-            return "a term of the lottery gives out more seats than there are"
-        allowed = FLOAT_TOLERANCE + len(terms.weights) / TICKETS
-        if (np.abs(differences(terms.odds(market), odds)[2]) > allowed).any():
-            return "the lottery does not have the recorded odds"
-    return None
+    if not commitment.terms:
+        tickets = found.version.tickets_for(found.market, run.odds, 0)
+        if differences(tickets, commitment.tickets)[2].any():
+            yield (
+                "The odds agree with the algorithm's, but not to the last digit, or not within "
+                "ties. Such odds draw another result, so compare the fingerprint with the "
+                "published one."
+            )

@@ -9,6 +9,7 @@ import numpy as np
 from fairassign_cli.errors import InputError, require_one_of
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
+from fairassign_cli.model.receipts import OrderBy
 from fairassign_cli.model.results import Lottery, Odds, Origin
 from fairassign_cli.model.rules import RULE_KEYS
 from fairassign_cli.priority.orders import Orders
@@ -48,6 +49,7 @@ class Algorithm:
     clock: Callable[[Market], Clock] | None = None  # the same schedule, as cut-offs read it
     phase_name: str | None = None  # what one phase of the schedule is to an agent
     layers: Callable[[Market], Ints] | None = None  # if each agent eats in one phase of several
+    order_by: OrderBy = "lot"  # how a draw orders the waiting lists
     by_observed_score: bool = False
     with_rooney_rule: bool = False
     is_baseline: bool = False
@@ -78,7 +80,7 @@ class Algorithm:
 def _picking(name: str, title: str, **fields: Any) -> Algorithm:
     turns = "Agents pick their best remaining choice one by one."
     fields = {"guarantees_with_tiers": ("stable",)} | fields
-    return Algorithm(name, title, turns, supports=RULE_KEYS, **fields)
+    return Algorithm(name, title, turns, supports=RULE_KEYS, order_by="ranking", **fields)
 
 
 _EATING = ("oe", "ex-post", "sef")
@@ -94,6 +96,7 @@ _ROWS = (
         clock=clock_of_layers,
         phase_name="layer",
         layers=layers_of,
+        order_by="layer",
     ),
     Algorithm(
         "ute",
@@ -106,6 +109,7 @@ _ROWS = (
         schedule=unit_time_eating,
         clock=clock_of_ranks,
         phase_name="rank",
+        order_by="ranking",
     ),
     _picking(
         "rsd",

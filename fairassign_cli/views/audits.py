@@ -39,6 +39,8 @@ def audit_entry(market: Market, audit: Audit) -> Entry:
     }
     if not entry["feasible"]:
         entry["feasibility"] = _verdict_data(market, audit.feasibility)
+    if audit.provenance and audit.provenance.doubts:
+        entry["warnings"] = list(audit.provenance.doubts)
     return entry | ({"notes": list(map(_note, audit.notes))} if audit.notes else {})
 
 
@@ -203,6 +205,8 @@ def _rows(entry: Entry) -> Iterator[Sequence[object]]:
 
 def _blocks(entry: Entry, is_alone: bool) -> Iterator[Block]:
     yield Heading(": ".join(filter(None, (entry["instance"], title_of(entry["algorithm"])))))
+    if "warnings" in entry:
+        yield Paragraph([f"Warning: {why}." for why in entry["warnings"]])
     if not entry["feasible"]:
         yield Paragraph(findings("Feasibility", entry["feasibility"]))
     else:

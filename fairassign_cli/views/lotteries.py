@@ -1,18 +1,19 @@
-"""A lottery, a draw, and the check of a draw."""
+"""A lottery, and a draw."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from fairassign_cli.draws.v1.drawing import terms_in_tickets
-from fairassign_cli.draws.v1.fingerprints import lottery_fingerprint
+from fairassign_cli.draws.procedures import CURRENT, Version
 from fairassign_cli.errors import counted
-from fairassign_cli.model.arrays import Ints, Numbers, as_written, over_one_denominator, quotients
+from fairassign_cli.model.arrays import Ints, Numbers, quotients
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Lottery, Odds, Origin, Receipt
-from fairassign_cli.operations.verifying import Verification
+from fairassign_cli.model.receipts import Commitment, Receipt
+from fairassign_cli.model.results import Lottery, Odds, Origin
+from fairassign_cli.operations.committing import commitment_to_lottery
 from fairassign_cli.views.blocks import (
     MOST_ROWS_ON_A_TERMINAL,
     Block,
@@ -46,6 +47,7 @@ def _outcome_data(market: Market, outcome: Ints, agents: Ints) -> dict[str, str 
 class LotteryView:
     market: Market
     lottery: Lottery
+    version: Version = CURRENT
 
     def _weights(self) -> Numbers:
         return quotients(self.lottery.weight_array, self.lottery.total, self.lottery.is_exact)
@@ -58,17 +60,16 @@ class LotteryView:
                 "assignment": _outcome_data(market, outcome, market.agent_order),
             }
 
-    def _fingerprint(self) -> str:
-        # Of the weights as they are written, because a draw from the file will use those.
-        written, _ = over_one_denominator(as_written(self._weights()))
-        terms = terms_in_tickets(replace(self.lottery, weights=tuple(written)))
-        return lottery_fingerprint(self.market, terms)
+    @cached_property
+    def _commitment(self) -> Commitment:
+        return commitment_to_lottery(self.market, self.version, self.lottery)
 
     def document(self) -> dict[str, Any]:
         return {
             "format": "fairassign-lottery/1",
             **origin_data(self.lottery.origin),
-            "fingerprint": self._fingerprint(),
+            "fingerprint": self._commitment.fingerprint,
+            **self._commitment.header(),
             "lottery": self._terms(),
         }
 
@@ -96,7 +97,10 @@ class LotteryView:
             yield from previewed(Table(header, list(rows)), on_terminal)
         if rest := len(weights) - shown:
             yield Paragraph([f"{counted(rest, 'more assignment')}; -o FILE.json writes them all."])
-        yield Paragraph([*origin_lines(lottery.origin), f"Fingerprint: {self._fingerprint()}"])
+        lines = origin_lines(lottery.origin)
+        if lottery.origin.estimate:
+            lines.append("A draw from this list, though, gives only what is on it.")
+        yield Paragraph([*lines, f"Fingerprint: {self._commitment.fingerprint}"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,22 +109,27 @@ class DrawView:
     receipt: Receipt
 
     def document(self) -> dict[str, Any]:
-        market, receipt = self.market, self.receipt
-        return {
+        market, receipt, stated = self.market, self.receipt, self.receipt.commitment
+        header = stated.header()
+        document: dict[str, Any] = {
             "format": "fairassign-draw/1",
-            **origin_data(receipt.origin),
+            **origin_data(stated.origin),
             "seed": receipt.seed,
-            "procedure": receipt.procedure,
-            "fingerprints": dict(receipt.fingerprints),
+            "procedure": stated.procedure,
+            "fingerprints": receipt.fingerprints,
+            **{key: header[key] for key in ("items", "pools", "order_by") if key in header},
             "assignment": _outcome_data(market, receipt.outcome, market.agent_order),
-            "tickets": rows_by_agent(market, receipt.tickets),
-            **({"terms": self._terms(receipt.terms)} if receipt.terms else {}),
         }
+        if receipt.order is not None:
+            document["order"] = names_of(market.agents, receipt.order)
+        if stated.layers is not None:
+            document["layers"] = np.bincount(stated.layers).tolist()
+        document["tickets"] = rows_by_agent(market, stated.tickets)
+        return document | ({"terms": self._terms(stated.terms)} if stated.terms else {})
 
     def summary(self) -> str:
-        return ". ".join(
-            [f"{title_of(self.receipt.origin.algorithm)}, drawn", *_terms_of_the_draw(self.receipt)]
-        )
+        title = title_of(self.receipt.commitment.origin.algorithm)
+        return ". ".join([f"{title}, drawn", *terms_of_the_draw(self.receipt)])
 
     def _terms(self, terms: Lottery) -> Iterator[dict[str, Any]]:
         """Each term as it differs from the one before."""
@@ -146,48 +155,14 @@ class DrawView:
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
         market, receipt = self.market, self.receipt
-        yield Heading(f"{title_of(receipt.origin.algorithm)}, drawn: {size_of(market)}")
+        yield Heading(f"{title_of(receipt.commitment.origin.algorithm)}, drawn: {size_of(market)}")
         rows = [(who, item or NOTHING, str(choice or "")) for who, item, choice in self._results()]
         yield from previewed(Table(("Agent", "Item", "Choice"), rows, {2}), on_terminal)
         yield summary_table(market, Odds.of_outcome(market, receipt.outcome))
         advice = "The same command with -o receipt.json writes a receipt that anyone can verify."
-        yield Paragraph([*_terms_of_the_draw(receipt), advice])
+        closed = origin_lines(Origin(closed=receipt.commitment.origin.closed))
+        yield Paragraph([*closed, *terms_of_the_draw(receipt), advice])
 
 
-def _terms_of_the_draw(receipt: Receipt) -> list[str]:
-    fingerprint = receipt.fingerprints.get("lottery", receipt.fingerprints["odds"])
-    return [f"Seed: {receipt.seed}", f"Fingerprint: {fingerprint}"]
-
-
-@dataclass(frozen=True)
-class VerificationView:
-    verification: Verification
-
-    def document(self) -> dict[str, Any]:
-        found, receipt = self.verification, self.verification.receipt
-        return {
-            "format": "fairassign-verification/1",
-            "ok": not found.mismatches,
-            **origin_data(receipt.origin if receipt else Origin()),
-            "seed": receipt and receipt.seed,
-            "fingerprints": receipt and dict(receipt.fingerprints),
-            "mismatches": list(found.mismatches),
-            "notes": list(found.notes),
-        }
-
-    def rows(self) -> Rows:
-        return ("ok", "mismatch"), [("false", why) for why in self.verification.mismatches] or [
-            ("true", None)
-        ]
-
-    def blocks(self, on_terminal: bool) -> Iterator[Block]:
-        found, receipt = self.verification, self.verification.receipt
-        if found.mismatches or not receipt:
-            yield Heading("The receipt does not verify.")
-            yield Paragraph([f"- {why}" for why in found.mismatches])
-            return
-        odds = f"the odds of {title_of(name)}" if (name := receipt.origin.algorithm) else "its odds"
-        yield Heading(f"Verified: the seed draws this result from {odds}.")
-        advice = "Check that the seed and the fingerprint are the published ones."
-        lines = [*_terms_of_the_draw(receipt), *origin_lines(receipt.origin), *found.notes]
-        yield Paragraph([*lines, advice])
+def terms_of_the_draw(receipt: Receipt) -> list[str]:
+    return [f"Seed: {receipt.seed}", f"Fingerprint: {receipt.commitment.fingerprint}"]

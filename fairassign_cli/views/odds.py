@@ -3,24 +3,26 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from fairassign_cli.draws.v1.fingerprints import odds_fingerprint
-from fairassign_cli.draws.v1.tickets import in_tickets
+from fairassign_cli.draws.procedures import CURRENT, Version
 from fairassign_cli.model.arrays import Ints, inverse, sum_by
 from fairassign_cli.model.market import Market
+from fairassign_cli.model.receipts import Commitment
 from fairassign_cli.model.results import Odds
 from fairassign_cli.model.tolerances import WHOLE_TOTAL
+from fairassign_cli.operations.committing import commitment_to_odds
 from fairassign_cli.operations.figures import figures_of
-from fairassign_cli.solvers.algorithms import is_picking
 from fairassign_cli.views.blocks import Block, Heading, Paragraph, Rows, Table, previewed
 from fairassign_cli.views.placing import placing_lines
 from fairassign_cli.views.wording import (
     NOTHING,
     chance,
+    estimated,
     numbers_data,
     origin_data,
     origin_lines,
@@ -63,11 +65,12 @@ def odds_table(market: Market, odds: Odds) -> Table:
     agent, item = agent[order], np.append(odds.item, np.full_like(left_out, market.nothing))[order]
     shares = np.concatenate((odds.share, rest[left_out]))[order].tolist()
     names = np.where(np.diff(agent, prepend=-1) != 0, agent, len(market.agents))
+    worded = estimated if odds.origin.estimate else chance
     columns = (
         names_of((*market.agents, ""), names),
         [str(choice or "") for choice in choices_of(market, agent, item)],
         names_of((*market.items, NOTHING), item),
-        map(chance, shares if not odds.is_exact else map(Fraction, shares)),
+        map(worded, shares if not odds.is_exact else map(Fraction, shares)),
     )
     return Table(("Agent", "Choice", "Item", "Odds"), list(zip(*columns, strict=True)), {1, 3})
 
@@ -76,21 +79,24 @@ def summary_table(market: Market, odds: Odds) -> Table:
     figures = figures_of(market, odds)
     filled = f"{figures.placed:,.1f}".removesuffix(".0")
     row = (
-        *map(percent, (figures.first_choice, figures.top_three, figures.unassigned)),
+        *map(
+            estimated if odds.origin.estimate else percent,
+            (figures.first_choice, figures.top_three, figures.unassigned),
+        ),
         f"{filled} of {market.limits.total_seats:,}",
     )
     return Table(("First choice", "Top three", "Unassigned", "Seats filled"), [row], range(4))
-
-
-def fingerprint_of(market: Market, odds: Odds) -> str:
-    picked_by = odds.origin if is_picking(odds.origin.algorithm) else None
-    return odds_fingerprint(market, in_tickets(market, odds), picked_by)
 
 
 @dataclass(frozen=True, eq=False)
 class OddsView:
     market: Market
     odds: Odds
+    version: Version = CURRENT
+
+    @cached_property
+    def _commitment(self) -> Commitment:
+        return commitment_to_odds(self.market, self.version, self.odds)
 
     def document(self) -> dict[str, Any]:
         origin = self.odds.origin
@@ -98,7 +104,8 @@ class OddsView:
             "format": "fairassign-assignment/1",
             **origin_data(origin),
             **({"standard_error": standard_error(origin.estimate)} if origin.estimate else {}),
-            "fingerprint": fingerprint_of(self.market, self.odds),
+            "fingerprint": self._commitment.fingerprint,
+            **self._commitment.header(),
             "assignment": rows_by_agent(self.market, self.odds),
         }
 
@@ -114,5 +121,5 @@ class OddsView:
         yield summary_table(market, odds)
         if hints := placing_lines(market, odds):
             yield Paragraph(hints)
-        fingerprint = f"Fingerprint: {fingerprint_of(market, odds)}"
+        fingerprint = f"Fingerprint: {self._commitment.fingerprint}"
         yield Paragraph([*origin_lines(odds.origin), fingerprint])

@@ -32,6 +32,12 @@ def percent(value: float) -> str:
     return f"{100 * value:.1f}".removesuffix(".0") + "%"
 
 
+def estimated(value: Number) -> str:
+    """That something happened in every sample, or in none, does not make it certain."""
+    shown = percent(value)
+    return f"~{shown}" if shown in ("0%", "100%") else shown
+
+
 def chance(value: Number) -> str:
     return fraction_text(value) if isinstance(value, Fraction) else percent(value)
 
@@ -75,7 +81,9 @@ def priority_in_words(market: Market) -> str:
 
 def title_of(algorithm: str | None) -> str:
     known = ALGORITHMS.get(algorithm or "")
-    return f"{known.title} ({known.name})" if known else algorithm or "Submitted odds"
+    if known:
+        return f"{known.title} ({known.name})"
+    return f"Submitted odds, labelled {algorithm!r}" if algorithm else "Submitted odds"
 
 
 def standard_error(estimate: Sample) -> float:
@@ -106,7 +114,8 @@ def origin_lines(origin: Origin) -> list[str]:
         lines.append(
             f"The odds are an estimate from {counted(estimate.samples, 'order')} (seed "
             f"{estimate.seed}); each has a standard error of at most "
-            f"{100 * standard_error(estimate):.2g} percentage points."
+            f"{100 * standard_error(estimate):.2g} percentage points. What no sampled order gave "
+            "can still be drawn."
         )
     if origin.protected:
         lines.append(f"Protected: {', '.join(origin.protected)}.")

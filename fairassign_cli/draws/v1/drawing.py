@@ -1,8 +1,4 @@
-"""The three ways to draw, as docs/draw-procedure.md specifies them.
-
-All randomness is SHA-256 of the seed and all arithmetic is in integers. Receipts rest on these
-procedures never changing: a different procedure needs a new name.
-"""
+"""rounding/1, term/1 and the order of ranking/1. All arithmetic is in integers."""
 
 from dataclasses import replace
 
@@ -11,11 +7,11 @@ import numpy as np
 from fairassign_cli import progress
 from fairassign_cli.draws.cycles import least_in_cycle
 from fairassign_cli.draws.streams import coins, draw_index, stream
-from fairassign_cli.draws.v1.tickets import TICKET_BITS, TICKETS, balanced, rounded_down
+from fairassign_cli.draws.v1.tickets import balanced, rounded_down
 from fairassign_cli.model.arrays import Flags, Ints, grouped, quotients
 from fairassign_cli.model.beliefs import Rankings
-from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Lottery, Odds
+from fairassign_cli.model.receipts import TICKET_BITS, TICKETS, Commitment
+from fairassign_cli.model.results import Lottery
 
 
 def draw_order(seed: str, rankings: Rankings) -> Ints:
@@ -32,16 +28,23 @@ def terms_in_tickets(lottery: Lottery) -> Lottery:
     return replace(lottery, weights=tuple(tickets[kept].tolist()), outcomes=lottery.outcomes[kept])
 
 
-def draw_by_rounding(seed: str, market: Market, tickets: Odds) -> Ints:
+def by_term(commitment: Commitment, seed: str) -> Ints:
+    terms = commitment.terms
+    assert terms
+    return terms.outcomes[draw_index(seed, "term", terms.weights)]
+
+
+def by_rounding(commitment: Commitment, seed: str) -> Ints:
     """Dependent rounding, one binary digit at a time from the lowest.
 
     Every row and column adds up to whole units, so it has an even number of entries with the
     lowest digit set. Paired up they form cycles. A coin moves each cycle's entries alternately up
     and down, which keeps every sum and every mean, and clears the digit.
     """
-    table = balanced(market, tickets.agent, tickets.item, tickets.share, TICKETS)
+    roster, tickets = commitment.roster, commitment.tickets
+    table = balanced(roster, tickets.agent, tickets.item, tickets.share, TICKETS)
     value = table.value.copy()
-    by_column, _ = grouped(table.column, market.nothing + 1)
+    by_column, _ = grouped(table.column, roster.nothing + 1)
     place = np.empty(len(value), dtype=np.int32)
     for digit in range(TICKET_BITS):
         progress.report("Drawing", digit / TICKET_BITS)
@@ -51,7 +54,7 @@ def draw_by_rounding(seed: str, market: Market, tickets: Odds) -> Ints:
             place[odd] = np.arange(len(odd), dtype=np.int32)
             side = _sides(place[by_column[is_odd[by_column]]])
             value[odd] += np.where(_rising(seed, digit, side), 1 << digit, -(1 << digit))
-    won = (value == TICKETS) & (table.row < len(market.agents))
+    won = (value == TICKETS) & (table.row < len(roster.agents))
     return table.column[won]
 
 

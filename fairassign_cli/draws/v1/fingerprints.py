@@ -1,4 +1,7 @@
-"""SHA-256 of what an instance or its odds mean. Receipts rest on these never changing."""
+"""SHA-256 of what an instance, its odds and a draw mean.
+
+tests/test_fingerprints.py declares every field of the model as hashed here, irrelevant or refused.
+"""
 
 import json
 from collections.abc import Iterable
@@ -9,12 +12,13 @@ import numpy as np
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.beliefs import Distribution, Rankings
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Lottery, Odds, Origin
+from fairassign_cli.model.receipts import Commitment, Receipt, Roster
+from fairassign_cli.model.results import Origin
 
 
-def _digest(label: str, market: Market, parts: Iterable[bytes]) -> str:
+def _digest(label: str, names: Market | Roster, parts: Iterable[bytes]) -> str:
     digest = sha256()
-    for part in (label.encode(), _json([market.agents, market.items]), *parts):
+    for part in (label.encode(), _json([names.agents, names.items]), *parts):
         digest.update(len(part).to_bytes(8, "big"))
         digest.update(part)
     return digest.hexdigest()
@@ -62,21 +66,21 @@ def instance_fingerprint(market: Market) -> str:
     return _digest("fairassign-instance/1", market, parts)
 
 
-def odds_fingerprint(market: Market, tickets: Odds, picked_by: Origin | None) -> str:
-    """With the seed it must settle the draw, which for a picking algorithm takes more than odds."""
+def published_fingerprints(commitment: Commitment) -> dict[str, str]:
+    roster, tickets = commitment.roster, commitment.tickets
     order = np.argsort(tickets.agent << 32 | tickets.item, kind="stable")
-    columns = (tickets.agent, tickets.item, tickets.share)
-    parts = [_words(column[order]) for column in columns]
-    if picked_by:
-        parts.append(_json([instance_fingerprint(market), *_origin(picked_by)]))
-    return _digest("fairassign-odds/1", market, parts)
+    parts = [_words(column[order]) for column in (tickets.agent, tickets.item, tickets.share)]
+    if commitment.procedure == "ranking/1":  # the odds alone do not settle that draw
+        parts.append(_json([commitment.fingerprints["instance"], *_origin(commitment.origin)]))
+    found = {"odds": _digest("fairassign-odds/1", roster, parts)}
+    if terms := commitment.terms:
+        parts = [_words(terms.weight_array), _words(terms.outcomes)]
+        found["lottery"] = _digest("fairassign-lottery/1", roster, parts)
+    return found
 
 
-def lottery_fingerprint(market: Market, terms: Lottery) -> str:
-    parts = (_words(terms.weight_array), _words(terms.outcomes))
-    return _digest("fairassign-lottery/1", market, parts)
-
-
-def draw_fingerprint(market: Market, seed: str, procedure: str, origin: Origin) -> str:
+def draw_fingerprint(receipt: Receipt) -> str:
     """Shows an edited seed even where the new one happens to draw the same outcome."""
-    return _digest("fairassign-draw/1", market, [_json([seed, procedure, *_origin(origin)])])
+    commitment = receipt.commitment
+    settings = [receipt.seed, commitment.procedure, *_origin(commitment.origin)]
+    return _digest("fairassign-draw/1", commitment.roster, [_json(settings)])

@@ -6,10 +6,8 @@ import numpy as np
 
 from fairassign_cli.model.arrays import Ints, Numbers, grouped, sum_by
 from fairassign_cli.model.market import Market
+from fairassign_cli.model.receipts import TICKETS, Roster
 from fairassign_cli.model.results import Odds
-
-TICKET_BITS = 40
-TICKETS = 2**TICKET_BITS  # a certainty, in a draw
 
 
 def rounded_down(shares: Numbers, unit: int) -> Ints:
@@ -31,8 +29,12 @@ def in_tickets(market: Market, odds: Odds) -> Odds:
     return replace(odds, agent=odds.agent[held], item=odds.item[held], share=tickets[held])
 
 
-def from_tickets(tickets: Odds) -> Odds:
-    return replace(tickets, share=tickets.share / TICKETS)
+def keeps_limits(market: Market, tickets: Odds) -> bool:
+    rows = sum_by(tickets.agent, tickets.share, len(market.agents))
+    columns = sum_by(tickets.item, tickets.share, market.nothing)
+    return bool(
+        (rows <= TICKETS).all() and (-(-columns // TICKETS) <= market.limits.item_seats).all()
+    )
 
 
 def _trim(tickets: Ints, line: Ints, across: Ints, most: Ints) -> None:
@@ -64,10 +66,10 @@ class Balanced:
     value: Ints
 
 
-def balanced(market: Market, agent: Ints, item: Ints, value: Ints, unit: int) -> Balanced:
-    agents, columns = len(market.agents), market.nothing + 1
+def balanced(roster: Roster, agent: Ints, item: Ints, value: Ints, unit: int) -> Balanced:
+    agents, columns = len(roster.agents), roster.nothing + 1
     row = np.concatenate((agent, np.arange(agents)))
-    column = np.concatenate((item, np.full(agents, market.nothing)))
+    column = np.concatenate((item, np.full(agents, roster.nothing)))
     value = np.concatenate((value, unit - sum_by(agent, value, agents)))
     value = np.concatenate((value, -sum_by(column, value, columns) % unit))
     row = np.concatenate((row, np.full(columns, agents)))

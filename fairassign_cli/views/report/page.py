@@ -13,14 +13,13 @@ from markupsafe import Markup
 from pydantic_core import to_json
 
 from fairassign_cli import __version__
-from fairassign_cli.draws.v1.fingerprints import instance_fingerprint
 from fairassign_cli.fairness.properties import PROPERTIES
 from fairassign_cli.model.market import Market
-from fairassign_cli.operations.comparing import SUBMITTED, Compared, GoalComparison
+from fairassign_cli.operations.comparing import SUBMITTED, Compared, GoalComparison, fingerprints_of
 from fairassign_cli.solvers.algorithms import ALGORITHMS
 from fairassign_cli.views import audits, comparisons, rule_costs, wording
 from fairassign_cli.views.blocks import Status
-from fairassign_cli.views.odds import fingerprint_of, odds_table, summary_table
+from fairassign_cli.views.odds import odds_table, summary_table
 from fairassign_cli.views.output import visible
 from fairassign_cli.views.report import charts
 from fairassign_cli.views.report.graph import dominance_drawing
@@ -61,7 +60,8 @@ def report_html(
         is_estimate=comparisons.is_estimate(chosen),
         origin=wording.origin_lines(chosen.odds.origin),
         summary=summary_table(market, chosen.odds),
-        fingerprints=(instance_fingerprint(market), fingerprint_of(market, chosen.odds)),
+        fingerprints=fingerprints_of(market, chosen),
+        warnings=[why for one in columns for why in one.warnings],
         audits=[_audit(market, one) for one in ordered if one.name in (featured, SUBMITTED)],
         demand=charts.demand_rows(market, chosen.filling),
         most_items=MOST_ITEMS_CHARTED,

@@ -1,0 +1,195 @@
+"""The tables of the draw's versions and procedures. Nothing else branches on their names."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Literal, TypeAlias
+from unicodedata import normalize
+
+import numpy as np
+
+from fairassign_cli.draws.v1 import drawing as drawing_1
+from fairassign_cli.draws.v1 import fingerprints as fingerprints_1
+from fairassign_cli.draws.v1 import picking as picking_1
+from fairassign_cli.draws.v1 import tickets as tickets_1
+from fairassign_cli.draws.v2 import drawing as drawing_2
+from fairassign_cli.draws.v2 import fingerprints as fingerprints_2
+from fairassign_cli.draws.v2 import fitting, seeds
+from fairassign_cli.draws.v2 import tickets as tickets_2
+from fairassign_cli.errors import InputError
+from fairassign_cli.model.arrays import Ints
+from fairassign_cli.model.beliefs import Rankings
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.receipts import Commitment, Receipt, Roster
+from fairassign_cli.model.results import Lottery, Odds, Origin
+from fairassign_cli.priority.fragility import version_1_readings
+from fairassign_cli.solvers.algorithms import ALGORITHMS
+from fairassign_cli.solvers.picking import pick_in_turn
+
+Source: TypeAlias = Literal["odds", "order", "lottery"]  # what a procedure draws from
+
+
+@dataclass(frozen=True)
+class Version:
+    number: int
+    supports: tuple[str, ...]  # the rules that a market may have
+    standard_seed: Callable[[str], str]
+    readings: Callable[[Market], list[Market]]  # the market as it may have been sampled
+    pick: Callable[[Market, Ints], Ints]
+    order_from: Callable[[str, Rankings], Ints]
+    tickets_for: Callable[[Market, Odds, float], Odds]
+    keeps_limits: Callable[[Market, Odds], bool]  # of tickets
+    terms_in_tickets: Callable[[Lottery], Lottery]
+    instance_fingerprint: Callable[[Market], str]
+    published_fingerprints: Callable[[Commitment], dict[str, str]]
+    draw_fingerprint: Callable[[Receipt], str]
+    # Its files list the items and pools, its receipts hold an order, and its terms add up exactly.
+    is_self_contained: bool
+    presumed: str | None = None  # the algorithm that odds without a name are tried for
+    weakness: str | None = None  # of its rounding
+
+    def can_draw(self, market: Market) -> bool:
+        return set(market.rule_keys) <= set(self.supports)
+
+    def require_support(self, market: Market) -> None:
+        if not self.can_draw(market):
+            keys = ", ".join(f"`{key}`" for key in market.rule_keys if key not in self.supports)
+            raise InputError(
+                f"version {self.number} of the draw cannot keep an instance's {keys}; "
+                f"solve it again for version {CURRENT.number}, which is the default"
+            )
+
+
+VERSIONS = {
+    1: Version(
+        number=1,
+        supports=(),
+        standard_seed=partial(normalize, "NFC"),
+        readings=version_1_readings,
+        pick=picking_1.pick_in_turn,
+        order_from=drawing_1.draw_order,
+        tickets_for=lambda market, odds, _: tickets_1.in_tickets(market, odds),
+        keeps_limits=tickets_1.keeps_limits,
+        terms_in_tickets=drawing_1.terms_in_tickets,
+        instance_fingerprint=fingerprints_1.instance_fingerprint,
+        published_fingerprints=fingerprints_1.published_fingerprints,
+        draw_fingerprint=fingerprints_1.draw_fingerprint,
+        is_self_contained=False,
+        presumed="rsd",
+        weakness="pairs people in the order of their names: each has her odds, but neighbours "
+        "in the alphabet may never win together",
+    ),
+    2: Version(
+        number=2,
+        supports=(
+            "pools",
+            "minimum",
+            "optional",
+            "only",
+            "barred",
+            "holds",
+            "unlisted",
+            "goals",
+            "prefers",
+        ),
+        standard_seed=seeds.standard_seed,
+        readings=lambda market: [market],
+        pick=pick_in_turn,
+        order_from=drawing_2.order_from,
+        tickets_for=fitting.tickets_for,
+        keeps_limits=fitting.keeps_limits,
+        terms_in_tickets=tickets_2.terms_in_tickets,
+        instance_fingerprint=fingerprints_2.instance_fingerprint,
+        published_fingerprints=fingerprints_2.published_fingerprints,
+        draw_fingerprint=fingerprints_2.draw_fingerprint,
+        is_self_contained=True,
+    ),
+}
+CURRENT = VERSIONS[2]
+UNNAMED = VERSIONS[1]  # of a file that has a fingerprint and names no procedure
+
+
+@dataclass(frozen=True)
+class Procedure:
+    name: str
+    version: Version
+    source: Source
+    # None where agents pick in a drawn order, which takes the instance.
+    outcome: Callable[[Commitment, str], Ints] | None
+
+
+_ROWS = (
+    Procedure("rounding/1", VERSIONS[1], "odds", drawing_1.by_rounding),
+    Procedure("ranking/1", VERSIONS[1], "order", None),
+    Procedure("term/1", VERSIONS[1], "lottery", drawing_1.by_term),
+    Procedure("rounding/2", VERSIONS[2], "odds", drawing_2.by_rounding),
+    Procedure("ranking/2", VERSIONS[2], "order", None),
+    Procedure("term/2", VERSIONS[2], "lottery", drawing_2.by_term),
+)
+PROCEDURES = {procedure.name: procedure for procedure in _ROWS}
+
+
+def version_numbered(number: object) -> Version:
+    if type(number) is not int or number not in VERSIONS:
+        known = " or ".join(map(str, VERSIONS))
+        raise InputError(f"the procedure's version must be {known}, not {number!r}")
+    return VERSIONS[number]
+
+
+def procedure_for(version: Version, source: Source) -> Procedure:
+    (found,) = (row for row in _ROWS if row.version is version and row.source == source)
+    return found
+
+
+def terms_and_tickets(
+    market: Market, version: Version, lottery: Lottery, odds: Odds | None
+) -> tuple[Lottery, Odds]:
+    """A lottery in tickets, and its odds in tickets. `odds` are its marginals, if at hand."""
+    terms = version.terms_in_tickets(lottery)
+    if not version.is_self_contained:
+        return terms, version.tickets_for(market, odds or lottery.odds(market), 0)
+    summed = tickets_2.tickets_of_terms(Roster.of(market), terms)
+    return terms, Odds.of(market, summed.agent, summed.item, summed.share)
+
+
+def sealed(commitment: Commitment) -> Commitment:
+    """With the fingerprints that its content has, given that of its instance."""
+    found = PROCEDURES[commitment.procedure].version.published_fingerprints(commitment)
+    return replace(
+        commitment, fingerprints={"instance": commitment.fingerprints["instance"], **found}
+    )
+
+
+def drawn_order(market: Market | None, commitment: Commitment, seed: str) -> Ints | None:
+    """The order of the waiting lists; None if there is none, or it takes the missing instance."""
+    agents = len(commitment.roster.agents)
+    match commitment.order_by:
+        case None:
+            return None
+        case "lot":
+            return drawing_2.order_within(seed, np.zeros(agents, dtype=np.int64))
+        case "layer":
+            assert commitment.layers is not None
+            return drawing_2.order_within(seed, commitment.layers)
+        case "ranking":
+            version = PROCEDURES[commitment.procedure].version
+            return _ranking(market, version, commitment.origin, seed) if market else None
+
+
+def drawn_outcome(market: Market | None, commitment: Commitment, seed: str) -> Ints | None:
+    """[agent]: her item or `nothing`; None if that takes the missing instance."""
+    procedure = PROCEDURES[commitment.procedure]
+    if procedure.outcome:
+        return procedure.outcome(commitment, seed)
+    if market is None:
+        return None
+    order = _ranking(market, procedure.version, commitment.origin, seed)
+    return procedure.version.pick(market, order[None, :])[0]
+
+
+def _ranking(market: Market, version: Version, origin: Origin, seed: str) -> Ints:
+    algorithm = ALGORITHMS[str(origin.algorithm)]
+    source = algorithm.source(market)
+    rankings = source.orders(origin.estimate).as_rankings() if source.sample else source.rankings
+    order = version.order_from(seed, rankings)
+    return algorithm.reorder(market, order[None, :], origin.protected)[0]

@@ -1,0 +1,148 @@
+"""SHA-256 of what an instance, its odds and a draw mean.
+
+tests/test_fingerprints.py declares every field of the model as hashed here or irrelevant.
+"""
+
+import struct
+from collections.abc import Iterator
+from hashlib import sha256
+from itertools import chain
+
+import numpy as np
+
+from fairassign_cli.model.arrays import Ints
+from fairassign_cli.model.beliefs import Distribution, Rankings, Sample, ScoreModel
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.receipts import Commitment, Receipt, Roster
+from fairassign_cli.model.results import Lottery
+
+
+def _encoded(value: object) -> Iterator[bytes]:
+    """A number takes 8 bytes. Text and lists start with their length, and records do not.
+
+    A list is a Python list or an array, whose rows are records. A record is a tuple.
+    """
+    if isinstance(value, int):
+        yield value.to_bytes(8, "big")
+    elif isinstance(value, float):
+        yield struct.pack(">d", value + 0.0)  # -0.0 becomes 0.0
+    elif isinstance(value, str):
+        text = value.encode()
+        yield len(text).to_bytes(8, "big") + text
+    elif isinstance(value, np.ndarray):
+        yield len(value).to_bytes(8, "big")
+        yield (value + 0).astype(">f8" if value.dtype == float else ">i8").tobytes()
+    elif isinstance(value, list | tuple):
+        if isinstance(value, list):
+            yield len(value).to_bytes(8, "big")
+        yield from chain.from_iterable(map(_encoded, value))
+    else:
+        raise TypeError(f"a fingerprint cannot hold {type(value).__name__}")
+
+
+def _digest(*record: object) -> str:
+    digest = sha256()
+    for part in _encoded(record):
+        digest.update(part)
+    return digest.hexdigest()
+
+
+def _records(*columns: Ints) -> Ints:
+    return np.column_stack(columns)
+
+
+def _roster(roster: Roster) -> tuple[object, ...]:
+    pools = [(name, list(items)) for name, items in roster.pools.items()]
+    return list(roster.agents), list(roster.items), pools
+
+
+def _sample(sample: Sample | None) -> str:
+    return f"{sample.samples} {sample.seed}" if sample else ""
+
+
+def _distribution(stated: Distribution | None) -> tuple[str, float, float]:
+    return (stated.family, float(stated.first), float(stated.second)) if stated else ("", 0.0, 0.0)
+
+
+def _priority(priority: Rankings | ScoreModel) -> tuple[object, ...]:
+    if isinstance(priority, Rankings):
+        weights = (f"{weight:x}" for weight in priority.weights)
+        return "rankings", list(zip(weights, priority.ahead, strict=True))
+    biases = [
+        (group, int(bias.multiplicative), _distribution(bias.distribution))
+        for group, bias in sorted(priority.biases.items())
+    ]
+    beliefs = _distribution(priority.noise), _distribution(priority.prior), biases
+    return "scores", int(priority.highest_is_best), _sample(priority.sample), beliefs
+
+
+def _rules(market: Market) -> tuple[object, ...]:
+    limits, rules, items = market.limits, market.rules, market.nothing
+    # The limits hold the pools inner first; here they stand by name.
+    by_name = sorted(range(len(limits.pools)), key=limits.pools.__getitem__)
+    nodes = np.array([*range(items), *(items + pool for pool in by_name)])
+    holders = np.flatnonzero(market.is_holder)
+    tiers = np.empty((0, 3), dtype=np.int64)
+    if prefers := rules.prefers:
+        chooser, agent = np.argsort(nodes)[prefers.keys >> 32], prefers.keys & 0xFFFFFFFF
+        tiers = _records(chooser, agent, prefers.tier)[np.lexsort((agent, chooser))]
+    return (
+        _records(limits.seats[nodes], limits.minimum[nodes]),
+        list(rules.optional),
+        [(item, list(groups)) for item, groups in sorted(rules.only.items())],
+        _records(rules.barred >> 32, rules.barred & 0xFFFFFFFF),
+        [] if rules.holds is None else _records(holders, rules.holds[holders]),
+        int(rules.unlisted_last),
+        list(rules.goals),
+        int(prefers is not None),
+        tiers,
+    )
+
+
+def instance_fingerprint(market: Market) -> str:
+    market = market.stated
+    lists = market.preferences
+    scores = np.empty(0) if market.scores is None else market.scores
+    scored = np.flatnonzero(~np.isnan(scores))
+    return _digest(
+        "fairassign-instance/2",
+        _roster(Roster.of(market)),
+        _records(lists.owner, lists.level, lists.item),
+        _rules(market),
+        _priority(market.priority),
+        scored,
+        scores[scored].astype(float),
+        [(group, np.flatnonzero(market.groups[group])) for group in sorted(market.groups)],
+    )
+
+
+def _changes(roster: Roster, terms: Lottery) -> Iterator[tuple[int, Ints]]:
+    before = np.full(len(roster.agents), roster.nothing)
+    for tickets, outcome in zip(terms.weights, terms.outcomes, strict=True):
+        changed = np.flatnonzero(outcome != before)
+        yield tickets, _records(changed, outcome[changed].astype(np.int64))
+        before = outcome
+
+
+def published_fingerprints(commitment: Commitment) -> dict[str, str]:
+    """One fingerprint covers it all. A lottery's stands under both of the receipt's keys."""
+    origin, roster, tickets = commitment.origin, commitment.roster, commitment.tickets
+    cells = _records(tickets.agent, tickets.item, tickets.share)
+    found = _digest(
+        "fairassign-odds/2",
+        commitment.procedure,
+        commitment.fingerprints["instance"],
+        (origin.algorithm or "", _sample(origin.priority), _sample(origin.estimate)),
+        (list(origin.protected), list(origin.closed or ())),
+        _roster(roster),
+        cells[np.argsort(tickets.agent << 32 | tickets.item, kind="stable")],
+        list(_changes(roster, commitment.terms)) if commitment.terms else [],
+        commitment.order_by,
+        [] if commitment.layers is None else commitment.layers,
+    )
+    return {"odds": found} | ({"lottery": found} if commitment.terms else {})
+
+
+def draw_fingerprint(receipt: Receipt) -> str:
+    published = receipt.commitment.fingerprint
+    return _digest("fairassign-draw/2", published, receipt.seed, receipt.outcome, receipt.order)

@@ -1,0 +1,139 @@
+"""From odds to tickets that are a flow, so that every draw keeps every rule.
+
+Every total that is whole in the odds stays exactly whole, no other passes a whole number, and no
+cell appears. The tickets therefore lie in the same face of the permitted odds, and keep minimums,
+held seats and goals without knowing of them.
+"""
+
+from dataclasses import replace
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from fairassign_cli.draws.v2.flow import Flow, cleared, flow_of
+from fairassign_cli.model.arrays import Ints, run_starts, sum_by
+from fairassign_cli.model.receipts import TICKETS, Roster
+from fairassign_cli.model.results import Lottery, Odds
+
+NEARLY_WHOLE = 1024  # tickets, or 9.3e-10: a total that close to a whole number is that number
+_CELLS_PER_PART = 256  # a ticket has so many parts that all rounding adds up to 128 tickets at most
+
+
+def in_tickets(roster: Roster, odds: Odds) -> Odds:
+    """No agent's odds may add up to more than nearly 1."""
+    shares = odds.share.astype(float)
+    counts = shares > 0.5 / TICKETS
+    agent, item, agents = odds.agent[counts], odds.item[counts], len(roster.agents)
+    extra = (max(len(agent) - 1, 0) // _CELLS_PER_PART).bit_length()
+    unit, near = TICKETS << extra, NEARLY_WHOLE << extra
+    value = np.minimum(np.rint(shares[counts] * unit).astype(np.int64), unit)
+    rest = unit - sum_by(agent, value, agents)
+    flow = flow_of(roster, agent, item, value, np.where(rest > near, rest, 0), unit)
+    totals = flow.value[flow.tail.searchsorted(agents) :]
+    totals[np.minimum(totals, unit - totals) <= near] = 0
+    while not _balance(flow, unit):
+        pass
+    whole = cleared(flow, range(extra), lambda _, count: np.ones(count, dtype=bool)) >> extra
+    tickets = whole[np.searchsorted(flow.tail << 32 | flow.head, agent << 32 | item + agents)]
+    return Odds(agent[tickets > 0], item[tickets > 0], tickets[tickets > 0], odds.origin)
+
+
+def _balance(flow: Flow, unit: int) -> bool:
+    """Change the arcs of the widest forest so that what enters each node leaves it.
+
+    If that would take arcs past a whole number, only set those to it, and return False.
+    """
+    nodes, tails, heads = int(flow.head.max()) + 1, flow.tail, flow.head
+    excess = sum_by(heads, flow.value, nodes) - sum_by(tails, flow.value, nodes)
+    excess = (excess + unit // 2) % unit - unit // 2
+    if not excess.any():
+        return True
+    first_arcs, links = _widest_forest(flow, unit)
+    change = np.zeros_like(flow.value)
+    is_leaf = ~np.isin(tails[first_arcs], tails[links])
+    leaves, inner = first_arcs[is_leaf], np.concatenate((first_arcs[~is_leaf], links))
+    change[leaves] = excess[tails[leaves]]
+    excess += sum_by(heads[leaves], change[leaves], nodes)
+    change[inner] = _carried(tails[inner].tolist(), heads[inner].tolist(), excess.tolist())
+    wanted = flow.value + change
+    passes = (wanted < 0) | (wanted > unit)
+    changed = passes if passes.any() else change != 0
+    flow.value[changed] = np.clip(wanted[changed], 0, unit)
+    return not passes.any()
+
+
+def _widest_forest(flow: Flow, unit: int) -> tuple[Ints, Ints]:
+    """Kruskal's forest of the arcs that are not whole, the furthest from whole first.
+
+    Each agent's first arc is in it, which makes her one with that item and leaves a small graph.
+    Returns those arcs, and the forest's others.
+    """
+    room = np.minimum(flow.value, unit - flow.value)
+    arcs = np.argsort(-room, kind="stable")[: np.count_nonzero(room)]
+    nodes = int(flow.head.max()) + 1
+    is_agent = np.bincount(flow.head, minlength=nodes) == 0  # or an item that nobody has odds of
+    first_arcs = arcs[np.unique(flow.tail[arcs], return_index=True)[1]]
+    first_arcs = first_arcs[is_agent[flow.tail[first_arcs]]]
+    joined_to = np.arange(nodes)
+    joined_to[flow.tail[first_arcs]] = flow.head[first_arcs]
+    ones, others = joined_to[flow.tail[arcs]], flow.head[arcs]
+    distinct = np.sort(np.unique(ones << 32 | others, return_index=True)[1])
+    leader, links = joined_to.tolist(), []
+    for arc, one, other in np.column_stack((arcs, ones, others))[distinct].tolist():
+        while leader[one] != one:
+            leader[one] = leader[leader[one]]
+            one = leader[one]
+        while leader[other] != other:
+            leader[other] = leader[leader[other]]
+            other = leader[other]
+        if one != other:
+            leader[one] = other
+            links.append(arc)
+    return first_arcs, np.array(links, dtype=np.int64)
+
+
+def _carried(tails: list[int], heads: list[int], excess: list[int]) -> list[int]:
+    """What each arc of a forest must carry to even out the nodes, found from the leaves inward."""
+    arcs_at: dict[int, set[int]] = {}
+    for arc, ends in enumerate(zip(tails, heads, strict=True)):
+        for node in ends:
+            arcs_at.setdefault(node, set()).add(arc)
+    carried = [0] * len(tails)
+    leaves = [node for node, arcs in arcs_at.items() if len(arcs) == 1]
+    for leaf in leaves:
+        if arcs_at[leaf]:
+            arc = arcs_at[leaf].pop()
+            other = tails[arc] + heads[arc] - leaf
+            carried[arc] = excess[leaf] if leaf == tails[arc] else -excess[leaf]
+            excess[other] += excess[leaf]
+            arcs_at[other].remove(arc)
+            if len(arcs_at[other]) == 1:
+                leaves.append(other)
+    return carried
+
+
+def terms_in_tickets(lottery: Lottery) -> Lottery:
+    """Round the running total of the weights, so that the tickets add up exactly."""
+    total = lottery.total
+    reached = (
+        (2 * TICKETS * so_far + total) // (2 * total) for so_far in accumulate(lottery.weights)
+    )
+    tickets = np.array([after - before for before, after in pairwise((0, *reached))])
+    kept = tickets > 0
+    return replace(lottery, weights=tuple(tickets[kept].tolist()), outcomes=lottery.outcomes[kept])
+
+
+def tickets_of_terms(roster: Roster, terms: Lottery) -> Odds:
+    """Each cell's tickets: those of the terms that have it. By agent and then by item."""
+    outcomes, reached = terms.outcomes.T, np.append(0, np.cumsum(terms.weights))
+    is_new = np.ones(outcomes.shape, dtype=bool)
+    is_new[:, 1:] = outcomes[:, 1:] != outcomes[:, :-1]
+    agent, begin = np.nonzero(is_new)
+    end = np.where(np.append(begin[1:], 0) > 0, np.append(begin[1:], 0), len(terms.weights))
+    keys = agent << 32 | outcomes[agent, begin].astype(np.int64)
+    order = np.argsort(keys)
+    starts = np.flatnonzero(run_starts(keys[order]))
+    tickets = np.add.reduceat((reached[end] - reached[begin])[order], starts)
+    agent, item = keys[order][starts] >> 32, keys[order][starts] & 0xFFFFFFFF
+    placed = item != roster.nothing
+    return Odds(agent[placed], item[placed], tickets[placed], terms.origin)

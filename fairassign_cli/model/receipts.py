@@ -1,0 +1,100 @@
+"""What is fixed before a draw, and what the draw adds to it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, TypeAlias
+
+from fairassign_cli.model.arrays import Ints
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.results import Lottery, Odds, Origin
+
+TICKET_BITS = 40
+TICKETS = 2**TICKET_BITS  # a certainty, in a draw
+
+# How the order of the waiting lists is drawn: by lot alone, by layer of the priority and then by
+# lot, or as one of the algorithm's rankings.
+OrderBy: TypeAlias = Literal["lot", "layer", "ranking"]
+
+
+@dataclass(frozen=True)
+class Roster:
+    """As much of a market as a receipt makes public. Everything stands in the order of names."""
+
+    agents: tuple[str, ...]
+    items: tuple[str, ...]
+    pools: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # name: its items
+
+    @classmethod
+    def of(cls, market: Market) -> "Roster":
+        limits = market.limits
+        members = map(tuple, limits.members[limits.item_count :] if limits.pools else ())
+        pools = sorted(zip(limits.pools, members, strict=True))
+        return cls(market.agents, market.items, dict(pools))
+
+    @property
+    def nothing(self) -> int:
+        return len(self.items)
+
+
+@dataclass(frozen=True, eq=False)
+class Commitment:
+    """All that, with the seed, settles a draw. Its fingerprint is published beforehand."""
+
+    procedure: str
+    origin: Origin
+    roster: Roster
+    tickets: Odds  # the odds in whole tickets
+    terms: Lottery | None  # with weights in tickets, if a term is drawn
+    fingerprints: Mapping[str, str]  # of the `instance`, the `odds` and any `lottery`
+    order_by: OrderBy | None = None  # version 1 draws no order
+    layers: Ints | None = None  # [agent], for an order by layer
+
+    @property
+    def fingerprint(self) -> str:
+        """The one to publish."""
+        return self.fingerprints.get("lottery", self.fingerprints["odds"])
+
+    @property
+    def odds(self) -> Odds:
+        return replace(self.tickets, share=self.tickets.share / TICKETS, origin=self.origin)
+
+    def header(self) -> dict[str, Any]:
+        """What a file of these odds states beside them, from version 2 on."""
+        if self.order_by is None:
+            return {}
+        items, pools = self.roster.items, self.roster.pools.items()
+        return {
+            "procedure": self.procedure,
+            "order_by": self.order_by,
+            "instance_fingerprint": self.fingerprints["instance"],
+            "items": list(items),
+            "pools": {name: [items[item] for item in inside] for name, inside in pools},
+        }
+
+
+HEADER_KEYS = ("procedure", "order_by", "instance_fingerprint", "items", "pools")
+
+
+@dataclass(frozen=True, eq=False)
+class Receipt:
+    """A draw, with everything that repeating it needs."""
+
+    commitment: Commitment
+    seed: str
+    outcome: Ints  # [agent]: her item or `nothing`
+    order: Ints | None  # [place]: the agent, for waiting lists
+    fingerprint: str  # of the draw itself
+
+    @property
+    def fingerprints(self) -> dict[str, str]:
+        return {**self.commitment.fingerprints, "draw": self.fingerprint}
+
+
+@dataclass(frozen=True, eq=False)
+class Stamp:
+    """What a file says of the draw that it is for, or from. It is only a claim."""
+
+    fingerprint: str | None = None
+    header: Mapping[str, Any] = field(default_factory=dict)  # those of HEADER_KEYS that it has
+    receipt: Receipt | None = None
+    damage: str | None = None  # why a file that calls itself a receipt is none

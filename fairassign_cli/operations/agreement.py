@@ -1,0 +1,85 @@
+"""How odds, a lottery or a result departs from an algorithm's run."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+
+from fairassign_cli.draws.procedures import Version
+from fairassign_cli.model.arrays import Ints, sum_by
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.receipts import TICKETS
+from fairassign_cli.model.results import Lottery, Odds, differences
+from fairassign_cli.model.rules import pair_keys
+from fairassign_cli.model.tolerances import FLOAT_TOLERANCE, RESIDUE
+from fairassign_cli.operations.checks import names_at
+from fairassign_cli.solvers.algorithms import PickingTrace, Solution
+
+
+def departure(
+    market: Market,
+    version: Version,
+    odds: Odds,
+    lottery: Lottery | None,
+    run: Solution,
+    tolerance: float | None,
+) -> str | None:
+    """Why these odds, with their lottery if they have one, are not the run's."""
+    name, terms = run.odds.origin.algorithm, len(lottery.weights) if lottery else 0
+    if isinstance(run.trace, PickingTrace):
+        allowed = (tolerance or FLOAT_TOLERANCE) + terms / TICKETS
+        wrong = _strays_by_cell(odds, run.odds, allowed)
+        if not len(wrong) and lottery and is_another_lottery(lottery, run.trace.lottery):
+            return f"the lottery has {name}'s odds, but is not its own"
+    else:
+        wrong = _strays(market, odds, run.odds, terms)
+    if len(wrong) and not lottery:
+        # Making several totals whole can move the algorithm's own tickets further than that.
+        own = version.tickets_for(market, run.odds, 0)
+        if not differences(replace(own, share=own.share / TICKETS), odds)[2].any():
+            return None
+    return f"the odds are not {name}'s for {names_at(market.agents, wrong)}" if len(wrong) else None
+
+
+def _strays(market: Market, odds: Odds, genuine: Odds, terms: int) -> Ints:
+    """The agents whose odds differ from the genuine ones, other than within a class of equals.
+
+    Tickets are rounded once for each cell, and a lottery's once for each of its `terms`.
+    """
+    agent, item, gap = differences(odds.in_floats(), genuine.in_floats())
+    classes, place = np.unique(pair_keys(agent, market.level_of(agent, item)), return_inverse=True)
+    most = np.abs(sum_by(agent, gap, len(market.agents)))
+    np.maximum.at(most, classes >> 32, np.abs(sum_by(place, gap, len(classes))))
+    roundings = np.bincount(agent, minlength=len(most)) + terms
+    return np.flatnonzero(most > FLOAT_TOLERANCE + roundings / TICKETS)
+
+
+def _strays_by_cell(odds: Odds, genuine: Odds, tolerance: float) -> Ints:
+    """Likewise for a picking algorithm, whose draw follows its own split within ties."""
+    agent, _, gap = differences(odds.in_floats(), genuine.in_floats())
+    return np.unique(agent[np.abs(gap) > tolerance])
+
+
+def is_another_lottery(lottery: Lottery, own: Lottery) -> bool:
+    """Another lottery with a picking algorithm's odds need not keep its guarantees."""
+    gaps: defaultdict[bytes, float] = defaultdict(float)
+    for sign, one in ((1, lottery), (-1, own)):
+        for weight, outcome in zip(one.weights, one.outcomes, strict=True):
+            gaps[outcome.tobytes()] += sign * weight / one.total
+    return max(map(abs, gaps.values())) > FLOAT_TOLERANCE + len(lottery.weights) / TICKETS
+
+
+def without_a_chance(market: Market, outcome: Ints, genuine: Odds) -> Ints:
+    """The agents whose result lies in a class of which the genuine odds give them nothing.
+
+    A few stray tickets pass any tolerance, and whoever knows the seed can make them win.
+    """
+    agents, outcome, genuine = len(market.agents), outcome.astype(np.int64), genuine.in_floats()
+    level = market.level_of(np.arange(agents), outcome)
+    is_alike = market.level_of(genuine.agent, genuine.item) == level[genuine.agent]
+    chance = np.where(
+        outcome == market.nothing,
+        1 - sum_by(genuine.agent, genuine.share, agents),
+        sum_by(genuine.agent, genuine.share * is_alike, agents),
+    )
+    return np.flatnonzero(chance < RESIDUE / 10)

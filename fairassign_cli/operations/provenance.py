@@ -1,0 +1,297 @@
+"""Whether a file is what it says: its fingerprint that of its odds, and those its algorithm's.
+
+Whatever reads `--assignment` or a receipt asks `provenance`, and believes nothing else.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fairassign_cli.draws.procedures import (
+    CURRENT,
+    PROCEDURES,
+    UNNAMED,
+    Version,
+    terms_and_tickets,
+)
+from fairassign_cli.errors import InfeasibleError, InputError, warn
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.receipts import Commitment, Receipt, Roster, Stamp
+from fairassign_cli.model.results import Lottery, Odds, Origin, Submission
+from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
+from fairassign_cli.operations import agreement
+from fairassign_cli.operations.checks import (
+    Check,
+    check_fingerprints,
+    check_order,
+    check_procedure,
+    check_result,
+    checked,
+    names_at,
+    not_made,
+)
+from fairassign_cli.operations.committing import closed_as_in, commitment_to
+from fairassign_cli.priority.fragility import sample_is_fragile
+from fairassign_cli.priority.priority import priority_of
+from fairassign_cli.solvers.algorithms import (
+    ALGORITHMS,
+    Solution,
+    SolverOptions,
+    solve,
+)
+from fairassign_cli.solvers.closing import closed_names, is_among_the_best
+
+_FRAGILE = (
+    "this machine does not repeat the sample of scores, which under version 1 may differ in its "
+    "last digits from one machine to another; try the machine that made it"
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Provenance:
+    market: Market  # with the items that the odds close, and sampled as for their version
+    version: Version
+    submission: Submission  # without any of our algorithms' names that it has no right to
+    origin: Origin  # what a lottery or a receipt made from it may say
+    run: Solution | None  # of the algorithm whose odds these are
+    checks: tuple[Check, ...]
+    stated: Commitment | None = None  # what it commits to under its own label, if that can be drawn
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """What must be told before anything about the file is shown."""
+        doubted = (one for one in self.checks if one.status == "failed" or one.is_undecided)
+        return tuple(reason for one in doubted for reason in one.reasons)
+
+    def warn(self) -> None:
+        for doubt in self.doubts:
+            warn(doubt)
+
+
+def version_stated(submission: Submission) -> Version | None:
+    stamp = submission.stamp or Stamp()
+    if (
+        name := stamp.receipt.commitment.procedure
+        if stamp.receipt
+        else stamp.header.get("procedure")
+    ):
+        return PROCEDURES[name].version
+    return UNNAMED if stamp.fingerprint else None
+
+
+def provenance(
+    market: Market,
+    submission: Submission,
+    options: SolverOptions,
+    tolerance: float | None = None,
+    default: Version = CURRENT,
+    presumed: str | None = None,
+) -> Provenance:
+    """Check all that a file says of itself.
+
+    The sample and the groups are those that the file records, or else those of `options`. Only a
+    picking algorithm's odds may be off by `tolerance`, since a draw does not use them. Odds that
+    name no algorithm are tried for the `presumed` one, which gives them a `run` but no name.
+    """
+    stamp, claimed = submission.stamp or Stamp(), submission.odds.origin
+    version = version_stated(submission) or default
+    found: tuple[Market, Solution | None, list[Check], Commitment | None]
+    if stamp.receipt:
+        found = _of_receipt(market, version, stamp.receipt)
+        is_genuine = found[1] is not None and all(one.status != "failed" for one in found[2])
+    else:
+        found = _of_odds(market, version, submission, options, tolerance, presumed)
+        is_genuine = found[1] is not None and claimed.algorithm in ALGORITHMS
+    market, run, checks, stated = found
+    if stamp.receipt and not is_genuine:
+        market = market.closing_unused(submission.odds.item)
+    origin = run.odds.origin if run and is_genuine else Origin(closed=closed_names(market))
+    is_foreign = claimed.algorithm not in (None, *ALGORITHMS)
+    shown = replace(origin, algorithm=claimed.algorithm) if is_foreign else origin
+    lottery = submission.lottery and replace(submission.lottery, origin=shown)
+    submission = replace(submission, odds=replace(submission.odds, origin=shown), lottery=lottery)
+    return Provenance(market, version, submission, origin, run, tuple(checks), stated)
+
+
+def _of_odds(
+    market: Market,
+    version: Version,
+    submission: Submission,
+    options: SolverOptions,
+    tolerance: float | None,
+    presumed: str | None,
+) -> tuple[Market, Solution | None, list[Check], Commitment | None]:
+    odds, lottery, stamp = submission.odds, submission.lottery, submission.stamp or Stamp()
+    market = market.closing_unused(odds.item)
+    checks = (
+        [checked("receipt", f"this is no whole receipt: {stamp.damage}")] if stamp.damage else []
+    )
+    if not version.can_draw(market):
+        why = f"the file is for version {version.number} of the draw, which knows no rules"
+        checks.append(checked("fingerprint", why))
+        stamp, version = Stamp(), CURRENT
+    is_stamped = bool(stamp.fingerprint or stamp.header)
+    drawable = _in_tickets(market, version, submission) if is_stamped else None
+    run = None
+    if odds.origin.algorithm in ALGORITHMS:
+        market, run, check = _of_algorithm(market, version, odds, lottery, options, tolerance)
+        checks.append(check)
+    elif presumed and _may_be_picked(market, submission, options, tolerance):
+        guess = replace(odds, origin=Origin(presumed))
+        sampled, run, _ = _of_algorithm(market, version, guess, None, options, tolerance)
+        market = sampled if run else market
+    stated = None
+    if drawable:
+        stated = commitment_to(market, version, odds.origin, drawable[1], drawable[0])
+    if is_stamped:
+        checks.insert(0, _check_stamp(stamp, stated, run))
+    return market, run, checks, stated
+
+
+def _in_tickets(
+    market: Market, version: Version, submission: Submission
+) -> tuple[Lottery | None, Odds] | None:
+    """Its terms and tickets; None for odds that no draw can follow."""
+    if submission.lottery:
+        return terms_and_tickets(market, version, submission.lottery, submission.odds)
+    try:
+        return None, version.tickets_for(market, submission.odds, 0)
+    except InfeasibleError:
+        return None
+
+
+def _check_stamp(stamp: Stamp, stated: Commitment | None, run: Solution | None) -> Check:
+    if stated is None:
+        return checked("fingerprint", "the file's odds cannot be drawn, so it has no fingerprint")
+    header = {"procedure": stated.procedure} | stated.header()
+    wrong = [key for key, value in stamp.header.items() if header.get(key) != value]
+    if "instance_fingerprint" in wrong:
+        return checked("fingerprint", "the file was written for another instance")
+    faults = [f"the file's `{key}` is not that of a draw from these odds" for key in wrong]
+    if stamp.fingerprint not in (None, stated.fingerprint):
+        faults.append(
+            f"the file's fingerprint, {str(stamp.fingerprint)[:16]}…, is not that of its odds, "
+            f"{stated.fingerprint[:16]}…; a draw from it is not the one that the fingerprint fixes"
+        )
+    if run and stated.origin.algorithm and run.odds.origin != stated.origin:
+        faults.append("the recorded samples, seeds or groups are not those of this instance")
+    return checked("fingerprint", *faults)
+
+
+def _may_be_picked(
+    market: Market, submission: Submission, options: SolverOptions, tolerance: float | None
+) -> bool:
+    """Spares the run unless the odds are counts out of as many samples as it would take."""
+    if submission.is_outcome or submission.odds.is_whole:
+        return False
+    if not (sample := priority_of(market).sample_for(options.samples, options.sample_seed)):
+        return True
+    counts = submission.odds.share.astype(float) * sample.samples
+    allowed = (tolerance or FLOAT_TOLERANCE) * sample.samples
+    return bool((np.abs(counts - counts.round()) <= allowed).all())
+
+
+def _of_algorithm(
+    market: Market,
+    version: Version,
+    odds: Odds,
+    lottery: Lottery | None,
+    options: SolverOptions,
+    tolerance: float | None,
+) -> tuple[Market, Solution | None, Check]:
+    """The first reading of the market in which the odds are those of the algorithm they name."""
+    claimed, name = odds.origin, str(odds.origin.algorithm)
+    if sample := claimed.estimate:
+        options = replace(options, samples=sample.samples, sample_seed=sample.seed)
+    protected = claimed.protected or options.protected
+    options = replace(options, exact=False, protected=protected, pick=version.pick)
+    try:
+        is_well_closed = is_among_the_best(market)
+    except InputError as error:
+        why = f"the odds could not be confirmed as {name}'s: {error}"
+        return market, None, not_made("algorithm", why, is_undecided=True)
+    if not is_well_closed:
+        why = f"the odds are not {name}'s: the items that they close are not a best set"
+        return market, None, checked("algorithm", why)
+    readings, faults = version.readings(market), []
+    for reading in readings:
+        try:
+            run = solve(reading, name, options)
+        except InputError as error:
+            return market, None, checked("algorithm", f"the odds are not {name}'s: {error}")
+        if not (fault := agreement.departure(reading, version, odds, lottery, run, tolerance)):
+            return reading, run, checked("algorithm")
+        faults.append(fault)
+    if _is_fragile(readings[0], run.odds.origin):
+        return readings[0], None, not_made("algorithm", f"{faults[0]}, but {_FRAGILE}", True)
+    return readings[0], None, checked("algorithm", faults[0])
+
+
+def _is_fragile(market: Market, origin: Origin) -> bool:
+    algorithm = ALGORITHMS[str(origin.algorithm)]
+    uses_sample = algorithm.order_by != "lot" and algorithm.source(market).sample
+    return bool(uses_sample) and sample_is_fragile(market, origin.estimate)
+
+
+def _of_receipt(
+    market: Market, version: Version, receipt: Receipt
+) -> tuple[Market, Solution | None, list[Check], Commitment | None]:
+    stated, run = receipt.commitment, None
+    market = closed_as_in(market, stated.origin)
+    checks = [_check_instance(market, version, stated)]
+    if checks[0].status == "failed":
+        return market, None, checks, None
+    checks += [check_fingerprints(receipt, has_all_items=True), check_procedure(receipt)]
+    if checks[-1].status == "failed":
+        return market, None, checks, stated
+    if stated.origin.algorithm is None:
+        checks.append(not_made("algorithm", "the receipt names none"))
+    else:
+        market, run, check = _of_algorithm(
+            market, version, stated.odds, stated.terms, SolverOptions(), None
+        )
+        checks.append(_check_against(market, receipt, run) if run else check)
+    # Orders are drawn only from settings with which the algorithm is known to run.
+    confirmed = market if run else None
+    result, order = check_result(confirmed, receipt), check_order(confirmed, receipt)
+    if not run and stated.origin.algorithm:
+        why = "the odds were not confirmed as the algorithm's"
+        result, order = (
+            not_made(one.name, why) if one.status == "not made" else one for one in (result, order)
+        )
+    if result.status == "failed" and _needs_ranking(stated) and _is_fragile(market, stated.origin):
+        result, run = not_made("result", f"{result.reasons[0]}, but {_FRAGILE}", True), None
+    return market, run, [*checks, result, order], stated
+
+
+def _needs_ranking(commitment: Commitment) -> bool:
+    return PROCEDURES[commitment.procedure].source == "order"
+
+
+def _check_instance(market: Market, version: Version, stated: Commitment) -> Check:
+    if not version.can_draw(market):
+        why = f"it has rules, and a receipt of {stated.procedure} is for one without"
+        return checked("instance", f"the instance differs: {why}")
+    recorded, actual = stated.fingerprints["instance"], version.instance_fingerprint(market)
+    if recorded != actual:
+        starts = f"its fingerprint starts {actual[:16]}, the receipt's {recorded[:16]}"
+        return checked("instance", f"the instance differs: {starts}")
+    if stated.roster != Roster.of(market):
+        return checked("instance", "the receipt's agents, items or pools are not the instance's")
+    return checked("instance")
+
+
+def _check_against(market: Market, receipt: Receipt, run: Solution) -> Check:
+    """What is left to check of a receipt that has this run's odds."""
+    stated, name = receipt.commitment, run.odds.origin.algorithm
+    if run.odds.origin != stated.origin:
+        why = "the recorded samples, seeds or groups are not those of this instance"
+        return checked("algorithm", why)
+    layers_of = ALGORITHMS[str(name)].layers
+    if stated.layers is not None and layers_of and (stated.layers != layers_of(market)).any():
+        return checked("algorithm", f"the layers of the order are not {name}'s")
+    lucky = agreement.without_a_chance(market, receipt.outcome, run.odds)
+    if len(lucky) and not _needs_ranking(stated):  # whose draw can go beyond an estimate
+        why = f"{name} gives no chance of this result to {names_at(market.agents, lucky)}"
+        return checked("algorithm", why)
+    return checked("algorithm")
