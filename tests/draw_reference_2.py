@@ -136,7 +136,11 @@ def picked(reference, turns):
     for agent in turns:
         best = min(reference.level(agent, one[agent]) for one in left)
         left = [one for one in left if reference.level(agent, one[agent]) == best]
-    for agent in turns:
+
+    def has_a_choice(agent):
+        return any(left[0][agent] in tie and len(tie) > 1 for tie in reference.classes[agent])
+
+    for agent in sorted(turns, key=has_a_choice):
         if items := sorted({one[agent] for one in left} - {None}):
             item = min(items, key=lambda item: Fraction(taken[item], reference.seats[item]))
             left, taken[item] = [one for one in left if one[agent] == item], taken[item] + 1

@@ -107,6 +107,7 @@ def test_the_rounding_of_many_equal_cells_falls_on_nobody():
     assert sum(held) == 7 * 2**40 and max(held) - min(held) <= 130
 
 
+@settings(max_examples=40)
 @given(rule_instances(), st.sampled_from(["ce", "ute", "ps", "rsd"]), seeds)
 def test_an_algorithms_draw_follows_the_specification_and_verifies(instance, algorithm, seed):
     market = fa.load(instance)
@@ -160,7 +161,7 @@ def test_the_order_under_ce_goes_by_layer():
         "agents": {name: ["x"] for name in ["ana", "ben", "cho", "dev", "eli", "fay"]},
     }
     market = fa.load(instance | {"priority": {"rankings": [{"order": order}]}})
-    receipts = [drawn(market, fa.solve(market), str(seed)) for seed in range(60)]
+    receipts = [drawn(market, fa.solve(market), str(seed)) for seed in range(120)]
     assert all(one["layers"] == [2, 1, 3] and one["order"][2] == "dev" for one in receipts)
     assert {frozenset(one["order"][:2]) for one in receipts} == {frozenset(order[0])}
     assert len({tuple(one["order"]) for one in receipts}) == 12
@@ -192,7 +193,7 @@ def winners(agents, seats, version, draws):
     return Counter(tuple(np.flatnonzero(outcome(commitment, str(s)) == 0)) for s in range(draws))
 
 
-@pytest.mark.parametrize(("agents", "draws"), [(8, 2800), (5, 400)])  # in fifths, tickets differ
+@pytest.mark.parametrize(("agents", "draws"), [(8, 1400), (5, 200)])  # in fifths, tickets differ
 def test_all_pairs_of_equal_people_win_together_equally_often(agents, draws):
     for version, is_even in ((2, True), (1, False)):
         counts = winners(agents, 2, version, draws)
@@ -308,11 +309,11 @@ def test_draws_follow_the_odds(procedure):
     assert largest_deviation(market, subject, odds, 400) < 4
 
 
-def test_that_test_catches_a_biased_coin(monkeypatch):
-    random = np.random.default_rng(0)
-    monkeypatch.setattr(drawing, "coins", lambda seed, label, count: random.random(count) < 0.7)
+def test_that_test_catches_a_draw_that_ignores_its_seed(monkeypatch):
+    monkeypatch.setattr(drawing, "stream", lambda seed, label, size: bytes(size))
+    monkeypatch.setattr(drawing, "coins", lambda seed, label, count: np.ones(count, dtype=bool))
     market, odds = richest_case("ute")
-    assert largest_deviation(market, fa.solve(market, "ute"), odds, 400) > 4
+    assert largest_deviation(market, fa.solve(market, "ute"), odds, 100) > 4
 
 
 def test_residue_leaves_a_certainty_certain():

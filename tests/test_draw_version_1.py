@@ -115,7 +115,7 @@ def test_rules_are_refused(command, tmp_path):
     assert "`unlisted`" in run(*command, path, "--procedure-version", 1, code=2).stderr
 
 
-@pytest.mark.parametrize("name", ["trimmed.ps", "tiers.rsd", "noisy.rooney", "prior.ute"])
+@pytest.mark.parametrize("name", ["tiers.rsd", "noisy.rooney", "noisy.ps", "prior.rsd"])
 def test_the_flag_gives_the_earlier_files(name):
     stored = ROOT / "tests" / "stored"
     earlier = json.loads((stored / f"{name}.odds.json").read_text(encoding="utf-8"))

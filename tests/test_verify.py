@@ -308,7 +308,7 @@ def test_explain_gives_the_files_own_split_within_ties(tmp_path):
 
 def test_the_rigged_lottery_does_not_verify():
     found = run_json("verify", ADMISSIONS, SAMPLES / "rigged-receipt.json", code=1)
-    assert "the result has no odds for 'ana', 'ben', 'cho', 'fay'" in found["mismatches"]
+    assert "the result has no odds for 'ana', 'fay'" in found["mismatches"]
     assert not fa.verify(None, SAMPLES / "rigged-receipt.json")
 
 

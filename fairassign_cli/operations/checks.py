@@ -63,7 +63,7 @@ def check_fingerprints(receipt: Receipt, has_all_items: bool) -> Check:
 
 def check_procedure(receipt: Receipt) -> Check:
     """Whether this is a draw that can be repeated at all."""
-    return checked("procedure", *_flaws(receipt.commitment), *_flaws_of_terms(receipt))
+    return checked("procedure", *_flaws(receipt.commitment), *_flaws_of_terms(receipt.commitment))
 
 
 def _flaws(commitment: Commitment) -> Iterator[str]:
@@ -81,8 +81,8 @@ def _flaws(commitment: Commitment) -> Iterator[str]:
         yield "the odds are infeasible"
 
 
-def _flaws_of_terms(receipt: Receipt) -> Iterator[str]:
-    commitment, roster = receipt.commitment, receipt.commitment.roster
+def _flaws_of_terms(commitment: Commitment) -> Iterator[str]:
+    roster = commitment.roster
     if not (terms := commitment.terms):
         return
     tickets, count = commitment.tickets, len(terms.weights)
@@ -94,6 +94,11 @@ def _flaws_of_terms(receipt: Receipt) -> Iterator[str]:
     )
     if ((gaps > above) | (gaps < -below)).any():
         yield "the terms do not add up to the tickets"
+
+
+def _cells_without_odds(receipt: Receipt) -> Iterator[str]:
+    """Version 1's terms add up only roughly, which leaves room for a term with anyone in it."""
+    roster, tickets = receipt.commitment.roster, receipt.commitment.tickets
     everyone = np.arange(len(roster.agents))
     has_odds = np.where(
         receipt.outcome == roster.nothing,
@@ -110,7 +115,9 @@ def check_result(market: Market | None, receipt: Receipt) -> Check:
     if outcome is None:
         return not_made("result", f"agents picked in turn, so {NEEDS_INSTANCE}", is_undecided=True)
     if not len(moved := np.flatnonzero(outcome != receipt.outcome)):
-        return checked("result")
+        return checked(
+            "result", *(_cells_without_odds(receipt) if receipt.commitment.terms else ())
+        )
     items, first = [*map(repr, roster.items), "nothing"], moved[0]
     return checked(
         "result",
