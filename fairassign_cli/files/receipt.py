@@ -17,6 +17,7 @@ from fairassign_cli.draws.v2.flow import inner_first, parents
 from fairassign_cli.errors import suggestion
 from fairassign_cli.files.document import Document, from_python, parse, without_garbage_collection
 from fairassign_cli.files.header import Header, check_procedure, origin_of
+from fairassign_cli.files.numbers import read_whole
 from fairassign_cli.files.schema import Text, whole
 from fairassign_cli.files.text import MOST_RESULT_BYTES, decode, label_of, read_bytes
 from fairassign_cli.files.validation import validated
@@ -177,18 +178,22 @@ def _tickets(document: Document, agents: _Ids, items: _Ids) -> Odds:
     agent = np.repeat(agents.of(path, rows), [len(row) for row in rows.values()])
     item = items.of(path, chain.from_iterable(rows.values()))
     texts = chain.from_iterable(row.values() for row in rows.values())
-    held = np.array(
-        [
-            int(text) if len(text) < 14 and text.isascii() and text.isdigit() else 0
-            for text in texts
-        ],
-        dtype=np.int64,
-    )
+    held = np.fromiter(map(_whole, texts), dtype=np.int64)
     if ((held < 1) | (held > TICKETS)).any():
         document.problem(path, f"expected whole numbers from 1 to {TICKETS}")
         document.report()
     order = np.argsort(agent, kind="stable")
     return Odds(agent[order], item[order], held[order])
+
+
+def _whole(text: str) -> int:
+    """0 for what is no number of tickets. Another program may have saved 1024 as 1024.0."""
+    if len(text) < 14 and text.isdecimal():
+        return int(text)
+    try:
+        return read_whole(text, 1, TICKETS)
+    except ValueError:
+        return 0
 
 
 def _order(document: Document, agents: _Ids, count: int) -> tuple[Ints | None, Ints | None]:
