@@ -114,6 +114,7 @@ def test_it_refuses_a_rule_that_its_row_does_not_support(run, tmp_path, key, rul
     for command in ("solve", "explain ana", "audit", "decompose", "draw --seed=1", "compare"):
         told = run(*command.split(), "--algo", "toy", code=2)
         assert f"toy does not support an instance with `{key}`" in told
+    assert "toy" not in run("compare").lower()
 
 
 def reads_market_seats(node):
