@@ -121,7 +121,7 @@ def test_compare_explain_and_report_agree_on_every_example(path, tmp_path):
 def test_published_odds_are_featured(tmp_path):
     odds = saved(tmp_path, run_json("solve", INSTANCES / "rooms.yaml", "-a", "ute"))
     page = report_of(tmp_path, INSTANCES / "rooms.yaml", "--assignment", odds).read_text()
-    assert "shows <b>the submitted odds" in page
+    assert "shows <b>the submitted odds, which are those of Unit-Time Eating" in page
     assert json.loads(odds.read_text())["fingerprint"] in page
 
 
@@ -132,7 +132,7 @@ def test_the_files_own_odds_are_judged_whatever_it_calls_them(tmp_path):
     top = page.partition("</header>")[0]
     assert "Failed: oe" in top and "Passed" not in top
     assert "<dt>First choice</dt><dd>35%" in top
-    assert "Cycle Elimination" not in top
+    assert "Cycle Elimination" not in top and "Warning: the odds are not ce" in top
 
 
 def test_an_estimate_is_no_certainty(tmp_path):

@@ -12,7 +12,7 @@ from fairassign_cli.operations.resampling import LARGE_MOVE
 from fairassign_cli.views import rule_costs
 from fairassign_cli.views.audits import audit_entry
 from fairassign_cli.views.blocks import Block, Heading, Paragraph, Rows, Status, Table
-from fairassign_cli.views.wording import joined, percent, size_of, title_of
+from fairassign_cli.views.wording import estimated, joined, percent, size_of, title_of
 
 NO_GROUP = "(no group)"
 _FIGURES = ("first_choice", "top_three", "unassigned", "mean_rank")
@@ -29,9 +29,7 @@ def is_estimate(column: Compared) -> bool:
 
 
 def share_text(share: float, column: Compared) -> str:
-    """What never happened in a sample is not thereby impossible."""
-    text = percent(share)
-    return f"~{text}" if is_estimate(column) and text in ("0%", "100%") else text
+    return estimated(share) if is_estimate(column) else percent(share)
 
 
 def _has_off_list(columns: Sequence[Compared]) -> bool:

@@ -78,7 +78,11 @@ def report_html(
 def _title(column: Compared) -> str:
     if column.name != SUBMITTED:
         return wording.title_of(column.name)
-    return "the submitted outcome" if column.is_outcome else "the submitted odds"
+    if column.is_outcome:
+        return "the submitted outcome"
+    confirmed = column.audit.provenance and column.audit.provenance.origin.algorithm
+    whose = f", which are those of {wording.title_of(confirmed)}" if confirmed else ""
+    return f"the submitted odds{whose}"
 
 
 def _rules(
