@@ -88,6 +88,13 @@ def test_the_rule_is_named(algorithm, rules, agent, sentence, tmp_path):
     assert sentence in text and "Its seats were gone" not in text
 
 
+def test_places_can_be_kept_for_a_minimum_alone(tmp_path):
+    items = {"a": 2, "b": {"seats": 2, "minimum": 2}, "c": {"seats": 1, "minimum": 1}}
+    agents = {"p": ["b", "c"], "q": ["b", "c"], "r": ["a", "b"]}
+    path = saved(tmp_path, {"items": items, "agents": agents})
+    assert "people whom a minimum needs." in " ".join(run("explain", path, "p").stdout.split())
+
+
 def test_an_estimate_is_not_told_as_a_certainty(tmp_path):
     agents = {f"p{n}": ["x", "y"] for n in range(300)}
     path = saved(tmp_path, {"items": {"x": 1, "y": 300}, "agents": agents})

@@ -113,6 +113,18 @@ def test_the_even_split_under_pools(seed):
     )
 
 
+def test_a_huge_item_in_a_pool_costs_the_split_no_digits():
+    lists = [["z"], ["v"], [["z", "v"]], [["u", "w"]], [["v", "x"]]]
+    instance = {
+        "items": {"u": 5, "v": 10**9, "w": 1, "x": 2, "z": 3},
+        "pools": {"P": {"items": ["u", "v"], "seats": 2}},
+        "agents": dict(zip("abcde", lists, strict=True)),
+    }
+    floats, exact = (solved(instance, "ps", is_exact)[0] for is_exact in (False, True))
+    for item in instance["items"]:
+        assert abs(sum(floats[a].get(item, 0) - exact[a].get(item, 0) for a in exact)) < 1e-12
+
+
 @pytest.mark.parametrize("algorithm", GUARANTEES)
 def test_twenty_indifferent_people_go_ten_and_ten(algorithm):
     agents = {f"p{n}": [["east", "west"]] for n in range(20)}
@@ -204,6 +216,22 @@ TWO = {"seats": 4, "minimum": 2}
                 "agents": {name: ["x", "y"] for name in "abcdef"},
             },
             "'Room 4' has 3 seats, but the `minimum` of 'x', 'y' needs 4 people there; add 1 seat",
+        ),
+        (
+            {
+                "items": {name: {"seats": 10, "minimum": 8} for name in "xy"},
+                "pools": {"Hall": {"items": ["x", "y"], "seats": 20}},
+                "agents": {name: ["x", "y"] for name in "abc"},
+            },
+            "need 16 people, and only 3 list either",
+        ),
+        (
+            {
+                "items": ["x"],
+                "pools": {f"p{depth}": {"items": ["x"]} for depth in range(1200)},
+                "agents": {"ana": ["x"]},
+            },
+            "nested more than 32 deep",
         ),
     ],
 )

@@ -10,6 +10,8 @@ from fairassign_cli.files.names import Names
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.limits import Limits
 
+MOST_DEPTH = 32  # an office has two or three levels, and each costs a pass over the network
+
 
 def mappings_in(section: object) -> dict[str, dict[str, Any]]:
     """The entries that are mappings. The schema reports any other shape."""
@@ -25,7 +27,12 @@ def read_forest(document: Document, items: Names) -> tuple[list[str], Ints]:
     names = sorted(stated, key=lambda name: (len(members[name]), "prefers" in stated[name], name))
     count = len(items.declared)
     parent, outermost = np.full(count + len(names), -1), np.arange(count)
+    depth = np.zeros(count, dtype=np.int64)
     for node, name in enumerate(names, count):
+        depth[list(members[name])] += 1
+        if depth.max(initial=0) > MOST_DEPTH:
+            document.problem(("pools", name), f"pools are nested more than {MOST_DEPTH} deep")
+            break
         inside = np.unique(outermost[list(members[name])])
         crossed = [
             other

@@ -74,9 +74,8 @@ def _rounded(market: Market, odds: Odds) -> WholeUnits:
         edges = Edges.of(agents, agent[used], item[used])
         if not edges.size.all():
             continue
-        flow = Flow(
-            replace(bounds, low=bounds.low * unit, high=bounds.high * unit), edges, np.int64
-        )
+        high = np.minimum(bounds.high, agents + 1) * unit
+        flow = Flow(replace(bounds, low=bounds.low * unit, high=high), edges, np.int64)
         flow.start_with((np.append(share, np.maximum(rest, 0))[used] * unit).astype(np.int64))
         flow.supply(np.full(agents, unit))
         if not flow.balance().any():

@@ -59,6 +59,7 @@ class _Parts:
         self.label = np.zeros(len(tree), dtype=np.int64)  # [node]: its part
         self.side = np.zeros(len(tree), dtype=np.int64)  # of an arc between parts, as in `pinned`
         self._price = np.zeros(len(tree), dtype=supply.dtype)  # [node]
+        self._current = np.zeros(len(ends), dtype=supply.dtype)  # through each resistor
         self._home = edges.node[edges.start[:-1]]  # [source]: an item of the part that it is in
 
     def live_edges(self) -> Flags:
@@ -66,10 +67,13 @@ class _Parts:
 
     def intake(self) -> Numbers:
         """[node]: the current that the resistors bring it."""
-        current = self._seats * (self._price[self._ends] - self._price[self._pools])
-        intake = sum_by(self._pools, current, len(self.label))
-        intake[self._ends] = -current
+        intake = sum_by(self._pools, self._current, len(self.label))
+        intake[self._ends] = -self._current
         return intake
+
+    def _raise_prices(self, change: Numbers) -> None:
+        self._price += change
+        self._current += self._seats * (change[self._ends] - change[self._pools])
 
     def split(self, overdrawn: Flags) -> None:
         """A source that can leave the overdrawn nodes does so."""
@@ -95,10 +99,12 @@ class _Parts:
             gaps = np.maximum(self._price[dear[near]] - self._price[cheap[near]], 0)
             steps = gaps / closing[near]
             if not len(near) or (has_end and steps.min() >= 1):
-                self._price += direction
+                self._raise_prices(direction)
+                if has_end and not self._exact:  # a huge item magnifies the prices' last digits
+                    self._raise_prices(self._direction(supplied)[0])
                 return
             first = near[steps.argmin()]
-            self._price += steps.min() * direction
+            self._raise_prices(steps.min() * direction)
             merged = self.label == self.label[dear[first]]
             self.label[merged], self._price[merged] = (
                 self.label[cheap[first]],

@@ -25,7 +25,8 @@ class Tree:
 
     @classmethod
     def of(cls, market: Market) -> "Tree":
-        limits, nothing, plenty = market.limits, market.nothing, len(market.agents) + 1
+        limits, nothing = market.limits, market.nothing
+        plenty = len(market.agents) + 1 + limits.minimum.sum()  # more than any flow here needs
         root = len(limits.seats) + 1
         places = [nothing, root - 1]  # of `nothing` and the root, among the market's own nodes
         return cls(

@@ -122,6 +122,7 @@ class ExplanationView:
         market = self.market
         owed = ["who hold a seat"] * bool(market.is_holder.any())
         owed += [f"whom {self._goals()} must place"] * bool(market.rules.goals)
+        owed += ["whom a minimum needs"] * bool(market.limits.minimum.any())
         causes = {
             "seats": "seats were gone",
             "closed": "an item is closed",
