@@ -94,7 +94,7 @@ def crowded_market(seed, agents=7, items=5):
             ]
         },
     }
-    if size := rng.choice([0, 2, 3, 4]):
+    if size := min(items, rng.choice([0, 2, 3, 4])):
         pools = {"outer": {"items": places[:size], "seats": rng.randint(1, size * most)}}
         pools["outer"]["prefers"] = prefers()
         if size > 2 and rng.random() < 0.6:

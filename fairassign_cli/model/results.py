@@ -17,6 +17,7 @@ from fairassign_cli.model.arrays import (
     sum_by,
 )
 from fairassign_cli.model.beliefs import Sample
+from fairassign_cli.model.cutoffs import Cutoffs
 from fairassign_cli.model.market import Market
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ class Odds:
     item: Ints
     share: Numbers
     origin: Origin = Origin()
+    cutoffs: Cutoffs | None = None  # where eating under `prefers` has just given these odds
 
     @classmethod
     def of(cls, market: Market, agent: Ints, item: Ints, share: Numbers) -> "Odds":

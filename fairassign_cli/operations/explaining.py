@@ -6,11 +6,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from fairassign_cli.errors import InputError
 from fairassign_cli.model.arrays import Floats, Ints, Number, inverse, quotients
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Origin
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE, NEGLIGIBLE
+from fairassign_cli.operations.cutoffs import Application, applications
 from fairassign_cli.operations.obstacles import (
     Obstacle,
     from_the_start,
@@ -21,7 +21,7 @@ from fairassign_cli.operations.obstacles import (
 from fairassign_cli.priority.priority import priority_of
 from fairassign_cli.priority.ranks import QUANTILES
 from fairassign_cli.solvers.algorithms import Algorithm, PickingTrace, Solution, algorithm_named
-from fairassign_cli.solvers.cutoffs import CutoffTrace
+from fairassign_cli.solvers.cutoff_clock import Clock
 from fairassign_cli.solvers.eating import EatingTrace
 
 # Why she gets no more of a choice.
@@ -68,12 +68,14 @@ class Choice:
     gone_at: int | None
     obstacles: tuple[Obstacle, ...]
     is_listed: bool  # False for the last class, of what she did not list
+    application: Application | None  # where items have tiers
 
 
 class _Timing(NamedTuple):
     available: float
     gone_at: int | None
     obstacles: set[Obstacle]
+    application: Application | None = None
 
 
 @dataclass(frozen=True)
@@ -90,15 +92,15 @@ class Explanation:
 
 def explain(market: Market, solution: Solution, agent: int) -> Explanation:
     odds, trace = solution.odds, solution.trace
-    if market.rules.prefers or isinstance(trace, CutoffTrace):
-        raise InputError("explain does not support an instance with `prefers`")
     market = market.closing(map(market.items.index, odds.origin.closed or ()))
     algorithm, hers = algorithm_named(str(odds.origin.algorithm)), odds.agent == agent
     share_of = dict(zip(odds.item[hers].tolist(), odds.share[hers].tolist(), strict=True))
     levels = market.level_of(np.full(market.nothing, agent), np.arange(market.nothing))
     classes = [np.flatnonzero(levels == at).tolist() for at in range(market.nothing_level[agent])]
     classes = list(filter(None, classes))  # a last class is empty if she listed everything
-    if isinstance(trace, EatingTrace):
+    if market.rules.prefers or isinstance(trace, Clock):
+        timing = _tiered_timing(market, solution, agent, share_of)
+    elif isinstance(trace, EatingTrace):
         timing = _eating_timing(market, trace, agent, classes, algorithm.phase_name is not None)
     else:
         timing = _picking_timing(market, trace, agent, classes)
@@ -120,6 +122,7 @@ def explain(market: Market, solution: Solution, agent: int) -> Explanation:
                 if cause in ("lasted", "not-needed")
                 else tuple(sorted(when.obstacles)),
                 is_listed=level < market.preferences.class_count[agent],
+                application=when.application,
             )
         )
         held += sum(shares)
@@ -163,6 +166,18 @@ def _cause(
 def _layer(layers: Ints, agent: int) -> Layer:
     sizes, hers = np.bincount(layers), int(layers[agent])
     return Layer(hers + 1, len(sizes), int(sizes[hers]), int(sizes[:hers].sum()))
+
+
+def _tiered_timing(
+    market: Market, solution: Solution, agent: int, share_of: dict[int, Number]
+) -> list[_Timing]:
+    clock = solution.trace if isinstance(solution.trace, Clock) else None
+    timing: list[_Timing] = []
+    for found in applications(market, solution.odds, clock, agent):
+        available = share_of.get(found.item, 0) if found.access is None else found.access
+        blocked = from_the_start(market, agent, len(timing), found.item)
+        timing.append(_Timing(float(available), None, {blocked} if blocked else set(), found))
+    return timing
 
 
 def _eating_timing(

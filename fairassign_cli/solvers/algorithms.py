@@ -23,7 +23,7 @@ from fairassign_cli.solvers.cutoff_clock import (
     clock_of_one_turn,
     clock_of_ranks,
 )
-from fairassign_cli.solvers.cutoffs import CutoffTrace, eat_to_cutoffs
+from fairassign_cli.solvers.cutoffs import eat_to_cutoffs
 from fairassign_cli.solvers.eating import EatingTrace, eat
 from fairassign_cli.solvers.eating_schedules import (
     cycle_elimination,
@@ -182,7 +182,7 @@ class PickingTrace:
 @dataclass(frozen=True, eq=False)
 class Solution:
     odds: Odds
-    trace: EatingTrace | CutoffTrace | PickingTrace
+    trace: EatingTrace | Clock | PickingTrace
 
 
 def solve(market: Market, name: str, options: SolverOptions) -> Solution:
@@ -201,8 +201,9 @@ def solve(market: Market, name: str, options: SolverOptions) -> Solution:
     market = settled(market)
     origin = Origin(algorithm.name, priority_of(market).sample, closed=closed_names(market))
     if algorithm.clock and (tiers := market.rules.prefers):
-        odds, cut = eat_to_cutoffs(market, tiers, algorithm.clock(market), options.exact)
-        return Solution(replace(odds, origin=origin), cut)
+        clock = algorithm.clock(market)
+        odds = eat_to_cutoffs(market, tiers, clock, options.exact)
+        return Solution(replace(odds, origin=origin), clock)
     if algorithm.schedule:
         odds, trace = eat(market, algorithm.schedule(market, options.exact))
         return Solution(replace(odds, origin=origin), trace)

@@ -7,6 +7,7 @@ The tiers of a node are laid end to end, each a whole clock long. A cut-off is t
 times phases, plus phase) and how far it lies `back` from the end of that step, from 0 up to 1.
 """
 
+from collections.abc import Iterable
 from fractions import Fraction
 
 import numpy as np
@@ -48,14 +49,19 @@ def quotient(above: Numbers, below: Numbers) -> Numbers:
     return (above * Fraction(1) if above.dtype == object else above) / below
 
 
+class TooSlowInFractions(Exception):
+    """The steps allowed for exact arithmetic are used up."""
+
+
 class Demand:
-    def __init__(self, market: Market, tiers: ItemTiers, clock: Clock, exact: bool) -> None:
+    def __init__(self, market: Market, tiers: ItemTiers, clock: Clock, steps: int | None) -> None:
+        """Work in fractions for at most so many `steps`, or without any in floats."""
+        exact, self._steps_left = steps is not None, float(steps or 0)
         self.lists, self.limits = market.preferences, market.limits
         self.clock, self.exact = clock, exact
         lists, nodes, entries = self.lists, len(self.limits.seats), len(self.lists.item)
         self.number = object if exact else float
         self.dust: Number = 0 if exact else FLOW_DUST
-        self.work = 0  # how many entries have been gone through
 
         self.top = (int(tiers.last_tier.max()) + 1) * clock.phases - 1  # it admits everyone
         self.step = np.full(nodes, self.top)
@@ -73,19 +79,41 @@ class Demand:
         self._load = np.zeros((2, market.nothing), dtype=self.number)
         self._end = np.minimum(lists.start[:-1] + 1, lists.start[1:])  # past her first full access
         applicants = self.limits.totals(np.bincount(lists.item, minlength=market.nothing))
-        self._seats = np.minimum(self.limits.seats, applicants + 1).astype(self.number)
+        self.seats = np.minimum(self.limits.seats, applicants + 1).astype(self.number)
+        self.unlimited: int | None = None  # a node whose seats are set aside for a while
         # Each share of a node's load can be off in its last digits.
         self.tolerance: Number = self.dust * (16 + int(applicants.max()) // 4)
         self.update(np.flatnonzero(lists.length))
 
-    def excess(self) -> Numbers:
+    def charge(self, operations: int, numbers: Iterable[Number]) -> None:
+        """Count work on fractions like these, whose cost grows with their digits."""
+        if self.exact:
+            bits = max((number.denominator.bit_length() for number in numbers), default=0)
+            self._steps_left -= operations * (1 + bits / 300) ** 1.5
+            if self._steps_left < 0:
+                raise TooSlowInFractions
+
+    def over_seats(self) -> Numbers:
         """[node]: its load less its seats."""
         coarse, fine = self.limits.totals(self._load)
-        return coarse - self._seats + fine
+        return coarse - self.seats + fine
+
+    def excess(self) -> Numbers:
+        """[node]: what it has to shed, or less than 0 if it has room."""
+        excess = self.over_seats()
+        if self.unlimited is not None:
+            excess[self.unlimited] = -1
+        return excess
+
+    def saved(self) -> dict[str, Numbers]:
+        return {name: one.copy() for name, one in vars(self).items() if type(one) is np.ndarray}
+
+    def restore(self, saved: dict[str, Numbers]) -> None:
+        vars(self).update(saved)
 
     def access(self, entries: Ints) -> tuple[Numbers, Numbers]:
         """Her access, and how much of it she would lose per step that the cut-off falls."""
-        self.work += len(entries)
+        self.charge(len(entries), self.back)
         item, clock = self.lists.item[entries], self.clock
         phase = np.minimum(np.maximum(self.step[item] - self.first_step[entries], -1), clock.phases)
         if len(changed := np.flatnonzero(phase != self._phase[entries])):

@@ -1,16 +1,15 @@
 """How far each cut-off must fall if rejections keep going where they go now."""
 
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Flags, Ints, Number, Numbers, sum_by
-from fairassign_cli.solvers.cutoff_demand import careful_sums
+from fairassign_cli.model.arrays import Flags, Ints, Numbers, sum_by
+from fairassign_cli.solvers.cutoff_demand import Demand, careful_sums
 
 
-def falls(
-    source: Ints, target: Ints, speed: Numbers, excess: Numbers, tolerance: Number
-) -> Numbers:
+def falls(demand: Demand, source: Ints, target: Ints, speed: Numbers, excess: Numbers) -> Numbers:
     """[node]: the fall that rids every full node of its excess, and of all that comes to it.
 
     When `source` falls by 1 it sheds `speed`, which goes to `target`. The last node stands for
@@ -22,12 +21,13 @@ def falls(
     from scipy.sparse import csr_array
     from scipy.sparse.csgraph import breadth_first_order, connected_components
 
-    count = len(excess)
+    count, tolerance = len(excess), demand.tolerance
     is_arc = (source != target) & (speed > 0) & (excess >= -tolerance)[source]
     keys, place = np.unique(source[is_arc] * count + target[is_arc], return_inverse=True)
     speed = careful_sums(place, speed[is_arc], len(keys))
     source, target = np.divmod(keys, count)
     shed = sum_by(source, speed, count)
+    balance = partial(_balance, demand, source, target, speed, shed)
 
     # Only what an excess reaches may fall: a trap without one is a worse stable result.
     is_over = (excess > tolerance) & (shed > 0)
@@ -42,14 +42,14 @@ def falls(
     is_trapped = is_moving & ~np.isin(part, part[source[leaves]])
     is_open, is_trapped = is_moving & ~is_trapped, is_trapped & np.isin(part, part[over])
 
-    fall = _balance(is_open, source, target, speed, shed, np.maximum(excess, 0))
+    fall = balance(is_open, np.maximum(excess, 0))
     if is_trapped.any():
         trapped = np.flatnonzero(is_trapped)
         leaders = trapped[np.unique(part[trapped], return_index=True)[1]]
         is_trapped[leaders] = False
         led = np.isin(source, leaders)
         inflow = sum_by(target[led], speed[led], count)
-        circling = _balance(is_trapped, source, target, speed, shed, inflow)
+        circling = balance(is_trapped, inflow)
         circling[leaders] = Fraction(1)
         most = np.zeros(count + 1, dtype=fall.dtype)
         np.maximum.at(most, part[trapped], circling[trapped])
@@ -58,7 +58,13 @@ def falls(
 
 
 def _balance(
-    is_unknown: Flags, source: Ints, target: Ints, speed: Numbers, shed: Numbers, inflow: Numbers
+    demand: Demand,
+    source: Ints,
+    target: Ints,
+    speed: Numbers,
+    shed: Numbers,
+    is_unknown: Flags,
+    inflow: Numbers,
 ) -> Numbers:
     """[node]: the falls at which each of these sheds its inflow and what the others shed to it."""
     from scipy.sparse import csc_array
@@ -72,13 +78,15 @@ def _balance(
     columns = np.append(number[source[inside]], number[nodes])
     values = np.append(-speed[inside], shed[nodes])
     if fall.dtype == object:
-        fall[nodes] = _eliminate(rows, columns, values, inflow[nodes])
+        fall[nodes] = _eliminate(demand, rows, columns, values, inflow[nodes])
     else:
         fall[nodes] = spsolve(csc_array((values, (rows, columns))), inflow[nodes])
     return fall
 
 
-def _eliminate(rows: Ints, columns: Ints, values: Numbers, wanted: Numbers) -> list[Fraction]:
+def _eliminate(
+    demand: Demand, rows: Ints, columns: Ints, values: Numbers, wanted: Numbers
+) -> list[Fraction]:
     """Sparse Gaussian elimination in fractions. The diagonal dominates, so it can be the pivot."""
     equations: list[dict[int, Fraction]] = [{} for _ in wanted]
     users: list[set[int]] = [set() for _ in wanted]
@@ -93,7 +101,9 @@ def _eliminate(rows: Ints, columns: Ints, values: Numbers, wanted: Numbers) -> l
         scale = equations[pivot].pop(pivot)
         equations[pivot] = {column: value / scale for column, value in equations[pivot].items()}
         result[pivot] /= scale
-        for row in users[pivot] - done:
+        later = users[pivot] - done
+        demand.charge(len(later) * len(equations[pivot]), [scale])
+        for row in later:
             factor = equations[row].pop(pivot)
             result[row] -= factor * result[pivot]
             for column, value in equations[pivot].items():

@@ -6,6 +6,9 @@ linear system. The jump goes straight towards it, and stops where the regime end
 every node that falls stays at least full, so it never passes the most generous cut-offs.
 """
 
+from fractions import Fraction
+from math import ceil
+
 import numpy as np
 
 from fairassign_cli.model.arrays import Flags, Ints, Numbers, ranges, run_starts, sum_by
@@ -14,6 +17,7 @@ from fairassign_cli.solvers.cutoff_demand import Demand, quotient
 from fairassign_cli.solvers.cutoff_flows import falls
 
 _MOST_TRIES = 6  # at a corner of several regimes; a plain round can always go on from there
+_SPARE_BITS = 32
 
 
 def jump(demand: Demand) -> None:
@@ -24,10 +28,24 @@ def jump(demand: Demand) -> None:
             break
     else:
         return
-    fall = regime.fall * regime.reach()
-    nodes = np.flatnonzero(fall > 0)
-    demand.move(nodes, demand.back[nodes] + fall[nodes])
+    reach = regime.reach()
+    nodes = np.flatnonzero(regime.fall * reach > 0)
+    back = demand.back[nodes] + (regime.fall * reach)[nodes]
+    if demand.exact:
+        back = np.where(reach[nodes] < 1, _shortened(demand, nodes, back), back)
+    demand.move(nodes, back)
     demand.update(regime.agents)
+
+
+def _shortened(demand: Demand, nodes: Ints, back: Numbers) -> Numbers:
+    """Stop a little short of a regime's end, if reaching it would double the digits once more.
+
+    Cut-offs that are too generous are always safe, and the gap is far less than the excess.
+    """
+    grain = 2**_SPARE_BITS * ceil(1 / min(1, demand.excess().max()))
+    if all(one.denominator <= grain**2 for one in back):
+        return back
+    return np.maximum(demand.back[nodes], back * grain // 1 * Fraction(1, grain))
 
 
 def _without_inner(limits: Limits, is_own: Flags, by_node: Numbers) -> Numbers:
@@ -67,7 +85,7 @@ class _Regime:
         target = np.append(np.where(goes_on, node[shared[1:]], count), count)[: len(shared)]
         self._own_excess = _without_inner(limits, self._is_own, self._excess)
         excess = np.append(self._own_excess, -1)
-        fall = falls(node[shared], target, self._speed[shared], excess, demand.tolerance)
+        fall = falls(demand, node[shared], target, self._speed[shared], excess)
         self.fall = fall[self._setter]
 
         # [entry]: the last one before it on her list that has a share, which sets its floor.

@@ -55,7 +55,7 @@ def _lower_to_step(demand: Demand, nodes: Ints, excess: Numbers, entries: Ints, 
     upper, lower = demand.share[entries], np.zeros(len(entries), dtype=demand.number)
     excess, stride = excess.copy(), 1
     while len(entries):
-        demand.work += len(entries)
+        demand.charge(len(entries), excess)
         probe = np.maximum(high - stride, (low + high) // 2)
         phase = probe[row] - demand.first_step[entries]
         eaten = demand.clock.eaten_after(demand.lists.owner[entries], phase, demand.exact)

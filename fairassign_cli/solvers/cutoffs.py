@@ -7,9 +7,9 @@ with strict tiers it is deferred acceptance. The rounds approach their limit fro
 not reach it, so every few of them a jump solves for it.
 """
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
-from itertools import count
 
 import numpy as np
 
@@ -23,27 +23,17 @@ from fairassign_cli.model.rules import ItemTiers
 from fairassign_cli.model.tolerances import LAST_DIGITS, RESIDUE
 from fairassign_cli.settings import setting
 from fairassign_cli.solvers.cutoff_clock import Clock
-from fairassign_cli.solvers.cutoff_demand import Demand, careful_sums
-from fairassign_cli.solvers.cutoff_jumps import jump
-from fairassign_cli.solvers.cutoff_rounds import reject_excess
+from fairassign_cli.solvers.cutoff_demand import Demand, TooSlowInFractions, careful_sums
+from fairassign_cli.solvers.cutoff_descent import descend, total_excess
 from fairassign_cli.solvers.deferred import outcome_without_ties
 
-_ROUNDS_PER_JUMP = 6
 _MOST_EXACT_STEPS = 6_000_000  # entries gone through in small fractions: roughly half a minute
 _STEPS_FOR_FINE_WEIGHTS = 1_000_000
 _STEPS_FOR_FLOATS = 50_000
 _STEPS_PER_AGENT = 100  # about what a crowded market takes
 
 
-@dataclass(frozen=True, eq=False)
-class CutoffTrace:
-    clock: Clock
-    cutoffs: Cutoffs
-
-
-def eat_to_cutoffs(
-    market: Market, tiers: ItemTiers, clock: Clock, exact: bool
-) -> tuple[Odds, CutoffTrace]:
+def eat_to_cutoffs(market: Market, tiers: ItemTiers, clock: Clock, exact: bool) -> Odds:
     """Floats are worked out in fractions too where that is quick, or the weights call for it.
 
     The limit is not continuous: an excess too small for floats can send a whole cycle of people
@@ -51,26 +41,22 @@ def eat_to_cutoffs(
     """
     if (outcome := outcome_without_ties(market, tiers)) is not None:
         return _certain(market, tiers, clock, outcome, exact)
-    most_steps = _STEPS_FOR_FINE_WEIGHTS if clock.has_fine_weights else _STEPS_FOR_FLOATS
+    steps = _STEPS_FOR_FINE_WEIGHTS if clock.has_fine_weights else _STEPS_FOR_FLOATS
     demand = None
-    if exact or len(market.agents) * _STEPS_PER_AGENT <= most_steps:
-        demand = Demand(market, tiers, clock, exact=True)
-        demand = demand if _settle(demand, _MOST_EXACT_STEPS if exact else most_steps) else None
-    if demand is None:
-        if exact:
-            raise InputError(
-                "exact fractions would take minutes on this instance; "
-                f"leave out {setting('exact')} for odds in floating point"
-            )
-        demand = Demand(market, tiers, clock, exact=False)
-        _settle(demand, 0)
+    if exact or len(market.agents) * _STEPS_PER_AGENT <= steps:
+        with suppress(TooSlowInFractions):
+            demand = _settled(Demand(market, tiers, clock, _MOST_EXACT_STEPS if exact else steps))
+    if exact and not demand:
+        raise InputError(
+            "exact fractions would take minutes on this instance; "
+            f"leave out {setting('exact')} for odds in floating point"
+        )
+    demand = demand or _settled(Demand(market, tiers, clock, None))
     shares = demand.share * Fraction(1) if exact else _in_floats(market, demand.share)
-    return Odds.on_lists(market, shares), CutoffTrace(clock, _cutoffs(demand, exact))
+    return replace(Odds.on_lists(market, shares), cutoffs=_cutoffs(demand, exact))
 
 
-def _certain(
-    market: Market, tiers: ItemTiers, clock: Clock, outcome: Ints, exact: bool
-) -> tuple[Odds, CutoffTrace]:
+def _certain(market: Market, tiers: ItemTiers, clock: Clock, outcome: Ints, exact: bool) -> Odds:
     """Where the clock has no tie to break, a full node's cut-off is the end of its last tier."""
     limits, agent = market.limits, np.flatnonzero(outcome != market.nothing)
     item, one = outcome[agent], Fraction(1) if exact else 1.0
@@ -85,23 +71,15 @@ def _certain(
         is_own[nodes] &= tier[nodes] < tier[limits.parent[nodes]]
         tier[nodes] = np.minimum(tier[nodes], tier[limits.parent[nodes]])
     cutoffs = Cutoffs(tier, np.full(len(tier), clock.cuts[-1]), np.full(len(tier), 0 * one), is_own)
-    return Odds(agent, item, np.full(len(agent), one)), CutoffTrace(clock, cutoffs)
+    return Odds(agent, item, np.full(len(agent), one), cutoffs=cutoffs)
 
 
-def _settle(demand: Demand, most_steps: int) -> bool:
-    """Lower the cut-offs to their limit, unless fractions take more than `most_steps` to."""
-    steps, at_first = 0.0, demand.excess().max()
-    for rounds in count(1):
-        if (worst := demand.excess().max()) <= demand.tolerance:
-            break
-        progress.report("Lowering cut-offs", max(0.0, 1 - float(worst / at_first) ** 0.1))
-        (reject_excess if rounds % _ROUNDS_PER_JUMP else jump)(demand)
-        if demand.exact:
-            bits = max(back.denominator.bit_length() for back in demand.back)
-            steps, demand.work = steps + demand.work * (1 + bits / 300) ** 1.5, 0
-            if steps > most_steps:
-                return False
-    return True
+def _settled(demand: Demand) -> Demand:
+    at_first = total_excess(demand)
+    for _ in descend(demand):
+        left = float(min(1, total_excess(demand) / at_first))
+        progress.report("Lowering cut-offs", 1 - left**0.1)
+    return demand
 
 
 def _in_floats(market: Market, shares: Numbers) -> Floats:

@@ -8,6 +8,7 @@ from fairassign_cli.errors import counted
 from fairassign_cli.model.market import Market
 from fairassign_cli.operations.explaining import Choice, Explanation, Spread
 from fairassign_cli.views.blocks import Block, Heading, Paragraph, Rows, Table, previewed
+from fairassign_cli.views.cutoffs import TIERS_FIRST, application_data, application_text
 from fairassign_cli.views.wording import (
     NOTHING,
     chance,
@@ -45,6 +46,8 @@ class ExplanationView:
         where = "the sampled priority" if found.origin.priority else "the priority"
         lines = [f"Your rank in {where} is {_places(found.rank, agents)}."]
         turns = [found.algorithm.turns]
+        if self.market.rules.prefers:  # a turn then only breaks ties, and is no turn to pick
+            turns = [TIERS_FIRST] if found.turn else [TIERS_FIRST, *turns]
         if layer := found.layer:
             company = counted(layer.size - 1, "other") if layer.size > 1 else "nobody else"
             turns.append(
@@ -64,6 +67,8 @@ class ExplanationView:
         return f" {word} the turn of {self.explanation.algorithm.phase_name} {choice.gone_at:,}"
 
     def _why(self, choice: Choice) -> str:
+        if text := application_text(choice, self.explanation.origin):
+            return text
         is_estimate = self.explanation.origin.estimate
         better, passed = percent(choice.better), percent(choice.available)
         match choice.cause:
@@ -164,6 +169,7 @@ class ExplanationView:
                 "available": round(choice.available, 12),
                 "gone_at": choice.gone_at,
                 **({"obstacles": [*map(asdict, choice.obstacles)]} if market.rule_keys else {}),
+                **application_data(choice),
                 "text": self._why(choice),
             }
             for number, choice, item, odds in self._items()
