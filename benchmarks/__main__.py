@@ -10,8 +10,9 @@ from benchmarks import rules, scale, small
 from benchmarks.harness import ROOT, python
 
 
-def _in_own_process(module: str) -> None:
-    subprocess.run(python(f"from benchmarks.{module} import run; run()"), cwd=ROOT, check=True)
+def _in_own_process(module: str, function: str = "run") -> None:
+    code = f"from benchmarks.{module} import {function}; {function}()"
+    subprocess.run(python(code), cwd=ROOT, check=True)
 
 
 BENCHMARKS: dict[str, Callable[[], None]] = {
@@ -29,6 +30,8 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "rules-forcing": rules.forcing,
     "rules-wpi": rules.wpi,
     "optimiser": partial(_in_own_process, "optimiser"),
+    "stable": partial(_in_own_process, "stable"),
+    "stable-city": partial(_in_own_process, "stable", "city"),
     "peer": partial(_in_own_process, "peer"),
     "decided": partial(_in_own_process, "decided"),
     "tie-breaking": partial(_in_own_process, "tie_breaking"),

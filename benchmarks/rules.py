@@ -13,7 +13,7 @@ GOALS = ("placed", "worst-rank", "total-rank", "first-choices")
 SCHOOL = "--agents 5000 --items 200 --seats 30 --popularity 1 --priority scores --samples 200"
 
 
-def _ratios(title: str, markets: dict[str, Path]) -> None:
+def ratios(title: str, markets: dict[str, Path]) -> None:
     """The first market is the one without rules."""
     heading(title, "Algorithm", "Rules", "Seconds", "Ratio", "GiB")
     for algorithm in ALGORITHMS:
@@ -43,12 +43,12 @@ def _saved(name: str, instance: dict[str, Any]) -> Path:
 
 def city() -> None:
     rules = {"140 pools": "--pools 140", "unlisted: last": "--unlisted last"}
-    _ratios("The city with rules", _generated(CITY, rules))
+    ratios("The city with rules", _generated(CITY, rules))
 
 
 def forcing() -> None:
     rules = {goal: f"--pools 40 --minimum 5 --goal {goal}" for goal in GOALS}
-    _ratios("5,000 agents, 200 items, 40 pools, minimums and a goal", _generated(SCHOOL, rules))
+    ratios("5,000 agents, 200 items, 40 pools, minimums and a goal", _generated(SCHOOL, rules))
 
 
 def wpi() -> None:
@@ -56,4 +56,4 @@ def wpi() -> None:
         print("\nThe WPI data is not here; set FAIRASSIGN_DATA to time a goal on it.")
         return
     placed = _saved("wpi-placed.json", json.loads(path.read_text()) | {"goals": ["placed"]})
-    _ratios("WPI with a goal", {"none": path, "placed": placed})
+    ratios("WPI with a goal", {"none": path, "placed": placed})

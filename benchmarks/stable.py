@@ -1,4 +1,4 @@
-"""Items that prefer some people: against the packages `matching` and `algmatch`, in process."""
+"""Items that prefer some people: against the packages `matching` and `algmatch`, and in a city."""
 
 import csv
 import json
@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 
 import fairassign_cli as fa
-from benchmarks.harness import BUILD, DATA, ROOT, ROUNDS, heading, row
+from benchmarks.harness import BUILD, DATA, ROOT, ROUNDS, generated, heading, row
+from benchmarks.rules import ratios
+from benchmarks.scale import CITY
 
 PEERS = {"matching": "1.4.3", "algmatch": "1.5.2"}
 ALGORITHMS = ("ce", "ute", "ps", "rsd")
@@ -151,3 +153,11 @@ def run() -> None:
                 quicker = min(theirs[peer][measure] for peer in PEERS)
                 cells += [f"{seconds:.3f}", f"{quicker / seconds:.1f}"]
             row(name, *cells)
+
+
+def city() -> None:
+    markets = {
+        "none": generated("city.json", CITY),
+        "three tiers": generated("city-tiers.json", f"{CITY} --item-tiers 3"),
+    }
+    ratios("The city with tiers at each item", markets)

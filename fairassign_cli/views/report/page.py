@@ -19,6 +19,7 @@ from fairassign_cli.operations.comparing import SUBMITTED, Compared, GoalCompari
 from fairassign_cli.solvers.algorithms import ALGORITHMS
 from fairassign_cli.views import audits, comparisons, rule_costs, wording
 from fairassign_cli.views.blocks import Status
+from fairassign_cli.views.cutoffs import cutoff_table
 from fairassign_cli.views.odds import odds_table, summary_table
 from fairassign_cli.views.output import visible
 from fairassign_cli.views.report import charts
@@ -63,6 +64,7 @@ def report_html(
         fingerprints=fingerprints_of(market, chosen),
         warnings=[why for one in columns for why in one.warnings],
         audits=[_audit(market, one) for one in ordered if one.name in (featured, SUBMITTED)],
+        cutoffs=cutoff_table(market, chosen.odds, chosen.is_outcome),
         demand=charts.demand_rows(market, chosen.filling),
         most_items=MOST_ITEMS_CHARTED,
         graph=dominance_drawing(market) if is_small else None,
