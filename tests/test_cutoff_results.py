@@ -10,6 +10,9 @@ from support import INSTANCES, run, run_json, saved
 from tier_reference import TierReference, crowded_market
 
 import fairassign_cli as fa
+from fairassign_cli.operations.explaining import explain
+from fairassign_cli.solvers.algorithms import SolverOptions, solve
+from fairassign_cli.views.explanations import ExplanationView
 
 DISTRICT = INSTANCES / "district.yaml"
 EATING = ("ce", "ute", "ps")
@@ -48,8 +51,9 @@ def check_cutoffs(instance, algorithm, exact):
         assert (
             abs(sum(row.get(item, 0) for row in rows.values() for item in items) - seats) <= slack
         )
-    for agent in reference.agents:
-        for told in fa.explain(market, odds, agent).to_dict()["items"]:
+    solution = solve(market, algorithm, SolverOptions(exact))
+    for number, agent in enumerate(market.agents):
+        for told in ExplanationView(market, explain(market, solution, number)).document()["items"]:
             assert told["tier"] == reference.tier(agent, told["item"]) + 1
             assert abs(Fraction(told["access"]) - access(agent, told["item"])) <= slack
 
@@ -128,3 +132,14 @@ def test_the_draw_and_the_report_show_them(tmp_path):
     assert "north 3 2 2" in drawn
     run("report", DISTRICT, "-o", tmp_path / "page.html")
     assert "Cut-off tier" in (tmp_path / "page.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("algorithm", ["ute", "rsd"])
+def test_published_odds_are_drawn_verified_and_explained(algorithm, tmp_path):
+    odds, receipt = tmp_path / "odds.json", tmp_path / "receipt.json"
+    run("solve", DISTRICT, "--algo", algorithm, "-o", odds)
+    run("draw", DISTRICT, "--assignment", odds, "--seed", "1", "-o", receipt)
+    run("verify", DISTRICT, receipt)
+    run("audit", DISTRICT, "--assignment", receipt, "--require", "stable")
+    told = run_json("explain", DISTRICT, "ben", "--assignment", odds)
+    assert told == run_json("explain", DISTRICT, "ben", "--algo", algorithm)

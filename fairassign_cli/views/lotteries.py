@@ -23,6 +23,7 @@ from fairassign_cli.views.blocks import (
     Table,
     previewed,
 )
+from fairassign_cli.views.cutoffs import cutoff_blocks
 from fairassign_cli.views.odds import choices_of, names_of, rows_by_agent, summary_table
 from fairassign_cli.views.wording import (
     NOTHING,
@@ -158,7 +159,9 @@ class DrawView:
         yield Heading(f"{title_of(receipt.commitment.origin.algorithm)}, drawn: {size_of(market)}")
         rows = [(who, item or NOTHING, str(choice or "")) for who, item, choice in self._results()]
         yield from previewed(Table(("Agent", "Item", "Choice"), rows, {2}), on_terminal)
-        yield summary_table(market, Odds.of_outcome(market, receipt.outcome))
+        drawn = Odds.of_outcome(market, receipt.outcome)
+        yield summary_table(market, drawn)
+        yield from cutoff_blocks(market, drawn, on_terminal, is_outcome=True)
         advice = "The same command with -o receipt.json writes a receipt that anyone can verify."
         closed = origin_lines(Origin(closed=receipt.commitment.origin.closed))
         yield Paragraph([*closed, *terms_of_the_draw(receipt), advice])

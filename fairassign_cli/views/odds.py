@@ -18,6 +18,7 @@ from fairassign_cli.model.tolerances import WHOLE_TOTAL
 from fairassign_cli.operations.committing import commitment_to_odds
 from fairassign_cli.operations.figures import figures_of
 from fairassign_cli.views.blocks import Block, Heading, Paragraph, Rows, Table, previewed
+from fairassign_cli.views.cutoffs import cutoff_blocks, cutoffs_data
 from fairassign_cli.views.placing import placing_lines
 from fairassign_cli.views.wording import (
     NOTHING,
@@ -106,6 +107,7 @@ class OddsView:
             **({"standard_error": standard_error(origin.estimate)} if origin.estimate else {}),
             "fingerprint": self._commitment.fingerprint,
             **self._commitment.header(),
+            **cutoffs_data(self.market, self.odds),
             "assignment": rows_by_agent(self.market, self.odds),
         }
 
@@ -119,6 +121,7 @@ class OddsView:
         yield Heading(f"{title_of(odds.origin.algorithm)}: {size_of(market)}")
         yield from previewed(odds_table(market, odds), on_terminal)
         yield summary_table(market, odds)
+        yield from cutoff_blocks(market, odds, on_terminal)
         if hints := placing_lines(market, odds):
             yield Paragraph(hints)
         fingerprint = f"Fingerprint: {self._commitment.fingerprint}"
