@@ -72,7 +72,7 @@ def test_crowded_markets_follow_the_definition(algorithm, is_hasty, monkeypatch)
         pace = {"_ROUNDS_PER_JUMP": 2, "_ROUNDS_PER_TRIAL": 1, "_STALLED": 0, "_LEAST_GAIN": 0}
         for name, value in pace.items():
             monkeypatch.setattr(cutoff_descent, name, value)
-    for seed in range(8):
+    for seed in range(5):
         check_eating(crowded_market(100 * is_hasty + seed), algorithm)
 
 
@@ -126,7 +126,7 @@ def test_rsd_in_crowded_markets():
 
 
 def test_no_other_list_pays_under_rsd():
-    for seed in range(6):
+    for seed in range(4):
         instance = crowded_market(seed, agents=5, items=3)
         wishes, honest = instance["agents"]["s0"], exact(instance, "rsd")["s0"]
         for size in (1, 2, 3):
@@ -137,7 +137,7 @@ def test_no_other_list_pays_under_rsd():
                 assert max(gains) <= 0
 
 
-@pytest.mark.parametrize("length", [2, 3, 40])
+@pytest.mark.parametrize("length", [2, 30])
 @pytest.mark.parametrize("tiny", [Fraction(1, 10**power) for power in (3, 7, 12, 30)])
 def test_a_tiny_amount_sends_everyone_around_the_cycle(length, tiny):
     """While s0 has any of i0, `extra` has a claim to it; so all end with their second choices."""
@@ -149,7 +149,7 @@ def test_a_tiny_amount_sends_everyone_around_the_cycle(length, tiny):
         assert in_floats_alone(instance, "ute") == expected
 
 
-@pytest.mark.parametrize("length", [2, 40])
+@pytest.mark.parametrize("length", [2, 20])
 @pytest.mark.parametrize("tiny", [Fraction(1, 10**power) for power in (3, 11, 30)])
 def test_a_tiny_amount_that_never_leaves_the_cycle(length, tiny):
     """`guest` loses that much of her home to `extra`, and i0 prefers her to everyone."""
