@@ -30,14 +30,14 @@ _EXCUSES = {
 }
 # For each measure: how its cost turns into what people count, and the sentence.
 _MEASURES: dict[str, tuple[Callable[[Number, int], Number], str]] = {
-    "placed": (lambda cost, agents: agents - cost, "{value} are placed, and {best} can be"),
+    "placed": (lambda cost, agents: agents - cost, "{value} {are} placed, and {best} can be"),
     "listed": (
         lambda cost, agents: agents - cost,
-        "{value} get an item of their own list, and {best} can",
+        "{value} {get} an item of their own list, and {best} can",
     ),
     "worst-rank": (lambda cost, _: cost, "the worst rank is {value}, and it can be {best}"),
     "total-rank": (lambda cost, _: cost, "the ranks add up to {value}, and can add up to {best}"),
-    "first-choices": (lambda cost, _: 0 - cost, "{value} get a first choice, and {best} can"),
+    "first-choices": (lambda cost, _: 0 - cost, "{value} {get} a first choice, and {best} can"),
 }
 
 
@@ -123,9 +123,11 @@ def _missed_goal(market: Market, found: MissedGoal) -> Data:
     as_counted, sentence = _MEASURES[found.measure]
     value, best = (as_counted(cost, len(market.agents)) for cost in (found.cost, found.best))
     data = {"kind": "goal", "goal": found.goal, "measure": found.measure}
-    text = f"The goal `{found.goal}` is missed: " + sentence.format(value=precise(value), best=best)
+    verbs = {"are": "is", "get": "gets"} if value == 1 else {"are": "are", "get": "get"}
+    told = sentence.format(value=precise(value), best=best, **verbs)
+    text = f"The goal `{found.goal}` is missed: {told}"
     if found.by_closing:
-        text += " if other optional items are closed"
+        text += " with another set of optional items closed"
     if found.cost > found.best:
         text += _hidden_gap(value, Fraction(best), found.cost - found.best, "better")
     else:
