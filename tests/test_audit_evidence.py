@@ -131,7 +131,7 @@ def test_excused_envy_in_the_table_and_in_csv(tmp_path):
     assert "Excused" in shown and "sef excuses 1 pair" in shown
     rows = csv.DictReader(io.StringIO(run("audit", instance, "-f", "csv").stdout))
     assert {row["property"]: row["excused"] for row in rows if row["excused"]}["sef"] == "1"
-    assert "xcused" not in run("audit", saved(tmp_path, TWO), "-f", "csv").stdout
+    assert run("audit", saved(tmp_path, TWO), "-f", "csv").stdout.splitlines()[0].endswith("detail")
 
 
 def test_a_districts_own_result(tmp_path):
@@ -212,7 +212,11 @@ def test_sums_do_not_drift(share, agents):
     for slip, is_feasible in ((0, True), (1e-10, False), (-1e-10, False)):
         odds = {name: {"a": share} for name in names} | {"s0": {"a": share + slip}}
         found = fa.audit(
-            market, {"assignment": odds}, require="none", tolerance=1e-15, work_limit=1
+            market,
+            {"algorithm": "ps", "assignment": odds},
+            require="none",
+            tolerance=1e-15,
+            work_limit=1,
         )
         assert found.ok == is_feasible
 

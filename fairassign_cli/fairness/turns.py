@@ -11,7 +11,7 @@ import numpy as np
 from fairassign_cli import progress
 from fairassign_cli.fairness.case import Budget, Case
 from fairassign_cli.fairness.exchanges import Exchanges
-from fairassign_cli.model.arrays import Ints, inverse, ranges, row_numbers
+from fairassign_cli.model.arrays import Ints, inverse, ranges, row_numbers, run_starts
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,18 +94,24 @@ def nobody_envies_anyone_later(case: Case, orders: Ints, outcomes: Ints, budget:
 
 
 def _late_in_last_class(case: Case, turns: _Turns, latest: Ints) -> tuple[Ints, Ints]:
-    """The unassigned agents, each with the items of her last class that someone later has."""
+    """The first unassigned agent of each last class, with its items that someone later has."""
     row, is_open = case.region.last_row, case.region.last_items
     agents = np.flatnonzero((row >= 0) & (turns.outcome == case.market.nothing))
-    if len(agents):
-        latest_in_row = np.where(is_open, latest, -1).max(axis=1)
-        agents = agents[latest_in_row[row[agents]] > turns.position[agents]]
+    agents = agents[_earliest(row[agents], turns.position[agents])]
     at, item = np.nonzero(is_open[row[agents]] & (latest > turns.position[agents, None]))
     return agents[at], item
 
 
+def _earliest(kind: Ints, position: Ints) -> Ints:
+    """The place of the first of each kind. Whoever is later than another is later than her."""
+    order = np.lexsort((position, kind))
+    return order[run_starts(kind[order])]
+
+
 def _can_exchange(case: Case, turns: _Turns, agent: Ints, item: Ints, budget: Budget) -> bool:
     """Some agent can exchange with a later holder of the item that stands with her."""
+    first = _earliest(item << 32 | turns.outcome[agent], turns.position[agent])
+    agent, item = agent[first], item[first]
     holders = np.argsort(keys := turns.outcome << 32 | turns.position)
     begin = np.searchsorted(keys[holders], item << 32 | turns.position[agent])
     sizes = np.searchsorted(keys[holders], (item + 1) << 32) - begin
