@@ -77,14 +77,10 @@ def _at_hand_proves(case: Case, merged: Lottery, budget: Budget) -> bool:
     budget.spend(steps_to_judge(case, len(merged.weights)))
     if not at_hand_has_the_odds(case):
         return False
-    orders, lottery = case.picked_in, case.at_hand
     is_large = len(case.market.preferences.item) > _FEW_ENTRIES
-    return (
-        is_large
-        and lottery is not None
-        and orders is not None
-        and is_serial_dictatorship(case, orders, lottery.outcomes)
-    ) or not inefficient(case, merged.outcomes, Budget(inf)).any()
+    if is_large and case.picked_in is not None and is_serial_dictatorship(case, case.picked_in):
+        return True
+    return not inefficient(case, merged.outcomes, Budget(inf)).any()
 
 
 def _judge(case: Case, lottery: Lottery, budget: Budget) -> Verdict:

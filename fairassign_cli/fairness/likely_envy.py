@@ -261,5 +261,5 @@ def _follows_the_orders(allowed_envy: _EnvyLimits, lottery: Lottery) -> bool:
     budget.spend(terms * (0.05 + len(market.preferences.item) / 100_000))
     return case.once(
         _follows_the_orders,
-        lambda: nobody_envies_anyone_later(case, orders.agent, lottery.outcomes, budget),
+        lambda: nobody_envies_anyone_later(case, orders.agent, budget),
     ) and at_hand_has_the_odds(case)

@@ -151,12 +151,22 @@ def _screen(case: Case, prefixes: Prefixes, mean_rank: Ints, strictly: bool) -> 
     lift = (keys >> 32) * len(ranks)
     reach = np.maximum.accumulate((reach - lift)[::-1])[::-1] + lift
 
-    begin = np.searchsorted(keys, lists.item << 32 | mean_rank[lists.owner] + strictly)
-    rivals = offsets(np.bincount(keys >> 32, minlength=case.market.nothing))[lists.item + 1] - begin
-    bound = running(np.maximum, np.where(rivals > 0, np.append(reach, -1)[begin], -1), lists.start)
-    last = lists.class_start[lists.first_class[prefixes.agent] + prefixes.level + 1] - 1
-    spent = offsets(rivals + 1)
-    return bound[last] > own_rank, spent[last + 1] - spent[lists.start[lists.owner[last]]]
+    # Only the entries down to each agent's longest prefix matter.
+    agent = prefixes.agent
+    length = lists.class_start[lists.first_class[agent] + prefixes.level + 1] - lists.start[agent]
+    sizes = np.zeros_like(lists.length)
+    np.maximum.at(sizes, agent, length)
+    item, start = lists.item[ranges(lists.start[:-1], sizes)], offsets(sizes)
+    first_holder = offsets(np.bincount(keys >> 32, minlength=case.market.nothing))
+    begin = first_holder[item]
+    if mean_rank.any() or strictly:
+        wanted = item << 32 | np.repeat(mean_rank + strictly, sizes)
+        order = np.argsort(wanted)  # a search in order stays in the processor's cache
+        begin[order] = np.searchsorted(keys, wanted[order])
+    rivals = first_holder[item + 1] - begin
+    bound = running(np.maximum, np.where(rivals > 0, np.append(reach, -1)[begin], -1), start)
+    last, spent = start[agent] + length - 1, offsets(rivals + 1)
+    return bound[last] > own_rank, spent[last + 1] - spent[start[agent]]
 
 
 def own_prefixes(case: Case) -> Prefixes:

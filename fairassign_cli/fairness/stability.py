@@ -42,7 +42,7 @@ def check_stable(case: Case, budget: Budget) -> Verdict:
     """
     if lottery := case.submission.lottery:
         return _judge(case, lottery, budget)
-    blocks = _Blocks.among(case.market, case.held, case.can_rise(case.market.limits)[None])
+    blocks = _Blocks.among(case, case.held, case.can_rise(case.market.limits)[None])
     if not len(blocks.entry):
         return Verdict("pass")
     if case.at_hand:
@@ -66,10 +66,10 @@ def _judge(case: Case, lottery: Lottery, budget: Budget) -> Verdict:
     is_unstable = np.zeros(terms, dtype=bool)
     for some in even_batches(terms, size, 2**20):
         progress.report("Looking for blocking pairs", some.start / terms)
-        is_unstable[some][_Blocks.in_terms(market, lottery.outcomes[some]).term] = True
+        is_unstable[some][_Blocks.in_terms(case, lottery.outcomes[some]).term] = True
     count, heaviest = heaviest_of(case, lottery, is_unstable)
     witnesses: list[Witness] = [
-        replace(_Blocks.in_terms(market, lottery.outcomes[[term]]).witness(0, weight), term=term)
+        replace(_Blocks.in_terms(case, lottery.outcomes[[term]]).witness(0, weight), term=term)
         for term, weight in heaviest
     ]
     return verdict_from(count, "assignment", witnesses)
@@ -91,13 +91,16 @@ class _Blocks:
     entry: Ints
 
     @classmethod
-    def in_terms(cls, market: Market, outcomes: Ints) -> "_Blocks":
+    def in_terms(cls, case: Case, outcomes: Ints) -> "_Blocks":
+        market = case.market
         has_room = market.limits.totals(market.taken_in(outcomes)) < market.limits.seats
-        return cls.among(market, Holdings.in_terms(market, outcomes), has_room)
+        return cls.among(case, Holdings.in_terms(market, outcomes), has_room)
 
     @classmethod
-    def among(cls, market: Market, held: Holdings, has_room: Flags) -> "_Blocks":
+    def among(cls, case: Case, held: Holdings, has_room: Flags) -> "_Blocks":
+        market = case.market
         lists, parent, tiers = market.preferences, market.limits.parent, _tiers(market)
+        tier_of_entry = case.once(cls, lambda: tiers.of(lists.owner, lists.item))
         seated = held.where(held.item != market.nothing)
         # [term, node]: it lets in the tiers before this one.
         bar = np.where(has_room, np.iinfo(np.int64).max, 0)
@@ -115,7 +118,7 @@ class _Blocks:
         agents = held.agent[first]
         count = np.minimum(held.level[first + size - 1], lists.length[agents])
         entry, who = ranges(lists.start[agents], count), row_numbers(count)
-        term, tier = held.term[first[who]], tiers.of(agents[who], lists.item[entry])
+        term, tier = held.term[first[who]], tier_of_entry[entry]
         # Climb from each item to the first node that turns her away, or to -1.
         node, at = lists.item[entry].astype(np.int64), np.arange(len(entry))
         while len(at := at[tier[at] < bar[term[at], node[at]]]):

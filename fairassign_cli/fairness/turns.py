@@ -25,13 +25,19 @@ class _Turns:
     wanted: Ints  # those entries, agent by agent
 
 
-def _each_term(case: Case, orders: Ints, outcomes: Ints) -> Iterator[_Turns]:
+def _each_term(case: Case, orders: Ints) -> Iterator[_Turns]:
     market, lists = case.market, case.market.preferences
     everyone = np.arange(len(market.agents))
-    for term, (order, outcome) in enumerate(zip(orders, outcomes, strict=True)):
+    # Looking the levels up is half of the work, and several checks go through the same terms.
+    levels: dict[int, Ints] = case.once(_each_term, dict)
+    narrow = np.min_scalar_type(int(market.nothing_level.max()) + 1)
+    assert case.at_hand
+    for term, (order, outcome) in enumerate(zip(orders, case.at_hand.outcomes, strict=True)):
         progress.report("Checking the turns", term / len(orders))
         outcome = outcome.astype(np.int64)
-        level = market.level_of(everyone, outcome)
+        if term not in levels:
+            levels[term] = market.level_of(everyone, outcome).astype(narrow)
+        level = levels[term].astype(np.int64)
         own_class = lists.first_class[:-1] + np.minimum(level, lists.class_count)
         count = lists.class_start[own_class] - lists.start[:-1]
         position = inverse(order.astype(np.int64))
@@ -45,7 +51,7 @@ def _latest(case: Case, outcome: Ints, keys: Ints) -> Ints:
     return latest
 
 
-def is_serial_dictatorship(case: Case, orders: Ints, outcomes: Ints) -> bool:
+def is_serial_dictatorship(case: Case, orders: Ints) -> bool:
     """In each term, whatever an agent prefers was full before her turn.
 
     With strict lists and no forcing rule, such a term is Pareto efficient.
@@ -53,7 +59,7 @@ def is_serial_dictatorship(case: Case, orders: Ints, outcomes: Ints) -> bool:
     market, limits, lists = case.market, case.market.limits, case.market.preferences
     if lists.has_ties or market.rules.unlisted_last or market.has_forcing_rules:
         return False
-    for turns in _each_term(case, orders, outcomes):
+    for turns in _each_term(case, orders):
         filled_at = np.full(len(limits.seats), -1)
         filled_at[: market.nothing] = _latest(case, turns.outcome, turns.position)[:-1]
         for nodes in limits.by_depth:
@@ -68,12 +74,12 @@ def is_serial_dictatorship(case: Case, orders: Ints, outcomes: Ints) -> bool:
     return True
 
 
-def nobody_envies_anyone_later(case: Case, orders: Ints, outcomes: Ints, budget: Budget) -> bool:
+def nobody_envies_anyone_later(case: Case, orders: Ints, budget: Budget) -> bool:
     market, lists, tiers = case.market, case.market.preferences, case.market.rules.prefers
     everyone = np.arange(len(market.agents))
     # An item's tiers come before the order: envy of a better tier is excused.
     lift = np.append(tiers.of(lists.owner, lists.item), 0) * len(everyone) if tiers else None
-    for turns in _each_term(case, orders, outcomes):
+    for turns in _each_term(case, orders):
         if (turns.level > market.nothing_level).any():
             return False  # she has an unlisted item, and envies even those who get nothing
         keys, own_keys = turns.position, np.repeat(turns.position, turns.count)
