@@ -115,7 +115,9 @@ def test_rules_are_refused(command, tmp_path):
     assert "`unlisted`" in run(*command, path, "--procedure-version", 1, code=2).stderr
 
 
-@pytest.mark.parametrize("name", ["tiers.rsd", "noisy.rooney", "noisy.ps", "prior.rsd"])
+@pytest.mark.parametrize(
+    "name", ["tiers.rsd", "noisy.rooney", "noisy.ps", "prior.rsd", "prior.ce", "prior.ute"]
+)
 def test_the_flag_gives_the_earlier_files(name):
     stored = ROOT / "tests" / "stored"
     earlier = json.loads((stored / f"{name}.odds.json").read_text(encoding="utf-8"))
@@ -123,3 +125,4 @@ def test_the_flag_gives_the_earlier_files(name):
     samples = earlier.get("estimate", {}).get("samples")
     odds = fa.solve(market, earlier["algorithm"], samples=samples, procedure_version=1).to_dict()
     assert odds.keys() == earlier.keys() and odds["fingerprint"] == earlier["fingerprint"]
+    assert odds["assignment"] == earlier["assignment"]

@@ -31,7 +31,7 @@ def solve_for(
     version = version or CURRENT
     version.require_support(market)
     market = version.readings(market)[0]
-    solution = solve(market, name, replace(options, pick=version.pick))
+    solution = solve(market, name, version.solving(options))
     if (estimate := solution.odds.origin.estimate) and _is_noise(solution.odds, estimate.samples):
         warn(
             f"{estimate.samples:,} sampled orders are too few for these odds to mean much: someone "

@@ -24,6 +24,6 @@ def explainable(
     if (abs(differences(odds, run.odds)[2]) > FLOAT_TOLERANCE).any():
         return found.market, replace(run, odds=odds if options.exact else odds.in_floats())
     if options.exact:
-        options = replace(options, protected=origin.protected, pick=found.version.pick)
+        options = found.version.solving(replace(options, protected=origin.protected))
         run = solve(found.market, str(origin.algorithm), options)
     return found.market, run

@@ -204,7 +204,7 @@ def _of_algorithm(
     if sample := claimed.estimate:
         options = replace(options, samples=sample.samples, sample_seed=sample.seed)
     protected = claimed.protected or options.protected
-    options = replace(options, exact=False, protected=protected, pick=version.pick)
+    options = version.solving(replace(options, exact=False, protected=protected))
     try:
         is_well_closed = is_among_the_best(market)
     except InputError as error:

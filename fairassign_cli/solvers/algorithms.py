@@ -14,6 +14,7 @@ from fairassign_cli.model.results import Lottery, Odds, Origin
 from fairassign_cli.model.rules import RULE_KEYS
 from fairassign_cli.priority.orders import Orders
 from fairassign_cli.priority.priority import Priority, RankedPriority, priority_of
+from fairassign_cli.priority.ranks import RankIntervals
 from fairassign_cli.settings import setting
 from fairassign_cli.solvers.baselines import observed_ranking, protected_groups, rooney_orders
 from fairassign_cli.solvers.closing import closed_names, settled
@@ -161,8 +162,10 @@ class SolverOptions:
     samples: int | None = None  # of orders, where they are too many to go through
     sample_seed: int | None = None
     protected: tuple[str, ...] = ()
-    # An earlier version of the draw brings its own way of picking: (market, orders) to outcomes.
+    # An earlier version of the draw brings its own way of picking, (market, orders) to outcomes,
+    # and its own last digits for the odds of eating.
     pick: Callable[[Market, Ints], Ints] = pick_in_turn
+    digits: Callable[[Market, RankIntervals, Odds], Odds] | None = None
 
     def __post_init__(self) -> None:
         for name, value, least in (("samples", self.samples, 1), ("seed", self.sample_seed, 0)):
@@ -206,6 +209,7 @@ def solve(market: Market, name: str, options: SolverOptions) -> Solution:
         return Solution(replace(odds, origin=origin), clock)
     if algorithm.schedule:
         odds, trace = eat(market, algorithm.schedule(market, options.exact))
+        odds = options.digits(market, trace.schedule.intervals, odds) if options.digits else odds
         return Solution(replace(odds, origin=origin), trace)
 
     source = algorithm.source(market)

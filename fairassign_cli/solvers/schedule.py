@@ -12,7 +12,7 @@ class Schedule:
     def __init__(self, intervals: RankIntervals, exact: bool) -> None:
         self.exact = exact
         self.cuts = np.flatnonzero(np.bincount(np.concatenate((intervals.low, intervals.high))))
-        self._intervals = intervals
+        self.intervals = intervals
         self._latest_end = np.maximum.accumulate(intervals.high)
         self._speed = quotients(intervals.weight, intervals.total, exact) / self._counts(
             intervals.high - intervals.low
@@ -42,7 +42,7 @@ class Schedule:
 
     def appetites(self, begin: int, end: int) -> tuple[Ints, Numbers]:
         """Agents (perhaps repeated) and what they eat from phase `begin` up to phase `end`."""
-        intervals, early, late = self._intervals, self.cuts[begin], self.cuts[end]
+        intervals, early, late = self.intervals, self.cuts[begin], self.cuts[end]
         first = np.searchsorted(self._latest_end, early, side="right")
         near = np.arange(first, np.searchsorted(intervals.low, late))
         active = near[intervals.high[near] > early]
@@ -70,7 +70,7 @@ class Schedule:
 
     def eaten_by(self, agent: int, times: Numbers) -> Numbers:
         """How much of her unit the agent has eaten at each time."""
-        intervals, member, sharers = self._intervals, agent, 1
+        intervals, member, sharers = self.intervals, agent, 1
         if intervals.shared_type is not None and (shared_type := intervals.shared_type[agent]) >= 0:
             member, sharers = len(intervals.shared_type) + shared_type, self._type_size[shared_type]
         hers = (
