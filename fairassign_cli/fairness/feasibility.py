@@ -199,12 +199,6 @@ def _cost(case: Case, stage: Stage) -> Number:
     return case.number((beyond_nothing * shares).sum()) + measure.unassigned * len(market.agents)
 
 
-def overbooks(market: Market, lottery: Lottery) -> bool:
-    """Some term breaks a rule other than the goals."""
-    terms = _batches_of(market, lottery)
-    return any(not market.permits(lottery.outcomes[some]).all() for some in terms)
-
-
 def is_permitted(case: Case, lottery: Lottery) -> bool:
     terms = _batches_of(case.market, lottery)
     return all(case.permits(lottery.outcomes[some]).all() for some in terms)

@@ -100,7 +100,7 @@ class _Blocks:
     def among(cls, case: Case, held: Holdings, has_room: Flags) -> "_Blocks":
         market = case.market
         lists, parent, tiers = market.preferences, market.limits.parent, _tiers(market)
-        tier_of_entry = case.once(cls, lambda: tiers.of(lists.owner, lists.item))
+        tier_of_entry = case.once(_tiers, lambda: tiers.of(lists.owner, lists.item))
         seated = held.where(held.item != market.nothing)
         # [term, node]: it lets in the tiers before this one.
         bar = np.where(has_room, np.iinfo(np.int64).max, 0)
