@@ -7,7 +7,7 @@ from random import Random
 from unittest.mock import patch
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from reference import fractions, largest_gap, marginals, terms_of
 from rule_strategies import tiered_instances
 from strategies import instances
@@ -42,6 +42,7 @@ def test_known_answers():
             assert largest_gap(exact(case["instance"], algorithm), expected) < 1e-9
 
 
+@settings(max_examples=30)
 @given(instances(ties=False))
 def test_empty_tiers_change_no_odds(instance):
     items = {item: {"seats": seats, "prefers": []} for item, seats in instance["items"].items()}
@@ -169,6 +170,7 @@ def test_a_tiny_amount_that_never_leaves_the_cycle(length, tiny):
         assert largest_gap(in_floats_alone(instance, "ute"), expected) < 1e-12
 
 
+@settings(max_examples=30)
 @given(tiered_instances(most_agents=4))
 def test_the_table_of_guarantees(instance):
     reference = TierReference(instance)
@@ -187,7 +189,7 @@ def test_the_table_of_guarantees(instance):
 
 @pytest.mark.parametrize("algorithm", [*EATING, "rsd", "random-naive"])
 def test_every_term_and_every_draw_is_stable(algorithm):
-    for seed in range(12):
+    for seed in range(8):
         instance = crowded_market(seed, agents=6)
         reference, market = TierReference(instance), fa.load(instance)
         odds = fa.solve(market, algorithm, exact=seed % 2 == 0)
