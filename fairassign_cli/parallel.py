@@ -1,9 +1,9 @@
-"""Runs one function over many inputs, in several processes."""
+"""Runs one function over many inputs, in several processes or threads."""
 
 import os
 import signal
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
@@ -16,6 +16,7 @@ _MOST_ON_WINDOWS = 61  # a pool there refuses more workers
 # The jobs for a solver that can split its work. Processes are the command's to start: a program
 # that calls the Python interface may not be safe to fork or to import again.
 solver_jobs: ContextVar[int] = ContextVar("solver_jobs", default=1)
+_MOST_THREADS = 4  # past a few, they wait for the memory
 _task: list[Callable[[Any], Any]] = []  # in a worker: the function, which is sent only once
 
 
@@ -71,6 +72,20 @@ def _in_a_pool(
             for worker in set(active_children()) - others:
                 worker.kill()
             raise
+
+
+def in_threads(function: Callable[[Input], object], inputs: Iterable[Input]) -> None:
+    """For NumPy's work on separate parts of an array, during which it lets other threads run."""
+    parts = list(inputs)
+    if len(parts) < 4 or _cores() == 1:  # threads would cost more than they save
+        for part in parts:
+            function(part)
+        return
+
+    from concurrent.futures import ThreadPoolExecutor
+
+    with ThreadPoolExecutor(min(_cores(), _MOST_THREADS)) as pool:
+        list(pool.map(function, parts))
 
 
 def _cores() -> int:

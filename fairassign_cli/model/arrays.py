@@ -8,6 +8,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from fairassign_cli.parallel import in_threads
+
 Ints: TypeAlias = NDArray[Any]
 Floats: TypeAlias = NDArray[Any]
 Flags: TypeAlias = NDArray[Any]
@@ -67,12 +69,19 @@ def transposed(matrix: NDArray[Any]) -> NDArray[Any]:
     """A contiguous copy, made in strips that fit the processor's cache."""
     result = np.empty(matrix.shape[::-1], dtype=matrix.dtype)
     rows, columns = matrix.shape
-    for some in even_batches(max(rows, columns), min(rows, columns), 2**16):
+
+    def copy(some: slice) -> None:
         if rows > columns:
             result[:, some] = matrix[some].T
         else:
             result[some] = matrix[:, some].T
+
+    in_threads(copy, even_batches(max(rows, columns), min(rows, columns), 2**16))
     return result
+
+
+def sort_rows(matrix: NDArray[Any]) -> None:
+    in_threads(lambda some: matrix[some].sort(axis=1), even_batches(*matrix.shape, 2**18))
 
 
 def sum_by(keys: Ints, values: Numbers, count: int) -> Numbers:

@@ -60,7 +60,7 @@ class Dominance:
 
     def _screen(self, first: Ints, second: Ints | int) -> tuple[Flags, Flags]:
         """Where the quantiles allow dominance, and where they prove it."""
-        own, other = self._ranks.quantiles[first], self._ranks.quantiles[second]
+        own, other = (self._ranks.quantiles.take(types, axis=0) for types in (first, second))
         possible: Flags = np.asarray((own <= other).all(axis=1))
         return possible, np.asarray((own[:, 1:] <= other[..., :-1]).all(axis=1))
 

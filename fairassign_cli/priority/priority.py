@@ -13,6 +13,7 @@ from fairassign_cli.model.arrays import (
     even_batches,
     offsets,
     run_starts,
+    sort_rows,
     transposed,
 )
 from fairassign_cli.model.beliefs import Rankings, Sample, ScoreModel
@@ -152,12 +153,12 @@ class ScoredPriority(Priority):
         agents = np.concatenate([cohort.agents for cohort in self._cohorts])
         bounds = offsets(np.array([len(cohort.agents) for cohort in self._cohorts]))
         rows = transposed(self.rankings.ahead).take(agents, axis=0)
-        rows.sort(axis=1)
+        sort_rows(rows)
         # Sorting a cohort's columns keeps its rows sorted and each rank's count,
         # and makes a better score dominate a worse one.
         for block in np.split(rows, bounds[1:-1]):
             columns = transposed(block)
-            columns.sort(axis=1)
+            sort_rows(columns)
             block[:] = transposed(columns)
         # Equal scores in a cohort become one type, which mixes their rows.
         types = np.concatenate([run_starts(cohort.scores) for cohort in self._cohorts]).cumsum() - 1

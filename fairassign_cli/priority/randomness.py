@@ -51,9 +51,23 @@ class Stream:
 
     def order(self, keys: Floats) -> Ints:
         """Sort each row's indices by key, with equal keys in uniformly random order."""
-        order = np.argsort(keys, axis=1)
-        ordered = keys.take(order + keys.shape[1] * np.arange(len(keys))[:, None])
+        order, ordered = _sorted(keys)
         tied = np.flatnonzero((ordered[:, 1:] == ordered[:, :-1]).any(axis=1))
         if len(tied):
             order[tied] = np.lexsort((self.uniform(len(tied), keys.shape[1]), keys[tied]))
         return order
+
+
+def _sorted(keys: Floats) -> tuple[Ints, Floats]:
+    """Each row's `argsort`, and its sorted keys.
+
+    Rounded to 16 bits the keys sort in linear time, and that leaves a merge sort little to do.
+    """
+    row_start = keys.shape[1] * np.arange(len(keys))[:, None]
+    with np.errstate(all="ignore"):  # keys that overflow or are all equal only leave it more
+        above = keys - keys.min()
+        rounded = (above * (0xFFFF / above.max())).astype(np.uint16)
+    rough = np.argsort(rounded, axis=1, kind="stable")
+    nearly = keys.take(rough + row_start)
+    mended = np.argsort(nearly, axis=1, kind="stable") + row_start
+    return rough.take(mended), nearly.take(mended)

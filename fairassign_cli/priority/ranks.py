@@ -7,6 +7,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 from math import lcm
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,11 +20,14 @@ from fairassign_cli.model.arrays import (
     integers,
     offsets,
     run_starts,
+    sort_rows,
 )
 from fairassign_cli.model.beliefs import Rankings
+from fairassign_cli.parallel import in_threads
 
 QUANTILES = 32
 _BATCH = 2**20
+_ROUGH_TOTAL = 2**61
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,9 +132,14 @@ class EqualRanks(RankDistributions):
         members = np.where(shared_type < 0, np.arange(self._agents), self._agents + shared_type)
         # Sorting (member, rank) pairs as one integer each is the quickest way to group by rank.
         pairs = np.empty((self._agents, self._width, 2), dtype="<i4")
-        pairs[..., 0] = members[np.argsort(self.type_of), None]
-        pairs[..., 1] = self._ranks.reshape(self._agents, -1)
-        pairs.view("<i8").ravel().sort(kind="stable")  # which merges the rows, already sorted
+        owners, rows = members[np.argsort(self.type_of), None], self._ranks.reshape(pairs.shape[:2])
+
+        def merge(some: slice) -> None:
+            pairs[some, :, 0], pairs[some, :, 1] = owners[some], rows[some]
+            pairs[some].view("<i8").ravel().sort(kind="stable")  # the rows are already sorted
+
+        in_threads(merge, even_batches(self._agents, self._width, 2 * _BATCH))
+        pairs.view("<i8").ravel().sort(kind="stable")
         rank = np.arange(self._agents + 1)
         return RankIntervals(
             low=rank[:-1],
@@ -143,8 +152,18 @@ class EqualRanks(RankDistributions):
         )
 
 
+class _Slopes(NamedTuple):
+    of_kind: Ints  # the probability of each position in such a tier
+    total: int  # which is out of this
+
+
 class TieredRanks(RankDistributions):
-    """In each weighted ranking a type is spread evenly over the positions of its tier."""
+    """In each weighted ranking a type is spread evenly over the positions of its tier.
+
+    With many sizes of tier the common denominator has hundreds of digits. So each question is
+    first put to *rough* slopes, rounded down to machine integers, and is put to the exact ones only
+    where that rounding could change the answer.
+    """
 
     def __init__(self, rankings: Rankings) -> None:
         self._rankings = rankings
@@ -155,64 +174,79 @@ class TieredRanks(RankDistributions):
                 self.type_of = dense_ranks(self.type_of * agents + ahead)
         example = np.unique(self.type_of, return_index=True)[1]
         self.chains = np.array([0, len(example)]) if len(rankings.weights) == 1 else None
-        self._low = rankings.ahead[:, example].T.astype(np.int64)
-        self._high = self._low + rankings.tier_size[:, example].T
-        sizes, size_index = np.unique(self._high - self._low, return_inverse=True)
-        common = lcm(*sizes.tolist())
-        self._total = rankings.total * common
-        per_position = integers((common // size for size in sizes.tolist()), 2 * self._total)
-        weights = integers(rankings.weights, 2 * self._total)
-        # [type, ranking]: the probability, out of `_total`, of each position in the tier.
-        self._slope = per_position[size_index.reshape(self._low.shape)] * weights
+        self._low = rankings.ahead[:, example].T.astype(np.int64, order="C")
+        self._high = np.add(self._low, rankings.tier_size[:, example].T, order="C")
+        # A kind of tier is a ranking and a size. All its positions are equally likely.
+        keys = (self._high - self._low) << 32 | np.arange(len(rankings.weights))
+        kinds, kind = np.unique(keys, return_inverse=True)
+        sizes, self._kind = (kinds >> 32).tolist(), kind.reshape(keys.shape)
+        weights = (rankings.weights[ranking] for ranking in (kinds & 0xFFFFFFFF).tolist())
+        common = lcm(*set(sizes))
+        total = rankings.total * common
+        slopes = [weight * (common // size) for weight, size in zip(weights, sizes, strict=True)]
+        self._exact = self._rough = _Slopes(integers(slopes, 2 * total), total)
+        self._slack = 0  # a running sum of rough slopes is too small by no more than this
+        if total > _ROUGH_TOTAL:
+            rough = np.array([slope * _ROUGH_TOTAL // total for slope in slopes])
+            self._rough, self._slack = _Slopes(rough, _ROUGH_TOTAL), rankings.ahead.size
 
     @cached_property
     def mean_place(self) -> Ints:
         return dense_ranks(((self._low + self._high) * self._rankings.weight_array).sum(axis=1))
 
-    @staticmethod
-    def _curves(low: Ints, high: Ints, slope: Ints) -> tuple[Ints, Ints, Ints]:
-        """The corners of each row's running sum, the slope after each, and the sum at each."""
-        corners = np.hstack((low, high))
-        order = np.argsort(corners, axis=1)
-        corners = np.take_along_axis(corners, order, axis=1)
-        slopes = np.take_along_axis(np.hstack((slope, -slope)), order, axis=1).cumsum(axis=1)
-        sums = np.zeros_like(slopes)
-        sums[:, 1:] = (slopes[:, :-1] * np.diff(corners)).cumsum(axis=1)
-        return corners, slopes, sums
-
     @cached_property
     def quantiles(self) -> Ints:
         result = np.empty((len(self._low), QUANTILES + 1), dtype=np.int32)
-        for some in even_batches(len(result), self._low.shape[1], _BATCH):
-            corners, slopes, sums = self._curves(
-                self._low[some], self._high[some], self._slope[some]
-            )
-            rows = np.arange(len(corners))
-            for step in range(QUANTILES + 1):
-                target = max(1, -(-step * self._total // QUANTILES))
-                at = rows, (sums < target).sum(axis=1) - 1
-                result[some, step] = corners[at] + (target - sums[at] - 1) // slopes[at]
+        result[:, 0], result[:, -1] = self._low.min(axis=1), self._high.max(axis=1) - 1
+        for some in even_batches(len(result), self._low.shape[1], _BATCH // 16):
+            types = np.arange(some.start, some.stop)
+            result[some, 1:-1] = latest = self._inner_quantiles(types, self._rough)
+            if self._slack:
+                earliest = self._inner_quantiles(types, self._rough, self._slack)
+                close = types[(earliest != latest).any(axis=1)]
+                result[close, 1:-1] = self._inner_quantiles(close, self._exact)
+        return result
+
+    def _inner_quantiles(self, types: Ints, slopes: _Slopes, head_start: int = 0) -> Ints:
+        result = np.empty((len(types), QUANTILES - 1), dtype=np.int32)
+        corners, slope, sums = _curves(
+            self._low[types], self._high[types], slopes.of_kind[self._kind[types]]
+        )
+        rows = np.arange(len(types))
+        for step in range(1, QUANTILES):
+            target = -(-step * slopes.total // QUANTILES) - head_start
+            at = rows, (sums < target).sum(axis=1) - 1
+            result[:, step - 1] = corners[at] + (target - sums[at] - 1) // slope[at]
         return result
 
     def dominates(self, first: Ints, second: Ints) -> Flags:
         result = np.empty(len(first), dtype=bool)
-        for some in even_batches(len(first), 4 * self._low.shape[1], _BATCH):
+        for some in even_batches(len(first), 4 * self._low.shape[1], _BATCH // 16):
             one, other = first[some], second[some]
-            lead = self._curves(
-                np.hstack((self._low[one], self._low[other])),
-                np.hstack((self._high[one], self._high[other])),
-                np.hstack((self._slope[one], -self._slope[other])),
-            )[2]
-            result[some] = (lead >= 0).all(axis=1)
+            lead = self._least_lead(one, other, self._rough)
+            result[some] = lead >= 0
+            if len(close := np.flatnonzero(np.abs(lead) < self._slack)):
+                result[some][close] = self._least_lead(one[close], other[close], self._exact) >= 0
         return result
 
+    def _least_lead(self, first: Ints, second: Ints, slopes: _Slopes) -> Ints:
+        """Of one running sum over the other, between the ends at which both are 0 or both are 1."""
+        pairs, shape = np.array((first, second)).T, (len(first), -1)
+        slope = slopes.of_kind.take(self._kind.take(pairs, axis=0))
+        slope[:, 1] *= -1
+        low, high = self._low.take(pairs, axis=0), self._high.take(pairs, axis=0)
+        corners, _, lead = _curves(low.reshape(shape), high.reshape(shape), slope.reshape(shape))
+        lead[(corners == corners[:, :1]) | (corners == corners[:, -1:])] = slopes.total
+        return lead.min(axis=1)
+
     def within(self, types: Ints, places: Ints) -> tuple[Ints, int]:
-        result = np.zeros(len(types), dtype=self._slope.dtype)
-        for some in even_batches(len(types), self._low.shape[1], _BATCH):
+        slopes, total = self._exact
+        result = np.zeros(len(types), dtype=slopes.dtype)
+        for some in even_batches(len(types), self._low.shape[1], _BATCH // 16):
             low, high = self._low[types[some]], self._high[types[some]]
             covered = np.clip(places[some, None], low, high) - low
-            result[some] = (covered * self._slope[types[some]]).sum(axis=1)
-        return result, self._total
+            result[some] = (covered * slopes[self._kind[types[some]]]).sum(axis=1)
+        return result, total
 
     def intervals(self) -> RankIntervals:
         rankings = self._rankings
@@ -231,10 +265,21 @@ class TieredRanks(RankDistributions):
         )
 
 
+def _curves(low: Ints, high: Ints, slope: Ints) -> tuple[Ints, Ints, Ints]:
+    """The corners of each row's running sum, the slope after each, and the sum at each."""
+    corners = np.concatenate((low, high), axis=1)
+    order = corners.argsort(axis=1) + corners.shape[1] * np.arange(len(corners))[:, None]
+    corners = corners.take(order)
+    slopes = np.concatenate((slope, -slope), axis=1).take(order).cumsum(axis=1)
+    sums = np.zeros_like(slopes)
+    sums[:, 1:] = (slopes[:, :-1] * (corners[:, 1:] - corners[:, :-1])).cumsum(axis=1)
+    return corners, slopes, sums
+
+
 def rank_distributions(rankings: Rankings) -> RankDistributions:
     count, agents = rankings.ahead.shape
     if rankings.is_strict and count > 1 and rankings.total <= 2 * count:
         rows = np.ascontiguousarray(np.repeat(rankings.ahead, rankings.weights, axis=0).T)
-        rows.sort(axis=1)
+        sort_rows(rows)
         return EqualRanks(rows, np.arange(agents))
     return TieredRanks(rankings)
