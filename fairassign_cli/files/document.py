@@ -166,13 +166,20 @@ def _with_repeats(document: Document, repeats: Repeats) -> Document:
     keys_of: dict[int, list[str]] = {}
     for mapping, key in repeats:
         keys_of.setdefault(id(mapping), []).append(key)
-    waiting: list[tuple[Path, Any]] = [((), document.data)]
-    while keys_of and waiting:
-        path, value = waiting.pop()
-        for key in keys_of.pop(id(value), ()):
-            document.problem((*path, key), f"duplicate key {key!r}")
-        inside = value.items() if isinstance(value, dict) else enumerate(value)
-        waiting += [((*path, k), v) for k, v in inside if isinstance(v, dict | list)]
+    # For each open list or mapping, its path and the entries that are still to be seen.
+    opened: list[tuple[Path, Iterator[tuple[Any, Any]]]] = [((), iter([(None, document.data)]))]
+    while keys_of and opened:
+        path, entries = opened[-1]
+        for step, value in entries:
+            if isinstance(value, dict | list):
+                path = path if step is None else (*path, step)
+                for key in keys_of.pop(id(value), ()):
+                    document.problem((*path, key), f"duplicate key {key!r}")
+                inside = iter(value.items()) if isinstance(value, dict) else enumerate(value)
+                opened.append((path, inside))
+                break
+        else:
+            opened.pop()
     for keys in keys_of.values():  # in mappings that were merged into others, or overwritten
         for key in keys:
             document.problem((), f"duplicate key {key!r}")

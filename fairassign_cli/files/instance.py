@@ -7,6 +7,7 @@ reported together with the schema's errors, not after they have been mended.
 import os
 import shlex
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
@@ -24,7 +25,7 @@ from fairassign_cli.files.schema import INSTANCE
 from fairassign_cli.files.score_model import biased_groups, read_groups, read_score_model
 from fairassign_cli.files.text import WORKBOOK_MARKS, decode, encodable, label_of, read_bytes
 from fairassign_cli.files.validation import validated
-from fairassign_cli.model.arrays import Floats, Ints
+from fairassign_cli.model.arrays import Floats, Ints, inverse
 from fairassign_cli.model.beliefs import Rankings, ScoreModel
 from fairassign_cli.model.market import Market, Preferences
 from fairassign_cli.network.permitted import require_possible
@@ -38,14 +39,18 @@ _IMPORTABLE = {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".soc", ".soi", ".toc", 
 def load_file(path: str) -> Market:
     if os.path.isdir(path) and not instances_in(path):
         raise InputError(f"{label_of(path)}: this folder holds no .yaml, .yml or .json file")
+    with without_garbage_collection():
+        return replace(_read(parse(_text_of(path), label_of(path))), source=encodable(path))
+
+
+def _text_of(path: str) -> str:
     label, data = label_of(path), read_bytes(path)
     if PurePath(path).suffix.lower() in _IMPORTABLE or data.startswith(WORKBOOK_MARKS):
         raise InputError(
             f"{label}: this is a table, not an instance; "
             f"make one with `fairassign import {shlex.quote(path)} -o instance.yaml`"
         )
-    with without_garbage_collection():
-        return replace(_read(parse(decode(data, label), label)), source=encodable(path))
+    return decode(data, label)
 
 
 def load_data(data: object) -> Market:
@@ -73,7 +78,7 @@ def _read(document: Document) -> Market:
         if key in stated_agents:
             message = f"this makes an agent named {key!r}; if it belongs to one, indent it further"
             document.warning(("agents", key), message)
-    entries = [stated_agents[name] for name in agents.declared]
+    entries = _by_id(stated_agents.values(), agent_order)
     preferences = _read_preferences(document, entries, agents, items) if items.declared else None
     stated = data["priority"] if isinstance(data.get("priority"), dict) else None
     priority = _read_priority(document, stated, valid, agents, entries) if agents.declared else None
@@ -131,8 +136,16 @@ def _declare(document: Document, key: str, stated: Any) -> tuple[Names, Ints]:
         document.problem((key,), "a name is not valid Unicode text")
     if alike := look_alikes(names):
         document.warning((key,), f"{some_of(alike)} look alike, but count as different {key}")
-    declared = Names(key.removesuffix("s"), sorted(names))
-    return declared, declared.find_all(names)
+    by_name = np.array(sorted(range(len(names)), key=names.__getitem__), dtype=np.int64)
+    order = inverse(by_name)
+    return Names(key.removesuffix("s"), _by_id(names, order)), order
+
+
+def _by_id(values: Collection[Any], order: Ints) -> list[Any]:
+    """From the order of the file."""
+    placed = np.empty(len(values), dtype=object)
+    placed[order] = np.fromiter(values, object, len(values))
+    return placed.tolist()
 
 
 def _read_preferences(

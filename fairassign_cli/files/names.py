@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import repeat
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.spelling import fold
 
 _MOST_SUGGESTIONS = 40  # each one costs a pass over the names
+_MOST_REMEMBERED = 50_000  # other spellings; a wrong file can have millions
 _WHOLE_NUMBER = re.compile(r"([0-9]+)[.,](?!000$)0+")  # 1.000 may be a thousand
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
 
@@ -53,9 +55,12 @@ class Names:
 
     def __init__(self, noun: str, declared: Sequence[str], from_cells: bool = False) -> None:
         self.noun, self.declared = noun, declared
-        self._id_of = dict(zip(declared, range(len(declared)), strict=True))
         self._folds: list[Callable[[str], str]] = [fold, fold_cell if from_cells else fold_number]
         self._suggested: dict[str, str] = {}
+
+    @cached_property
+    def _id_of(self) -> dict[str, int]:
+        return dict(zip(self.declared, range(len(self.declared)), strict=True))
 
     @cached_property
     def _by_fold(self) -> list[dict[str, list[int]]]:
@@ -73,15 +78,20 @@ class Names:
 
     def find(self, name: str) -> int:
         """The id, or -1 if the name is unknown or fits several."""
-        if name not in self._id_of:
+        if (found := self._id_of.get(name)) is None:
             alike = self._alike(name)
-            self._id_of[name] = alike[0] if len(alike) == 1 else -1
-        return self._id_of[name]
+            found = alike[0] if len(alike) == 1 else -1
+            if len(self._id_of) < len(self.declared) + _MOST_REMEMBERED:
+                self._id_of[name] = found
+        return found
 
     def find_all(self, names: Sequence[str]) -> Ints:
-        for unseen in set(names).difference(self._id_of):
-            self.find(unseen)
-        return np.fromiter(map(self._id_of.__getitem__, names), np.int64, len(names))
+        if not names:
+            return np.empty(0, dtype=np.int64)
+        found = np.fromiter(map(self._id_of.get, names, repeat(-1)), np.int64, len(names))
+        inexact = np.flatnonzero(found < 0)
+        found[inexact] = np.fromiter((self.find(names[at]) for at in inexact), np.int64)
+        return found
 
     def complaint(self, name: str) -> str:
         """Why `find` failed."""

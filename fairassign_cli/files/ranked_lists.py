@@ -1,5 +1,6 @@
 """Lists of names with ties, as preferences and rankings both are, read in bulk."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
@@ -8,6 +9,8 @@ import numpy as np
 
 from fairassign_cli.files.names import Names
 from fairassign_cli.model.arrays import Ints, offsets, row_numbers
+
+_TEXT = frozenset([str])
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +37,15 @@ class RankedLists:
         """The entries whose id stands earlier in the same list."""
         known = np.flatnonzero(self.found >= 0)
         keys = self.row[known] << 32 | self.found[known]
-        if np.diff(np.sort(keys)).all():
+        if np.diff(np.sort(keys, kind="stable")).all():  # the quickest, as the rows are in order
             return known[:0]
         return np.delete(known, np.unique(keys, return_index=True)[1])
+
+
+def _names_in(place: Any) -> Sequence[str]:
+    if type(place) is str:
+        return (place,)
+    return place if type(place) is list and _TEXT.issuperset(map(type, place)) else ()
 
 
 def read_lists(lists: list[list[Any]], names: Names) -> RankedLists:
@@ -45,9 +54,8 @@ def read_lists(lists: list[list[Any]], names: Names) -> RankedLists:
     flat = list(chain.from_iterable(lists))
     row = row_numbers(lengths)
     place = np.arange(len(flat)) - offsets(lengths)[row]
-    if set(map(type, flat)) - {str}:
-        ties = [one if type(one) is list else [one] for one in flat]
-        ties = [tie if all(type(name) is str for name in tie) else [] for tie in ties]
-        sizes = list(map(len, ties))
-        flat, row, place = list(chain.from_iterable(ties)), row.repeat(sizes), place.repeat(sizes)
+    if not _TEXT.issuperset(map(type, flat)):
+        sizes = np.fromiter(map(len, map(_names_in, flat)), np.int64, len(flat))
+        flat = list(chain.from_iterable(map(_names_in, flat)))
+        row, place = row.repeat(sizes), place.repeat(sizes)
     return RankedLists(lists, flat, names.find_all(flat), row, place)

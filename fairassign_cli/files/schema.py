@@ -69,7 +69,7 @@ def by_type(expected: str, **tags: type | tuple[type, ...]) -> Discriminator:
 
 # Lists hold millions of these, so the union runs inside pydantic's core with no call to Python.
 _PLACE = core_schema.union_schema(
-    [core_schema.str_schema(), core_schema.list_schema(core_schema.str_schema())],
+    [core_schema.str_schema(), core_schema.list_schema(core_schema.str_schema(), fail_fast=True)],
     mode="left_to_right",
     custom_error_type="shape",
     custom_error_message="expected a name, or a list of names that are tied",

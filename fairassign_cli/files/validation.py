@@ -1,11 +1,12 @@
 """Runs a pydantic schema over a document and words its errors for people."""
 
-import json
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, NoReturn
 
 from pydantic import TypeAdapter, ValidationError
+from pydantic_core import CoreSchema, PydanticKnownError, SchemaValidator, core_schema
 
 from fairassign_cli.errors import suggestion
 from fairassign_cli.files.document import MOST_MESSAGES, Document
@@ -24,11 +25,10 @@ _WORDING = {
 def validated(document: Document, schema: TypeAdapter[Any]) -> Any:
     """The validated data, or None after adding every error to the document's problems."""
     try:
-        return schema.validate_python(document.data, strict=True)
-    except ValidationError as failure:
-        document.unlisted += max(0, failure.error_count() - MOST_MESSAGES)
-        errors = list(_first_errors(failure))
-    for error in errors:
+        return _stopping_early(schema).validate_python(document.data, strict=True)
+    except (ValidationError, _WrongEntry):
+        pass
+    for error in _first_errors(document, schema):
         path = tuple(step for step in error["loc"] if not str(step).startswith(TAG))
         if error["type"] == "missing":
             document.problem(path[:-1], f"the key {path[-1]!r} is missing")
@@ -44,12 +44,66 @@ def validated(document: Document, schema: TypeAdapter[Any]) -> Any:
     return None
 
 
-def _first_errors(failure: ValidationError) -> Iterator[Any]:
-    """`failure.errors()` takes a kilobyte for each, and a wrong file can have millions."""
-    text, place = failure.json(include_url=False, include_input=False), 0
-    for _ in range(min(failure.error_count(), MOST_MESSAGES)):
-        error, place = json.JSONDecoder().raw_decode(text, place + 1)
-        yield error
+class _WrongEntry(Exception):
+    """Not a ValueError, so pydantic gives up instead of noting it."""
+
+
+@lru_cache(maxsize=4)
+def _stopping_early(schema: TypeAdapter[Any]) -> SchemaValidator:
+    """pydantic keeps every error that it meets, and a wrong file can have millions."""
+
+    def stop(_: object) -> NoReturn:
+        raise _WrongEntry
+
+    def guard(entry: CoreSchema) -> CoreSchema:
+        otherwise = core_schema.no_info_plain_validator_function(stop)
+        return core_schema.union_schema([entry, otherwise], mode="left_to_right")
+
+    return SchemaValidator(_guarded(schema.core_schema, guard))
+
+
+def _first_errors(document: Document, schema: TypeAdapter[Any]) -> list[Any]:
+    """Each kind of entry may fail as often as there are messages. After that it is only counted."""
+
+    def guard(entry: CoreSchema) -> CoreSchema:
+        failures = 0
+
+        def check(value: object, validate: Callable[[object], object]) -> object:
+            nonlocal failures
+            try:
+                return validate(value)
+            except ValidationError as failure:
+                if (failures := failures + 1) <= MOST_MESSAGES:
+                    raise
+                document.unlisted += failure.error_count()
+                return value
+
+        return core_schema.no_info_wrap_validator_function(check, entry)
+
+    validator = SchemaValidator(_guarded(schema.core_schema, guard))
+    try:
+        validator.validate_python(document.data, strict=True)
+    except ValidationError as failure:
+        return failure.errors(include_url=False, include_input=False)
+    raise AssertionError("the schema refused a document, and then found no error in it")
+
+
+def _guarded(schema: Any, guard: Callable[[CoreSchema], CoreSchema]) -> Any:
+    """A copy of pydantic's core schema, with a guard around each entry of a list or a mapping."""
+    if isinstance(schema, list):
+        return [_guarded(part, guard) for part in schema]
+    if not isinstance(schema, dict) or schema.get("type") == "union":  # whose choices may fail
+        return schema
+    copy = {key: _guarded(part, guard) for key, part in schema.items()}
+    if schema.get("extra_behavior") == "forbid":
+        unknown = core_schema.no_info_plain_validator_function(_refuse_key)
+        copy |= {"extra_behavior": "allow", "extras_schema": unknown}
+    entries = ("items_schema", "keys_schema", "values_schema", "extras_schema")
+    return copy | {key: guard(copy[key]) for key in entries if key in copy}
+
+
+def _refuse_key(_: object) -> NoReturn:
+    raise PydanticKnownError("extra_forbidden")
 
 
 def _value_at(document: Document, path: Path) -> Any:

@@ -10,7 +10,7 @@ from fairassign_cli.priority.ranks import QUANTILES, RankDistributions
 
 _MOST_CHAINS = 32  # past this a table of types × chains costs more than it saves
 # Most pairs that cross do so in a tail, so these quantiles are compared first.
-_TELLING = [0, QUANTILES, 1, QUANTILES - 1]
+_TELLING = [0, QUANTILES, 1, QUANTILES - 1, *range(4, QUANTILES, 6)]
 
 
 class Dominance:

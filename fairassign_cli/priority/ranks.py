@@ -198,53 +198,56 @@ class TieredRanks(RankDistributions):
     def quantiles(self) -> Ints:
         result = np.empty((len(self._low), QUANTILES + 1), dtype=np.int32)
         result[:, 0], result[:, -1] = self._low.min(axis=1), self._high.max(axis=1) - 1
-        for some in even_batches(len(result), self._low.shape[1], _BATCH // 16):
+        for some in even_batches(len(result), self._low.shape[1] + QUANTILES, _BATCH // 16):
             types = np.arange(some.start, some.stop)
-            result[some, 1:-1] = latest = self._inner_quantiles(types, self._rough)
-            if self._slack:
-                earliest = self._inner_quantiles(types, self._rough, self._slack)
-                close = types[(earliest != latest).any(axis=1)]
-                result[close, 1:-1] = self._inner_quantiles(close, self._exact)
+            result[types, 1:-1], missing = self._inner_quantiles(types, self._rough)
+            if len(close := types[(missing <= self._slack).any(axis=1)]):
+                result[close, 1:-1] = self._inner_quantiles(close, self._exact)[0]
         return result
 
-    def _inner_quantiles(self, types: Ints, slopes: _Slopes, head_start: int = 0) -> Ints:
-        result = np.empty((len(types), QUANTILES - 1), dtype=np.int32)
+    def _inner_quantiles(self, types: Ints, slopes: _Slopes) -> tuple[Ints, Ints]:
+        """[type, q]: the rank, and how much of the quantile is still missing just before it."""
         corners, slope, sums = _curves(
             self._low[types], self._high[types], slopes.of_kind[self._kind[types]]
         )
-        rows = np.arange(len(types))
-        for step in range(1, QUANTILES):
-            target = -(-step * slopes.total // QUANTILES) - head_start
-            at = rows, (sums < target).sum(axis=1) - 1
-            result[:, step - 1] = corners[at] + (target - sums[at] - 1) // slope[at]
-        return result
+        steps = range(1, QUANTILES)
+        targets = np.array([-(-q * slopes.total // QUANTILES) for q in steps], dtype=sums.dtype)
+        # Count each row's corners below each target, to find the last of them.
+        rows = np.arange(len(types))[:, None]
+        reached = np.searchsorted(targets, sums, side="right") + QUANTILES * rows
+        counts = np.bincount(reached.ravel(), minlength=QUANTILES * len(types))
+        at = counts.cumsum().reshape(-1, QUANTILES)[:, :-1] - 1
+        rest, slope = targets - sums.take(at) - 1, slope.take(at)
+        return corners.take(at) + rest // slope, rest % slope + 1
 
     def dominates(self, first: Ints, second: Ints) -> Flags:
         result = np.empty(len(first), dtype=bool)
         for some in even_batches(len(first), 4 * self._low.shape[1], _BATCH // 16):
-            one, other = first[some], second[some]
-            lead = self._least_lead(one, other, self._rough)
-            result[some] = lead >= 0
-            if len(close := np.flatnonzero(np.abs(lead) < self._slack)):
-                result[some][close] = self._least_lead(one[close], other[close], self._exact) >= 0
+            result[some] = self._never_behind(np.array((first[some], second[some])).T)
         return result
 
-    def _least_lead(self, first: Ints, second: Ints, slopes: _Slopes) -> Ints:
-        """Of one running sum over the other, between the ends at which both are 0 or both are 1."""
-        pairs, shape = np.array((first, second)).T, (len(first), -1)
-        slope = slopes.of_kind.take(self._kind.take(pairs, axis=0))
+    def _never_behind(self, pairs: Ints) -> Flags:
+        """Compare two running sums at their corners, between which both are straight."""
+        slope = self._rough.of_kind.take(self._kind.take(pairs, axis=0))
         slope[:, 1] *= -1
-        low, high = self._low.take(pairs, axis=0), self._high.take(pairs, axis=0)
-        corners, _, lead = _curves(low.reshape(shape), high.reshape(shape), slope.reshape(shape))
-        lead[(corners == corners[:, :1]) | (corners == corners[:, -1:])] = slopes.total
-        return lead.min(axis=1)
+        tiers = self._low.take(pairs, axis=0), self._high.take(pairs, axis=0), slope
+        corners, _, lead = _curves(*(part.reshape(len(pairs), -1) for part in tiers))
+        result = lead.min(axis=1) >= -self._slack
+        if result.any():
+            # At the first corner both are 0, and at the last both are 1.
+            is_inner = (corners > corners[:, :1]) & (corners < corners[:, -1:])
+            pair, corner = np.nonzero((lead < self._slack) & is_inner & result[:, None])
+            if len(pair):
+                exact, _ = self.within(pairs[pair].ravel(), corners[pair, corner].repeat(2))
+                result[pair[exact[::2] < exact[1::2]]] = False
+        return result
 
     def within(self, types: Ints, places: Ints) -> tuple[Ints, int]:
         slopes, total = self._exact
         result = np.zeros(len(types), dtype=slopes.dtype)
         for some in even_batches(len(types), self._low.shape[1], _BATCH // 16):
             low, high = self._low[types[some]], self._high[types[some]]
-            covered = np.clip(places[some, None], low, high) - low
+            covered = np.minimum(np.maximum(places[some, None], low), high) - low
             result[some] = (covered * slopes[self._kind[types[some]]]).sum(axis=1)
         return result, total
 

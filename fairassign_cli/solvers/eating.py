@@ -5,17 +5,14 @@ still gives her more than she has eaten, while giving everyone at least what the
 work grows with the number of times that something runs out, not with the number of phases.
 """
 
-from array import array
-from collections import defaultdict
 from dataclasses import dataclass
-from functools import partial
 from math import ceil
 
 import numpy as np
 
 from fairassign_cli import progress
 from fairassign_cli.errors import InputError
-from fairassign_cli.model.arrays import Ints, Number, Numbers, exact_sum_by
+from fairassign_cli.model.arrays import Ints, Number, Numbers, exact_sum_by, grouped, row_numbers
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
 from fairassign_cli.model.tolerances import RESIDUE
@@ -72,7 +69,8 @@ class _Eating:
         self._speed = np.zeros(count, dtype=number)  # in this phase
         self._class = network.first_class[:-1] - 1
         self._source = np.full(count, self._source_count - 1)
-        self._eaters: defaultdict[int, array[int]] = defaultdict(partial(array, "q"))  # by source
+        self._by_source, self._source_start = grouped(supply.source_of_class, self._source_count)
+        self._owner = row_numbers(class_count)  # [class]
         self._move_on(np.flatnonzero(class_count))
 
     def until_an_event(self, begin: int, end: int) -> tuple[int, bool]:
@@ -113,8 +111,7 @@ class _Eating:
             self._supply.take(rate, 1 - now if ends_phase else time)
             now = 1 if ends_phase else now + time
             closed = self._supply.close(begin + float(now) * (end - begin))
-            eaters = (self._eaters.pop(source, b"") for source in closed.tolist())
-            movers = np.frombuffer(b"".join(eaters), np.int64)
+            movers = self._eaters_of(closed)
             self._charge(len(rate) + len(movers), now)
             speed = self._speed[movers]
             self._claims[self._class[movers]] = self._eaten[movers] + speed * now
@@ -139,6 +136,13 @@ class _Eating:
         self._charge(len(agents) + self._source_count, 0)
         return agents, amounts, exact_sum_by(self._source.take(agents), amounts, self._source_count)
 
+    def _eaters_of(self, sources: Ints) -> Ints:
+        start = self._source_start
+        parts = [self._by_source[start[one] : start[one + 1]] for one in sources.tolist()]
+        classes = np.concatenate([self._by_source[:0], *parts])
+        owners = self._owner.take(classes)
+        return owners[self._class.take(owners) == classes]
+
     def _move_on(self, agents: Ints) -> None:
         """Send each agent to her next class that has anything left, or to nothing."""
         source_of_class, is_open = self._supply.source_of_class, self._supply.is_open
@@ -159,9 +163,6 @@ class _Eating:
             sources[classes >= self._list_end.take(searching)] = nothing
             self._source[searching] = sources
             searching = searching[~is_open.take(sources)]
-        eaters = self._eaters
-        for agent, source in zip(agents.tolist(), self._source.take(agents).tolist(), strict=True):
-            eaters[source].append(agent)
 
     def _charge(self, operations: int, typical: Number) -> None:
         """Count work on fractions, whose cost grows with their digits."""
