@@ -20,7 +20,7 @@ from fairassign_cli.commands.help import PlainCommand
 from fairassign_cli.errors import InputWarning
 from fairassign_cli.parallel import solver_jobs
 from fairassign_cli.views.output import tell, write
-from fairassign_cli.views.progress_bar import hide_progress, show_progress
+from fairassign_cli.views.progress_bar import showing_progress
 
 COMMANDS = (
     "import",
@@ -68,17 +68,15 @@ def _guarded(run: Callable[..., int | None]) -> Callable[..., None]:
 
     @wraps(run)
     def command(**options: Any) -> None:
-        show_progress()
         use_flags()
         solver_jobs.set(0)
         try:
-            code = run(**options) or 0
+            with showing_progress():
+                code = run(**options) or 0
         except KeyboardInterrupt:
             code = INTERRUPTED
         except Exception as error:
             code = failure_of(error).report()
-        finally:
-            hide_progress()
         raise typer.Exit(code)
 
     return command

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from fairassign_cli import progress
 from fairassign_cli.errors import InputError
 from fairassign_cli.importing.assembly import Example, Imported, import_file
 from fairassign_cli.importing.options import ImportOptions, flags_text
@@ -100,8 +101,10 @@ def _put_in_order(options: ImportOptions, error: UnknownOrderError) -> dict[str,
 
 def _numbers(prompt: str, count: int, error: InputError) -> list[int]:
     """What was typed, from 0; nothing if it makes no sense. An empty line gives up."""
-    print(f"{prompt} (Enter stops): ", end="", file=sys.stderr, flush=True)
-    if not (line := sys.stdin.readline()).strip():
+    with progress.hidden():
+        print(f"{prompt} (Enter stops): ", end="", file=sys.stderr, flush=True)
+        line = sys.stdin.readline()
+    if not line.strip():
         raise error
     typed = [int(one) - 1 for one in re.findall(r"[0-9]{1,9}", line)]
     is_sound = len(set(typed)) == len(typed) and all(0 <= one < count for one in typed)

@@ -5,9 +5,11 @@ import errno
 import io
 import os
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import BinaryIO
 
+from fairassign_cli import progress
 from fairassign_cli.errors import InputError, warn
 
 MOST_BYTES = 256 * 2**20
@@ -59,10 +61,11 @@ def read_bytes(path: str, most: int = MOST_BYTES) -> bytes:
 def _read_up_to(file: BinaryIO, most: int) -> bytes | None:
     """All of the file, or None if it has more than `most` bytes."""
     held = io.BytesIO()
-    while chunk := file.read(2**20):
-        if held.tell() + len(chunk) > most:
-            return None
-        held.write(chunk)
+    with progress.hidden() if file.isatty() else nullcontext():
+        while chunk := file.read(2**20):
+            if held.tell() + len(chunk) > most:
+                return None
+            held.write(chunk)
     return held.getvalue()
 
 

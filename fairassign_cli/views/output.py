@@ -5,11 +5,11 @@ import re
 import stat
 import sys
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
+from fairassign_cli import progress
 from fairassign_cli.errors import InputError, require_one_of
-from fairassign_cli.views.progress_bar import hide_progress
 
 EXTENSIONS = {
     "table": ".txt",
@@ -35,9 +35,8 @@ def visible(text: str) -> str:
 
 def tell(message: str) -> None:
     """Write one line to standard error."""
-    hide_progress()
     if sys.stderr:
-        with suppress(OSError):
+        with progress.hidden(), suppress(OSError):
             print(visible(message), file=sys.stderr, flush=True)
 
 
@@ -95,10 +94,17 @@ def _to_standard_output(chunks: Iterable[str]) -> None:
     if sys.stdout is None:
         return
     try:
-        for chunk in chunks:
-            hide_progress()
-            sys.stdout.buffer.write(chunk.encode())
-            sys.stdout.buffer.flush()
+        # A pipe may end on the terminal too, and the bar would erase a line that is not finished.
+        may_show, is_mid_line = sys.stdout.isatty() or not sys.stdout.seekable(), False
+        with ExitStack() as unfinished_line:
+            for chunk in filter(None, chunks):
+                if may_show and not is_mid_line:
+                    unfinished_line.enter_context(progress.hidden())
+                sys.stdout.buffer.write(chunk.encode())
+                sys.stdout.buffer.flush()
+                is_mid_line = not chunk.endswith("\n")
+                if not is_mid_line:
+                    unfinished_line.close()
     except OSError as error:
         # Python flushes once more on exit, which must not fail again.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
