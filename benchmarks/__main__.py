@@ -6,7 +6,7 @@ from collections.abc import Callable
 from compileall import compile_dir
 from functools import partial
 
-from benchmarks import rules, scale, small
+from benchmarks import refusals, rules, scale, silence, small
 from benchmarks.harness import ROOT, python
 
 
@@ -32,6 +32,8 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "optimiser": partial(_in_own_process, "optimiser"),
     "stable": partial(_in_own_process, "stable"),
     "stable-city": partial(_in_own_process, "stable", "city"),
+    "refusals": refusals.run,
+    "silence": silence.run,
     "peer": partial(_in_own_process, "peer"),
     "decided": partial(_in_own_process, "decided"),
     "tie-breaking": partial(_in_own_process, "tie_breaking"),

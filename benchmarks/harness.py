@@ -41,12 +41,13 @@ def loading(path: Path) -> str:
     return f"import json; data = json.load(open({str(path)!r}))"
 
 
-def cost_of(command: Command) -> Cost:
+def cost_of(command: Command, exit_code: int = 0) -> Cost:
     begin = time.perf_counter()
-    process = subprocess.Popen(command, stdout=subprocess.DEVNULL)
+    messages = subprocess.DEVNULL if exit_code else None
+    process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=messages)
     _, status, usage = os.wait4(process.pid, 0)
     seconds, process.returncode = time.perf_counter() - begin, os.waitstatus_to_exitcode(status)
-    if process.returncode:
+    if process.returncode != exit_code:
         raise SystemExit(f"{' '.join(command)} exited with {process.returncode}")
     return Cost(seconds, usage.ru_maxrss / 2 ** (30 if sys.platform == "darwin" else 20))
 

@@ -23,6 +23,8 @@ CITY = (
     "--agents 80000 --items 700 --list-length 12 --popularity 1 --priority scores --noise 0.1 "
     "--group-share 0.3 --group-noise 0.5 --samples 200"
 )
+_IN_TIERS = "--agents {} --items {} --list-length 4 --popularity 1 --priority tiers"
+COUNTRY = _IN_TIERS.format(500_000, 8_000)
 GROWTH = (8_000, 80_000, 800_000)
 _SORTING = "import numpy; numpy.random.default_rng(0).normal(size=(200, 80000)).argsort(axis=1)"
 _EVENTS = "import yaml\nfor _ in yaml.parse(open({!r}).read(), yaml.CSafeLoader): pass"
@@ -80,15 +82,14 @@ def yaml() -> None:
     row(*seconds, f"{ratio:.2f}")
 
 
-def _in_tiers(agents: int, items: int) -> dict[str, Cost]:
-    options = f"--agents {agents} --items {items} --list-length 4 --popularity 1 --priority tiers"
+def _in_tiers(options: str) -> dict[str, Cost]:
     path = generated("tiers.json", options)
     commands = {"json.load": python(loading(path)), **_solving(path, "ce", "ute", "ps")}
     return costs_of(commands | _drawing(path))
 
 
 def country() -> None:
-    ratio_table("Country", _in_tiers(500_000, 8_000))
+    ratio_table("Country", _in_tiers(COUNTRY))
 
 
 def judges() -> None:
@@ -100,7 +101,7 @@ def judges() -> None:
 
 
 def growth() -> None:
-    by_size = [_in_tiers(agents, agents * 8 // 500) for agents in GROWTH]
+    by_size = [_in_tiers(_IN_TIERS.format(agents, agents * 8 // 500)) for agents in GROWTH]
     heading("Growth", "Command", *(f"{agents:,} agents" for agents in GROWTH))
     series = {name: [costs[name] for costs in by_size] for name in by_size[0]}
     for name, costs in series.items():

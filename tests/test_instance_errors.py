@@ -157,6 +157,34 @@ def test_past_a_hundred_problems_the_rest_are_counted(wrong):
     assert (len(found), found[-1]) == (101, "i.yaml: and 2,400 more problems")
 
 
+def in_a_ranking(order):
+    return {"agents": {"b": []}, "priority": {"rankings": [{"order": ["b", *order]}]}}
+
+
+NAMES = [f"p{number}" for number in range(700)]
+MANY_ERRORS = {
+    "agents.p0: expected a list of items": {"agents": dict.fromkeys(NAMES, "a")},
+    "agents.p0.list: unknown key": {"agents": {name: {"list": []} for name in NAMES}},
+    "agents.p0.score: expected a number": {
+        "agents": {name: {"score": "x", "holds": []} for name in NAMES[:350]}
+    },
+    "agents.b.p0: unknown key": {"agents": {"b": dict.fromkeys(NAMES, "a")}},
+    "p0: unknown key": {"agents": {"b": []}, **dict.fromkeys(NAMES, "a")},
+    "items.p0: expected a number": {"agents": {"b": []}, "items": dict.fromkeys(NAMES, "x")},
+    "order[1]: expected a name": in_a_ranking([{}] * 700),
+    "order[1]: unknown agent 'p0'": in_a_ranking(NAMES),
+    "agents.p0[0]: expected a name": {"agents": {name: [{}] * 5 for name in NAMES[:140]}},
+}
+
+
+@pytest.mark.parametrize("start", ["", "---\n"], ids=["json", "yaml"])
+@pytest.mark.parametrize("first", MANY_ERRORS)
+def test_every_kind_of_error_is_counted_exactly_and_the_first_is_named(first, start):
+    found = problems(start + json.dumps({"items": ["a"]} | MANY_ERRORS[first]))
+    assert first in found[0]
+    assert (len(found), found[-1]) == (101, "i.yaml: and 600 more problems")
+
+
 LAUGHS = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
     f"a{level + 1}: &a{level + 1} [{f'*a{level}, ' * 9}]\n" for level in range(12)
 )

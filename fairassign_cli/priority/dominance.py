@@ -5,12 +5,14 @@ from functools import cached_property
 import numpy as np
 
 from fairassign_cli import progress
-from fairassign_cli.model.arrays import Flags, Ints, even_batches, row_numbers
+from fairassign_cli.model.arrays import Flags, Ints, even_batches, ranges, row_numbers
 from fairassign_cli.priority.ranks import QUANTILES, RankDistributions
 
 _MOST_CHAINS = 32  # past this a table of types × chains costs more than it saves
 # Most pairs that cross do so in a tail, so these quantiles are compared first.
 _TELLING = [0, QUANTILES, 1, QUANTILES - 1, *range(4, QUANTILES, 6)]
+_BLOCK = 64, 1024  # the fewest and the most types that look for their fronts together
+_MOST_PAIRS = 2**22  # of a block with one front
 
 
 class Dominance:
@@ -38,31 +40,33 @@ class Dominance:
     def layers(self) -> Ints:
         """[agent]: 0 if nobody strictly dominates her, else one more than the deepest who does."""
         by_type = self._sort_into_fronts() if self._chains is None else self._follow_chains()
-        return np.array(by_type)[self._ranks.type_of]
+        return np.asarray(by_type)[self._ranks.type_of]
 
     @cached_property
     def _telling(self) -> Ints:
         return np.ascontiguousarray(self._ranks.quantiles[:, _TELLING].T)
 
     def _compare(self, first: Ints, second: Ints) -> Flags:
-        """Settle pairs of types by their quantiles where those suffice, and in full otherwise."""
+        """Does each type dominate the other?"""
         result = np.zeros(len(first), dtype=bool)
         pairs = np.arange(len(first))
         for column in self._telling:
-            pairs = pairs[column[first[pairs]] <= column[second[pairs]]]
-        for some in even_batches(len(pairs), QUANTILES, 2**20):
-            possible, sure = self._screen(first[pairs[some]], second[pairs[some]])
-            result[pairs[some][sure]] = True
-            if len(close := pairs[some][possible & ~sure]):
+            pairs = pairs[column.take(first[pairs]) <= column.take(second[pairs])]
+        result[pairs] = self._compare_closely(first[pairs], second[pairs])
+        return result
+
+    def _compare_closely(self, first: Ints, second: Ints) -> Flags:
+        """Settle pairs of types by their quantiles where those suffice, and in full otherwise."""
+        result, quantiles = np.zeros(len(first), dtype=bool), self._ranks.quantiles
+        for some in even_batches(len(first), QUANTILES, 2**19):
+            own, other = quantiles.take(first[some], axis=0), quantiles.take(second[some], axis=0)
+            possible = np.flatnonzero((own <= other).all(axis=1))
+            is_sure = (own[possible, 1:] <= other[possible, :-1]).all(axis=1)
+            result[some.start + possible[is_sure]] = True
+            if len(close := some.start + possible[~is_sure]):
                 keys, copies = np.unique(first[close] << 32 | second[close], return_inverse=True)
                 result[close] = self._ranks.dominates(keys >> 32, keys & 0xFFFFFFFF)[copies]
         return result
-
-    def _screen(self, first: Ints, second: Ints | int) -> tuple[Flags, Flags]:
-        """Where the quantiles allow dominance, and where they prove it."""
-        own, other = (self._ranks.quantiles.take(types, axis=0) for types in (first, second))
-        possible: Flags = np.asarray((own <= other).all(axis=1))
-        return possible, np.asarray((own[:, 1:] <= other[..., :-1]).all(axis=1))
 
     @cached_property
     def _last_above(self) -> Ints:
@@ -92,49 +96,68 @@ class Dominance:
             layer[rank_type] = 1 + max(map(layer.__getitem__, above))
         return layer[:-1]
 
-    def _sort_into_fronts(self) -> list[int]:
-        """A non-dominated sort in order of mean rank, with a search over the fronts so far."""
-        mean_place = self._ranks.mean_place
-        # A front holds, for each member, the telling quantiles, mean_place + 1 and the type.
-        columns = np.vstack((self._telling, mean_place + 1, np.arange(len(mean_place)))).astype(
-            np.int32
-        )
+    def _sort_into_fronts(self) -> Ints:
+        """A non-dominated sort, a block of types at a time, in order of mean rank."""
+        waiting = np.argsort(self._ranks.mean_place, kind="stable")
+        layer = np.empty_like(waiting)
         fronts: list[Ints] = []
-        sizes: list[int] = []
-        layer = [0] * len(mean_place)
-        for done, rank_type in enumerate(np.argsort(mean_place, kind="stable").tolist()):
-            progress.report("Finding layers", done / len(mean_place))
-            bound = columns[:-1, rank_type, None].copy()
-            bound[-1] -= 1
-            low, high, reach = 0, len(fronts), 1
-            while low < high:
-                # Her layer is usually among the last, so look there first.
-                probe = max(high - reach, (low + high) // 2)
-                front = fronts[probe][:, : sizes[probe]]
-                if self._any_dominates(front[-1, (front[:-1] <= bound).all(axis=0)], rank_type):
-                    low = probe + 1
-                else:
-                    high, reach = probe, 2 * reach
-            if low == len(fronts):
-                fronts.append(np.empty((len(columns), 1), dtype=np.int32))
-                sizes.append(0)
-            elif sizes[low] == fronts[low].shape[1]:
-                fronts[low] = np.hstack((fronts[low], fronts[low]))
-            fronts[low][:, sizes[low]] = columns[:, rank_type]
-            sizes[low] += 1
-            layer[rank_type] = low
+        widest = 1
+        while len(waiting):
+            progress.report("Finding layers", (placed := len(layer) - len(waiting)) / len(layer))
+            # In a block of about one front's size, few dominate each other.
+            size = min(int(np.clip(placed // (len(fronts) + 1), *_BLOCK)), _MOST_PAIRS // widest)
+            types, waiting = np.split(waiting, [max(1, size)])
+            layer[types] = found = self._among_themselves(types, self._below(fronts, types))
+            fronts += [types[:0]] * (found.max() + 1 - len(fronts))
+            for front in set(found.tolist()):
+                fronts[front] = np.concatenate((fronts[front], types[found == front]))
+                widest = max(widest, len(fronts[front]))
         return layer
 
-    def _any_dominates(self, candidates: Ints, rank_type: int) -> bool:
-        if not len(candidates):
-            return False
-        possible, sure = self._screen(candidates, rank_type)
-        if sure.any():
-            return True
-        close = candidates[possible]
+    def _below(self, fronts: list[Ints], types: Ints) -> Ints:
+        """For each type, the first front in which nobody dominates it, by a binary search."""
+        low, high, reach = np.zeros_like(types), np.full_like(types, len(fronts)), 1
+        while len(searching := np.flatnonzero(low < high)):
+            # The layer is usually among the last, so look there first.
+            probe = np.maximum(high - reach, (low + high) // 2)
+            pairs = []
+            for front in set(probe[searching].tolist()):
+                some = searching[probe[searching] == front]
+                lower, upper = self._candidates(types[some], fronts[front])
+                pairs.append((some[lower], fronts[front][upper]))
+            is_below = self._any_dominates(types, *map(np.concatenate, zip(*pairs, strict=True)))
+            high[searching] = np.where(is_below, high, probe)[searching]
+            low[is_below], reach = probe[is_below] + 1, min(2 * reach, len(fronts))
+        return low
+
+    def _among_themselves(self, types: Ints, layer: Ints) -> Ints:
+        """Move each type of a block below those of the block that dominate it."""
+        lower, upper = self._candidates(types, types)
+        is_below = np.zeros((len(types), len(types)), dtype=bool)
+        is_below[lower, upper] = self._compare_closely(types[upper], types[lower])
+        for one in np.flatnonzero(is_below.any(axis=1)).tolist():
+            layer[one] = max(layer[one], layer[is_below[one]].max() + 1)
+        return layer
+
+    def _candidates(self, lower: Ints, upper: Ints) -> tuple[Ints, Ints]:
+        """Pairs of places in the two, where the means and telling quantiles allow dominance."""
+        mean_place = self._ranks.mean_place
+        own, other = self._telling.take(upper, axis=1), self._telling.take(lower, axis=1)
+        allowed = (own[:, None, :] <= other[:, :, None]).all(axis=0)
+        rows, columns = np.divmod(np.flatnonzero(allowed), len(upper))
+        is_strict = mean_place.take(upper.take(columns)) < mean_place.take(lower.take(rows))
+        return rows[is_strict], columns[is_strict]
+
+    def _any_dominates(self, types: Ints, place: Ints, candidate: Ints) -> Flags:
+        """For each type, whether any of its candidates does. They stand together, best first."""
+        result = np.zeros(len(types), dtype=bool)
+        start = np.flatnonzero(np.diff(place, prepend=-1))
+        end, count = np.append(start[1:], len(place))[: len(start)], 4
         # One is enough, and the first few nearly always hold it.
-        return any(
-            self._ranks.dominates(some, np.full(len(some), rank_type)).any()
-            for some in (close[:2], close[2:])
-            if len(some)
-        )
+        while len(start):
+            pairs = ranges(start, np.minimum(count, end - start))
+            holds = self._compare_closely(candidate[pairs], types[place[pairs]])
+            result[place[pairs[holds]]] = True
+            is_open = ~result[place[start]] & (start + count < end)
+            start, end, count = start[is_open] + count, end[is_open], 3 * count
+        return result
