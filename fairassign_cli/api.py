@@ -1,7 +1,7 @@
 """The Python interface. `fairassign_cli.__all__` names what is public."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from numbers import Integral, Real
@@ -20,6 +20,7 @@ from fairassign_cli.operations import auditing, committing, decomposing, drawing
 from fairassign_cli.solvers import algorithms
 from fairassign_cli.views.audits import AuditsView, audit_entry, conclusion
 from fairassign_cli.views.blocks import View
+from fairassign_cli.views.formats import plain
 from fairassign_cli.views.lotteries import DrawView, LotteryView
 from fairassign_cli.views.odds import OddsView
 from fairassign_cli.views.showing import text_of
@@ -39,8 +40,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """What the command writes as JSON."""
-        parts = self._view.document().items()
-        return {key: list(part) if isinstance(part, Iterator) else part for key, part in parts}
+        return plain(self._view.document())
 
     def __str__(self) -> str:
         return "".join(text_of(self._view, "table")).rstrip()

@@ -59,7 +59,7 @@ def test_dominance_layers_and_quantiles_follow_the_definitions(rankings, monkeyp
 
     ranks = rank_distributions(rankings)
     found = dominance.Dominance(ranks)
-    assert (ranks.quantiles[ranks.type_of].T == quantiles).all()
+    assert (quantiles == ranks.quantiles[ranks.type_of].T).all()
     assert (found.holds(*np.indices(holds.shape).reshape(2, -1)) == holds.ravel()).all()
     assert (found.layers == layers).all()
 

@@ -119,7 +119,7 @@ def _into_folder(paths: list[str], solved: Solver, format_name: str, folder: str
 
 
 def _as_one_stream(paths: list[str], solved: Solver, format_name: str, output: str | None) -> int:
-    from fairassign_cli.views.formats import json_line
+    from fairassign_cli.views.formats import json_line, plain
     from fairassign_cli.views.output import visible
     from fairassign_cli.views.showing import text_of
 
@@ -136,7 +136,7 @@ def _as_one_stream(paths: list[str], solved: Solver, format_name: str, output: s
                 codes.append(failure_with(path, error).report())
                 continue
             if chosen == "json":
-                yield json_line({"instance": view.market.source} | view.document()) + "\n"
+                yield json_line({"instance": view.market.source} | plain(view.document())) + "\n"
             else:
                 yield from (f"{visible(path)}\n", *text_of(view, chosen, is_terminal(output)), "\n")
 

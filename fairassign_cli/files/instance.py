@@ -9,6 +9,7 @@ import shlex
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import chain, islice
 from pathlib import PurePath
 from typing import Any
 
@@ -18,7 +19,7 @@ from fairassign_cli.errors import InputError, counted, some_of
 from fairassign_cli.files.batches import instances_in
 from fairassign_cli.files.document import Document, from_python, parse, without_garbage_collection
 from fairassign_cli.files.names import Names, look_alikes
-from fairassign_cli.files.ranked_lists import read_lists
+from fairassign_cli.files.ranked_lists import are_all, read_lists
 from fairassign_cli.files.rankings import read_rankings
 from fairassign_cli.files.rules import RuleReader
 from fairassign_cli.files.schema import INSTANCE
@@ -69,7 +70,7 @@ def _read(document: Document) -> Market:
         document.problem((), f"this is a result ({kind:.40}), not an instance")
         document.report()
     data.pop("$schema", None)  # editors put it there
-    valid = validated(document, INSTANCE)
+    valid = validated(document, INSTANCE, _without_plain_lists(data))
 
     stated_agents = data["agents"] if isinstance(data.get("agents"), dict) else {}
     agents, agent_order = _declare(document, "agents", stated_agents)
@@ -113,6 +114,14 @@ def _read(document: Document) -> Market:
     _check_rules(document, market)
     document.report()
     return market
+
+
+def _without_plain_lists(data: dict[str, Any]) -> dict[str, Any]:
+    """Where all agents are lists of names, one stands for all: the schema would copy them."""
+    entries = data["agents"].values() if type(data.get("agents")) is dict else ()
+    if entries and are_all(list, entries) and are_all(str, chain.from_iterable(entries)):
+        return data | {"agents": dict(islice(data["agents"].items(), 1))}
+    return data
 
 
 def _declare(document: Document, key: str, stated: Any) -> tuple[Names, Ints]:
@@ -191,9 +200,11 @@ def _read_priority(
 
 def _scores(valid_agents: dict[str, Any], agent_order: Ints) -> Floats | None:
     stated = [one.get("score") if type(one) is dict else None for one in valid_agents.values()]
+    if stated.count(None) == len(stated):
+        return None
     scores = np.empty(len(stated))
     scores[agent_order] = np.array(stated, dtype=float)
-    return None if np.isnan(scores).all() else scores
+    return scores
 
 
 def _check_rules(document: Document, market: Market) -> None:

@@ -1,6 +1,6 @@
 """Lists of names with ties, as preferences and rankings both are, read in bulk."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 from typing import Any
@@ -9,8 +9,6 @@ import numpy as np
 
 from fairassign_cli.files.names import Names
 from fairassign_cli.model.arrays import Ints, offsets, row_numbers
-
-_TEXT = frozenset([str])
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,10 +40,14 @@ class RankedLists:
         return np.delete(known, np.unique(keys, return_index=True)[1])
 
 
+def are_all(kind: type, values: Iterable[object]) -> bool:
+    return {kind}.issuperset(map(type, values))
+
+
 def _names_in(place: Any) -> Sequence[str]:
     if type(place) is str:
         return (place,)
-    return place if type(place) is list and _TEXT.issuperset(map(type, place)) else ()
+    return place if type(place) is list and are_all(str, place) else ()
 
 
 def read_lists(lists: list[list[Any]], names: Names) -> RankedLists:
@@ -54,7 +56,7 @@ def read_lists(lists: list[list[Any]], names: Names) -> RankedLists:
     flat = list(chain.from_iterable(lists))
     row = row_numbers(lengths)
     place = np.arange(len(flat)) - offsets(lengths)[row]
-    if not _TEXT.issuperset(map(type, flat)):
+    if not are_all(str, flat):
         sizes = np.fromiter(map(len, map(_names_in, flat)), np.int64, len(flat))
         flat = list(chain.from_iterable(map(_names_in, flat)))
         row, place = row.repeat(sizes), place.repeat(sizes)

@@ -22,10 +22,13 @@ _WORDING = {
 }
 
 
-def validated(document: Document, schema: TypeAdapter[Any]) -> Any:
-    """The validated data, or None after adding every error to the document's problems."""
+def validated(document: Document, schema: TypeAdapter[Any], part: object = None) -> Any:
+    """The validated data, or None after adding every error to the document's problems.
+
+    If a `part` of the data is given, the rest is known to be right.
+    """
     try:
-        return _stopping_early(schema).validate_python(document.data, strict=True)
+        return _stopping_early(schema).validate_python(part or document.data, strict=True)
     except (ValidationError, _WrongEntry):
         pass
     for error in _first_errors(document, schema):

@@ -3,15 +3,18 @@
 import io
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cache
 from itertools import chain, islice
 from typing import Any
 
+import numpy as np
 import yaml
 from pydantic_core import to_json
 from yaml import events
 
 from fairassign_cli.files.names import guard_formula
+from fairassign_cli.model.arrays import Ints, offsets, row_numbers
 from fairassign_cli.views.output import visible
 
 _STEERING = re.compile("[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ufffe\uffff]")
@@ -23,6 +26,50 @@ _NOT_TEXT = re.compile(
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^ ')
 # How many levels below a top-level key stand one entry to a line; 1 unless given.
 _BLOCK_DEPTH = {"priority": 2, "results": 5, "lottery": 2, "terms": 2, "columns": 3, "rows": 3}
+
+
+@dataclass(frozen=True, eq=False)
+class SparseRows:
+    """Stands for `{row: {column: value}}`, whose million dicts take longer than their text."""
+
+    rows: list[str]
+    columns: Sequence[str]
+    sizes: Ints  # [row]: how many cells it has
+    column: Ints  # [cell], row after row
+    values: list[Any]  # [cell]: a number or text
+
+    def as_dict(self) -> dict[str, dict[str, Any]]:
+        cells = zip(map(self.columns.__getitem__, self.column.tolist()), self.values, strict=True)
+        filled = [dict(islice(cells, size)) for size in self.sizes.tolist()]
+        return dict(zip(self.rows, filled, strict=True))
+
+    def as_json(self) -> str:
+        """What `json_text` writes for `as_dict`: two pieces for each row, and two for each cell."""
+        rows, cells = np.arange(len(self.rows)), np.arange(len(self.values))
+        row, first_cell = row_numbers(self.sizes), offsets(self.sizes)[:-1]
+        keys = _json_each(self.columns) + ": "
+        # Each row ends with the comma and the indent for the next.
+        ends = np.array([": {},\n    ", "\n    },\n    "], dtype=object)
+        starts = np.array([",\n      " + keys, ": {\n      " + keys])
+        pieces = np.empty(2 * (len(rows) + len(cells)), dtype=object)
+        pieces[2 * (rows + first_cell)] = _json_each(self.rows)
+        pieces[2 * (row + cells) + 1] = starts[(cells == first_cell[row]).astype(int), self.column]
+        pieces[2 * (row + cells) + 2] = _json_each(self.values)
+        pieces[2 * (rows + first_cell + self.sizes) + 1] = ends[np.sign(self.sizes)]
+        pieces[0], pieces[-1] = "{\n    " + pieces[0], pieces[-1].replace(",\n    ", "\n  }")
+        return "".join(pieces.tolist())
+
+
+def _json_each(values: Sequence[object]) -> np.ndarray[Any, Any]:
+    texts = json_line(values, indent=0)[2:-2].split(",\n")  # JSON escapes a line break in a text
+    return np.fromiter(texts, object, len(values))
+
+
+def plain(document: Mapping[str, Any]) -> dict[str, Any]:
+    """The document with nothing left to stream."""
+    whole = {key: part.as_dict() for key, part in document.items() if isinstance(part, SparseRows)}
+    listed = {key: list(part) for key, part in document.items() if isinstance(part, Iterator)}
+    return {**document, **whole, **listed}
 
 
 def json_line(value: object, indent: int | None = None) -> str:
@@ -44,6 +91,8 @@ def json_text(document: Mapping[str, Any]) -> Iterator[str]:
             for place, element in enumerate(value):
                 yield f"{',' if place else ''}\n    {json_line(element)}"
             yield "\n  ]"
+        elif isinstance(value, SparseRows):
+            yield value.as_json()
         else:
             yield json_line(value, indent=2).replace("\n", "\n  ")
     yield "\n}\n"
@@ -72,6 +121,8 @@ def _document_events(document: Mapping[str, Any]) -> Iterator[events.Event]:
     def of(value: Any, depth: int) -> Iterator[events.Event]:
         if isinstance(value, str):
             yield known.get(value) or known.setdefault(value, _text_event(value))
+        elif isinstance(value, SparseRows):
+            yield from of(value.as_dict(), depth)
         elif isinstance(value, Mapping):
             yield events.MappingStartEvent(None, None, True, flow_style=depth <= 0)
             for key, inner in value.items():

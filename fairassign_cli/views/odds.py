@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from fairassign_cli.operations.committing import commitment_to_odds
 from fairassign_cli.operations.figures import figures_of
 from fairassign_cli.views.blocks import Block, Heading, Paragraph, Rows, Table, previewed
 from fairassign_cli.views.cutoffs import cutoff_blocks, cutoffs_data
+from fairassign_cli.views.formats import SparseRows
 from fairassign_cli.views.placing import placing_lines
 from fairassign_cli.views.wording import (
     NOTHING,
@@ -35,21 +35,23 @@ from fairassign_cli.views.wording import (
 
 
 def names_of(names: tuple[str | None, ...], ids: Ints) -> list[Any]:
-    return np.array(names, dtype=object)[ids].tolist()
+    return np.fromiter(names, object, len(names))[ids].tolist()
 
 
 def _input_order(market: Market, agent: Ints) -> Ints:
     return np.argsort(inverse(market.agent_order)[agent], kind="stable")
 
 
-def rows_by_agent(market: Market, odds: Odds) -> dict[str, dict[str, Any]]:
+def rows_by_agent(market: Market, odds: Odds) -> SparseRows:
     """Everyone in the order of the input, with her items in her own order."""
     order = _input_order(market, odds.agent)
-    shares = numbers_data(odds.share[order])
-    pairs = zip(names_of(market.items, odds.item[order]), shares, strict=True)
-    counts = np.bincount(odds.agent, minlength=len(market.agents))[market.agent_order].tolist()
-    rows = [dict(islice(pairs, count)) for count in counts]
-    return dict(zip(names_of(market.agents, market.agent_order), rows, strict=True))
+    return SparseRows(
+        rows=names_of(market.agents, market.agent_order),
+        columns=market.items,
+        sizes=np.bincount(odds.agent, minlength=len(market.agents))[market.agent_order],
+        column=odds.item[order],
+        values=numbers_data(odds.share[order]),
+    )
 
 
 def choices_of(market: Market, agent: Ints, item: Ints) -> list[int]:
@@ -112,7 +114,7 @@ class OddsView:
         }
 
     def rows(self) -> Rows:
-        by_agent = rows_by_agent(self.market, self.odds).items()
+        by_agent = rows_by_agent(self.market, self.odds).as_dict().items()
         rows = ((agent, *pair) for agent, row in by_agent for pair in row.items())
         return ("agent", "item", "probability"), rows
 

@@ -17,7 +17,7 @@ from fairassign_cli.model.receipts import Commitment, Receipt, Roster
 from fairassign_cli.model.results import Lottery
 
 
-def _encoded(value: object) -> Iterator[bytes]:
+def _encoded(value: object) -> Iterator[bytes | memoryview]:
     """A number takes 8 bytes. Text and lists start with their length, and records do not.
 
     A list is a Python list or an array, whose rows are records. A record is a tuple.
@@ -31,7 +31,10 @@ def _encoded(value: object) -> Iterator[bytes]:
         yield len(text).to_bytes(8, "big") + text
     elif isinstance(value, np.ndarray):
         yield len(value).to_bytes(8, "big")
-        yield (value + 0).astype(">f8" if value.dtype == float else ">i8").tobytes()
+        numbers = (value + 0).astype(">f8") if value.dtype == float else value.astype(">i8")
+        yield numbers.ravel().data
+    elif isinstance(value, bytes):  # already encoded
+        yield value
     elif isinstance(value, list | tuple):
         if isinstance(value, list):
             yield len(value).to_bytes(8, "big")
@@ -51,9 +54,22 @@ def _records(*columns: Ints) -> Ints:
     return np.column_stack(columns)
 
 
+def _names(names: tuple[str, ...]) -> bytes:
+    """The encoding of a list of texts, made for all of them at once."""
+    joined = "".join(names)
+    lengths = map(len, names if joined.isascii() else map(str.encode, names))
+    sizes = np.fromiter(lengths, np.int64, len(names))
+    in_turn = np.column_stack((np.full_like(sizes, 8), sizes)).ravel()
+    is_text = np.tile([False, True], len(names)).repeat(in_turn)
+    encoded = np.empty(len(is_text), dtype=np.uint8)
+    encoded[is_text] = np.frombuffer(joined.encode(), np.uint8)
+    encoded[~is_text] = sizes.astype(">i8").view(np.uint8)
+    return len(names).to_bytes(8, "big") + encoded.tobytes()
+
+
 def _roster(roster: Roster) -> tuple[object, ...]:
     pools = [(name, list(items)) for name, items in roster.pools.items()]
-    return list(roster.agents), list(roster.items), pools
+    return _names(roster.agents), _names(roster.items), pools
 
 
 def _sample(sample: Sample | None) -> str:

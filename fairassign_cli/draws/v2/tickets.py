@@ -33,7 +33,11 @@ def in_tickets(roster: Roster, odds: Odds) -> Odds:
     totals[np.minimum(totals, unit - totals) <= near] = 0
     while not _balance(flow, unit):
         pass
-    whole = cleared(flow, range(extra), lambda _, count: np.ones(count, dtype=bool)) >> extra
+    parted = np.flatnonzero(flow.value % (1 << extra))  # the others have no digit to clear
+    flow.value[parted] = cleared(
+        flow.of_arcs(parted), range(extra), lambda _, count: np.ones(count, dtype=bool)
+    )
+    whole = flow.value >> extra
     tickets = whole[np.searchsorted(flow.tail << 32 | flow.head, agent << 32 | item + agents)]
     return Odds(agent[tickets > 0], item[tickets > 0], tickets[tickets > 0], odds.origin)
 
