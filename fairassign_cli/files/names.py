@@ -90,7 +90,7 @@ class Names:
             return np.empty(0, dtype=np.int64)
         found = np.fromiter(map(self._id_of.get, names, repeat(-1)), np.int64, len(names))
         inexact = np.flatnonzero(found < 0)
-        found[inexact] = np.fromiter((self.find(names[at]) for at in inexact), np.int64)
+        found[inexact] = np.fromiter((self.find(names[int(at)]) for at in inexact), np.int64)
         return found
 
     def complaint(self, name: str) -> str:

@@ -81,7 +81,9 @@ def transposed(matrix: NDArray[Any]) -> NDArray[Any]:
 
 
 def sort_rows(matrix: NDArray[Any]) -> None:
-    in_threads(lambda some: matrix[some].sort(axis=1), even_batches(*matrix.shape, 2**18))
+    in_threads(
+        lambda some: matrix[some].sort(axis=1), even_batches(len(matrix), matrix.shape[1], 2**18)
+    )
 
 
 def sum_by(keys: Ints, values: Numbers, count: int) -> Numbers:

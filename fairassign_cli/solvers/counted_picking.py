@@ -9,7 +9,10 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import outcome_type
 from fairassign_cli.network.permitted import Permitted
 
-_WINDOW = 16  # how many classes of a list are looked at in one step
+# These affect only the speed.
+_WINDOW = 32  # the most classes of a list that are looked at in one step
+_CLASSES_PER_STEP = 2**11  # of all lists together
+_BLOCK = 32  # positions whose picks are guessed together
 
 
 def pick_by_counting(market: Market, network: Permitted, orders: Ints) -> Ints:
@@ -27,43 +30,73 @@ def _pick_classes(limits: Limits, network: Permitted, orders: Ints) -> Ints:
     """[order, position]: the set picked, for all orders at once, one position at a time.
 
     After the items come the empty set, the set of all items, and the end of a list. The last two
-    never run out here.
+    never run out here. Each pick is guessed from what was left a few positions earlier, and
+    looked for again only if that has run out since.
     """
-    (count, agents), end = orders.shape, limits.item_count + 2
-    width = min(_WINDOW, int(np.diff(network.first_class).max()) + 1)
-    entries = np.insert(network.set_of_class, network.first_class[1:], end)
-    entries = np.append(entries, [end] * width).astype(np.min_scalar_type(end))
-    windows = np.lib.stride_tricks.sliding_window_view(entries, width)
-    first = network.first_class[:-1] + np.arange(agents)
-    heads = windows[first]
-    left = np.tile(
-        np.append(limits.item_seats * network.usable, [0, agents + 1, agents + 1]), count
-    )
-    is_left = left > 0
-    base = np.repeat(np.arange(count)[:, None] * (end + 1), width, axis=1)
+    count, agents = orders.shape
+    left = np.append(limits.item_seats * network.usable, [0, agents + 1, agents + 1])
+    base, left = np.arange(count) * len(left), np.tile(left, count)  # [order and set]
+    lists = _Lists(network, left, limits.item_count + 2)
     pools = _Pools(limits, count, agents) if limits.pools else None
-    row_start = np.arange(count) * width
-    picks = np.empty((agents, count), dtype=np.int32)
-    for position, turn in enumerate(transposed(orders)):
-        if position % 1024 == 0:
-            progress.report("Picking in turn", position / agents)
-        seen = heads.take(turn, axis=0).astype(np.intp)
-        seen += base
-        picked = seen.take(row_start + is_left.take(seen).argmax(axis=1))
-        supply, skipped = left.take(picked), 0
-        while not supply.all():
-            behind, skipped = np.flatnonzero(supply == 0), skipped + width
-            seen = windows[first[turn[behind]] + skipped] + base[behind]
-            picked[behind] = seen.take(row_start[: len(behind)] + is_left[seen].argmax(axis=1))
+    turns, picks = transposed(orders), np.empty((agents, count), dtype=np.int32)
+    for number, some in enumerate(even_batches(agents, 1, min(_BLOCK, 2**16 // count))):
+        if number % (1 + agents // (128 * _BLOCK)) == 0:
+            progress.report("Picking in turn", some.start / agents)
+            lists.skip_what_is_gone()
+        guesses = lists.heads.take(turns[some]) + base
+        wrong = np.flatnonzero(left.take(guesses) == 0)
+        guesses.put(wrong, lists.best_left(turns[some].take(wrong), base.take(wrong % count)))
+        for turn, picked in zip(turns[some], guesses, strict=True):
             supply = left.take(picked)
-        left[picked] = supply - 1
-        is_left[picked] = supply > 1
-        picks[position] = picked
-        if pools:
-            for filled in pools.take(picked):
-                left[filled], is_left[filled] = 0, False
-    picks -= base[:, 0]
-    return picks.T
+            if np.count_nonzero(supply) < count:
+                (wrong,) = (supply == 0).nonzero()
+                picked[wrong] = lists.best_left(turn.take(wrong), base.take(wrong))
+                supply = left.take(picked)
+            left[picked] = supply - 1
+            for filled in pools.take(picked) if pools else ():
+                left[filled] = 0
+        picks[some] = guesses - base
+    return transposed(picks)
+
+
+class _Lists:
+    """Everyone's sets, best first, each list closed by `end`. The caller updates `left`."""
+
+    def __init__(self, network: Permitted, left: Ints, end: int) -> None:
+        self._left, self._sets = left, end + 1
+        self._width = min(_WINDOW, int(np.diff(network.first_class).max()) + 1)
+        entries = np.insert(network.set_of_class, network.first_class[1:], end)
+        self._entries = np.append(entries, [end] * self._width).astype(np.min_scalar_type(end))
+        self._first = network.first_class[:-1] + np.arange(len(network.first_class) - 1)
+        self.heads = self._entries[self._first]  # [agent]: her best set that some order may have
+
+    def skip_what_is_gone(self) -> None:
+        """Orders use items up at much the same time, so that most agents then pick their head."""
+        is_gone = ~self._left.reshape(-1, self._sets).any(axis=0)
+        stale = np.flatnonzero(is_gone.take(self.heads))
+        while len(stale):
+            self._first[stale] += 1
+            self.heads[stale] = heads = self._entries.take(self._first.take(stale))
+            stale = stale[is_gone.take(heads)]
+
+    def best_left(self, agents: Ints, base: Ints) -> Ints:
+        """For agents whose head is gone: the place in `left` of each one's pick."""
+        first = self._first.take(agents) + 1
+        picked, searching = np.empty_like(base), np.arange(len(base))
+        while len(searching):
+            # A few agents cost as much as many, so they look further in one step.
+            look = min(self._width, 1 + _CLASSES_PER_STEP // len(searching))
+            if look > 1:
+                seen = self._entries.take(first[:, None] + np.arange(look)) + base[:, None]
+                stops = self._left.take(seen) > 0
+                stops[:, -1] = True
+                first += stops.argmax(axis=1)
+            picked[searching] = found = self._entries.take(first) + base
+            (behind,) = (self._left.take(found) == 0).nonzero()
+            if not len(behind):
+                break
+            searching, first, base = searching[behind], first[behind] + 1, base[behind]
+        return picked
 
 
 class _Pools:
