@@ -7,7 +7,7 @@ from fairassign_cli.errors import InputError
 if TYPE_CHECKING:
     from fairassign_cli.api import audit, decompose, draw, load, solve, verify
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["InputError", "audit", "decompose", "draw", "load", "solve", "verify"]
 
 
