@@ -4,6 +4,7 @@ import random
 from collections import Counter
 from contextvars import ContextVar
 from fractions import Fraction
+from math import fsum
 
 import numpy as np
 import pytest
@@ -285,3 +286,14 @@ def test_picking_in_several_processes_gives_the_same_odds(monkeypatch):
         "fairassign_cli.solvers.seated_picking.solver_jobs", ContextVar("", default=2)
     )
     assert fa.solve(market, "rsd", samples=40).to_dict() == alone
+
+
+def test_rounding_in_one_part_of_a_market_does_not_grow_in_the_next(tmp_path):
+    recipe = (
+        "--agents 5000 --items 200 --pools 40 --pool-seats 130 --minimum 10 --popularity 1 "
+        "--priority scores --noise 0.1 --samples 200 --goal placed"
+    )
+    run("generate", *recipe.split(), "-o", tmp_path / "market.json")
+    rows = fa.solve(fa.load(tmp_path / "market.json"), "ute").to_dict()["assignment"].values()
+    for item in {item for row in rows for item in row}:
+        assert 10 - 1e-11 < fsum(row.get(item, 0) for row in rows) < 25 + 1e-11

@@ -67,6 +67,10 @@ class Flow(Residual[EdgePairs]):
         """Have each source try first the last of these edges that is its own."""
         self._latest[self.edges.source[edges]] = edges
 
+    def some_node(self, sources: Ints) -> Ints:
+        """For each source, a node to which it has a live edge."""
+        return self.edges.node[self._latest[sources]]
+
     def start_with(self, amount: Numbers) -> None:
         """Begin from a flow that is nearly right. Each source's change goes to its fullest edge."""
         edges = self.edges

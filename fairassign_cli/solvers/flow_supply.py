@@ -10,7 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Flags, Ints, Number, Numbers, sum_by
+from fairassign_cli.model.arrays import Flags, Ints, Number, Numbers, dense_ranks, sum_by
 from fairassign_cli.model.tolerances import WHOLE_TOTAL
 from fairassign_cli.network.flow import Flow
 from fairassign_cli.network.graph import Edges, Tree
@@ -50,6 +50,7 @@ class FlowSupply:
         # Without minimums the root takes whatever comes, and so is never in a tight set.
         self._root_keeps = 0 if network.tree.low.any() else 1
         self._tight = np.zeros(len(network.tree), dtype=bool)
+        self._part = np.zeros(len(network.tree), dtype=np.int64)  # [node]; no flow crosses parts
         self._shortages: list[Shortage] = []
         self._cut_by = np.full(len(edges.node), -1)  # [edge]: an index into `_shortages`
         self._stride = 1.0  # how many people's worth of claims a probe adds at most
@@ -82,10 +83,11 @@ class FlowSupply:
             wanted[sources] += rates * time
             self._flow.supply(np.maximum(wanted, 0))
             overdrawn = self._flow.balance(self._root_keeps)
-            if (shorter := self._shorter(overdrawn, rate, time)) is not None:
+            if (shorter := self._earliest(overdrawn, sources, rate, time)) is not None:
                 found = shorter
                 self._stride = max(1.0, self._stride / 2, 2 * float(shorter) * speed)
             elif time == limit:
+                self._flow.surplus[:] = 0  # only rounding is left, which must not look like a cut
                 return found
             else:
                 self._stride *= 2
@@ -118,16 +120,39 @@ class FlowSupply:
             closing &= ~confined[self._reservation]
         return edges, confined, closing
 
+    def _earliest(
+        self, overdrawn: Flags, eaten: Ints, rate: Numbers, time: Number
+    ) -> Number | None:
+        """`_shorter`, for each part by itself.
+
+        In floats a part stays out of balance by its last digits. Counted in with another part's
+        set, they would close that too early, and the error would double at every event.
+        """
+        found = None
+        if overdrawn.any():
+            is_eaten = np.bincount(
+                self._part[self._flow.some_node(eaten)], minlength=len(overdrawn)
+            )
+            for part in np.unique(self._part[overdrawn & (is_eaten[self._part] > 0)]).tolist():
+                shorter = self._shorter(overdrawn & (self._part == part), rate, time)
+                if shorter is not None:
+                    found = time = shorter
+        return found
+
     def _shorter(self, nodes: Flags, rate: Numbers, time: Number) -> Number | None:
-        """When these nodes become tight, if that is before `time`."""
+        """When these nodes of one part become tight, if that is before `time`."""
         if not nodes.any():
             return None
         tree, demand = self._flow.tree, self._demand.value
         _, confined, closing = self._confined(nodes)
-        slope = tree.slope(nodes)
-        room = int(tree.high[slope > 0].sum() - tree.low[slope < 0].sum())
-        # The root takes everyone. So a set with it is full when the rest just meet their minimums.
-        room += demand[~confined].sum() if nodes[tree.root] else -demand[confined].sum()
+        if nodes[tree.root]:
+            # The root takes everyone. So the set is full when the rest just meet their minimums.
+            rest = (self._part == self._part[tree.root]) & ~nodes
+            slope, touching = -tree.slope(rest), self._edges.source[self._confined(rest)[0]]
+            entering = -demand[np.bincount(touching, minlength=len(demand)) > 0].sum()
+        else:
+            slope, entering = tree.slope(nodes), demand[confined].sum()
+        room = int(tree.high[slope > 0].sum() - tree.low[slope < 0].sum()) - entering
         speed = rate[closing].sum()
         if not speed or max(room, 0) / speed >= time:
             return None  # in floats, a set that only rounding overdraws
@@ -151,6 +176,7 @@ class FlowSupply:
         np.subtract.at(self._width, self._edges.source[dropped], 1)
         np.subtract.at(self._sum_of_nodes, self._edges.source[dropped], self._edges.node[dropped])
         self._flow.bound(self._flow.tree.pinned(self._flow.tree.slope(self._tight)))
+        self._part = dense_ranks(2 * self._part + self._tight)
         self.is_open[closing] = False
         return np.flatnonzero(closing)
 

@@ -13,9 +13,9 @@ from fairassign_cli.model.arrays import (
 )
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
-from fairassign_cli.model.tolerances import LAST_DIGITS, RESIDUE
+from fairassign_cli.model.tolerances import FLOAT_TOLERANCE, FLOW_DUST, LAST_DIGITS, RESIDUE
 from fairassign_cli.network.even_split import even_split
-from fairassign_cli.network.graph import Edges
+from fairassign_cli.network.graph import Edges, Tree
 from fairassign_cli.network.permitted import Permitted
 from fairassign_cli.solvers.supply import Supply
 
@@ -37,6 +37,7 @@ def settle(market: Market, network: Permitted, supply: Supply, claims: Numbers) 
     source = row[np.cumsum(is_used)[source] - 1]
     totals = exact_sum_by(source, claims, len(edges))
     flow = even_split(supply.bounds, edges, totals, market.limits.item_seats)
+    _require_permitted(network.tree, edges, flow)
     edges, flow = edges.where(flow > 0), flow[flow > 0]
 
     is_crowded = np.bincount(source, minlength=len(edges)) * edges.size > _MOST_SHARED_CELLS
@@ -54,6 +55,14 @@ def settle(market: Market, network: Permitted, supply: Supply, claims: Numbers) 
     shares = shares if exact else _tidied(shares)
     held = shares != 0
     return Odds(np.repeat(owner, sizes)[held], edges.node[given][held], shares[held])
+
+
+def _require_permitted(tree: Tree, edges: Edges, flow: Numbers) -> None:
+    """No answer is better than odds that break a rule."""
+    loads = tree.loads(exact_sum_by(edges.node, flow, len(tree))).astype(float)
+    gaps = np.maximum(loads - tree.high, tree.low - loads)[tree.parent >= 0]
+    if gaps.max() > FLOAT_TOLERANCE + FLOW_DUST * loads[tree.root]:
+        raise ArithmeticError(f"the odds miss a limit by {gaps.max():.3g}")
 
 
 def _list_hashes(market: Market, agents: Ints) -> Ints:
