@@ -82,7 +82,7 @@ def test_a_repeated_flag_is_not_dropped_in_silence():
 
 def test_the_help_has_every_flag_in_a_group():
     text = run("import", "--help").stdout
-    listed = re.findall(r"^  (?:-\w, )?(--[\w-]+)", text.partition("Main options:")[2], re.M)
+    listed = re.findall(r"^  (?:-\w, )?(--[\w-]+)", text.partition("\nOptions:")[2], re.M)
     flags = {flag_of(field.name) for field in fields(ImportOptions)}
     assert set(listed) == flags | {"--output", "--format", "--no-input", "--help"}
     assert "\nWho may get what:\n  --goal" in text

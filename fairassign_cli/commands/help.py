@@ -13,12 +13,14 @@ class PlainCommand(TyperCommand):
         return ["[OPTIONS]", *map(_placeholder, self._parameters(ctx, "argument"))]
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
+        """Typer groups flags only in its boxed help, which reads brackets as markup."""
         arguments = [(_name(one), one.help or "") for one in self._parameters(ctx, "argument")]
-        records = filter(
-            None, (one.get_help_record(ctx) for one in self._parameters(ctx, "option"))
-        )
-        options = [(flags, _with_range_in_words(text)) for flags, text in records]
-        for title, rows in (("Arguments", arguments), ("Options", options)):
+        sections = {"Arguments": arguments, "Options": []}
+        for option in self._parameters(ctx, "option"):
+            if record := option.get_help_record(ctx):
+                title = getattr(option, "rich_help_panel", None) or "Options"
+                sections.setdefault(title, []).append((record[0], _with_range_in_words(record[1])))
+        for title, rows in sections.items():
             if rows:
                 with formatter.section(title):
                     formatter.write_dl(rows)

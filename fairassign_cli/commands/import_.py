@@ -4,11 +4,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import fields
 from typing import Annotated, Any
 
-from typer import Argument, Context, Exit, Option
+from typer import Argument, Option
 
 from fairassign_cli import progress
 from fairassign_cli.commands.common import INSTANCE_FORMATS, require_one_standard_input
-from fairassign_cli.commands.help import _with_range_in_words
 from fairassign_cli.errors import InputError, require_one_of, warn
 from fairassign_cli.importing.options import (
     COMMA_SEPARATED,
@@ -24,44 +23,25 @@ Texts = list[str] | None
 Counts = list[int] | None
 
 
-def _group(title: str) -> Any:
+def _group(title: str | None) -> Any:
     def flag(metavar: str, help_text: str, *names: str, **settings: Any) -> Any:
         return Option(*names, metavar=metavar, help=help_text, rich_help_panel=title, **settings)
 
     return flag
 
 
-_GROUPS = (
-    "Main options",
-    "The answers",
-    "The items file",
-    "Pools, such as a supervisor's cap",
-    "Who may get what",
-    "The people and their priority",
-    "Items that prefer some people",
-    "Sheets and text",
-)
-_main, _answers, _items, _pools, _rules, _people, _prefers, _files = map(_group, _GROUPS)
-
-
-def _show_help(context: Context, asked: bool) -> None:
-    """Typer groups flags only in its boxed help, which reads brackets as markup."""
-    if not asked or context.resilient_parsing:
-        return
-    command, page = context.command, context.make_formatter()
-    command.format_usage(context, page)
-    command.format_help_text(context, page)
-    for title in _GROUPS:
-        flags = [one for one in command.params if getattr(one, "rich_help_panel", None) == title]
-        records = filter(None, (one.get_help_record(context) for one in flags))
-        with page.section(title):
-            page.write_dl([(names, _with_range_in_words(text)) for names, text in records])
-    write([page.getvalue()], None)
-    raise Exit
+_main = _group(None)
+_answers = _group("The answers")
+_items = _group("The items file")
+_pools = _group("Pools, such as a supervisor's cap")
+_rules = _group("Who may get what")
+_people = _group("The people and their priority")
+_prefers = _group("Items that prefer some people")
+_files = _group("Sheets and text")
 
 
 def run(
-    file: Annotated[str, Argument(metavar="FILE")],
+    file: Annotated[str, Argument(metavar="FILE", help="CSV, TSV, a workbook or PrefLib; - reads standard input.")],
     items: Annotated[Texts, _main("FILE", "A table of the items and their seats.")] = None,
     capacity: Annotated[
         Counts, _main("N", "The seats of every item that --items gives none.", min=0)
@@ -73,12 +53,6 @@ def run(
         Texts, _main("FORMAT", "yaml (the default) or json.", "--format", "-f")
     ] = None,
     no_input: Annotated[bool, _main("", "Never ask, even on a terminal.", "--no-input")] = False,
-    help_: Annotated[
-        bool,
-        _main(
-            "", "Show this message and exit.", "--help", "-h", is_eager=True, callback=_show_help
-        ),
-    ] = False,
     id: Annotated[Texts, _answers("COLUMN", "Identifies people; repeat to join two.")] = None,
     choices: Annotated[
         Texts,
@@ -199,8 +173,8 @@ def run(
 ) -> None:
     """Make an instance from a spreadsheet or a PrefLib file.
 
-    FILE is CSV, TSV, a workbook or PrefLib; - reads standard input. The layout is recognised, and
-    what was understood goes to standard error. A COLUMN is a heading or a letter.
+    The layout is recognised, and what was understood goes to standard error. A COLUMN is a heading
+    or a letter.
 
     \b
     Examples:
