@@ -120,7 +120,7 @@ def test_people_across_the_top(tmp_path, text, items):
             {"ana": [[K, OW]], "ben": [M]},
         ),
         (
-            "Name,Kites,Maps,Owls\nana,Kites,,Owls\nben,,Maps,",
+            "Name,Q3_1,Q3_2,Q3_3\nana,Kites,,Owls\nben,,Maps,",
             {},
             "--cells ticks",
             {"cells": "ticks"},
@@ -183,7 +183,10 @@ BACKWARDS = {name: own[::-1] for name, own in LISTS.items()}
             "Name,Email,Topic\nana,a@x,Owls\nben,b@x,Maps",
             [{"ana": [OW], "ben": [M]}, {"a@x": [OW], "b@x": [M]}],
         ),
-        ("Name,Topic\nana,Owls\nana,Maps", [{"ana": [OW]}, {"ana": [M]}, {"ana": [OW, M]}]),
+        (
+            "Name,Topic\nana,Owls\nana,Maps",
+            [{"ana": [OW]}, {"ana": [M]}, {"ana": [OW, M]}, {"ana": [[OW, M]]}],
+        ),
         ("ana,Kites;Maps;Owls\nben,Maps;Owls;Kites", None),
     ],
 )

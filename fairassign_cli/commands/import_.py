@@ -41,7 +41,10 @@ _files = _group("Sheets and text")
 
 
 def run(
-    file: Annotated[str, Argument(metavar="FILE", help="CSV, TSV, a workbook or PrefLib; - reads standard input.")],
+    file: Annotated[
+        str,
+        Argument(metavar="FILE", help="CSV, TSV, a workbook or PrefLib; - reads standard input."),
+    ],
     items: Annotated[Texts, _main("FILE", "A table of the items and their seats.")] = None,
     capacity: Annotated[
         Counts, _main("N", "The seats of every item that --items gives none.", min=0)

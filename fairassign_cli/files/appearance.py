@@ -30,6 +30,7 @@ class Appearance:
     shown: dict[Place, str] = field(default_factory=dict)
     merged: list[tuple[Place, Place]] = field(default_factory=list)
     failed: list[Place] = field(default_factory=list)  # errors, and formulas without a result
+    spread: list[Place] = field(default_factory=list)  # numbers merged across columns
     height: int = 0
     width: int = 0
 
@@ -138,9 +139,10 @@ def _add_ods_row(appearance: Appearance, cells: ElementTree.Element, rows: range
         appearance.reach(rows[-1], columns[-1])
         if appearance.is_too_large:
             return
-        if (height := _count(cell, "rows-spanned")) > 1:
-            right = columns[0] + _count(cell, "columns-spanned") - 1
-            appearance.merged.append(((rows[0], columns[0]), (rows[0] + height - 1, right)))
+        height, width = _count(cell, "rows-spanned"), _count(cell, "columns-spanned")
+        if height * width > 1:
+            last = rows[0] + height - 1, columns[0] + width - 1
+            appearance.merged.append(((rows[0], columns[0]), last))
         if cell.get(_CALC_TYPE) == "error":
             appearance.failed += product(rows, columns)
         elif cell.get(_VALUE_TYPE) in ("float", "date", "time"):

@@ -96,6 +96,7 @@ def _by_content(sheet: Sheet, agents: Names, items: Names) -> AssignmentColumns:
                 f"{sheet.label}: expected the columns agent, item and perhaps probability, but no "
                 f"column holds the instance's {noun}"
             )
+    _require_one_row_each(sheet.label, columns, agents, max(people))
     naming = [index for index in range(width) if people[index] == max(people)]
     start = next(n for n, cell in enumerate(columns[naming[0]]) if agents.find(cell) >= 0)
     # A row that matches nothing is a heading, and one with an item is a misspelt agent's.
@@ -112,6 +113,17 @@ def _by_content(sheet: Sheet, agents: Names, items: Names) -> AssignmentColumns:
         return AssignmentColumns([""] * width, sheet.rows[start:], agent, item)
     header = header + [""] * (max(agent, item) + 1 - len(header))
     return AssignmentColumns(header, _below(sheet, start - 1), agent, item)
+
+
+def _require_one_row_each(label: str, columns: list[list[str]], agents: Names, most: int) -> None:
+    """One column of a table by item would pass for the whole, and leave the others unassigned."""
+    names = [cell for cells in columns for cell in cells if not cell.strip().isdecimal()]
+    found = [agent for agent in map(agents.find, names) if agent >= 0]
+    if len(set(found)) == len(found) > most:
+        raise InputError(
+            f"{label}: several columns hold different agents; give one row for each agent, "
+            "under the headings agent and item"
+        )
 
 
 def _only(

@@ -22,6 +22,10 @@ class Dated(str):
     moment: datetime
 
 
+class Merged(str):
+    """A cell that is merged with the one above it, and shows the same."""
+
+
 def on_no_day(clock: time) -> datetime:
     return datetime.combine(date.min, clock)
 
@@ -44,6 +48,10 @@ def text_of(value: object, number_format: str = "", shown: str = "") -> str:
         shown = shown or _padded(value, number_format)
         is_code = re.fullmatch(r"[^\d.,-]*-?\d+(-\d+)*", shown)
         return shown if is_code and int(re.sub(r"\D", "", shown)) == value else str(value)
+    if isinstance(value, float):  # project 1.10 is not project 1.1
+        shown = f"{value:.2f}" if number_format == "0.00" else shown
+        is_exact = re.fullmatch(r"\d+\.\d\d", shown) and float(shown) == value
+        return shown if is_exact else str(value)
     if not isinstance(value, date | time):
         return shown if shown and isinstance(value, timedelta) else str(value)
     moment = on_no_day(value) if isinstance(value, time) else datetime.fromisoformat(str(value))

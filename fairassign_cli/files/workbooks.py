@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from fairassign_cli.errors import InputError, some_of, warn
-from fairassign_cli.files.appearance import MOST_CELLS, Appearance, appearances
-from fairassign_cli.files.cell_text import text_of
+from fairassign_cli.files.appearance import MOST_CELLS, Appearance, Place, appearances
+from fairassign_cli.files.cell_text import Merged, text_of
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet, CalamineWorkbook
@@ -59,12 +59,21 @@ def read_workbook(
                 f"{label}[{name}]: cannot read the cells' formats, so leading zeros, merged cells "
                 "and errors may be lost; save the file again as xlsx or CSV"
             )
-        elif failed := [f"{column_letters(c)}{r + 1}" for r, c in sorted(found[name].failed)]:
+        elif failed := _references(found[name].failed):
             warn(
                 f"{label}[{name}]: cells that hold an error, or a formula that was never "
                 f"calculated, are read as empty: {some_of(failed)}"
             )
+        if name in found and (spread := _references(found[name].spread)):
+            warn(
+                f"{label}[{name}]: a number that is merged across columns counts in the first "
+                f"alone: {some_of(spread)}"
+            )
     return read
+
+
+def _references(places: list[Place]) -> list[str]:
+    return [f"{column_letters(column)}{row + 1}" for row, column in sorted(places)]
 
 
 def _opened(data: bytes, label: str) -> "CalamineWorkbook":
@@ -148,5 +157,7 @@ def _cells(sheet: "CalamineSheet", appearance: Appearance) -> list[list[str]]:
     for (top, left), (bottom, right) in appearance.merged or sheet.merged_cell_ranges or ():
         if left == right and top < len(rows) and left < len(rows[top]):
             for cells in rows[top + 1 : bottom + 1]:
-                cells[left] = rows[top][left]
+                cells[left] = Merged(above) if type(above := rows[top][left]) is str else above
+        elif top and top < len(rows) and left < len(rows[top]) and rows[top][left].isdecimal():
+            appearance.spread.append((top, left))
     return rows

@@ -10,13 +10,15 @@ from fairassign_cli.files.instance import load_data
 from fairassign_cli.files.tables import Row, Sheet
 from fairassign_cli.files.text import decode, label_of, read_bytes
 from fairassign_cli.importing import preflib
-from fairassign_cli.importing.answers import Answers, Tiers, read_answers
+from fairassign_cli.importing.answer_headers import table_of_answers
+from fairassign_cli.importing.answers import Answers, read_answers
 from fairassign_cli.importing.catalogue import Catalogue
 from fairassign_cli.importing.entries import instance_of
 from fairassign_cli.importing.guessing import guess_items
-from fairassign_cli.importing.headers import filled, table_of_answers
+from fairassign_cli.importing.headers import filled
 from fairassign_cli.importing.item_rules import warn_of_ignored_rules
 from fairassign_cli.importing.layouts import recognise, with_joined_items
+from fairassign_cli.importing.lists import Tiers
 from fairassign_cli.importing.name_tables import table_of_names
 from fairassign_cli.importing.options import ImportOptions, flag_of
 from fairassign_cli.importing.orientation import in_cells, with_people_in_rows
@@ -146,7 +148,7 @@ def _read_spreadsheet(
         table = table_of_names(sheet, lambda _: False, options, "header_row", is_of_people=True)
     else:
         table = table_of_answers(sheet, catalogue, options)
-    if len(seats.names) > 1:
+    if len(options.item_column) > 1:
         table = with_joined_items(table, seats.names)
     if others := [one.name for one in sheets if one.name != sheet.name]:
         table.remarks.append(f"the workbook's other sheets are {some_of(others)}")

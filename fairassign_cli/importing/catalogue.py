@@ -11,7 +11,7 @@ from fairassign_cli.importing.words import is_moment, is_number, is_padding
 
 LIST_SEPARATORS = (";", "\n", "|", ">", ",", "/", " ")
 _NUMBERED = re.compile(r"\(?(\d{1,4})(?:[.):]\s*|\s+[-–]\s+)(\D.*)", re.DOTALL)
-_BEFORE_OPTION = re.compile(r" [-–—] |: |\? |_")
+_BEFORE_OPTION = re.compile(r" [-–—] |[:?] (?![-–—] )|_")
 _PLAIN_PUNCTUATION = str.maketrans("‘’“”–—", "''\"\"--")
 
 

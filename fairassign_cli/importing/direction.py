@@ -25,7 +25,7 @@ _HIGH_IS_BEST = re.compile(
     re.IGNORECASE,
 )
 _NEARLY_ALL = 0.9
-_MOST_COMPARED = 2000  # cells of a grid
+_MOST_COMPARED = 2000  # cells of a grid, or people
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,38 @@ def corroboration(
     for cells, count in votes.items():
         if count >= _NEARLY_ALL * votes.total():
             return Corroboration(cells, list(dict.fromkeys(columns)))
+    return None if votes else _by_captions(table, list(grid.values()))
+
+
+def _by_captions(table: SheetTable, grid: list[SheetColumn]) -> Corroboration | None:
+    """Captions show ratings if they call the numbers points, or count the other way from 1."""
+    headed = {column.heading: column for column in table.columns if column not in grid}
+    for first in captions_of(grid[:1], table.columns):
+        ending = first.heading.removeprefix(grid[0].heading)
+        columns = [c for one in grid if (c := headed.get(one.heading + ending))]
+        pairs = {
+            (words.rough_number(cell), caption)
+            for one, column in zip(grid, columns, strict=False)
+            for cell, caption in zip(one.cells, column.cells, strict=True)
+            if words.rough_number(cell)
+        }
+        numbers = [(number, *words.numbers_in(caption)) for number, caption in sorted(pairs)]
+        if len(columns) < len(grid) or len(pairs) < 2 or any(len(one) != 2 for one in numbers):
+            continue
+        if any(words.says(caption, words.RATING) for _, caption in pairs):
+            is_rated = all(number == said for number, said in numbers)
+        else:
+            is_rated = [said for _, said in numbers] == list(range(len(numbers), 0, -1))
+            is_rated = is_rated and not any(words.is_number(caption) for _, caption in pairs)
+        if is_rated:
+            return Corroboration("ratings", columns)
     return None
+
+
+def captions_of(grid: list[SheetColumn], among: list[SheetColumn]) -> list[SheetColumn]:
+    """Such as "Maps - Text" beside "Maps": they say more about the same item."""
+    headings = {column.heading for column in grid}
+    return [c for c in among if not headings.isdisjoint(dict(heading_parts(c.heading)))]
 
 
 def _stated_places(
@@ -89,6 +120,20 @@ def is_ranking(ranks: tuple[float, ...]) -> bool:
             return False
         ahead += size
     return True
+
+
+def rough_mark(cell: str) -> float:
+    return words.rough_number(cell) or words.place_in(cell)
+
+
+def are_rankings(lines: Sequence[Sequence[str]]) -> bool:
+    """Whether nearly every line counts places from 1, without a tie."""
+    given = [
+        tuple(sorted(rough_mark(cell) for cell in line if not words.is_padding(cell)))
+        for line in lines[:_MOST_COMPARED]
+    ]
+    strict = [one for one in given if is_ranking(one) and len(set(one)) == len(one)]
+    return len(strict) >= _NEARLY_ALL * len(given)
 
 
 def require_ranks(

@@ -3,9 +3,10 @@
 from typing import Any
 
 from fairassign_cli.errors import InputError
-from fairassign_cli.importing.answers import Answers, Tiers
+from fairassign_cli.importing.answers import Answers
 from fairassign_cli.importing.catalogue import Catalogue
 from fairassign_cli.importing.item_rules import Entries, add_minimums, add_only
+from fairassign_cli.importing.lists import Tiers
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.people import People
 from fairassign_cli.importing.person_rules import add_barred, add_holds

@@ -9,6 +9,7 @@ from fairassign_cli.files.names import fold_cell
 from fairassign_cli.files.tables import Sheet
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import LIST_SEPARATORS, heading_parts, plainly_typed
+from fairassign_cli.importing.direction import captions_of
 from fairassign_cli.importing.headers import filled, first_full_row, table_at, table_below
 from fairassign_cli.importing.identity import as_name
 from fairassign_cli.importing.layouts import open_columns
@@ -141,7 +142,17 @@ def _in_columns(label: str, columns: list[SheetColumn], options: ImportOptions) 
             Reading("if the headings are the items, and the words say how good", layout="grid"),
         )
     beside_marks = texts if len(texts) == len(marked) == 1 else []  # one row per choice
-    return _cells_of(sharing or named or beside_marks)
+    return (
+        _cells_of(found) if (found := sharing or named or beside_marks) else _yes_or_maybe(columns)
+    )
+
+
+def _yes_or_maybe(columns: list[SheetColumn]) -> list[str]:
+    """The headings of a grid of yes, no and some word between them."""
+    answers = words.YES | words.NO
+    grid = [c for c in columns if c.heading and c.share(lambda cell: words.plain(cell) in answers)]
+    others = {words.plain(cell) for column in grid for cell in column.values} - answers
+    return _in_headings(grid) if len(grid) > 1 and 0 < len(others) < 3 else []
 
 
 def _worded_grid(columns: list[SheetColumn], placed: list[SheetColumn]) -> list[SheetColumn]:
@@ -187,9 +198,8 @@ def _overlap(column: SheetColumn, other: SheetColumn) -> bool:
 
 def _in_headings(columns: list[SheetColumn]) -> list[str]:
     """The options of the questions that span several columns, or else the headings."""
-    headings = {column.heading for column in columns}
-    # "Maps - Text" beside "Maps" says more about the same item.
-    columns = [c for c in columns if headings.isdisjoint(q for q, _ in heading_parts(c.heading))]
+    captions = captions_of(columns, columns)
+    columns = [column for column in columns if column not in captions]
     asked = Counter(question for c in columns for question, _ in heading_parts(c.heading))
     options = []
     for column in columns:

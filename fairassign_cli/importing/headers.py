@@ -3,20 +3,19 @@
 import re
 from collections.abc import Sequence
 from itertools import zip_longest
-from statistics import median_high
+from math import isclose
+from statistics import fmean, median_high
 
-from fairassign_cli.errors import InputError, suggestion, warn
+from fairassign_cli.errors import InputError, warn
 from fairassign_cli.files.appearance import MOST_CELLS
 from fairassign_cli.files.tables import Row, Sheet
 from fairassign_cli.importing import words
-from fairassign_cli.importing.catalogue import Catalogue
-from fairassign_cli.importing.options import ImportOptions, flag_of
-from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
+from fairassign_cli.importing.options import flag_of
 from fairassign_cli.importing.sheets import top_rows
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
 
-_HEADING_WORDS = words.PERSON | words.ITEM | words.SEATS
-_SURVEY_FILLERS = ("Response", "Open-Ended Response")
+HEADING_WORDS = words.PERSON | words.ITEM | words.SEATS
+_MOST_SUMMED = 5000  # rows
 
 
 def filled(row: Row) -> list[str]:
@@ -29,7 +28,7 @@ def _extent(row: Row) -> int:
 
 def has_heading(row: Row) -> bool:
     return any(
-        words.says_only(cell.removesuffix("s") if len(filled(row)) == 1 else cell, _HEADING_WORDS)
+        words.says_only(cell.removesuffix("s") if len(filled(row)) == 1 else cell, HEADING_WORDS)
         for cell in row.cells
     )
 
@@ -68,14 +67,14 @@ def table_below(sheet: Sheet, top: int) -> SheetTable:
     upper, *below = (row.cells for row in sheet.rows[top : top + 3])
     if below and (_is_import_ids(below[-1]) or _spells_out(upper, below[0])):
         if _is_import_ids(below[0]):
-            return _table(sheet, top, top + 2, upper)
-        return _table(sheet, top, top + 2 + _is_import_ids(below[-1]), below[0], upper)
-    return _table(sheet, top, top + 1 + (bool(below) and _is_import_ids(below[0])), upper)
+            return table_between(sheet, top, top + 2, upper)
+        return table_between(sheet, top, top + 2 + _is_import_ids(below[-1]), below[0], upper)
+    return table_between(sheet, top, top + 1 + (bool(below) and _is_import_ids(below[0])), upper)
 
 
 def table_without_header(sheet: Sheet, start: int) -> SheetTable:
     warn_of_titles(sheet, start)
-    return _table(sheet, 0, start, ())
+    return table_between(sheet, 0, start, ())
 
 
 def warn_of_titles(sheet: Sheet, start: int) -> None:
@@ -94,138 +93,63 @@ def _spells_out(codes: list[str], texts: list[str]) -> bool:
     return has_questions and any(code and code == text.replace(" ", "") for code, text in pairs)
 
 
-def table_of_answers(sheet: Sheet, catalogue: Catalogue, options: ImportOptions) -> SheetTable:
-    """The items show whether the first rows are a header or already answers."""
-    if options.header_row is not None:
-        return table_at(sheet, options.header_row, catalogue)
-    rows, top = top_rows(sheet), first_full_row(sheet)
-    for place in range(max(top, 1), min(top + 2, len(rows))):
-        if _names_items_under_a_question(sheet, place, catalogue):
-            return _table_with_question(sheet, place, catalogue)
-    for place, row in enumerate(rows[: top + 1]):
-        if len(filled(row)) > 1 and any(map(catalogue.is_choice, filled(row)[1:])):
-            if _heads_a_grid(sheet, place, catalogue, options):
-                return table_below(sheet, place)
-            while place and _is_empty_answer(rows[place - 1]):
-                place -= 1
-            return table_without_header(sheet, place)
-    if _is_empty_answer(rows[top]):
-        return table_without_header(sheet, top)
-    table = table_below(sheet, top)
-    for column in table.columns if not has_heading(rows[top]) else ():
-        is_heading = words.says(column.heading, _HEADING_WORDS | words.RANK)
-        if (
-            not is_heading
-            and column.share(catalogue.has) >= 0.5
-            and suggestion(column.heading, catalogue.names)
-        ):
-            doubt(
-                f"{sheet.label}:{rows[top].number}: took {quoted(rows[top])} for the header",
-                Reading("if it is a misspelt answer", header_row=0),
-            )
-    return table
+def place_of_row(sheet: Sheet, number: int, field: str = "header_row") -> int:
+    for place, row in enumerate(sheet.rows):
+        if row.number == number:
+            return place
+    raise InputError(f"{flag_of(field)}: row {number} of {sheet.label} is empty")
 
 
-def table_at(
-    sheet: Sheet, header_row: int, catalogue: Catalogue | None = None, field: str = "header_row"
-) -> SheetTable:
+def table_at(sheet: Sheet, header_row: int, field: str = "header_row") -> SheetTable:
     if header_row == 0:
         return table_without_header(sheet, 0)
-    for place, row in enumerate(sheet.rows):
-        if row.number == header_row:
-            for lower in (place, place + 1):
-                if catalogue and _names_items_under_a_question(sheet, lower, catalogue):
-                    return _table_with_question(sheet, lower, catalogue)
-            return table_below(sheet, place)
-    raise InputError(f"{flag_of(field)}: row {header_row} of {sheet.label} is empty")
-
-
-def _is_filler(cell: str, above: str) -> bool:
-    return cell in (*_SURVEY_FILLERS, above) or not any(map(str.isalnum, cell))
-
-
-def _table_with_question(sheet: Sheet, place: int, catalogue: Catalogue) -> SheetTable:
-    """The header is the row at `place`, which has the items, and the one above it."""
-    headings, question = [], ""
-    for upper, lower in zip_longest(
-        *(r.cells for r in sheet.rows[place - 1 : place + 1]), fillvalue=""
-    ):
-        question = upper or question
-        if catalogue.has(lower):
-            headings.append(f"{question} - {lower}" if question else lower)
-        else:
-            headings.append(upper if _is_filler(lower, upper) else lower)
-    return _table(sheet, place - 1, place + 1, headings)
-
-
-def _is_empty_answer(row: Row) -> bool:
-    return len(filled(row)) > 1 and all(map(words.is_padding, filled(row)[1:]))
-
-
-def _under_items(sheet: Sheet, place: int, catalogue: Catalogue) -> list[str]:
-    """The cells that lie below the items which this row names."""
-    rows = top_rows(sheet)
-    indices = [index for index, cell in enumerate(rows[place].cells) if catalogue.is_choice(cell)]
-    cells = (row.cells[n] for row in rows[place + 1 :] for n in indices if n < len(row.cells))
-    return [cell for cell in cells if not words.is_padding(cell)]
-
-
-def _names_items_under_a_question(sheet: Sheet, place: int, catalogue: Catalogue) -> bool:
-    """Whether the row completes the header above it: it has items, and is about nobody."""
-    if not 0 < place < len(top_rows(sheet)) - 1:
-        return False
-    upper, lower = sheet.rows[place - 1 : place + 1]
-    pairs = list(zip_longest(upper.cells, lower.cells, fillvalue=""))
-    above_items = [above for above, cell in pairs if catalogue.has(cell)]
-    if len(above_items) < 2 or len(filled(upper)) < 2 or any(map(catalogue.has, above_items)):
-        return False
-    if all(above_items) and len(set(above_items)) > 1:
-        return False  # an answer under "1st choice" and "2nd choice"
-    is_nameless = all(_is_filler(cell, above) or catalogue.has(cell) for above, cell in pairs[:1])
-    below = _under_items(sheet, place, catalogue)
-    has_marks = bool(below) and not any(map(catalogue.is_choice, below))
-    return (is_nameless and not catalogue.has(lower.cells[0]) and catalogue.is_numbered) or (
-        has_marks and (is_nameless or all(words.is_number(c) or words.place_in(c) for c in below))
-    )
-
-
-def _heads_a_grid(sheet: Sheet, place: int, catalogue: Catalogue, options: ImportOptions) -> bool:
-    row, below = sheet.rows[place], _under_items(sheet, place, catalogue)
-    corner = row.cells[0]
-    is_corner = words.says(corner, words.PERSON) and not words.numbers_in(corner)
-    if is_corner or options.layout == "grid" or (not corner and catalogue.is_numbered):
-        return True
-    if 2 * sum(map(catalogue.is_choice, below)) < len(below):
-        return sum(map(catalogue.is_choice, row.cells)) > 1 or len(catalogue.names) == 1
-    if catalogue.is_numbered and len(set(filled(row)[1:])) == len(filled(row)) - 1:
-        raise AmbiguityError(
-            f"{sheet.label}:{row.number}: the items are numbers, so this row could be a header or "
-            "an answer",
-            Reading("if it is the header", header_row=row.number),
-            Reading("if there is none", header_row=0),
-        )
-    return False
+    return table_below(sheet, place_of_row(sheet, header_row, field))
 
 
 def quoted(row: Row) -> str:
     return repr(", ".join(filled(row))[:60])
 
 
-def _is_footer(row: Row, above: Row) -> bool:
+def _is_footer(rows: list[Row]) -> bool:
+    """Whether the last row is no part of the table."""
+    above, row = rows[-2:]
     cells = filled(row) or [""]
     if words.says_only(cells[0], words.TOTAL | {"grand"}):
-        return True
+        # A team may be called Total, but then it chooses what others choose.
+        texts = {cell for cell in cells[1:] if not (words.is_number(cell) or words.is_blank(cell))}
+        return texts.isdisjoint(cell for one in rows[-200:-1] for cell in one.cells)
+    if 3 < len(rows) <= _MOST_SUMMED and len(cells) > 3 and all(map(words.is_number, cells[1:])):
+        return _sums_up(rows, row.cells.index(cells[0]) + 1)
     is_set_apart = row.number > above.number + 1 or cells[0].startswith(("#", "*"))
     return is_set_apart and len(cells) == 1 < len(filled(above)) and len(cells[0].split()) > 2
 
 
-def _table(
+def _amount(cell: str) -> float:
+    return words.rough_number(cell) or words.plain(cell) in words.YES
+
+
+def _sums_up(rows: list[Row], start: int) -> bool:
+    """Whether the last row has each column's sum, or its mean, where no answer could."""
+    columns = list(zip_longest(*(row.cells[start:] for row in rows), fillvalue=""))
+    stated = [
+        (words.rough_number(last), [_amount(cell) for cell in cells if cell] or [0])
+        for *cells, last in columns
+        if last
+    ]
+    numbers = [number for _, above in stated for number in above]
+    if all(isclose(last, sum(above)) for last, above in stated):
+        return any(last > max(numbers) for last, _ in stated)
+    are_means = all(abs(last - fmean(above)) <= 0.051 for last, above in stated)
+    return are_means and any(last % 1 for last, _ in stated) and not any(n % 1 for n in numbers)
+
+
+def table_between(
     sheet: Sheet, top: int, start: int, headings: Sequence[str], codes: Sequence[str] = ()
 ) -> SheetTable:
     header = [row.cells for row in sheet.rows[top:start]] if headings else []
     rows = [row for row in sheet.rows[start:] if row.cells not in header and any(row.cells)]
     repeated = [row.number for row in sheet.rows[start:] if row.cells in header]
-    while len(rows) > 1 and _is_footer(rows[-1], rows[-2]):
+    while len(rows) > 1 and _is_footer(rows):
         footer = rows.pop()
         warn(f"{sheet.label}:{footer.number}: skipped {quoted(footer)}, which looks like a footer")
     if not rows:

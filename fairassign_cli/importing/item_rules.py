@@ -27,7 +27,7 @@ _LIKE_ONLY = frozenset({"eligibility", "eligible", "only", "restricted", "restri
 def add_minimums(entries: Entries, seats: Seats, options: ImportOptions, notes: list[str]) -> None:
     if (table := seats.table) is None:
         return
-    minimum = _column(table, options, "minimum_column", _is_minimum)
+    minimum = _column(table, options, "minimum_column", lambda c: _is_minimum(c, seats.column))
     if minimum is None:
         if flags := options.given("optional", "optional_column"):
             raise InputError(f"{flags[0]} needs minimums; name their column with --minimum-column")
@@ -56,10 +56,14 @@ def _column(
     return found[0] if found else None
 
 
-def _is_minimum(column: SheetColumn) -> bool:
-    """Of people, unlike "Minimum grade"."""
-    allowed = words.MINIMUM | words.SEATS | words.HEADCOUNT
-    return words.says_minimum(column.heading) and words.says_only(column.heading, allowed)
+def _is_minimum(column: SheetColumn, seats: SheetColumn | None) -> bool:
+    """Of people, unlike "Minimum grade": so it is where the seats are a maximum of the same."""
+    counted_in_seats = words.words_of(seats.heading) if seats else []
+    allowed = words.MINIMUM | words.SEATS | words.HEADCOUNT | set(counted_in_seats)
+    said = words.words_of(column.heading)
+    return words.says_minimum(column.heading) and all(
+        word in allowed or word.removeprefix("mindest") in allowed for word in said
+    )
 
 
 def _is_optional(column: SheetColumn) -> bool:
@@ -125,6 +129,11 @@ def warn_of_ignored_rules(seats: Seats) -> None:
             readings.append(
                 Reading("if it names the groups that may take the item", only_column=name)
             )
+        elif _holds_sizes(column):
+            warn(
+                f"{table.label}: ignored the ranges in {column}; if they are the fewest and the "
+                "most people, split them into two columns, Min and Max"
+            )
         elif column.is_numeric and not _is_a_label(column):
             numbers = list(map(words.rough_number, column.cells))
             fits = all(n <= most for n, most in zip(numbers, seats.of_item.values(), strict=True))
@@ -145,6 +154,11 @@ def warn_of_ignored_rules(seats: Seats) -> None:
                 *readings,
                 Reading("to confirm this", ignore_column=[name]),
             )
+
+
+def _holds_sizes(column: SheetColumn) -> bool:
+    is_size = words.says(column.heading, (words.HEADCOUNT | words.SEATS) - {"class", "group"})
+    return is_size and column.share(re.compile(r"\d+ ?[-–] ?\d+").fullmatch) > 0
 
 
 def _is_a_label(column: SheetColumn) -> bool:

@@ -7,8 +7,7 @@ from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import LIST_SEPARATORS, Catalogue
 from fairassign_cli.importing.direction import Corroboration, corroboration
-from fairassign_cli.importing.identity import could_identify, joined_names
-from fairassign_cli.importing.marks import is_mark
+from fairassign_cli.importing.identity import joined_names
 from fairassign_cli.importing.options import LAYOUTS, ImportOptions
 from fairassign_cli.importing.questions import (
     grid_of,
@@ -16,7 +15,8 @@ from fairassign_cli.importing.questions import (
     several_questions,
     with_siblings,
 )
-from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
+from fairassign_cli.importing.rank_column import rank_column
+from fairassign_cli.importing.readings import AmbiguityError, Reading
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, no_such_column
 from fairassign_cli.model.spelling import fold
 
@@ -30,6 +30,7 @@ class Layout:
     rank: SheetColumn | None = None  # with one row per choice
     separator: str = ""  # within a list
     corroboration: Corroboration | None = None  # of a grid's direction
+    are_boxes: bool = False  # each column holds the item in its heading, or nothing
 
 
 def claimed_columns(table: SheetTable, options: ImportOptions) -> set[SheetColumn]:
@@ -59,6 +60,11 @@ def open_columns(table: SheetTable, options: ImportOptions) -> list[SheetColumn]
         containing = [
             c for c in free if fold(name) in fold(c.heading) or fold(name) == fold(c.code)
         ]
+        if len(name) <= 3:  # "AM" is a word of its own, and not the middle of "Name"
+            whole = set(words.words_of(name))
+            containing = [
+                c for c in containing if whole <= set(words.words_of(f"{c.heading} {c.code}"))
+            ] or containing
         containing = containing or [c for c in free if c.code.startswith(f"{name}_")]
         exact = [column for column in containing if fold(column.heading) == fold(name)]
         if not (found := exact or table.lettered(name) or containing):
@@ -78,6 +84,9 @@ def recognise(table: SheetTable, catalogue: Catalogue, options: ImportOptions) -
         carried = {column for name in options.carry for column in table.find(name)}
         naming = [c for c in naming if c not in carried or words.place_in(c.heading)] or naming
     headed = [column for column in columns if catalogue.in_heading(column.heading)]
+    is_open = not options.given("layout", "cells") and all(c in headed for c in naming)
+    if is_open and len(naming) > 1 and all(_is_a_box(column, catalogue) for column in headed):
+        return Layout("columns", grid_of(table, headed, catalogue, False)[0], are_boxes=True)
     if options.layout == "grid" or (
         options.layout is None and _is_grid(table, headed, naming, catalogue, options)
     ):
@@ -100,7 +109,27 @@ def recognise(table: SheetTable, catalogue: Catalogue, options: ImportOptions) -
         for column in columns:
             if column not in (*layout.columns, *carried) and column.share(catalogue.has):
                 warn(f"{table.label}: ignored {column}, though it names items; see --choices")
+    _warn_of_marks(table, layout, columns)
     return layout
+
+
+def _warn_of_marks(table: SheetTable, layout: Layout, columns: list[SheetColumn]) -> None:
+    """As in "Topic 1, Points 1, Topic 2, Points 2"."""
+    beside = [c for c in table.columns[1:] if table.columns[c.index - 1] in layout.columns]
+    marks = [c for c in beside if c in columns and c.is_numeric and c not in layout.columns]
+    said = " ".join(column.heading for column in marks)
+    if 1 < len(marks) == len(layout.columns) and words.says(said, words.RANK | words.RATING):
+        warn(
+            f"{table.label}: the order of the columns counts, and not the numbers in "
+            f"{listed(marks, 3)}; if those rank the choices, write one row per choice"
+        )
+
+
+def _is_a_box(column: SheetColumn, catalogue: Catalogue) -> bool:
+    found = catalogue.in_heading(column.heading)
+    return not catalogue.is_numbered and all(
+        found and catalogue.find(cell) == found[1] for cell in column.values
+    )
 
 
 def _could_answer(columns: list[SheetColumn]) -> bool:
@@ -149,7 +178,7 @@ def _layout_of_names(
         separator = _list_separator(naming[0], catalogue)
         if options.layout == "list" or (separator and options.layout is None):
             return Layout("list", naming, separator=separator or ";")
-        rank = _rank_column(table, naming[0], options)
+        rank = rank_column(table, naming[0], claimed_columns(table, options), options)
         if rank or options.layout == "long":
             return Layout("long", naming, question=rank.heading if rank else "", rank=rank)
     if options.layout in ("list", "long") or options.rank:
@@ -213,51 +242,6 @@ def _list_separator(column: SheetColumn, catalogue: Catalogue) -> str | None:
     found = {one: sum(catalogue.listed_in(c, one) for c in cells) for one in LIST_SEPARATORS}
     best = max(found, key=found.__getitem__)
     return best if found[best] else None
-
-
-def _rank_column(
-    table: SheetTable, items: SheetColumn, options: ImportOptions
-) -> SheetColumn | None:
-    if options.rank is not None:
-        return table.column(options.rank, "--rank")
-    taken = claimed_columns(table, options) | {items}
-    others = [column for column in table.columns if column not in taken and any(column.cells)]
-    if options.scale:
-        said = set(map(fold_cell, (*options.scale, *options.unacceptable)))
-        found = [c for c in others if c.share(lambda cell: fold_cell(cell) in said) >= 0.5]
-        return _only_rank_column(table, found)
-    others = [column for column in others if not words.says(column.heading, words.PERSON)]
-    marked = [column for column in others if column.share(is_mark) >= 0.5]
-    found = [column for column in marked if words.says(column.heading, words.RANK)]
-    found = [column for column in found if words.says(column.heading, words.PLACE)] or found
-    if not found and (
-        options.layout == "long"
-        or options.cells in ("ranks", "ratings")
-        or _people_repeat(table, items)
-    ):
-        found = [column for column in marked if column.index > 0]
-        found = found or [c for c in others if words.says(c.heading, words.RANK | words.RATING)]
-        if len(found) == 1 and found[0].heading and not words.says(found[0].heading, words.RATING):
-            doubt(
-                f"{table.label}: took {found[0]} to order each person's rows",
-                Reading("to confirm this", rank=table.reference(found[0])),
-            )
-    return _only_rank_column(table, found)
-
-
-def _only_rank_column(table: SheetTable, found: list[SheetColumn]) -> SheetColumn | None:
-    if len(found) > 1:
-        raise AmbiguityError(
-            f"{table.label}: {listed(found)} could each hold the rank of a row's choice",
-            *(Reading("", rank=table.reference(column)) for column in found),
-        )
-    return found[0] if found else None
-
-
-def _people_repeat(table: SheetTable, items: SheetColumn) -> bool:
-    people = [column for column in table.columns if column is not items and could_identify(column)]
-    people = [column for column in people if words.says(column.heading, words.PERSON)] or people[:1]
-    return bool(people) and all(len(set(c.cells)) < len(c.cells) for c in people)
 
 
 def _unrecognised(table: SheetTable, catalogue: Catalogue, cause: str) -> InputError:

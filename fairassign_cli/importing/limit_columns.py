@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from fairassign_cli.errors import InputError
+from fairassign_cli.errors import InputError, warn
 from fairassign_cli.files.cell_text import without_residue
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.files.numbers import read_whole
@@ -110,6 +110,13 @@ def _recognised(
 
 def warn_if_shared(table: SheetTable, seats: SheetColumn) -> None:
     """Seats that go with another column, and not with the item, may be a cap."""
+    gaps = list(map(bool, seats.cells))
+    for column in filter(_is_supervisor, table.unused()):
+        if not all(gaps) and list(map(bool, column.cells)) == gaps:
+            warn(
+                f"{table.label}: took {seats} for each item's own seats, though it is filled just "
+                f"where {column} is; if it is her cap, name her in each of her rows"
+            )
     owner, counts = steady_owner(table, seats), set(seats.cells)
     if owner is None or owner in table.used or counts == {"1"}:
         return
@@ -146,6 +153,13 @@ def _is_limit(column: SheetColumn) -> bool:
     return any(word in _LIMIT or word.endswith(endings) for word in said)
 
 
+def _is_yes_or_no(column: SheetColumn) -> bool:
+    """Tutors X and Y are not two ways to say yes."""
+    said = set(map(words.plain, column.values))
+    is_ticked = column.share(lambda cell: words.plain(cell) in words.YES - {"1"} | words.NO) >= 0.5
+    return is_ticked and not {"x", "y"} <= said
+
+
 def _groupings(table: SheetTable) -> list[SheetColumn]:
     """The columns that could name pools, those that name supervisors first."""
     found = [
@@ -154,8 +168,8 @@ def _groupings(table: SheetTable) -> list[SheetColumn]:
         if column.heading
         and column.values
         and not _is_limit(column)
-        and column.share(lambda cell: words.plain(cell) in words.YES - {"1"} | words.NO) < 0.5
         and (max(column.values.values()) > 1 or _is_supervisor(column))
+        and not _is_yes_or_no(column)
     ]
     return sorted(found, key=lambda c: (not _is_supervisor(c), c.is_numeric))
 

@@ -59,6 +59,7 @@ def read_marks(
         _require_zero_as_padding(table, answers, cells, options)
     cells = {cell for cell in cells if not _is_refusal(cell)}
     if options.cells == "ticks" or all(words.plain(fold_cell(cell)) in words.YES for cell in cells):
+        _warn_of_unticked(table, columns, cells, options)
         return dict.fromkeys(cells, 1.0), "ticks (all equally good)"
     _require_no_scale(table, columns, cells)
     read_number = number_reader(cells)
@@ -78,6 +79,20 @@ def read_marks(
             Reading("if it means no", unacceptable=[*options.unacceptable, worst]),
         )
     return numbers, "ranks (1 is best)"
+
+
+def _warn_of_unticked(
+    table: SheetTable, columns: Sequence[SheetColumn], cells: set[str], options: ImportOptions
+) -> None:
+    """A form may write a word for a box that was left empty, too."""
+    said = sorted({fold_cell(cell): cell for cell in sorted(cells)}.values())
+    unclear = [c for c in said if not is_mark(c) and words.plain(fold_cell(c)) not in words.YES]
+    is_mixed = any(len(cells.intersection(column.values)) > 1 for column in columns)
+    if unclear and is_mixed and 1 < len(said) <= 3:
+        doubt(
+            f"{table.label}: each of {some_of(said)} counts as a tick",
+            *(Reading("if it is none", unacceptable=[*options.unacceptable, c]) for c in unclear),
+        )
 
 
 def _require_no_scale(table: SheetTable, columns: Sequence[SheetColumn], cells: set[str]) -> None:

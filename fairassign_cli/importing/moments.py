@@ -13,6 +13,7 @@ _CLOCK = re.compile(
     r"\s*([a-z]{1,5})?\s*(?:([+-])(\d{1,2}):?(\d\d)?)?$",
     re.IGNORECASE,
 )
+_DOTTED_CLOCK = re.compile(r"(?<=\d{2}) (?:kl\w?\.? )?(\d{1,2})\.(\d\d)\.(\d\d)$")  # "klo 9.05.00"
 _DAY = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?")
 _MONTHS = {
     name.lower(): number
@@ -25,9 +26,10 @@ def read_moment(cell: str, order: str) -> datetime | None:
     """The moment, in UTC if an offset is given. `order` decides what 03/04/2025 is."""
     if isinstance(cell, Dated):
         return cell.moment
+    cell = _DOTTED_CLOCK.sub(r" \1:\2:\3", cell[:80])
     try:
-        if not (clock := _CLOCK.search(cell[:80])):
-            return datetime.combine(_day(cell[:80], order), time())
+        if not (clock := _CLOCK.search(cell)):
+            return datetime.combine(_day(cell, order), time())
         hour, minute, second, fraction, half, _, sign, zone_hours, zone_minutes = clock.groups()
         hours = int(hour) % 12 + 12 * (half.lower() == "p") if half else int(hour)
         moment = datetime.combine(

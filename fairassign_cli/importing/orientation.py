@@ -10,7 +10,7 @@ from fairassign_cli.files.tables import Row, Sheet
 from fairassign_cli.files.workbooks import column_letters
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import Catalogue
-from fairassign_cli.importing.direction import is_ranking
+from fairassign_cli.importing.direction import are_rankings, rough_mark
 from fairassign_cli.importing.headers import filled, first_full_row, warn_of_titles
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.readings import Reading, doubt
@@ -31,8 +31,25 @@ def split_at_spaces(sheet: Sheet) -> Sheet | None:
     return replace(sheet, rows=rows) if any(len(row.cells) > 1 for row in rows) else None
 
 
+def split_at_colons(sheet: Sheet) -> Sheet | None:
+    """A text file whose lines all start like "Ana: Kites", with the name in a cell of its own."""
+    if sheet.name or not all(":" in row.cells[0] for row in sheet.rows):
+        return None
+    rows = [
+        Row(r.number, [*map(str.strip, r.cells[0].split(":", 1)), *r.cells[1:]]) for r in sheet.rows
+    ]
+    return replace(sheet, rows=rows)
+
+
 def in_cells(sheet: Sheet, catalogue: Catalogue | None, options: ImportOptions) -> Sheet:
     """The sheet, or its words if they name items and its lines do not."""
+    if options.layout != "names" and (named := split_at_colons(sheet)):
+        rows = [row.cells for row in top_rows(named)]
+        later = {cell for cells in rows for cell in cells[2:] if not words.is_number(cell)}
+        is_item = catalogue.has if catalogue else later.__contains__
+        is_whole = catalogue and any(catalogue.has(r.cells[0]) for r in top_rows(sheet))
+        if not is_whole and later and 2 * sum(is_item(cells[1]) for cells in rows) >= len(rows):
+            return named
     if options.separator or options.layout == "names" or not (split := split_at_spaces(sheet)):
         return sheet
     later = [cell for row in top_rows(split) for cell in row.cells[1:]]
@@ -101,7 +118,7 @@ def _are_people_across(rows: list[list[str]], catalogue: Catalogue | None) -> bo
     others = [list(cells) for cells in zip_longest(*rows, fillvalue="")]
     first = others.pop(side := _side(others, catalogue))
     others = [column for column in others if any(column) and not _is_no_person(column[0])]
-    if side and not _are_rankings([column[1:] for column in others]):
+    if side and not are_rankings([column[1:] for column in others]):
         return False
     corner, labels, headings = first[0], first[1:], [column[0] for column in others]
     if not others or len(labels) < 2:
@@ -112,9 +129,9 @@ def _are_people_across(rows: list[list[str]], catalogue: Catalogue | None) -> bo
         return _are_items_down_the_side(first, others, catalogue)
     body = [column[1:] for column in others]
     cells = [cell for column in body for cell in column if not words.is_padding(cell)]
-    if len(others) < 2 or not cells or not all(map(_mark, cells)):
+    if len(others) < 2 or not cells or not all(map(rough_mark, cells)):
         return False
-    by_column, by_row = _are_rankings(body), _are_rankings(list(zip(*body, strict=True)))
+    by_column, by_row = are_rankings(body), are_rankings(list(zip(*body, strict=True)))
     says_person = words.says(corner, words.PERSON)
     if by_column != by_row:
         return by_column and not says_person
@@ -166,18 +183,6 @@ def _are_places(cells: list[str]) -> bool:
     """Whether these are "1st choice", "2nd choice" and so on, each once."""
     places = [cell for cell in cells if _is_place(cell) and words.says(cell, words.RANK)]
     return len(set(places)) == len(places) > 1 and 2 * len(places) >= len(cells)
-
-
-def _mark(cell: str) -> float:
-    return words.rough_number(cell) or words.place_in(cell)
-
-
-def _are_rankings(lines: Sequence[Sequence[str]]) -> bool:
-    given = [
-        tuple(sorted(_mark(cell) for cell in line if not words.is_padding(cell))) for line in lines
-    ]
-    strict = [one for one in given if is_ranking(one) and len(set(one)) == len(one)]
-    return len(strict) >= 0.9 * len(given)
 
 
 def _transposed(sheet: Sheet, rows: list[Row], catalogue: Catalogue | None) -> Sheet:

@@ -6,11 +6,12 @@ from fairassign_cli.errors import InputError, counted, some_of, warn
 from fairassign_cli.files.names import Names, fold_cell
 from fairassign_cli.files.tables import Sheet
 from fairassign_cli.importing import words
-from fairassign_cli.importing.answers import Answers, Tiers
+from fairassign_cli.importing.answers import Answers
 from fairassign_cli.importing.catalogue import Catalogue
 from fairassign_cli.importing.earlier import EarlierResult, read_earlier
 from fairassign_cli.importing.headers import filled, first_full_row, table_below
 from fairassign_cli.importing.identity import as_name, names_in
+from fairassign_cli.importing.lists import Tiers
 from fairassign_cli.importing.name_tables import table_of_names
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.orientation import with_people_in_rows

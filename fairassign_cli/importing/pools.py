@@ -33,6 +33,8 @@ def read_pools(seats: Seats, options: ImportOptions, notes: list[str]) -> list[I
     if table := seats.table:
         for columns in seats.pools:
             pools += _pools(table, columns, [[row] for row in range(len(seats.of_item))], notes)
+        if pools and options.pools is None:
+            _warn_of_unpooled(table, pools, list(seats.of_item))
     if options.pools is not None:
         pools += _from_file(options.pools, seats, options, notes)
     for name, count in Counter(fold_cell(pool.name) for pool in pools).items():
@@ -42,6 +44,12 @@ def read_pools(seats: Seats, options: ImportOptions, notes: list[str]) -> list[I
                 "out one's cap with --ignore-column"
             )
     return pools
+
+
+def _warn_of_unpooled(table: SheetTable, pools: list[ImportedPool], items: Sequence[str]) -> None:
+    pooled = {item for pool in pools for item in pool.items}
+    if free := [name for item, name in enumerate(items) if item not in pooled]:
+        warn(f"{table.label}: no pool has {some_of(free)}")
 
 
 def _pool_names(cells: Sequence[str], known: Sequence[str] = ()) -> list[list[str]]:
@@ -117,7 +125,7 @@ def _from_file(
         for c in table.find(name) or [table.column(name, "--pool-items-column")]
     ]
     table.used.update(holding)
-    columns = _columns(table, catalogue, options)
+    columns = _columns(table, catalogue, cells, options)
     if not holding and not (members := _from_items_file(table, columns.pool, seats)):
         holding = _item_columns(table, read)
     if not holding or table.columns[-1] not in holding:
@@ -126,9 +134,7 @@ def _from_file(
         table.used.update(holding)
         members = _members(table, holding, read, catalogue, notes)
     pools = _pools(table, columns, members, notes)
-    pooled = {item for pool in pools for item in pool.items}
-    if free := [name for item, name in enumerate(catalogue.names) if item not in pooled]:
-        warn(f"{table.label}: no pool has {some_of(free)}")
+    _warn_of_unpooled(table, pools, catalogue.names)
     for column in table.unused():
         if column.is_numeric and not words.says(column.heading, words.NOT_SEATS):
             warn(f"{table.label}: ignored the numbers in {column}; see --pool-minimum-column")
@@ -136,7 +142,11 @@ def _from_file(
     return pools
 
 
-def _columns(table: SheetTable, catalogue: Catalogue, options: ImportOptions) -> PoolColumns:
+def _columns(
+    table: SheetTable, catalogue: Catalogue, known: set[str], options: ImportOptions
+) -> PoolColumns:
+    """`known` holds the folded cells of the items file, which may name the pools."""
+
     def pick(
         name: str, found: Callable[[list[SheetColumn]], list[SheetColumn]]
     ) -> SheetColumn | None:
@@ -154,13 +164,8 @@ def _columns(table: SheetTable, catalogue: Catalogue, options: ImportOptions) ->
 
     def pools(free: list[SheetColumn]) -> list[SheetColumn]:
         texts = [c for c in free if not c.is_numeric and c.share(catalogue.is_choice) < 0.5]
-        return (
-            [
-                c
-                for c in free
-                if c in texts or (c.index == 0 and not texts and not words.says_seats(c.heading))
-            ]
-        )[:1]
+        texts.sort(key=lambda column: column.share(lambda cell: fold_cell(cell) in known) < 0.5)
+        return texts[:1] or [c for c in free if c.index == 0 and not words.says_seats(c.heading)]
 
     def minimums(free: list[SheetColumn]) -> list[SheetColumn]:
         return [c for c in free if c.is_numeric and words.says_minimum(c.heading)]

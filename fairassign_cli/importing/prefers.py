@@ -12,6 +12,7 @@ from fairassign_cli.importing.options import LAYOUTS, ImportOptions
 from fairassign_cli.importing.ordering import keys_of
 from fairassign_cli.importing.people import People, source_about
 from fairassign_cli.importing.pools import ImportedPool
+from fairassign_cli.importing.readings import Reading, doubt
 from fairassign_cli.importing.sheets import open_sheets
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
 
@@ -55,9 +56,7 @@ def read_prefers(
     columns = list(dict.fromkeys(one.column for one in applications))
     table.used.update(columns)
     place_of = {one.cell: one for one in reversed(applications)}
-    order = options.prefers_order or _evident_order(
-        columns, list(place_of), len(people.names), options
-    )
+    order = options.prefers_order or _evident_order(table, columns, list(place_of), options)
     key_of = keys_of(
         list(place_of)[::-1],
         lambda cell: table.at(place_of[cell].row, place_of[cell].column),
@@ -91,17 +90,24 @@ def _tiers(keys: dict[int, float], names: list[str]) -> list[str | list[str]]:
 
 
 def _evident_order(
-    columns: list[SheetColumn], cells: list[str], people: int, options: ImportOptions
+    table: SheetTable, columns: list[SheetColumn], cells: list[str], options: ImportOptions
 ) -> Sequence[str]:
     """What the headings or the numbers say, or nothing."""
     stated = [cell for cell in cells if not words.is_blank(cell)]
     if not all(map(words.is_number, stated)):
         return ()
     if options.prefers_grid is not None:  # whose headings are items
-        are_places = all(
-            number % 0.5 == 0 and number <= people for number in map(words.rough_number, stated)
-        )
-        return () if are_places else ["descending"]
+        numbers = list(map(words.rough_number, stated))
+        if all(number % 0.5 == 0 and number <= len(table.row_numbers) for number in numbers):
+            return ()
+        if all(number % 1 == 0 and number > 0 for number in numbers):
+            doubt(
+                f"{table.label}: read the numbers as scores, the highest best, though they could "
+                "be ranks among more people",
+                Reading("if the lowest is best", prefers_order=["ascending"]),
+                Reading("to confirm scores", prefers_order=["descending"]),
+            )
+        return ["descending"]
     said = " ".join(column.heading for column in columns)
     is_place, is_score = words.says(said, words.PLACE), words.says(said, words.RATING)
     # A rank of 0 often stands for "not ranked".

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from pathlib import PurePath
 
 from fairassign_cli.errors import InputError, counted, some_of, suggestion, warn
-from fairassign_cli.importing.answers import Answers, Tiers
+from fairassign_cli.importing.answers import Answers
 from fairassign_cli.importing.catalogue import Catalogue
+from fairassign_cli.importing.lists import Tiers
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.sheets import tidy
 from fairassign_cli.importing.table import require_none

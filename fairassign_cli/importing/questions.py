@@ -1,11 +1,12 @@
 """Which columns make up the one ranking question, and in what order."""
 
+import re
 from collections import Counter
 
 from fairassign_cli.errors import some_of, suggestion, warn
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import Catalogue, heading_parts
-from fairassign_cli.importing.direction import AS_TICKS
+from fairassign_cli.importing.direction import captions_of
 from fairassign_cli.importing.marks import is_mark
 from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
@@ -75,7 +76,19 @@ def in_order_of_choice(
         return columns
     against = [column for column in headed if words.says(column.heading, words.AGAINST)]
     if 0 < len(against) < len(headed) and not is_one_question:
-        raise several_questions(table, [[c for c in headed if c not in against], against])
+        is_first = against == columns[:1]
+        as_one = choosing(
+            table,
+            columns[:: -1 if is_first else 1],
+            f"if {against[0]} is the last choice of one list",
+        )
+        raise several_questions(
+            table,
+            [[c for c in headed if c not in against], against],
+            *[as_one] * (is_first or against == columns[-1:]),
+        )
+    if by_amount := _by_amounts(table, columns):
+        return by_amount
     numbers = _places(headed)
     places = [place for place, _ in numbers.values()]
     known = sorted(place for place in places if place is not None)
@@ -85,7 +98,7 @@ def in_order_of_choice(
         has_gaps = known[0] > 1 or known[-1] - known[0] >= len(known)
         stems = {words.without_places(column.heading) for column in headed}
         if len(stems) > 1 and (has_gaps or _are_unrelated(questions)) and not is_one_question:
-            raise several_questions(table, questions)
+            raise several_questions(table, questions, *[as_one] * (places == known))
         if has_gaps:
             warn(f"{table.label}: the choices are numbered {listed(known)}; is a column missing?")
         return sorted(columns, key=lambda c: (not c.heading, numbers.get(c, (0,))[0] or 0))
@@ -97,10 +110,30 @@ def in_order_of_choice(
     doubt(
         f"{table.label}: the headings {listed(headed)} give no order, so the leftmost counts as "
         "the first choice",
-        *[AS_TICKS] * all(len(column.values) < 2 for column in columns),
         Reading("to confirm this", choices=[table.span([column]) for column in columns]),
     )
     return columns
+
+
+def _by_amounts(table: SheetTable, columns: list[SheetColumn]) -> list[SheetColumn]:
+    """Headings such as "3 points" and "1 point" count something, and need not count places."""
+    amounts = {}
+    for column in columns:
+        match = re.fullmatch(r"(\d{1,4}) ?[^\W\d]+\.?", column.heading)
+        if not match or words.place_in(column.heading):
+            return []
+        amounts[int(match[1])] = column
+    if len(amounts) < len(columns):
+        return []
+    are_points = any(words.says(column.heading, words.RATING | {"pts"}) for column in columns)
+    ordered = [amounts[amount] for amount in sorted(amounts, reverse=are_points)]
+    letters = [table.span([column]) for column in ordered]
+    doubt(
+        f"{table.label}: took {ordered[0]} for the first choice",
+        Reading(f"if {ordered[-1]} is", choices=letters[::-1]),
+        Reading("to confirm this", choices=letters),
+    )
+    return ordered
 
 
 def _questions(
@@ -141,9 +174,9 @@ def grid_of(
     question = next(iter(questions))
     absent = [name for item, name in enumerate(catalogue.names) if item not in column_of]
     marks = {cell for column in grid for cell in column.values}
-    problems = []
+    problems, captions = [], captions_of(grid, columns)
     for column in columns:
-        if column in item_of:
+        if column in item_of or (column in captions and _has_twins(column, captions)):
             continue
         options = [one for asked, one in heading_parts(column.heading) if asked == question]
         is_alike = bool(column.values) and column.share(marks.__contains__) >= 0.5
@@ -163,3 +196,9 @@ def grid_of(
     if absent:
         warn(f"{table.label}: there is no column for {some_of(absent)}")
     return grid, list(item_of.values()), question
+
+
+def _has_twins(caption: SheetColumn, captions: list[SheetColumn]) -> bool:
+    """Every item has its "- Text", but "Maps - advanced" alone may be an unlisted item."""
+    endings = {ending for _, ending in heading_parts(caption.heading)}
+    return sum(any(e in endings for _, e in heading_parts(c.heading)) for c in captions) > 1

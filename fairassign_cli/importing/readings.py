@@ -10,7 +10,7 @@ from typing import Any
 from fairassign_cli.errors import InputError, warn
 from fairassign_cli.importing.options import flags_text
 
-_MOST_ADVISED = 6
+_MOST_ADVISED = 7
 
 
 class Reading:

@@ -74,4 +74,5 @@ def _other_readings(table: SheetTable, layout: Layout, repeated: list[list[int]]
             and any(column.cells[rows[0]] != column.cells[rows[1]] for rows in repeated)
         ][:2]
         readings.append(Reading("if the order of her rows is her list", layout="long"))
+        readings.append(Reading("if they are equally good", layout="long", cells="ticks"))
     return readings

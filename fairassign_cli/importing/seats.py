@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, pairwise, permutations
 
 from fairassign_cli.errors import InputError, warn
+from fairassign_cli.files.cell_text import Merged
 from fairassign_cli.files.names import fold_number
 from fairassign_cli.files.tables import Sheet
 from fairassign_cli.importing import words
+from fairassign_cli.importing.catalogue import Catalogue
 from fairassign_cli.importing.headers import columns_of, first_full_row
 from fairassign_cli.importing.identity import as_name, is_distinct, joined_names
 from fairassign_cli.importing.limit_columns import (
@@ -20,10 +22,11 @@ from fairassign_cli.importing.limit_columns import (
 from fairassign_cli.importing.mentions import count_used, is_used
 from fairassign_cli.importing.name_tables import table_of_names
 from fairassign_cli.importing.options import ImportOptions
-from fairassign_cli.importing.orientation import split_at_spaces
-from fairassign_cli.importing.readings import AmbiguityError, Reading
-from fairassign_cli.importing.sheets import choose_sheet, open_sheets
+from fairassign_cli.importing.orientation import split_at_colons, split_at_spaces
+from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
+from fairassign_cli.importing.sheets import choose_sheet, open_sheets, top_rows
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
+from fairassign_cli.model.spelling import fold
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class Seats:
     names: list[SheetColumn] = field(default_factory=list)
     pools: list[PoolColumns] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    column: SheetColumn | None = None  # of the seats
 
 
 def equal_seats(names: list[str], capacity: int | None) -> Seats:
@@ -51,7 +55,7 @@ def read_seats(path: str, answers: Sequence[Sheet], options: ImportOptions) -> S
     sheets = open_sheets(path, options.encoding)
     sheet = choose_sheet(sheets, options.items_sheet, "items_sheet", lists_seats)
     answers = [one for one in answers if one.rows != sheet.rows]
-    answers += list(filter(None, map(split_at_spaces, answers)))
+    answers += [one for s in answers for one in (split_at_spaces(s), split_at_colons(s)) if one]
     table = _table_of(sheet, answers, options)
     table.require_no_overflow()
     table.used.update(table.column(name, "--ignore-column") for name in options.ignore_column)
@@ -59,10 +63,16 @@ def read_seats(path: str, answers: Sequence[Sheet], options: ImportOptions) -> S
     names = names or [_name_column(table, answers, options)]
     table.used.update(names)
     items = _names(table, names)
+    if not options.item_column and (pair := _code_and_title(table, items, answers)):
+        table.used.difference_update(names)
+        names, items = pair
+        table.used.update(names)
     pools = pool_columns(table, names, options)
     seats = _seats_column(table, names, pools, options)
     if seats and options.seats_column is None and options.pools is None:
         warn_if_shared(table, seats)
+    if seats:
+        _warn_of_odd_seats(table, seats, items, answers)
     if options.capacity is not None and seats and all(seats.cells):
         warn(f"--capacity has no effect, because {table.label} gives every item's seats")
     counts = read_counts(table, seats, items, "seats") if seats else [None] * len(items)
@@ -74,7 +84,7 @@ def read_seats(path: str, answers: Sequence[Sheet], options: ImportOptions) -> S
     )
     filled = [(options.capacity or 0) if count is None else count for count in counts]
     note = f"{table.label}: items from {listed(names)}, seats from {seats or '--capacity'}"
-    return Seats(dict(zip(items, filled, strict=True)), table, names, pools, [note])
+    return Seats(dict(zip(items, filled, strict=True)), table, names, pools, [note], seats)
 
 
 def _table_of(sheet: Sheet, answers: Sequence[Sheet], options: ImportOptions) -> SheetTable:
@@ -106,7 +116,7 @@ def _name_column(
         raise InputError(f"{table.label}: expected a column of items beside the seats")
     has_plain_key = any(is_distinct(c) and words.says_only(c.heading, words.ITEM) for c in others)
 
-    def fitness(column: SheetColumn) -> tuple[bool, int, bool, bool]:
+    def fitness(column: SheetColumn) -> tuple[bool, int, bool, bool, bool]:
         is_rival = is_distinct(column) or not has_plain_key
         used = count_used(list(map(as_name, column.cells)), answers) if is_rival else 0
         # Numbers also match ranks and ids by chance.
@@ -117,9 +127,43 @@ def _name_column(
             used,
             is_headed or words.says_only(column.heading, {"name"}),
             is_text,
+            all(a < b for a, b in pairwise(map(words.rough_number, column.cells))),  # a numbering
         )
 
     return max(others, key=fitness)
+
+
+def _code_and_title(
+    table: SheetTable, items: list[str], answers: Sequence[Sheet]
+) -> tuple[list[SheetColumn], list[str]] | None:
+    """The two columns and the names, where a form shows each item like "T1 - Kites"."""
+    cells = {cell for sheet in answers for row in top_rows(sheet) for cell in row.cells}
+    text, catalogue = fold("\n".join(cells)), Catalogue(items)
+    keys = [c for c in table.columns if is_distinct(c) and not c.is_numeric]
+    for pair in permutations(keys[:4], 2):
+        for form in ("{} - {}", "{}: {}", "{} ({})", "{} {}"):
+            names = list(map(as_name, map(form.format, *(column.cells for column in pair))))
+            is_shown = sum(fold(name) in text for name in names[:300]) > 1
+            if is_shown and count_used(names, answers) > 1 and not any(map(catalogue.has, cells)):
+                return list(pair), names
+    return None
+
+
+def _warn_of_odd_seats(
+    table: SheetTable, seats: SheetColumn, items: list[str], answers: Sequence[Sheet]
+) -> None:
+    if merged := [row for row, cell in enumerate(seats.cells) if isinstance(cell, Merged)]:
+        warn(
+            f"{table.at(merged[0], seats)}: the cell is merged with the one above, and each item "
+            "gets that many seats; if they share them, make it a pool's cap with --pool-column "
+            "and --pool-seats-column"
+        )
+    *counts, last = map(words.rough_number, seats.cells)
+    if len(counts) > 2 and last == sum(counts) > 0 and not is_used(items[-1], items, answers):
+        warn(
+            f"{table.at(len(counts))}: {items[-1]!r} counts as an item, though nobody chose it "
+            "and its seats are the sum of the others; if it is their total, delete the row"
+        )
 
 
 def _names(table: SheetTable, columns: list[SheetColumn]) -> list[str]:
@@ -161,6 +205,16 @@ def _seats_column(
     found = [column for column in named if column.is_numeric] or named
     if not found and options.capacity is None:
         found = [c for c in others if c.is_numeric and not words.says(c.heading, words.NOT_SEATS)]
+        if (
+            len(found) == 1
+            and found[0].heading
+            and not words.says(found[0].heading, words.HEADCOUNT)
+        ):
+            doubt(
+                f"{table.label}: took {found[0]} for the seats, as the only column of numbers",
+                Reading("if it is not, and each item takes one person", capacity=1),
+                Reading("to confirm this", seats_column=table.reference(found[0])),
+            )
     if len(found) > 1:
         raise AmbiguityError(
             f"{table.label}: {listed(found)} could each hold the seats",

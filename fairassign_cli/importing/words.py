@@ -75,7 +75,7 @@ _ORDINAL = re.compile(
     r"(?<![a-z])(?:{})(?=wunsch|wahl|[^a-z]|$)".format("|".join(f"({w})" for w in _ORDINAL_WORDS))
     + rf"|(?<!\d)(\d{{1,3}})(?:st|nd|rd|th|ere?|eme|[eoa°])(?![a-z])|第([{_EASTERN_DIGITS}])"
 )
-_DATE_OR_TIME = re.compile(r"\d{1,2}:\d\d|^\d{1,4}([-/.])\d{1,2}\1\d{1,4}$")
+_DATE_OR_TIME = re.compile(r"\d{1,2}:\d\d|^\d{1,4}([-/.])\d{1,2}\1\d{1,4}( .*\d\.\d\d)?$")
 
 
 def plain(text: str) -> str:
