@@ -7,8 +7,9 @@ from fairassign_cli.errors import InputError, counted, warn
 from fairassign_cli.importing.catalogue import LIST_SEPARATORS, Catalogue
 from fairassign_cli.importing.identity import id_column, is_distinct, names_in
 from fairassign_cli.importing.layouts import Layout, claimed_columns
-from fairassign_cli.importing.lists import Tiers, lists_from_grid, lists_from_names, lists_from_rows
+from fairassign_cli.importing.lists import lists_from_grid, lists_from_names, lists_from_rows
 from fairassign_cli.importing.options import LAYOUTS, ImportOptions
+from fairassign_cli.importing.ordering import Tiers
 from fairassign_cli.importing.readings import AmbiguityError, Reading
 from fairassign_cli.importing.repeats import one_row_each, rows_by_person
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed

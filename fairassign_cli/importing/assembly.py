@@ -18,9 +18,9 @@ from fairassign_cli.importing.guessing import guess_items
 from fairassign_cli.importing.headers import filled
 from fairassign_cli.importing.item_rules import warn_of_ignored_rules
 from fairassign_cli.importing.layouts import recognise, with_joined_items
-from fairassign_cli.importing.lists import Tiers
 from fairassign_cli.importing.name_tables import table_of_names
 from fairassign_cli.importing.options import ImportOptions, flag_of
+from fairassign_cli.importing.ordering import Tiers
 from fairassign_cli.importing.orientation import in_cells, with_people_in_rows
 from fairassign_cli.importing.people import join, known_people, register_of
 from fairassign_cli.importing.person_rules import warn_of_ignored_items

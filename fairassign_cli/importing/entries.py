@@ -6,8 +6,8 @@ from fairassign_cli.errors import InputError
 from fairassign_cli.importing.answers import Answers
 from fairassign_cli.importing.catalogue import Catalogue
 from fairassign_cli.importing.item_rules import Entries, add_minimums, add_only
-from fairassign_cli.importing.lists import Tiers
 from fairassign_cli.importing.options import ImportOptions
+from fairassign_cli.importing.ordering import named_tiers
 from fairassign_cli.importing.people import People
 from fairassign_cli.importing.person_rules import add_barred, add_holds
 from fairassign_cli.importing.pools import read_pools
@@ -25,7 +25,7 @@ def instance_of(
     names = list(seats.of_item)
     catalogue = Catalogue(names)
     items: Entries = [{"seats": count} for count in seats.of_item.values()]
-    agents: Entries = [{"preferences": _named(tiers, names)} for tiers in people.lists]
+    agents: Entries = [{"preferences": named_tiers(tiers, names)} for tiers in people.lists]
     pools = read_pools(seats, options, notes)
     shared: Entries = [{"items": [names[n] for n in pool.items], **pool.limits} for pool in pools]
     priority = read_priority(people, seats.of_item, options)
@@ -53,10 +53,6 @@ def instance_of(
         "priority": priority.priority,
     }
     return {key: value for key, value in instance.items() if value}
-
-
-def _named(tiers: Tiers, items: list[str]) -> list[str | list[str]]:
-    return [items[tier[0]] if len(tier) == 1 else [items[one] for one in tier] for tier in tiers]
 
 
 def _shortest(names: list[str], entries: Entries, key: str) -> dict[str, Any]:

@@ -192,8 +192,7 @@ def _cells_of(columns: list[SheetColumn]) -> Iterable[str]:
 
 
 def _overlap(column: SheetColumn, other: SheetColumn) -> bool:
-    is_yes_or_no = column.share(lambda cell: words.plain(cell) in words.YES | words.NO) >= 0.5
-    return other is not column and not is_yes_or_no and column.share(other.values.get) >= 0.5
+    return other is not column and not column.is_yes_or_no and column.share(other.values.get) >= 0.5
 
 
 def _in_headings(columns: list[SheetColumn]) -> list[str]:

@@ -7,8 +7,8 @@ from enum import IntEnum, auto
 from fairassign_cli.errors import InputError, warn
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing import words
-from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
-from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
+from fairassign_cli.importing.readings import Reading, doubt
+from fairassign_cli.importing.table import SheetColumn, SheetTable
 
 _RECORD = frozenset(
     {"id", "index", "no", "nr", "respondent", "response", "row", "submission", "unnamed", "0"}
@@ -87,10 +87,7 @@ def id_column(
     if has_one_row_each:
         found = list(filter(is_distinct, found)) or found
     if len(found) > 1:
-        raise AmbiguityError(
-            f"{table.label}: {listed(found)} could each identify people",
-            *(Reading("", id=[table.reference(column)]) for column in found),
-        )
+        raise table.either(found, "identify people", "id")
     if is_distinct(found[0]):
         rivals = [] if least == _Holds.OWN_NAME else records if found[0] in texts else texts
         _warn_of_rivals(table, found[0], rivals, free if has_one_row_each else [])

@@ -153,13 +153,6 @@ def _is_limit(column: SheetColumn) -> bool:
     return any(word in _LIMIT or word.endswith(endings) for word in said)
 
 
-def _is_yes_or_no(column: SheetColumn) -> bool:
-    """Tutors X and Y are not two ways to say yes."""
-    said = set(map(words.plain, column.values))
-    is_ticked = column.share(lambda cell: words.plain(cell) in words.YES - {"1"} | words.NO) >= 0.5
-    return is_ticked and not {"x", "y"} <= said
-
-
 def _groupings(table: SheetTable) -> list[SheetColumn]:
     """The columns that could name pools, those that name supervisors first."""
     found = [
@@ -169,7 +162,7 @@ def _groupings(table: SheetTable) -> list[SheetColumn]:
         and column.values
         and not _is_limit(column)
         and (max(column.values.values()) > 1 or _is_supervisor(column))
-        and not _is_yes_or_no(column)
+        and not column.is_yes_or_no
     ]
     return sorted(found, key=lambda c: (not _is_supervisor(c), c.is_numeric))
 

@@ -1,9 +1,8 @@
 """Makes each person's list from her cells, in each layout."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import pairwise
 
 from fairassign_cli import progress
 from fairassign_cli.errors import InputError, counted, warn
@@ -14,17 +13,12 @@ from fairassign_cli.importing.direction import AS_TICKS, could_be_ticks
 from fairassign_cli.importing.layouts import Layout
 from fairassign_cli.importing.marks import read_marks
 from fairassign_cli.importing.options import ImportOptions
+from fairassign_cli.importing.ordering import Tiers, tiers_of
 from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
 from fairassign_cli.importing.repeats import KEEPING
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
 
-Tiers = list[list[int]]  # items, best first; those of an inner list are tied
-
 _WORST_FIRST = re.compile(r"(?i)\b(least|worst)\W+(\w+ ){0,2}to (\w+ )?(most|best)\b")
-
-
-def _tiers(keyed: Iterable[tuple[float, int]]) -> Tiers:
-    return [[item for _, item in tied] for _, tied in groupby(sorted(keyed), lambda pair: pair[0])]
 
 
 def lists_from_grid(
@@ -44,7 +38,7 @@ def lists_from_grid(
             f"--cells {options.cells} reads every list backwards"
         )
     return [
-        _tiers(
+        tiers_of(
             (key[cell], item) for cell, item in zip(row, layout.items, strict=True) if cell in key
         )
         for _, row in answers
@@ -116,7 +110,7 @@ def lists_from_names(
         if len(set(items)) < len(items):
             repeating.append(row)
             place_of = {item: n for n, tier in list(enumerate(tiers))[::-1] for item in tier}
-            tiers = _tiers((place, item) for item, place in place_of.items())
+            tiers = tiers_of((place, item) for item, place in place_of.items())
         lists.append(tiers)
     if repeating:
         warn(
@@ -208,7 +202,7 @@ def lists_from_rows(
     if twice:
         warn(f"{listed(twice, 1)}; kept the {options.keep} row of each such pair, and all others")
     if rank is None:
-        lists = [_tiers((row, item) for item, row in row_of.items()) for row_of in chosen]
+        lists = [tiers_of((row, item) for item, row in row_of.items()) for row_of in chosen]
         return lists, "ranked by the order of the rows"
     answers = [
         (rows[0], [rank.cells[row] for row in row_of.values()])
@@ -223,7 +217,7 @@ def lists_from_rows(
             "such choices are dropped"
         )
     lists = [
-        _tiers(
+        tiers_of(
             (key[rank.cells[row]], item) for item, row in row_of.items() if rank.cells[row] in key
         )
         for row_of in chosen

@@ -1,6 +1,8 @@
 """Puts the cells of a column in order: numbers, dates, or words in the order that a flag gives."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import groupby
+from typing import Any
 
 from fairassign_cli.errors import some_of, suggestion, warn
 from fairassign_cli.files.cell_text import Dated
@@ -10,6 +12,8 @@ from fairassign_cli.importing.moments import DATE_ORDERS, read_moment, zone_name
 from fairassign_cli.importing.options import ImportOptions, flag_of
 from fairassign_cli.importing.readings import AmbiguityError, Reading, UnknownOrderError
 from fairassign_cli.importing.table import number_reader, require_none
+
+Tiers = list[list[int]]  # items or people, best first; those of an inner list are tied
 
 _DIRECTIONS = {"ascending": 1, "descending": -1}
 
@@ -105,3 +109,13 @@ def keys_of(
             problems.append(f"{at(cell)}: {error}")
     require_none(problems)
     return keys
+
+
+def tiers_of(keyed: Iterable[tuple[Any, int]]) -> Tiers:
+    """The ids by their keys, lowest first, with equal keys as a tie."""
+    return [[one for _, one in tied] for _, tied in groupby(sorted(keyed), lambda pair: pair[0])]
+
+
+def named_tiers(tiers: Tiers, names: Sequence[str]) -> list[str | list[str]]:
+    """As an instance writes them."""
+    return [names[tier[0]] if len(tier) == 1 else [names[one] for one in tier] for tier in tiers]

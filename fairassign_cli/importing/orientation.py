@@ -43,13 +43,9 @@ def split_at_colons(sheet: Sheet) -> Sheet | None:
 
 def in_cells(sheet: Sheet, catalogue: Catalogue | None, options: ImportOptions) -> Sheet:
     """The sheet, or its words if they name items and its lines do not."""
-    if options.layout != "names" and (named := split_at_colons(sheet)):
-        rows = [row.cells for row in top_rows(named)]
-        later = {cell for cells in rows for cell in cells[2:] if not words.is_number(cell)}
-        is_item = catalogue.has if catalogue else later.__contains__
-        is_whole = catalogue and any(catalogue.has(r.cells[0]) for r in top_rows(sheet))
-        if not is_whole and later and 2 * sum(is_item(cells[1]) for cells in rows) >= len(rows):
-            return named
+    named = None if options.layout == "names" else split_at_colons(sheet)
+    if named and _has_items_after_colons(sheet, named, catalogue):
+        return named
     if options.separator or options.layout == "names" or not (split := split_at_spaces(sheet)):
         return sheet
     later = [cell for row in top_rows(split) for cell in row.cells[1:]]
@@ -65,6 +61,15 @@ def in_cells(sheet: Sheet, catalogue: Catalogue | None, options: ImportOptions) 
         for row, start in zip(split.rows, starts, strict=True):
             row.cells[:start] = [" ".join(row.cells[:start]).removesuffix(":")]
     return split
+
+
+def _has_items_after_colons(sheet: Sheet, named: Sheet, catalogue: Catalogue | None) -> bool:
+    if catalogue and any(catalogue.has(row.cells[0]) for row in top_rows(sheet)):
+        return False  # the colon is part of an item's name
+    rows = [row.cells for row in top_rows(named)]
+    later = {cell for cells in rows for cell in cells[2:] if cell and not words.is_number(cell)}
+    is_item = catalogue.has if catalogue else later.__contains__
+    return bool(later) and 2 * sum(is_item(cells[1]) for cells in rows) >= len(rows)
 
 
 def with_people_in_rows(sheet: Sheet, catalogue: Catalogue | None, options: ImportOptions) -> Sheet:

@@ -11,9 +11,9 @@ from fairassign_cli.importing.catalogue import Catalogue
 from fairassign_cli.importing.earlier import EarlierResult, read_earlier
 from fairassign_cli.importing.headers import filled, first_full_row, table_below
 from fairassign_cli.importing.identity import as_name, names_in
-from fairassign_cli.importing.lists import Tiers
 from fairassign_cli.importing.name_tables import table_of_names
 from fairassign_cli.importing.options import ImportOptions
+from fairassign_cli.importing.ordering import Tiers
 from fairassign_cli.importing.orientation import with_people_in_rows
 from fairassign_cli.importing.sheets import choose_sheet, open_sheets
 from fairassign_cli.importing.table import (

@@ -15,7 +15,6 @@ from fairassign_cli.importing.identity import as_name
 from fairassign_cli.importing.limit_columns import PoolColumns, read_counts
 from fairassign_cli.importing.name_tables import table_of_names
 from fairassign_cli.importing.options import ImportOptions, flag_of
-from fairassign_cli.importing.readings import AmbiguityError, Reading
 from fairassign_cli.importing.seats import Seats
 from fairassign_cli.importing.sheets import choose_sheet, open_sheets
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
@@ -119,11 +118,7 @@ def _from_file(
 
     table = table_of_names(sheet, is_known, options, None)
     read = _item_reader(catalogue)
-    holding = [
-        c
-        for name in options.pool_items_column
-        for c in table.find(name) or [table.column(name, "--pool-items-column")]
-    ]
+    holding = table.columns_named(options.pool_items_column, "--pool-items-column")
     table.used.update(holding)
     columns = _columns(table, catalogue, cells, options)
     if not holding and not (members := _from_items_file(table, columns.pool, seats)):
@@ -155,10 +150,7 @@ def _columns(
             raise InputError(f"with --pools, give {flag_of(name)} once")
         columns = [table.column(one, flag_of(name)) for one in stated] or found(table.unused())
         if len(columns) > 1:
-            raise AmbiguityError(
-                f"{table.label}: cannot tell which of {listed(columns)} is the {flag_of(name)}",
-                *(Reading("", **{name: [table.reference(column)]}) for column in columns),
-            )
+            raise table.either(columns, f"be the {flag_of(name)}", name)
         table.used.update(columns)
         return columns[0] if columns else None
 

@@ -1,7 +1,7 @@
 """Each item's own tiers: from a column beside the choices, or from a grid of the items' scores."""
 
 from collections.abc import Sequence
-from itertools import groupby
+from math import inf
 from typing import NamedTuple
 
 from fairassign_cli.errors import InputError, some_of, warn
@@ -9,7 +9,7 @@ from fairassign_cli.importing import words
 from fairassign_cli.importing.answers import Answers
 from fairassign_cli.importing.catalogue import Catalogue
 from fairassign_cli.importing.options import LAYOUTS, ImportOptions
-from fairassign_cli.importing.ordering import keys_of
+from fairassign_cli.importing.ordering import keys_of, named_tiers, tiers_of
 from fairassign_cli.importing.people import People, source_about
 from fairassign_cli.importing.pools import ImportedPool
 from fairassign_cli.importing.readings import Reading, doubt
@@ -68,7 +68,7 @@ def read_prefers(
     keyed: dict[int, dict[int, float]] = {number: {} for number in owner}
     problems = []
     for one in applications:
-        key = key_of.get(one.cell, float("inf"))
+        key = key_of.get(one.cell, inf)
         if keyed[owner[one.item]].setdefault(one.person, key) != key:
             shared = (
                 pools[owner[one.item] - count].name
@@ -80,13 +80,12 @@ def read_prefers(
                 f"with {shared!r}; a pool ranks people once, for all its items"
             )
     require_none(problems)
-    return {number: _tiers(keys, people.names) for number, keys in keyed.items()}
-
-
-def _tiers(keys: dict[int, float], names: list[str]) -> list[str | list[str]]:
-    ranked = sorted((key, person) for person, key in keys.items() if key != float("inf"))
-    tiers = ([names[n] for _, n in tied] for _, tied in groupby(ranked, lambda pair: pair[0]))
-    return [tier if len(tier) > 1 else tier[0] for tier in tiers]
+    return {
+        number: named_tiers(
+            tiers_of((key, n) for n, key in keys.items() if key != inf), people.names
+        )
+        for number, keys in keyed.items()
+    }
 
 
 def _evident_order(
@@ -126,9 +125,7 @@ def _beside_choices(
             f"--prefers is for a column beside each choice, but the answers have {has}; "
             "give the items' scores as a table with --prefers-grid"
         )
-    columns = [
-        c for name in options.prefers for c in table.find(name) or [table.column(name, "--prefers")]
-    ]
+    columns = table.columns_named(options.prefers, "--prefers")
     if len(columns) != len(layout.columns):
         raise InputError(
             f"--prefers: give one column for each of {listed(layout.columns)}, in that order; "

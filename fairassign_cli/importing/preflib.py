@@ -8,8 +8,8 @@ from pathlib import PurePath
 from fairassign_cli.errors import InputError, counted, some_of, suggestion, warn
 from fairassign_cli.importing.answers import Answers
 from fairassign_cli.importing.catalogue import Catalogue
-from fairassign_cli.importing.lists import Tiers
 from fairassign_cli.importing.options import ImportOptions
+from fairassign_cli.importing.ordering import Tiers
 from fairassign_cli.importing.sheets import tidy
 from fairassign_cli.importing.table import require_none
 from fairassign_cli.importing.words import NO, says

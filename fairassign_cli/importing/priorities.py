@@ -12,7 +12,7 @@ from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import Catalogue
 from fairassign_cli.importing.options import ImportOptions
-from fairassign_cli.importing.ordering import are_dates, keys_of, seconds_of
+from fairassign_cli.importing.ordering import are_dates, keys_of, named_tiers, seconds_of, tiers_of
 from fairassign_cli.importing.people import Attribute, People
 from fairassign_cli.importing.readings import AmbiguityError, Reading
 from fairassign_cli.importing.table import listed, number_reader, require_none
@@ -215,11 +215,9 @@ def _classes(column: Attribute, people: People, options: ImportOptions) -> list[
 
 
 def _order(names: list[str], classes: list[float], keys: list[float]) -> list[str | list[str]]:
-    key = list(zip(classes, keys, strict=True)).__getitem__
-    tiers = (
-        [names[n] for n in tied] for _, tied in groupby(sorted(range(len(names)), key=key), key)
+    return named_tiers(
+        tiers_of((key, n) for n, key in enumerate(zip(classes, keys, strict=True))), names
     )
-    return [tier if len(tier) > 1 else tier[0] for tier in tiers]
 
 
 def _weights(judges: list[Attribute], seats: dict[str, int], stated: Sequence[str]) -> list[Any]:

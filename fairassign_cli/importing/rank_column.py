@@ -8,8 +8,8 @@ from fairassign_cli.importing.direction import are_rankings
 from fairassign_cli.importing.identity import could_identify, is_distinct
 from fairassign_cli.importing.marks import is_mark
 from fairassign_cli.importing.options import ImportOptions
-from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
-from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
+from fairassign_cli.importing.readings import Reading, doubt
+from fairassign_cli.importing.table import SheetColumn, SheetTable
 
 
 def rank_column(
@@ -24,10 +24,7 @@ def rank_column(
     else:
         found = _by_numbers(table, items, others, options)
     if len(found) > 1:
-        raise AmbiguityError(
-            f"{table.label}: {listed(found)} could each hold the rank of a row's choice",
-            *(Reading("", rank=table.reference(column)) for column in found),
-        )
+        raise table.either(found, "hold the rank of a row's choice", "rank")
     return found[0] if found else None
 
 

@@ -216,10 +216,7 @@ def _seats_column(
                 Reading("to confirm this", seats_column=table.reference(found[0])),
             )
     if len(found) > 1:
-        raise AmbiguityError(
-            f"{table.label}: {listed(found)} could each hold the seats",
-            *(Reading("", seats_column=table.reference(column)) for column in found),
-        )
+        raise table.either(found, "hold the seats", "seats_column")
     if not found and options.capacity is None:
         shared = "".join(f"; {one.seats} is for each {one.pool}" for one in pools if one.seats)
         raise AmbiguityError(

@@ -11,7 +11,9 @@ from fairassign_cli.files.cell_text import without_residue
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.files.numbers import read_real
 from fairassign_cli.files.workbooks import column_index, column_letters
-from fairassign_cli.importing.words import is_number, is_padding
+from fairassign_cli.importing.options import ImportOptions
+from fairassign_cli.importing.readings import AmbiguityError, Reading
+from fairassign_cli.importing.words import NO, YES, is_number, is_padding, plain
 
 _MOST_PROBLEMS = 20
 _MOST_SAMPLED = 200
@@ -49,6 +51,12 @@ class SheetColumn:
     @property
     def is_numeric(self) -> bool:
         return self.share(is_number) >= 0.5 or (not self.values and "0" in self.cells)
+
+    @cached_property
+    def is_yes_or_no(self) -> bool:
+        """Tutors X and Y are not two ways to say yes, and a 1 is as likely a number."""
+        is_ticked = self.share(lambda cell: plain(cell) in YES - {"1"} | NO) >= 0.5
+        return is_ticked and not {"x", "y"} <= set(map(plain, self.values))
 
     def is_counter(self) -> bool:
         """Whether it only numbers the rows, perhaps with gaps where some were deleted."""
@@ -100,11 +108,23 @@ class SheetTable:
             raise no_such_column(name, flag, [self])
         return found[0]
 
+    def columns_named(self, names: Iterable[str], flag: str) -> list[SheetColumn]:
+        return [c for name in names for c in self.find(name) or [self.column(name, flag)]]
+
     def reference(self, column: SheetColumn) -> str:
         """What a flag can call the column."""
         key = fold_cell(column.heading)
         alike = [c for c in self.columns if key in (fold_cell(c.heading), fold_cell(c.code))]
         return column.heading if 0 < len(key) < 50 and len(alike) == 1 else self.span([column])
+
+    def either(self, columns: Sequence[SheetColumn], role: str, flag: str) -> AmbiguityError:
+        """`flag` is the field of ImportOptions that picks one of them."""
+        is_repeatable = getattr(ImportOptions, flag) == ()
+        names = map(self.reference, columns)
+        return AmbiguityError(
+            f"{self.label}: {listed(columns)} could each {role}",
+            *(Reading("", **{flag: [name] if is_repeatable else name}) for name in names),
+        )
 
     def span(self, columns: Sequence[SheetColumn]) -> str:
         """The letters of columns that stand side by side."""
