@@ -50,7 +50,6 @@ def workbook(rows, merged=(), formats=None):
         ("Name,Wishes,,\n,1st,2nd,3rd" + WIDE[WIDE.index("\n") :], LISTS),
         ("Name,Oak,Elm,Ash\nana,Oak,Elm,\nben,,Elm,Ash", TICKED),
         ("Name,Which suit?,,\nOpen-Ended Response,Oak,Elm,Ash\nana,Oak,Elm,\nben,,Elm,Ash", TICKED),
-        (WIDE.replace("ben", "Total"), {"ana": LISTS["ana"], "Total": LISTS["ben"]}),
         (
             "School rank,Pupil,School,Pupil rank\n2,ana,Oak,1\n1,ana,Elm,2\n3,ben,Elm,1",
             {"ana": ["Oak", "Elm"], "ben": ["Elm"]},
@@ -135,6 +134,13 @@ def test_names_before_colons_need_no_items_file(tmp_path):
             {"ana": ["Oak", "Elm"], "ben": ["Ash"]},
         ),
         (
+            "Pupil,School,Preference,Rank\nana,Oak,1,2\nana,Elm,2,1\nben,Ash,1,1",
+            {},
+            "--rank Preference if that does",
+            {"rank": "Preference"},
+            {"ana": ["Oak", "Elm"], "ben": ["Ash"]},
+        ),
+        (
             "Wer;Mo;Di;Mi\nana;ja;evtl;nein\nben;nein;ja;ja\ncho;evtl;nein;ja",
             {"items": None, "capacity": 1},
             "with --scale",
@@ -171,6 +177,7 @@ def test_a_short_word_of_choices_is_not_the_middle_of_another(tmp_path):
         ("5,4,3\nben,1,5,2\ncho,1,2,3", "2.3,3.7,2.7", False),
         ("x,x,\nben,,x,x\ncho,x,,", "2,2,1", False),
         ("1,0,0\nben,0,1,0\ncho,0,0,1", "1,1,1", True),
+        ("1,1,1\nben,1,1,1\ncho,1,1,1", "3,3,3", True),
         ("1,2,3\nben,3,2,1\ncho,2,2,2", "2,2,2", True),
     ],
 )
@@ -276,3 +283,9 @@ def test_a_result_by_item_is_not_read_in_part():
     sheet = sheet_of_text("Topic,Member 1,Member 2\nOak,ana,\nElm,ben,cho", "result.csv")
     with pytest.raises(InputError, match="several columns hold different agents"):
         find_columns(sheet, Names("agent", ["ana", "ben", "cho"]), Names("item", list(SEATS)))
+
+
+def test_code_and_title_in_a_note_do_not_rename_the_items(tmp_path):
+    text = "Name,Order,Note\nana,Oak;Elm,T1 Oak\nben,Elm;Oak,T2 Elm"
+    instance = imported(tmp_path, text, items="Code,Title,Seats\nT1,Oak,1\nT2,Elm,2")
+    assert instance["agents"] == {"ana": ["Oak", "Elm"], "ben": ["Elm", "Oak"]}

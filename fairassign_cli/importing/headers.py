@@ -115,9 +115,7 @@ def _is_footer(rows: list[Row]) -> bool:
     above, row = rows[-2:]
     cells = filled(row) or [""]
     if words.says_only(cells[0], words.TOTAL | {"grand"}):
-        # A team may be called Total, but then it chooses what others choose.
-        texts = {cell for cell in cells[1:] if not (words.is_number(cell) or words.is_blank(cell))}
-        return texts.isdisjoint(cell for one in rows[-200:-1] for cell in one.cells)
+        return True
     if 3 < len(rows) <= _MOST_SUMMED and len(cells) > 3 and all(map(words.is_number, cells[1:])):
         return _sums_up(rows, row.cells.index(cells[0]) + 1)
     is_set_apart = row.number > above.number + 1 or cells[0].startswith(("#", "*"))
@@ -138,7 +136,8 @@ def _sums_up(rows: list[Row], start: int) -> bool:
     ]
     numbers = [number for _, above in stated for number in above]
     if all(isclose(last, sum(above)) for last, above in stated):
-        return any(last > max(numbers) for last, _ in stated)
+        sums = {last for last, _ in stated}
+        return len(sums) > 1 and max(sums) > max(numbers)
     are_means = all(abs(last - fmean(above)) <= 0.051 for last, above in stated)
     return are_means and any(last % 1 for last, _ in stated) and not any(n % 1 for n in numbers)
 

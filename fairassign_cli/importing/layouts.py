@@ -1,5 +1,6 @@
 """Recognises how a table holds its choices."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 from fairassign_cli.errors import InputError, warn
@@ -61,9 +62,9 @@ def open_columns(table: SheetTable, options: ImportOptions) -> list[SheetColumn]
             c for c in free if fold(name) in fold(c.heading) or fold(name) == fold(c.code)
         ]
         if len(name) <= 3:  # "AM" is a word of its own, and not the middle of "Name"
-            whole = set(words.words_of(name))
+            start = re.compile(rf"(?<![^\W\d_]){re.escape(fold(name))}")
             containing = [
-                c for c in containing if whole <= set(words.words_of(f"{c.heading} {c.code}"))
+                c for c in containing if start.search(fold(f"{c.heading} {c.code}"))
             ] or containing
         containing = containing or [c for c in free if c.code.startswith(f"{name}_")]
         exact = [column for column in containing if fold(column.heading) == fold(name)]

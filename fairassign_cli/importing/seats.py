@@ -144,8 +144,8 @@ def _code_and_title(
         for form in ("{} - {}", "{}: {}", "{} ({})", "{} {}"):
             names = list(map(as_name, map(form.format, *(column.cells for column in pair))))
             is_shown = sum(fold(name) in text for name in names[:300]) > 1
-            if is_shown and count_used(names, answers) > 1 and not any(map(catalogue.has, cells)):
-                return list(pair), names
+            if is_shown and count_used(names, answers) > 1:
+                return None if any(map(catalogue.is_choice, cells)) else (list(pair), names)
     return None
 
 
