@@ -6,7 +6,13 @@ from typer import Option
 
 from fairassign_cli.commands import common
 from fairassign_cli.errors import warn
-from fairassign_cli.views.output import choose_format, is_standard_output, require_writable, tell
+from fairassign_cli.views.output import (
+    choose_format,
+    is_standard_output,
+    require_writable,
+    tell,
+    write,
+)
 
 
 def run(
@@ -23,12 +29,18 @@ def run(
     sample_seed: common.SampleSeed = None,
     protected: common.Protected = None,
     procedure_version: common.ProcedureVersion = None,
-    format_name: common.Format = None,
+    format_name: Annotated[
+        str | None,
+        Option(
+            "--format", "-f", metavar="FORMAT", help="table (the default), json, yaml, csv or html."
+        ),
+    ] = None,
     output: common.Output = None,
 ) -> None:
     """Draw one assignment with the odds, and give a receipt.
 
     The same odds and seed always give the same result. JSON and YAML are the receipt.
+    HTML is a page on which applicants find their result and repeat the draw.
 
     \b
     Examples:
@@ -44,7 +56,7 @@ def run(
     from fairassign_cli.views.showing import show
 
     common.require_one_source(algo, assignment, [instance])
-    chosen = choose_format(format_name, output, common.RESULT_FORMATS)
+    chosen = choose_format(format_name, output, (*common.RESULT_FORMATS, "html"))
     require_writable(output, [instance, assignment])
     require_seed(seed, UNNAMED)  # what no version takes is refused before any work
     options = common.solver_options(exact, samples, sample_seed, protected)
@@ -53,11 +65,15 @@ def run(
     market = load_file(instance)
     market, subject = common.subject_to_draw(market, algo, assignment, options, version)
     view = DrawView(market, draw(market, subject, seed, standards, version))
-    if output is None or is_standard_output(output):
+    replaced = None if is_standard_output(output) else seed_as_written(str(output))
+    if chosen == "html":
+        from fairassign_cli.views.applicants.page import draw_page
+
+        write(draw_page(market, view.receipt), output)
+    else:
         show(view, chosen, output)
+    if output is None or is_standard_output(output):
         return
-    replaced = seed_as_written(output)
-    show(view, chosen, output)
     if replaced and replaced != seed_as_written(output):
         warn(f"{output} held the receipt of another draw, with the seed {replaced}")
     # A list of who got what does not say which algorithm made it.

@@ -2,7 +2,7 @@
 
 const MOST_BYTES = 500e6; // about the longest text that a browser holds
 const MILLISECONDS_BETWEEN_PAINTS = 100;
-const STATUS = { passed: "Passed", failed: "Failed", "not made": "Not checked" };
+const STATUS = { passed: "Passed", failed: "Failed", partly: "In part", "not made": "Not checked" };
 
 let current = null; // the file that is open; work on an earlier one stops when it is replaced
 

@@ -1,0 +1,1 @@
+"""The page on which an applicant finds her result and repeats the draw."""
