@@ -57,12 +57,17 @@ def inverse(permutations: Ints) -> Ints:
     """Invert a permutation, or each row of a matrix of them."""
     result = np.empty_like(permutations, order="C")
     places = np.arange(permutations.shape[-1], dtype=permutations.dtype)
-    if permutations.ndim == 1 or len(places) < 500:
-        np.put_along_axis(result, permutations, places, axis=-1)
-    else:  # indexing with one array is twice as quick as with two
-        for row, permutation in zip(result, permutations, strict=True):
-            row[permutation.astype(np.intp)] = places
+    put_in_rows(result, permutations, np.broadcast_to(places, result.shape))
     return result
+
+
+def put_in_rows(matrix: NDArray[Any], columns: Ints, values: NDArray[Any]) -> None:
+    """`matrix[row, columns[row]] = values[row]`, for each row."""
+    if matrix.ndim == 1 or matrix.shape[1] < 500:
+        np.put_along_axis(matrix, columns, values, axis=-1)
+    else:  # indexing with one array is twice as quick as with two
+        for row, places, theirs in zip(matrix, columns, values, strict=True):
+            row[places.astype(np.intp)] = theirs
 
 
 def transposed(matrix: NDArray[Any]) -> NDArray[Any]:

@@ -107,17 +107,20 @@ class Lottery:
 
     def odds(self, market: Market) -> Odds:
         """The marginals."""
-        terms, agents = self.outcomes.shape
-        found = []
-        for some in even_batches(agents, terms, 2**21):
-            by_agent = np.ascontiguousarray(self.outcomes[:, some].T)
+        terms = len(self.outcomes)
+        varies = self.outcomes.min(axis=0) < self.outcomes.max(axis=0)
+        sure, unsure = np.flatnonzero(~varies), np.flatnonzero(varies)
+        total = np.full(len(sure), self.total, dtype=self.weight_array.dtype)
+        found = [(sure, self.outcomes[0, sure], total)]
+        for some in even_batches(len(unsure), terms, 2**18):
+            by_agent = np.ascontiguousarray(self.outcomes.take(unsure[some], axis=1).T)
             order = np.argsort(by_agent, axis=1, kind="stable")
             item = np.take_along_axis(by_agent, order, axis=1).ravel()
             starts = run_starts(item)
             starts[::terms] = True
             first = np.flatnonzero(starts)
             weight = np.add.reduceat(self.weight_array[order.ravel()], first)
-            found.append((some.start + first // terms, item[first], weight))
+            found.append((unsure[some][first // terms], item[first], weight))
         agent, item, weight = map(np.concatenate, zip(*found, strict=True))
         odds = Odds.of(market, agent, item, quotients(weight, self.total, self.is_exact))
         return replace(odds, origin=self.origin)

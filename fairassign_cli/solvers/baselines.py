@@ -51,12 +51,14 @@ def rooney_orders(orders: Ints, protected: Flags) -> Ints:
     """
     agents, count = orders.shape[1], int(protected.sum())
     due = np.arange(count) * agents // max(count, 1) + 1
-    result = np.empty_like(orders)
-    for some in even_batches(len(orders), agents, 2**20):
-        block = orders[some]
-        was = protected[block]
-        places = np.minimum(np.nonzero(was)[1].reshape(len(block), count), due)
-        now = np.zeros_like(was)
-        np.put_along_axis(now, places, True, axis=1)
-        result[some][now], result[some][~now] = block[was], block[~was]
+    result = np.empty(orders.shape, dtype=orders.dtype)
+    for some in even_batches(len(orders), agents, 2**16):
+        block, moved = orders[some].ravel(), result[some].reshape(-1)
+        was, row_start = protected.take(block), np.arange(0, len(block), agents)[:, None]
+        before = np.flatnonzero(was)
+        after = np.minimum(before.reshape(len(row_start), count), row_start + due).ravel()
+        is_free = np.ones_like(was)
+        is_free[after] = False
+        # Indices are several times quicker than masks that follow no pattern.
+        moved[after], moved[np.flatnonzero(is_free)] = block[before], block.compress(~was)
     return result

@@ -3,7 +3,14 @@
 import numpy as np
 
 from fairassign_cli import progress
-from fairassign_cli.model.arrays import Ints, even_batches, grouped, ranges, row_numbers, transposed
+from fairassign_cli.model.arrays import (
+    Ints,
+    even_batches,
+    grouped,
+    put_in_rows,
+    ranges,
+    row_numbers,
+)
 from fairassign_cli.model.limits import Limits
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import outcome_type
@@ -21,8 +28,8 @@ def pick_by_counting(market: Market, network: Permitted, orders: Ints) -> Ints:
     for some in even_batches(len(orders), len(market.limits.seats) + _WINDOW, 2**22):
         picks = _pick_classes(market.limits, network, orders[some])
         for row in picks if len(network.sets) > nothing + 1 else ():
-            _fill_evenly(market.limits, row)
-        np.put_along_axis(outcomes[some], orders[some], np.minimum(picks, nothing), 1)
+            row[:] = _filled_evenly(market.limits, row.astype(np.int32))
+        put_in_rows(outcomes[some], orders[some], np.minimum(picks, nothing, out=picks))
     return outcomes
 
 
@@ -38,15 +45,16 @@ def _pick_classes(limits: Limits, network: Permitted, orders: Ints) -> Ints:
     base, left = np.arange(count) * len(left), np.tile(left, count)  # [order and set]
     lists = _Lists(network, left, limits.item_count + 2)
     pools = _Pools(limits, count, agents) if limits.pools else None
-    turns, picks = transposed(orders), np.empty((agents, count), dtype=np.int32)
+    picks = np.empty(orders.shape, dtype=lists.heads.dtype)
     for number, some in enumerate(even_batches(agents, 1, min(_BLOCK, 2**16 // count))):
         if number % (1 + agents // (128 * _BLOCK)) == 0:
             progress.report("Picking in turn", some.start / agents)
             lists.skip_what_is_gone()
-        guesses = lists.heads.take(turns[some]) + base
+        turns = orders[:, some].T.astype(np.intp, order="C")
+        guesses = lists.heads.take(turns) + base
         wrong = np.flatnonzero(left.take(guesses) == 0)
-        guesses.put(wrong, lists.best_left(turns[some].take(wrong), base.take(wrong % count)))
-        for turn, picked in zip(turns[some], guesses, strict=True):
+        guesses.put(wrong, lists.best_left(turns.take(wrong), base.take(wrong % count)))
+        for turn, picked in zip(turns, guesses, strict=True):
             supply = left.take(picked)
             if np.count_nonzero(supply) < count:
                 (wrong,) = (supply == 0).nonzero()
@@ -55,8 +63,8 @@ def _pick_classes(limits: Limits, network: Permitted, orders: Ints) -> Ints:
             left[picked] = supply - 1
             for filled in pools.take(picked) if pools else ():
                 left[filled] = 0
-        picks[some] = guesses - base
-    return transposed(picks)
+        picks[:, some] = (guesses - base).T
+    return picks
 
 
 class _Lists:
@@ -127,7 +135,7 @@ class _Pools:
         return filled
 
 
-def _fill_evenly(limits: Limits, picks: Ints) -> None:
+def _filled_evenly(limits: Limits, picks: Ints) -> Ints:
     """Give those who picked all items the emptiest seats, in order; and none once all are gone."""
     items = limits.item_count
     picks[np.flatnonzero(picks <= items + 1)[limits.total_seats :]] = items + 2
@@ -145,3 +153,4 @@ def _fill_evenly(limits: Limits, picks: Ints) -> None:
         late = np.arange(len(rising)) - start[node[rising]][by_pool] >= room[node[rising]][by_pool]
         item, node = (np.delete(column, rising[by_pool[late]]) for column in (item, node))
     picks[undecided] = item[: len(undecided)]
+    return picks
