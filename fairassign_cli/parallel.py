@@ -31,7 +31,7 @@ def in_parallel(
 
     `if_killed` stands in for an input whose process dies even when it runs alone.
     """
-    jobs = min(jobs or _cores(), len(inputs))
+    jobs = min(jobs or cores(), len(inputs))
     if sys.platform == "win32":
         jobs = min(jobs, _MOST_ON_WINDOWS)
     if jobs <= 1:
@@ -78,18 +78,18 @@ def _in_a_pool(
 def in_threads(function: Callable[[Input], object], inputs: Iterable[Input]) -> None:
     """For NumPy's work on separate parts of an array, during which it lets other threads run."""
     parts = list(inputs)
-    if len(parts) < 4 or _cores() == 1:  # threads would cost more than they save
+    if len(parts) < 4 or cores() == 1:  # threads would cost more than they save
         for part in parts:
             function(part)
         return
 
     from concurrent.futures import ThreadPoolExecutor
 
-    with ThreadPoolExecutor(min(_cores(), _MOST_THREADS)) as pool:
+    with ThreadPoolExecutor(min(cores(), _MOST_THREADS)) as pool:
         list(pool.map(function, parts))
 
 
-def _cores() -> int:
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

@@ -1,6 +1,7 @@
 """The figures of `compare`, against the definitions."""
 
 from fractions import Fraction
+from functools import partial
 
 import pytest
 from reference import GUARANTEES, Reference, fractions
@@ -8,8 +9,10 @@ from rule_reference import RuleReference
 from support import INSTANCES, cases, run, run_json, saved
 
 import fairassign_cli as fa
+from fairassign_cli.operations import comparing
 from fairassign_cli.operations.auditing import Standards
 from fairassign_cli.operations.comparing import compare, compare_goals
+from fairassign_cli.study.generating import Recipe, synthetic_instance
 from fairassign_cli.views.comparisons import ComparisonView
 
 
@@ -17,6 +20,16 @@ def columns_of(instance):
     market = fa.load(instance)
     view = ComparisonView(market, compare(market, list(GUARANTEES), None, Standards()))
     return {column["name"]: column for column in view.document()["columns"]}
+
+
+def test_two_processes_compare_as_one_does(monkeypatch):
+    instance = synthetic_instance(Recipe(agents=40, priority="scores", group_share=0.3, samples=50))
+    monkeypatch.setattr(comparing, "MOST_AGENTS_IN_FULL", 0)
+    found = []
+    for cores in (1, 2):
+        monkeypatch.setattr(comparing, "cores", partial(int, cores))
+        found.append(columns_of(instance))
+    assert found[0] == found[1]
 
 
 def check_figures(stated, class_totals, members):

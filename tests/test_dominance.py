@@ -75,7 +75,7 @@ def test_keys_are_put_in_order_however_they_are_spread(outlier):
 
 @pytest.mark.parametrize("cores", [1, 3])
 def test_threads_change_no_result(cores, monkeypatch):
-    monkeypatch.setattr(parallel, "_cores", lambda: cores)
+    monkeypatch.setattr(parallel, "cores", lambda: cores)
     matrix = np.random.default_rng(0).integers(1000, size=(30_001, 50), dtype=np.int32)
     assert (transposed(matrix) == matrix.T).all()
     expected = np.sort(matrix, axis=1)

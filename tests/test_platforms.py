@@ -47,7 +47,7 @@ def test_a_slash_ends_a_folder_on_windows_too(monkeypatch):
 @pytest.mark.parametrize(("system", "most"), [(WINDOWS, 61), (sys, 100)])
 def test_a_pool_on_windows_has_at_most_61_workers(monkeypatch, system, most):
     monkeypatch.setattr(parallel, "sys", system)
-    monkeypatch.setattr(parallel, "_cores", lambda: 100)
+    monkeypatch.setattr(parallel, "cores", lambda: 100)
     monkeypatch.setattr(parallel, "_in_a_pool", lambda _, inputs, jobs: [jobs] * len(inputs))
     for jobs in (0, 100):
         assert set(parallel.in_parallel(str, range(200), jobs)) == {most}

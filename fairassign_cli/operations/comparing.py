@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
+from fairassign_cli import progress
 from fairassign_cli.draws.procedures import CURRENT, sealed
 from fairassign_cli.errors import InputError
 from fairassign_cli.model.market import Market
@@ -18,6 +20,7 @@ from fairassign_cli.operations.figures import (
 )
 from fairassign_cli.operations.goals import UnderGoals, under_each_goal
 from fairassign_cli.operations.resampling import moved_by_seed, reseeded
+from fairassign_cli.parallel import cores, in_parallel
 from fairassign_cli.settings import setting
 from fairassign_cli.solvers.algorithms import ALGORITHMS, Algorithm, Solution, solve
 from fairassign_cli.solvers.baselines import observed_ranking, protected_groups
@@ -25,6 +28,7 @@ from fairassign_cli.solvers.baselines import observed_ranking, protected_groups
 SUBMITTED = "current"
 MOST_AGENTS_IN_FULL = 10_000  # past this, checks that could take minutes get only cheap effort
 MOST_AGENTS_FOR_GOALS = 1_000  # past this, goals are tried only when asked for: each is a solve
+_MOST_JOBS = 2  # each process needs the memory of a solve and its audit
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,12 +77,20 @@ def compare(
     market: Market, names: Sequence[str], submission: Submission | None, standards: Standards
 ) -> list[Compared]:
     """The tolerance in `standards` is for the submission alone."""
-    own = replace(standards, tolerance=None)
-    other, columns = reseeded(market), []
-    for name in names:
-        column = _column(market, name, solve(market, name, own.sampling), own)
-        columns.append(replace(column, moved=moved_by_seed(other, column.odds, own.sampling)))
+    run = partial(_own_column, market, reseeded(market), replace(standards, tolerance=None))
+    is_large = len(market.agents) > MOST_AGENTS_IN_FULL
+    columns: list[Compared] = []
+    # The first algorithm leaves the priority ready, for the others and for the report.
+    for some, jobs in ((names[:1], 1), (names[1:], min(cores(), _MOST_JOBS) if is_large else 1)):
+        for column in in_parallel(run, some, jobs):
+            columns.append(column)
+            progress.report("Comparing algorithms", len(columns) / len(names))
     return columns + ([_column(market, SUBMITTED, submission, standards)] if submission else [])
+
+
+def _own_column(market: Market, other: Market, standards: Standards, name: str) -> Compared:
+    column = _column(market, name, solve(market, name, standards.sampling), standards)
+    return replace(column, moved=moved_by_seed(other, column.odds, standards.sampling))
 
 
 def _column(
