@@ -33,7 +33,8 @@ class _Bar:
             BarColumn(),
             TaskProgressColumn(),
             "{task.fields[seconds]:.0f} s",
-            console=Console(stderr=True),
+            # Asking the system each time would let the work take its turn in mid-frame.
+            console=Console(stderr=True, force_terminal=True),
             auto_refresh=False,
             transient=True,
             redirect_stdout=False,
