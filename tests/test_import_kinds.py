@@ -47,6 +47,8 @@ def workbook(rows, merged=(), formats=None):
         (captioned(lambda points: f"{points} Punkte"), LISTS),
         ("Name,Rank? - Oak,Rank? - Elm,Rank? - Ash\nana,1,2,3\nben,3,1,2", LISTS),
         ("ana: Oak, Elm, Ash\nben: Elm, Ash, Oak", LISTS),
+        ("Name, 1st, 2nd, 3rd\nana: Oak, Elm, Ash\nben: Elm, Ash, Oak", LISTS),
+        ("Name,Which?,,\nRESPONSE,Oak,Elm,Ash\nana,oak,Elm.,\nben,-,Elm,Ash", TICKED),
         ("Name,Wishes,,\n,1st,2nd,3rd" + WIDE[WIDE.index("\n") :], LISTS),
         ("Name,Oak,Elm,Ash\nana,Oak,Elm,\nben,,Elm,Ash", TICKED),
         ("Name,Which suit?,,\nOpen-Ended Response,Oak,Elm,Ash\nana,Oak,Elm,\nben,,Elm,Ash", TICKED),

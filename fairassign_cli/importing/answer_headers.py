@@ -23,7 +23,7 @@ from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
 from fairassign_cli.importing.sheets import top_rows
 from fairassign_cli.importing.table import SheetTable
 
-_SURVEY_FILLERS = ("Response", "Open-Ended Response")
+_SURVEY_FILLERS = ("", "response", "open ended response")
 
 
 def table_of_answers(sheet: Sheet, catalogue: Catalogue, options: ImportOptions) -> SheetTable:
@@ -64,7 +64,7 @@ def table_of_answers(sheet: Sheet, catalogue: Catalogue, options: ImportOptions)
 
 
 def _is_filler(cell: str, above: str) -> bool:
-    return cell in (*_SURVEY_FILLERS, above) or not any(map(str.isalnum, cell))
+    return cell == above or " ".join(words.words_of(cell)) in _SURVEY_FILLERS
 
 
 def _table_with_question(sheet: Sheet, place: int, catalogue: Catalogue) -> SheetTable:
@@ -114,7 +114,7 @@ def _is_under_a_question(sheet: Sheet, place: int, catalogue: Catalogue) -> bool
         bool(below)
         and not all(above_items)
         and all(
-            cell in ("", heading)
+            words.is_padding(cell) or catalogue.find(cell) == catalogue.find(heading)
             for row in top_rows(sheet)[place + 1 :]
             for heading, cell in zip(lower.cells, row.cells, strict=False)
             if catalogue.has(heading)

@@ -32,8 +32,8 @@ def split_at_spaces(sheet: Sheet) -> Sheet | None:
 
 
 def split_at_colons(sheet: Sheet) -> Sheet | None:
-    """A text file whose lines all start like "Ana: Kites", with the name in a cell of its own."""
-    if sheet.name or not all(":" in row.cells[0] for row in sheet.rows):
+    """A text file whose lines mostly start like "Ana: Kites", with the name in its own cell."""
+    if sheet.name or 2 * sum(":" in row.cells[0] for row in sheet.rows) <= len(sheet.rows):
         return None
     rows = [
         Row(r.number, [*map(str.strip, r.cells[0].split(":", 1)), *r.cells[1:]]) for r in sheet.rows
@@ -66,7 +66,7 @@ def in_cells(sheet: Sheet, catalogue: Catalogue | None, options: ImportOptions) 
 def _has_items_after_colons(sheet: Sheet, named: Sheet, catalogue: Catalogue | None) -> bool:
     if catalogue and any(catalogue.has(row.cells[0]) for row in top_rows(sheet)):
         return False  # the colon is part of an item's name
-    rows = [row.cells for row in top_rows(named)]
+    rows = [row.cells for row in top_rows(named) if len(row.cells) > 1]
     later = {cell for cells in rows for cell in cells[2:] if cell and not words.is_number(cell)}
     is_item = catalogue.has if catalogue else later.__contains__
     return bool(later) and 2 * sum(is_item(cells[1]) for cells in rows) >= len(rows)
