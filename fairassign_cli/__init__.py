@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 from fairassign_cli.errors import InputError
 
 if TYPE_CHECKING:
-    from fairassign_cli.api import audit, decompose, draw, load, solve, verify
+    from fairassign_cli.api import audit, decompose, draw, load, refill, solve, verify
 
 __version__ = "0.2.0"
-__all__ = ["InputError", "audit", "decompose", "draw", "load", "solve", "verify"]
+__all__ = ["InputError", "audit", "decompose", "draw", "load", "refill", "solve", "verify"]
 
 
 def __getattr__(name: str) -> Any:

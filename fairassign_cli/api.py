@@ -10,19 +10,30 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from fairassign_cli.draws.procedures import CURRENT, Version, version_numbered
-from fairassign_cli.errors import InputError
+from fairassign_cli.errors import InputError, warn
+from fairassign_cli.files.departures import left_by_name
+from fairassign_cli.files.document import Document
 from fairassign_cli.files.instance import load_data, load_file
 from fairassign_cli.files.receipt import open_receipt, receipt_from_data
 from fairassign_cli.files.submission import submission_from_data, submission_from_file
+from fairassign_cli.files.waiting_table import read_waiting_table
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Submission
-from fairassign_cli.operations import auditing, committing, decomposing, drawing, verifying
+from fairassign_cli.operations import (
+    auditing,
+    committing,
+    decomposing,
+    drawing,
+    refilling,
+    verifying,
+)
 from fairassign_cli.solvers import algorithms
 from fairassign_cli.views.audits import AuditsView, audit_entry, conclusion
 from fairassign_cli.views.blocks import View
 from fairassign_cli.views.formats import plain
 from fairassign_cli.views.lotteries import DrawView, LotteryView
 from fairassign_cli.views.odds import OddsView
+from fairassign_cli.views.refills import RefillView
 from fairassign_cli.views.showing import text_of
 from fairassign_cli.views.verifications import VerificationView
 from fairassign_cli.views.wording import size_of
@@ -32,7 +43,7 @@ Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """Odds, a lottery or a draw. `print` shows the command's table."""
+    """Odds, a lottery, a draw or a refill. `print` shows the command's table."""
 
     _view: View
     _market: Market
@@ -261,6 +272,7 @@ def verify(
     seed: str | None = None,
     fingerprint: str | None = None,
     odds: Result | Source | None = None,
+    waiting: str | os.PathLike[str] | None = None,
 ) -> VerificationResult:
     """Repeat a draw from its receipt, and confirm it.
 
@@ -273,6 +285,7 @@ def verify(
         seed: The published seed.
         fingerprint: The published fingerprint, or its first 16 digits or more.
         odds: The published odds or lottery.
+        waiting: The path of the published waiting lists, in CSV or a workbook.
 
     Returns:
         The verification, which is true only if the draw was repeated and no check failed.
@@ -281,14 +294,55 @@ def verify(
     Raises:
         InputError: If this is no receipt. One that does not verify is a finding, not an error.
     """
-    if isinstance(receipt, str | os.PathLike):
-        document = open_receipt(os.fsdecode(receipt))
-    else:
-        document = receipt_from_data(receipt.to_dict() if isinstance(receipt, Result) else receipt)
+    if not isinstance(waiting, str | os.PathLike | None):
+        raise InputError(f"waiting takes the path of a file, not {type(waiting).__name__}")
+    document = _receipt(receipt)
     read_odds = None if odds is None else partial(_submission, odds=odds)
     known = None if market is None else _checked(market)
-    found = verifying.verify(known, document, seed, fingerprint, read_odds)
+    lists = None if waiting is None else read_waiting_table(os.fsdecode(waiting))
+    found = verifying.verify(known, document, seed, fingerprint, read_odds, lists)
     return VerificationResult(VerificationView(found))
+
+
+def refill(
+    market: Market,
+    receipt: Result | Source,
+    left: str | Iterable[str] = (),
+    *,
+    seed: str | None = None,
+    fingerprint: str | None = None,
+) -> Result:
+    """Fill the seats of people who left, from the waiting lists. Nobody who stays is worse off.
+
+    Args:
+        market: From `load`, as it was at the draw.
+        receipt: What `draw` returned, or a path or dict of it. It is verified first.
+        left: Everyone who has left since the draw, in the order in which they left. A further
+            name never undoes a move. Without any, the result has the draw's own waiting lists.
+        seed: The published seed, to check as well.
+        fingerprint: The published fingerprint, or its first 16 digits or more.
+
+    Returns:
+        The refill. `to_dict()` has the new `assignment`, the `moves`, the `waiting` lists, and
+        what is now `below_minimum`.
+
+    Raises:
+        InputError: If a name is unknown, or the receipt does not verify or is of version 1.
+    """
+    if isinstance(left, set | frozenset):
+        raise InputError("left takes a list and no set, because the order of leaving matters")
+    read_left = partial(left_by_name, names=_names("left", left))
+    found = refilling.refill(_checked(market), _receipt(receipt), read_left, seed, fingerprint)
+    view = RefillView(found)
+    for line in view.warnings():
+        warn(line)
+    return Result(view, market)
+
+
+def _receipt(receipt: Result | Source) -> Document:
+    if isinstance(receipt, str | os.PathLike):
+        return open_receipt(os.fsdecode(receipt))
+    return receipt_from_data(receipt.to_dict() if isinstance(receipt, Result) else receipt)
 
 
 def _version(number: object) -> Version | None:

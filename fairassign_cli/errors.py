@@ -24,6 +24,10 @@ class UnattainableError(InputError):
     """No lottery with these odds has the property that was asked for."""
 
 
+class UnverifiedError(InputError):
+    """A receipt that further work would rest on does not verify."""
+
+
 class UndecidedError(InputError):
     """The work limit was reached before such a lottery was found or ruled out."""
 

@@ -29,6 +29,7 @@ COMMANDS = (
     "decompose",
     "draw",
     "verify",
+    "refill",
     "compare",
     "explain",
     "report",

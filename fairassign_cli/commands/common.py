@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from fairassign_cli.errors import InputError
+from fairassign_cli.errors import InputError, require_one_of
 from fairassign_cli.settings import spelling
+from fairassign_cli.views.output import choose_format, is_standard_output
 
 if TYPE_CHECKING:
     from fairassign_cli.draws.procedures import Version
@@ -14,6 +15,8 @@ if TYPE_CHECKING:
     from fairassign_cli.solvers.algorithms import Solution, SolverOptions
 
 RESULT_FORMATS = ("table", "json", "yaml", "csv")
+LISTED_FORMATS = (*RESULT_FORMATS, "xlsx")
+DRAW_LISTINGS = ("person", "item", "waiting")
 INSTANCE_FORMATS = ("yaml", "json")
 DEFAULT_ALGORITHM = "ce"
 
@@ -115,6 +118,27 @@ Format = Annotated[
     str | None,
     Option("--format", "-f", metavar="FORMAT", help="table (the default), json, yaml or csv."),
 ]
+ListedFormat = Annotated[
+    str | None,
+    Option(
+        "--format", "-f", metavar="FORMAT", help="table (the default), json, yaml, csv or xlsx."
+    ),
+]
+By = Annotated[
+    str | None,
+    Option(
+        "--by",
+        metavar="LIST",
+        help="The list that a table or CSV shows: person (the default), item or waiting.",
+    ),
+]
+PublishedSeed = Annotated[
+    str | None, Option("--seed", metavar="TEXT", help="The published seed, to check as well.")
+]
+PublishedFingerprint = Annotated[
+    str | None,
+    Option("--fingerprint", metavar="HEX", help="The published fingerprint, or its start."),
+]
 InstanceFormat = Annotated[
     str | None, Option("--format", "-f", metavar="FORMAT", help="yaml (the default) or json.")
 ]
@@ -127,6 +151,24 @@ Output = Annotated[
 def use_flags() -> None:
     """From now on, messages name settings as flags."""
     spelling.set(lambda name: "--" + name.replace("_", "-"))
+
+
+def listed_format(
+    given: str | None, output: str | None, allowed: tuple[str, ...] = LISTED_FORMATS
+) -> str:
+    chosen = choose_format(given, output, allowed)
+    if chosen == "xlsx" and is_standard_output(output):
+        raise InputError("a workbook needs a file; add -o results.xlsx")
+    return chosen
+
+
+def listing_named(by: str | None, format_name: str, known: tuple[str, ...]) -> str | None:
+    """None for the usual view, which is by person."""
+    if by is None or (by := require_one_of("list", by, known)) == "person":
+        return None
+    if format_name not in ("table", "csv"):
+        raise InputError(f"--by is for a table or CSV; {format_name} holds the whole result")
+    return by
 
 
 def solver_options(

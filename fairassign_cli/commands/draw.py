@@ -5,14 +5,8 @@ from typing import Annotated
 from typer import Option
 
 from fairassign_cli.commands import common
-from fairassign_cli.errors import warn
-from fairassign_cli.views.output import (
-    choose_format,
-    is_standard_output,
-    require_writable,
-    tell,
-    write,
-)
+from fairassign_cli.errors import InputError, warn
+from fairassign_cli.views.output import is_standard_output, require_writable, tell, write
 
 
 def run(
@@ -29,10 +23,14 @@ def run(
     sample_seed: common.SampleSeed = None,
     protected: common.Protected = None,
     procedure_version: common.ProcedureVersion = None,
+    by: common.By = None,
     format_name: Annotated[
         str | None,
         Option(
-            "--format", "-f", metavar="FORMAT", help="table (the default), json, yaml, csv or html."
+            "--format",
+            "-f",
+            metavar="FORMAT",
+            help="table (the default), json, yaml, csv, xlsx or html.",
         ),
     ] = None,
     output: common.Output = None,
@@ -45,7 +43,8 @@ def run(
     \b
     Examples:
       fairassign draw instance.yaml --assignment odds.json --seed "4 8 15" -o receipt.json
-      fairassign draw instance.yaml --algo ute --seed "4 8 15" -o result.csv
+      fairassign draw instance.yaml --algo ute --seed "4 8 15" -o results.xlsx
+      fairassign draw instance.yaml --assignment odds.json --seed "4 8 15" --by item
     """
     from fairassign_cli.draws.procedures import UNNAMED
     from fairassign_cli.files.instance import load_file
@@ -56,7 +55,8 @@ def run(
     from fairassign_cli.views.showing import show
 
     common.require_one_source(algo, assignment, [instance])
-    chosen = choose_format(format_name, output, (*common.RESULT_FORMATS, "html"))
+    chosen = common.listed_format(format_name, output, (*common.LISTED_FORMATS, "html"))
+    by = common.listing_named(by, chosen, common.DRAW_LISTINGS)
     require_writable(output, [instance, assignment])
     require_seed(seed, UNNAMED)  # what no version takes is refused before any work
     options = common.solver_options(exact, samples, sample_seed, protected)
@@ -65,13 +65,15 @@ def run(
     market = load_file(instance)
     market, subject = common.subject_to_draw(market, algo, assignment, options, version)
     view = DrawView(market, draw(market, subject, seed, standards, version))
+    if by and by not in view.listings():
+        raise InputError("a draw of version 1 has no order, and so no waiting lists")
     replaced = None if is_standard_output(output) else seed_as_written(str(output))
     if chosen == "html":
         from fairassign_cli.views.applicants.page import draw_page
 
         write(draw_page(market, view.receipt), output)
     else:
-        show(view, chosen, output)
+        show(view, chosen, output, by)
     if output is None or is_standard_output(output):
         return
     if replaced and replaced != seed_as_written(output):

@@ -5,7 +5,13 @@ import traceback
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from fairassign_cli.errors import InfeasibleError, InputError, UnattainableError, UndecidedError
+from fairassign_cli.errors import (
+    InfeasibleError,
+    InputError,
+    UnattainableError,
+    UndecidedError,
+    UnverifiedError,
+)
 from fairassign_cli.files.text import label_of
 from fairassign_cli.views.output import tell
 
@@ -26,7 +32,7 @@ class Failure:
 
 
 def failure_of(error: Exception) -> Failure:
-    if isinstance(error, InfeasibleError | UnattainableError):
+    if isinstance(error, InfeasibleError | UnattainableError | UnverifiedError):
         return Failure(FAILED, error.problems)
     if isinstance(error, UndecidedError):
         return Failure(UNDECIDED, error.problems)

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from fairassign_cli.views.odds import OddsView
 
 Solver = Callable[[str], "OddsView"]
+_LISTINGS = ("person", "item")
 
 
 def run(
@@ -33,7 +34,15 @@ def run(
     sample_seed: common.SampleSeed = None,
     protected: common.Protected = None,
     procedure_version: common.ProcedureVersion = None,
-    format_name: common.Format = None,
+    by: Annotated[
+        str | None,
+        Option(
+            "--by",
+            metavar="LIST",
+            help="The list that a table or CSV shows: person (the default) or item.",
+        ),
+    ] = None,
+    format_name: common.ListedFormat = None,
     output: Annotated[
         str | None,
         Option(
@@ -74,12 +83,13 @@ def run(
     paths = instance_paths(instances)
     is_batch = len(paths) > 1 or paths != instances
     if output and _is_folder(output, is_batch):
-        return _into_folder(paths, solved, format_name or "json", output)
+        return _into_folder(paths, solved, format_name or "json", output, by)
     require_writable(output, paths)
     if is_batch or (output or "").endswith(".jsonl"):
-        return _as_one_stream(paths, solved, format_name or "json", output)
-    chosen = choose_format(format_name, output, common.RESULT_FORMATS)
-    show(solved(paths[0]), chosen, output)
+        return _as_one_stream(paths, solved, format_name or "json", output, by)
+    chosen = common.listed_format(format_name, output)
+    by = common.listing_named(by, chosen, _LISTINGS)
+    show(solved(paths[0]), chosen, output, by)
     return 0
 
 
@@ -95,11 +105,14 @@ def _is_folder(output: str, is_batch: bool) -> bool:
     return not os.path.exists(output) or os.path.isfile(output)  # but not /dev/null
 
 
-def _into_folder(paths: list[str], solved: Solver, format_name: str, folder: str) -> int:
+def _into_folder(
+    paths: list[str], solved: Solver, format_name: str, folder: str, by: str | None
+) -> int:
     from fairassign_cli.files.batches import stem_of
     from fairassign_cli.views.showing import show
 
-    chosen = choose_format(format_name, None, common.RESULT_FORMATS)
+    chosen = choose_format(format_name, None, common.LISTED_FORMATS)
+    by = common.listing_named(by, chosen, _LISTINGS)
     targets = {path: os.path.join(folder, stem_of(path) + EXTENSIONS[chosen]) for path in paths}
     uses = Counter(target.casefold() for target in targets.values())  # as some disks do
     if clashing := [path for path in targets if uses[targets[path].casefold()] > 1]:
@@ -112,18 +125,21 @@ def _into_folder(paths: list[str], solved: Solver, format_name: str, folder: str
     for path, target in targets.items():
         try:
             require_writable(target, paths)
-            show(solved(path), chosen, target)
+            show(solved(path), chosen, target, by)
         except Exception as error:
             codes.append(failure_with(path, error).report())
     return gravest(codes)
 
 
-def _as_one_stream(paths: list[str], solved: Solver, format_name: str, output: str | None) -> int:
+def _as_one_stream(
+    paths: list[str], solved: Solver, format_name: str, output: str | None, by: str | None
+) -> int:
     from fairassign_cli.views.formats import json_line, plain
     from fairassign_cli.views.output import visible
     from fairassign_cli.views.showing import text_of
 
-    chosen = choose_format(format_name, None, common.RESULT_FORMATS)
+    chosen = choose_format(format_name, None, common.LISTED_FORMATS)
+    by = common.listing_named(by, chosen, _LISTINGS)
     if chosen not in ("json", "table"):
         raise InputError(f"several instances as {chosen} need one file each; add -o FOLDER")
     codes = []
@@ -138,7 +154,11 @@ def _as_one_stream(paths: list[str], solved: Solver, format_name: str, output: s
             if chosen == "json":
                 yield json_line({"instance": view.market.source} | plain(view.document())) + "\n"
             else:
-                yield from (f"{visible(path)}\n", *text_of(view, chosen, is_terminal(output)), "\n")
+                yield from (
+                    f"{visible(path)}\n",
+                    *text_of(view, chosen, is_terminal(output), by),
+                    "\n",
+                )
 
     write(chunks(), output)
     return gravest(codes)

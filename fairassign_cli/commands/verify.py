@@ -15,15 +15,14 @@ def run(
         str, Argument(metavar="INSTANCE", help="The instance; or the receipt, to check it alone.")
     ],
     second: Annotated[str | None, Argument(metavar="RECEIPT", help="What `draw` wrote.")] = None,
-    seed: Annotated[
-        str | None, Option("--seed", metavar="TEXT", help="The published seed, to check as well.")
-    ] = None,
-    fingerprint: Annotated[
-        str | None,
-        Option("--fingerprint", metavar="HEX", help="The published fingerprint, or its start."),
-    ] = None,
+    seed: common.PublishedSeed = None,
+    fingerprint: common.PublishedFingerprint = None,
     odds: Annotated[
         str | None, Option("--odds", metavar="FILE", help="The published odds or lottery.")
+    ] = None,
+    waiting: Annotated[
+        str | None,
+        Option("--waiting", metavar="FILE", help="The published waiting lists: CSV or workbook."),
     ] = None,
     format_name: common.Format = None,
     output: common.Output = None,
@@ -41,16 +40,18 @@ def run(
     from fairassign_cli.files.instance import load_file
     from fairassign_cli.files.receipt import open_receipt
     from fairassign_cli.files.submission import submission_from_file
+    from fairassign_cli.files.waiting_table import read_waiting_table
     from fairassign_cli.operations.verifying import verify
     from fairassign_cli.views.showing import show
     from fairassign_cli.views.verifications import VerificationView
 
-    common.require_one_standard_input([first, second, odds])
+    common.require_one_standard_input([first, second, odds, waiting])
     chosen = choose_format(format_name, output, common.RESULT_FORMATS)
-    require_writable(output, [first, second, odds])
+    require_writable(output, [first, second, odds, waiting])
     market = None if second is None else load_file(first)
     receipt = open_receipt(first if second is None else second)
     read_odds = None if odds is None else partial(submission_from_file, path=odds)
-    verification = verify(market, receipt, seed, fingerprint, read_odds)
+    lists = None if waiting is None else read_waiting_table(waiting)
+    verification = verify(market, receipt, seed, fingerprint, read_odds, lists)
     show(VerificationView(verification), chosen, output)
     return EXIT_CODES[verification.status]

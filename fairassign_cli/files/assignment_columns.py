@@ -28,6 +28,10 @@ class AssignmentColumns:
         return _cells(self.rows, index)
 
 
+def looks_like_odds(heading: str) -> bool:
+    return bool(_LIKE_ODDS.search(fold(heading)))
+
+
 def header_place(sheet: Sheet) -> int | None:
     """The place of the row with the headings agent and item."""
     headings = (set(map(fold, row.cells)) for row in sheet.rows[:50])
@@ -103,7 +107,7 @@ def _by_content(sheet: Sheet, agents: Names, items: Names) -> AssignmentColumns:
     while start and any(items.find(cell) >= 0 for cell in rows[start - 1].cells):
         start -= 1
     header = rows[start - 1].cells if start else []
-    if sum(map(bool, header)) < 2 and not any(_LIKE_ODDS.search(fold(cell)) for cell in header):
+    if sum(map(bool, header)) < 2 and not any(map(looks_like_odds, header)):
         header = []  # a title
     agent = _only(sheet.label, "agent", naming, header, [cells[start:] for cells in columns])
     places[agent] = 0
@@ -142,7 +146,7 @@ def _probability(label: str, columns: AssignmentColumns) -> int | None:
     if "probability" in headings:
         return headings.index("probability")
     others = [index for index in range(len(headings)) if index not in (columns.agent, columns.item)]
-    named = [index for index in others if _LIKE_ODDS.search(headings[index])]
+    named = [index for index in others if looks_like_odds(headings[index])]
     if headings[:3] in _OWN_HEADERS:
         named = [index for index in named if _are_shares(columns.cells(index))]
     agents = columns.cells(columns.agent)

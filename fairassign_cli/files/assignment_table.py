@@ -18,7 +18,7 @@ from fairassign_cli.model.spelling import fold
 
 _BLANKS = {"", "-", "–", "—", "0", "na", "n/a", "#n/a", "nan", "none", "null"}
 _NO_ITEM = _BLANKS | {"unassigned", "(unassigned)", "unallocated", "unplaced", "not assigned"}
-_RESULT_SHEET = "By person"  # of the workbooks that fairassign writes
+RESULT_SHEET = "By person"  # of the workbooks that fairassign writes
 _STRUCTURED = re.compile(r"""\A\s*[{\[]|^["']?(assignment|lottery|format|agents)["']?\s*:""", re.M)
 _ROUNDING = 0.01  # how far a published probability may be off before its row looks wrong
 
@@ -38,7 +38,7 @@ def sheet_of_text(text: str, label: str) -> Sheet:
 
 
 def sheet_of_workbook(data: bytes, label: str) -> Sheet:
-    sheets = read_sheets(data, label, enough=_RESULT_SHEET)
+    sheets = read_sheets(data, label, enough=RESULT_SHEET)
     fitting = [sheet for sheet in sheets if header_place(sheet) is not None] or sheets
     fitting = [sheet for sheet in fitting if not sheet.is_hidden] or fitting
     if header_place(fitting[0]) is None:  # then a sheet of notes is told by its one column

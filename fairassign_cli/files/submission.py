@@ -38,8 +38,14 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import HEADER_KEYS, Stamp
 from fairassign_cli.model.results import Lottery, Origin, Submission, outcome_type
 
-_FORMATS = ("fairassign-assignment/1", "fairassign-lottery/1", "fairassign-draw/1")
+_FORMATS = (
+    "fairassign-assignment/1",
+    "fairassign-lottery/1",
+    "fairassign-draw/1",
+    "fairassign-refill/1",
+)
 _OWN_KEYS = {"seed", "fingerprints", "tickets", "terms", "order", "layers", "cutoffs", *HEADER_KEYS}
+_OWN_KEYS |= {"draw", "left", "moves", "below_minimum", "waiting"}  # of a refill
 
 
 class _Term(TypedDict):

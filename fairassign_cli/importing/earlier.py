@@ -37,13 +37,12 @@ class EarlierResult:
 
 def read_earlier(path: str, names: list[str], catalogue: Catalogue) -> EarlierResult:
     label, data = label_of(path), read_bytes(path, MOST_RESULT_BYTES)
-    left: list[str] = []
     if data.startswith(WORKBOOK_MARKS):
-        pairs = _from_table(sheet_of_workbook(data, label), names, catalogue)
+        pairs, left = _from_table(sheet_of_workbook(data, label), names, catalogue)
     elif is_structured(text := decode(data, label), label):
         pairs, left = _from_document(text, label)
     else:
-        pairs = _from_table(sheet_of_text(text, label), names, catalogue)
+        pairs, left = _from_table(sheet_of_text(text, label), names, catalogue)
     holds, problems, seen = {}, [], set()
     for name, item in pairs:
         if fold_cell(name) in seen or not (name.strip() or item is None):
@@ -59,13 +58,17 @@ def read_earlier(path: str, names: list[str], catalogue: Catalogue) -> EarlierRe
 
 def _from_table(
     sheet: Sheet, names: list[str], catalogue: Catalogue
-) -> list[tuple[str, str | None]]:
+) -> tuple[list[tuple[str, str | None]], list[str]]:
     agents = Names("agent", names, from_cells=True)
     items = Names("item", catalogue.names, from_cells=True)
     columns = find_columns(sheet, agents, items)
     if columns.probability is not None:
         raise InputError(f"{sheet.label}: these are odds; {_EXPECTED}")
-    return list(zip(*pairs_in(sheet, columns, agents, items), strict=True))
+    pairs = list(zip(*pairs_in(sheet, columns, agents, items), strict=True))
+    if columns.header[:4] != ["agent", "item", "choice", "status"]:  # as a refill has them
+        return pairs, []
+    statuses = zip(pairs, columns.cells(3), strict=True)
+    return pairs, [name for (name, _), status in statuses if status == "left"]
 
 
 def _from_document(text: str, label: str) -> tuple[list[tuple[str, str | None]], list[str]]:

@@ -10,6 +10,7 @@ from fairassign_cli.draws.v2.flow import inner_first, parents
 from fairassign_cli.errors import InfeasibleError, InputError
 from fairassign_cli.files.document import Document
 from fairassign_cli.files.receipt import read_receipt
+from fairassign_cli.files.tables import Row
 from fairassign_cli.model.beliefs import Rankings
 from fairassign_cli.model.limits import Limits
 from fairassign_cli.model.market import Market, Preferences
@@ -31,6 +32,7 @@ from fairassign_cli.operations.checks import (
 from fairassign_cli.operations.committing import closed_as_in
 from fairassign_cli.operations.drawing import require_seed
 from fairassign_cli.operations.provenance import Provenance, provenance, version_stated
+from fairassign_cli.operations.waiting import departure_of_lists
 from fairassign_cli.solvers.algorithms import ALGORITHMS, SolverOptions
 from fairassign_cli.solvers.closing import closed_names
 
@@ -51,7 +53,7 @@ CHECKS = (
 
 @dataclass(frozen=True)
 class Verification:
-    checks: tuple[Check, ...]  # one for each of CHECKS
+    checks: tuple[Check, ...]  # one for each of CHECKS, and one more for any published lists
     receipt: Receipt | None = None  # None if it is for another instance
     notes: tuple[str, ...] = ()
 
@@ -71,8 +73,13 @@ def verify(
     seed: str | None = None,
     fingerprint: str | None = None,
     read_odds: Callable[[Market], Submission] | None = None,
+    waiting: list[Row] | None = None,
 ) -> Verification:
-    """The seed, the fingerprint and the odds are the published ones, if the caller has them."""
+    """The seed, the fingerprint, the odds and the waiting lists are the published ones."""
+    if waiting is not None and market is None:
+        raise InputError(
+            f"waiting lists follow from the preferences, so {NEEDS_INSTANCE} to check them"
+        )
     if fingerprint is not None:
         fingerprint = _require_fingerprint(fingerprint)
     receipt = read_receipt(document, market)
@@ -107,7 +114,10 @@ def verify(
         checks.append(
             checked("published odds", *_departures(market, commitment, read_odds(market)))
         )
-    return Verification(_listed(checks, "the draw cannot be repeated"), receipt, tuple(notes))
+    listed = _listed(checks, "the draw cannot be repeated")
+    if market and waiting is not None:
+        listed += (checked("published lists", departure_of_lists(market, receipt, waiting)),)
+    return Verification(listed, receipt, tuple(notes))
 
 
 def _require_fingerprint(given: object) -> str:

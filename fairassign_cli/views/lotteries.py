@@ -1,19 +1,20 @@
 """A lottery, and a draw."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from fairassign_cli.draws.procedures import CURRENT, Version
 from fairassign_cli.errors import counted
-from fairassign_cli.model.arrays import Ints, Numbers, quotients
+from fairassign_cli.model.arrays import Numbers, quotients
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Commitment, Receipt
 from fairassign_cli.model.results import Lottery, Odds, Origin
-from fairassign_cli.operations.committing import commitment_to_lottery
+from fairassign_cli.operations.committing import closed_as_in, commitment_to_lottery
+from fairassign_cli.operations.waiting import waiting_lists
 from fairassign_cli.views.blocks import (
     MOST_ROWS_ON_A_TERMINAL,
     Block,
@@ -24,7 +25,9 @@ from fairassign_cli.views.blocks import (
     previewed,
 )
 from fairassign_cli.views.cutoffs import cutoff_blocks
-from fairassign_cli.views.odds import choices_of, names_of, rows_by_agent, summary_table
+from fairassign_cli.views.listings import Listing, names_of
+from fairassign_cli.views.odds import rows_by_agent, summary_table
+from fairassign_cli.views.outcomes import Outcome, facts_of, outcome_data
 from fairassign_cli.views.wording import (
     NOTHING,
     chance,
@@ -36,12 +39,6 @@ from fairassign_cli.views.wording import (
 )
 
 _TERMS_SIDE_BY_SIDE = 4
-
-
-def _outcome_data(market: Market, outcome: Ints, agents: Ints) -> dict[str, str | None]:
-    items = (*market.items, None)
-    pairs = zip(agents.tolist(), outcome[agents].tolist(), strict=True)
-    return {market.agents[agent]: items[item] for agent, item in pairs}
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +55,7 @@ class LotteryView:
         for weight, outcome in zip(weights, self.lottery.outcomes, strict=True):
             yield {
                 "weight": weight,
-                "assignment": _outcome_data(market, outcome, market.agent_order),
+                "assignment": outcome_data(market, outcome, market.agent_order),
             }
 
     @cached_property
@@ -119,7 +116,7 @@ class DrawView:
             "procedure": stated.procedure,
             "fingerprints": receipt.fingerprints,
             **{key: header[key] for key in ("items", "pools", "order_by") if key in header},
-            "assignment": _outcome_data(market, receipt.outcome, market.agent_order),
+            "assignment": outcome_data(market, receipt.outcome, market.agent_order),
         }
         if receipt.order is not None:
             document["order"] = names_of(market.agents, receipt.order)
@@ -138,30 +135,39 @@ class DrawView:
         before = np.full(len(order), market.nothing)
         for tickets, outcome in zip(terms.weights, terms.outcomes, strict=True):
             changed = order[(outcome != before)[order]]
-            yield {"tickets": tickets, "changes": _outcome_data(market, outcome, changed)}
+            yield {"tickets": tickets, "changes": outcome_data(market, outcome, changed)}
             before = outcome
 
-    def _results(self) -> Iterator[tuple[str, str | None, int | None]]:
-        market, agents = self.market, self.market.agent_order
-        items = self.receipt.outcome[agents]
-        return zip(
-            names_of(market.agents, agents),
-            names_of((*market.items, None), items),
-            (choice or None for choice in choices_of(market, agents, items)),
-            strict=True,
-        )
+    @cached_property
+    def _outcome(self) -> Outcome:
+        market, receipt = closed_as_in(self.market, self.receipt.commitment.origin), self.receipt
+        if receipt.order is None:
+            return Outcome(market, receipt.outcome, None)
+        lists = partial(waiting_lists, market, receipt.outcome, receipt.order)
+        return Outcome(market, receipt.outcome, cache(lists))
 
     def rows(self) -> Rows:
-        return ("agent", "item", "choice"), self._results()
+        return self._outcome.by_person().rows()
+
+    def title(self) -> str:
+        algorithm = self.receipt.commitment.origin.algorithm
+        return f"{title_of(algorithm)}, drawn: {size_of(self.market)}"
+
+    def listings(self) -> dict[str, Callable[[], Listing]]:
+        return self._outcome.listings()
+
+    def facts(self) -> list[tuple[str, str | int]]:
+        note = "This is no receipt. The same command with -o receipt.json writes one."
+        return [*facts_of(self._outcome.market, self.receipt, self.receipt.outcome), ("Note", note)]
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
         market, receipt = self.market, self.receipt
-        yield Heading(f"{title_of(receipt.commitment.origin.algorithm)}, drawn: {size_of(market)}")
-        rows = [(who, item or NOTHING, str(choice or "")) for who, item, choice in self._results()]
-        yield from previewed(Table(("Agent", "Item", "Choice"), rows, {2}), on_terminal)
+        yield Heading(self.title())
+        yield from previewed(self._outcome.table(), on_terminal)
         drawn = Odds.of_outcome(market, receipt.outcome)
         yield summary_table(market, drawn)
         yield from cutoff_blocks(market, drawn, on_terminal, is_outcome=True)
+        yield from self._outcome.waiting_blocks(on_terminal)
         advice = "The same command with -o receipt.json writes a receipt that anyone can verify."
         closed = origin_lines(Origin(closed=receipt.commitment.origin.closed))
         yield Paragraph([*closed, *terms_of_the_draw(receipt), advice])

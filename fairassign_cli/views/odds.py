@@ -1,6 +1,6 @@
 """The odds."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -14,11 +14,21 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Commitment
 from fairassign_cli.model.results import Odds
 from fairassign_cli.model.tolerances import WHOLE_TOTAL
-from fairassign_cli.operations.committing import commitment_to_odds
+from fairassign_cli.operations.committing import closed_as_in, commitment_to_odds
 from fairassign_cli.operations.figures import figures_of
 from fairassign_cli.views.blocks import Block, Heading, Paragraph, Rows, Table, previewed
 from fairassign_cli.views.cutoffs import cutoff_blocks, cutoffs_data
 from fairassign_cli.views.formats import SparseRows
+from fairassign_cli.views.listings import (
+    Columns,
+    Listing,
+    by_item,
+    choice_cells,
+    choices_of,
+    detail_columns,
+    names_of,
+    with_details,
+)
 from fairassign_cli.views.placing import placing_lines
 from fairassign_cli.views.wording import (
     NOTHING,
@@ -32,10 +42,6 @@ from fairassign_cli.views.wording import (
     standard_error,
     title_of,
 )
-
-
-def names_of(names: tuple[str | None, ...], ids: Ints) -> list[Any]:
-    return np.fromiter(names, object, len(names))[ids].tolist()
 
 
 def _input_order(market: Market, agent: Ints) -> Ints:
@@ -54,13 +60,7 @@ def rows_by_agent(market: Market, odds: Odds) -> SparseRows:
     )
 
 
-def choices_of(market: Market, agent: Ints, item: Ints) -> list[int]:
-    """Which choice each item is; 0 for nothing, or for an item that she did not list."""
-    level = market.level_of(agent, item)
-    return np.where(level < market.preferences.class_count[agent], level + 1, 0).tolist()
-
-
-def odds_table(market: Market, odds: Odds) -> Table:
+def odds_table(market: Market, odds: Odds, has_details: bool = False) -> Table:
     rest = 1 - sum_by(odds.agent, odds.share, len(market.agents))
     left_out = np.flatnonzero(rest > (0 if odds.is_exact else WHOLE_TOTAL))
     agent = np.concatenate((odds.agent, left_out))
@@ -75,7 +75,8 @@ def odds_table(market: Market, odds: Odds) -> Table:
         names_of((*market.items, NOTHING), item),
         map(worded, shares if not odds.is_exact else map(Fraction, shares)),
     )
-    return Table(("Agent", "Choice", "Item", "Odds"), list(zip(*columns, strict=True)), {1, 3})
+    table = Table(("Agent", "Choice", "Item", "Odds"), list(zip(*columns, strict=True)), {1, 3})
+    return with_details(table, market, agent, item) if has_details else table
 
 
 def summary_table(market: Market, odds: Odds) -> Table:
@@ -114,14 +115,43 @@ class OddsView:
         }
 
     def rows(self) -> Rows:
-        by_agent = rows_by_agent(self.market, self.odds).as_dict().items()
-        rows = ((agent, *pair) for agent, row in by_agent for pair in row.items())
-        return ("agent", "item", "probability"), rows
+        return self._by_person(has_choices=False).rows()
+
+    def title(self) -> str:
+        return f"{title_of(self.odds.origin.algorithm)}: {size_of(self.market)}"
+
+    def listings(self) -> dict[str, Callable[[], Listing]]:
+        market = closed_as_in(self.market, self.odds.origin)
+        return {"person": self._by_person, "item": lambda: by_item(market, self.odds, False)}
+
+    def facts(self) -> list[tuple[str, str | int]]:
+        market, origin = self.market, self.odds.origin
+        return [
+            *([("Instance", market.name)] if market.name else []),
+            ("Algorithm", title_of(origin.algorithm)),
+            ("Fingerprint", self._commitment.fingerprint),
+            ("Agents", len(market.agents)),
+            ("Seats", closed_as_in(market, origin).limits.total_seats),
+            *(("Note", line) for line in origin_lines(origin)),
+            ("Note", "Publish the odds as JSON and draw from that file, not from this one."),
+        ]
+
+    def _by_person(self, has_choices: bool = True) -> Listing:
+        market, order = self.market, _input_order(self.market, self.odds.agent)
+        agent, item = self.odds.agent[order], self.odds.item[order]
+        own: Columns = {
+            "agent": names_of(market.agents, agent),
+            "item": names_of(market.items, item),
+            "probability": numbers_data(self.odds.share[order]),
+        }
+        if has_choices:
+            own["choice"] = choice_cells(market, agent, item)
+        return Listing(own, detail_columns(market, agent, item))
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
         market, odds = self.market, self.odds
-        yield Heading(f"{title_of(odds.origin.algorithm)}: {size_of(market)}")
-        yield from previewed(odds_table(market, odds), on_terminal)
+        yield Heading(self.title())
+        yield from previewed(odds_table(market, odds, has_details=True), on_terminal)
         yield summary_table(market, odds)
         yield from cutoff_blocks(market, odds, on_terminal)
         if hints := placing_lines(market, odds):

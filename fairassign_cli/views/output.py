@@ -16,6 +16,7 @@ EXTENSIONS = {
     "json": ".json",
     "yaml": ".yaml",
     "csv": ".csv",
+    "xlsx": ".xlsx",
     "junit": ".xml",
     "html": ".html",
 }

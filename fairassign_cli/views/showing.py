@@ -4,14 +4,27 @@ from collections.abc import Iterable
 
 from fairassign_cli.views.blocks import View
 from fairassign_cli.views.formats import csv_text, data_text
-from fairassign_cli.views.output import is_terminal, visible, write
+from fairassign_cli.views.listings import Listed, ListingView
+from fairassign_cli.views.output import is_terminal, visible, write, write_file
 
 
-def show(view: View, format_name: str, path: str | None) -> None:
-    write(text_of(view, format_name, is_terminal(path)), path)
+def show(view: View, format_name: str, path: str | None, by: str | None = None) -> None:
+    """`by` names one of the view's lists, to show in its place."""
+    if format_name == "xlsx":
+        from fairassign_cli.views.workbook import workbook_of
+
+        assert path and isinstance(view, Listed)
+        write_file([workbook_of(view, path)], path)
+    else:
+        write(text_of(view, format_name, is_terminal(path), by), path)
 
 
-def text_of(view: View, format_name: str, on_terminal: bool = False) -> Iterable[str]:
+def text_of(
+    view: View, format_name: str, on_terminal: bool = False, by: str | None = None
+) -> Iterable[str]:
+    if by:
+        assert isinstance(view, Listed)
+        view = ListingView(view, view.listings()[by]())
     if format_name == "table":
         from fairassign_cli.views.terminal import laid_out
 

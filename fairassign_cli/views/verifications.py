@@ -21,6 +21,7 @@ _MEANINGS = {
     "published seed": "it is the receipt's",
     "published fingerprint": "it is the receipt's",
     "published odds": "they are the receipt's",
+    "published lists": "they follow from the result and the order",
 }
 
 

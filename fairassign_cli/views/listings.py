@@ -1,0 +1,188 @@
+"""A result as lists: by person, by item, and of those who wait, each with the details beside it."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any, Protocol, TypeAlias, runtime_checkable
+
+import numpy as np
+
+from fairassign_cli.files.assignment_columns import looks_like_odds
+from fairassign_cli.model.arrays import Ints, inverse, run_starts, sum_by
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.results import Odds
+from fairassign_cli.model.spelling import fold
+from fairassign_cli.views.blocks import Block, Heading, Rows, Table, View, previewed
+from fairassign_cli.views.wording import chance, estimated, numbers_data
+
+Columns: TypeAlias = dict[str, list[Any]]  # heading: cells, with None for an empty one
+
+# No detail takes one of these in any list, so that its heading is the same in all of them.
+_OWN_HEADINGS = {
+    *("agent", "item", "choice", "probability", "seats", "people", "pool"),
+    *("waiting", "waiting for", "place", "status", "drawn"),
+}
+
+
+@dataclass(frozen=True)
+class Listing:
+    own: Columns
+    details: Columns = field(default_factory=dict)
+    grouped: int = 0  # so many columns are about the item, and a table shows them once for each
+    is_estimate: bool = False
+
+    @property
+    def columns(self) -> Columns:
+        return self.own | self.details
+
+    def rows(self) -> Rows:
+        return tuple(self.columns), zip(*self.columns.values(), strict=True)
+
+    def table(self) -> Table:
+        """Without the columns that are empty throughout."""
+        first = next(iter(self.own.values()))
+        repeats = [False, *map(str.__eq__, first, first[1:])] if self.grouped else []
+        shown: list[tuple[str, list[str]]] = []
+        numeric = []
+        for index, (heading, cells) in enumerate(self.columns.items()):
+            example = next((cell for cell in cells if cell is not None), None)
+            if example is None and index:
+                continue
+            if heading == "probability" or not isinstance(example, str | None):
+                numeric.append(len(shown))
+            texts = [self._text(heading, cell) for cell in cells]
+            if index < self.grouped:
+                texts = ["" if again else text for text, again in zip(texts, repeats, strict=False)]
+            title = "Odds" if heading == "probability" else heading.capitalize()
+            shown.append((title if heading in self.own else heading, texts))
+        titles, columns = zip(*shown, strict=True)
+        return Table(titles, list(zip(*columns, strict=True)), numeric)
+
+    def _text(self, heading: str, cell: Any) -> str:
+        if cell is None:
+            return ""
+        if heading == "probability":
+            share = Fraction(cell) if isinstance(cell, str) else cell
+            return estimated(share) if self.is_estimate else chance(share)
+        return cell if isinstance(cell, str) else f"{cell:,.1f}".removesuffix(".0")
+
+
+@runtime_checkable
+class Listed(View, Protocol):
+    """A result that has such lists, and so can be a workbook."""
+
+    def title(self) -> str: ...
+
+    def listings(self) -> Mapping[str, Callable[[], Listing]]:
+        """By its name, what makes each list."""
+
+    def facts(self) -> list[tuple[str, str | int]]:
+        """For the workbook's summary."""
+
+
+@dataclass(frozen=True)
+class ListingView:
+    """One list, in the place of the whole result."""
+
+    whole: Listed
+    listing: Listing
+
+    def document(self) -> Mapping[str, Any]:
+        return self.whole.document()
+
+    def rows(self) -> Rows:
+        return self.listing.rows()
+
+    def blocks(self, on_terminal: bool) -> Iterator[Block]:
+        yield Heading(self.whole.title())
+        yield from previewed(self.listing.table(), on_terminal)
+
+
+def names_of(names: tuple[str | None, ...], ids: Ints) -> list[Any]:
+    return np.array(names, dtype=object)[ids].tolist()
+
+
+def choices_of(market: Market, agent: Ints, item: Ints) -> list[int]:
+    """Which choice each item is; 0 for nothing, or for an item that she did not list."""
+    level = market.level_of(agent, item)
+    return np.where(level < market.preferences.class_count[agent], level + 1, 0).tolist()
+
+
+def choice_cells(market: Market, agent: Ints, item: Ints) -> list[int | None]:
+    return [choice or None for choice in choices_of(market, agent, item)]
+
+
+def node_name(market: Market, node: int) -> str:
+    return (
+        market.items[node] if node < market.nothing else market.limits.pools[node - market.nothing]
+    )
+
+
+def detail_columns(market: Market, agent: Ints, item: Ints | None) -> Columns:
+    """The details of each row's agent, and then of its item. One past the last id has none."""
+    columns: Columns = {}
+    taken = set(_OWN_HEADINGS)
+    for noun, described, order, ids in (
+        ("agent", market.details.of_agents, market.agent_order, agent),
+        ("item", market.details.of_items, market.item_order, item),
+    ):
+        if not described or ids is None:
+            continue
+        keys = dict.fromkeys(key for one in order.tolist() for key in described.get(one, ()))
+        for key in keys:
+            heading = _free_heading(noun, key, taken)
+            taken.add(fold(heading))
+            texts = (described.get(one, {}).get(key) or None for one in range(len(order) + 1))
+            columns[heading] = names_of(tuple(texts), ids)
+    return columns
+
+
+def _free_heading(noun: str, key: str, taken: set[str]) -> str:
+    """The key, unless a reader could take it for another column; then one word, as `agent_item`."""
+    heading = key
+    while fold(heading) in taken or looks_like_odds(heading) or not heading.strip():
+        heading = f"{noun}_" + re.sub(r"\W", "_", heading)
+    return heading
+
+
+def by_item(market: Market, odds: Odds, is_outcome: bool) -> Listing:
+    """A row for each person of each item, and one for an item without any, in the input's order."""
+    limits, nobody = market.limits, len(market.agents)
+    empty = np.setdiff1d(np.arange(market.nothing), odds.item)
+    agent, item = np.append(odds.agent, np.full_like(empty, nobody)), np.append(odds.item, empty)
+    order = np.lexsort(
+        (np.append(inverse(market.agent_order), 0)[agent], inverse(market.item_order)[item])
+    )
+
+    def cells(of_the_odds: list[Any]) -> list[Any]:
+        return names_of((*of_the_odds, *[None] * len(empty)), order)
+
+    shares = np.ones_like(odds.item) if is_outcome else odds.share.astype(float)
+    people = sum_by(odds.item, shares, market.nothing).round(9)
+    pools = tuple(
+        " / ".join(node_name(market, pool) for pool in limits.around(one)[:0:-1]) or None
+        for one in range(market.nothing)
+    )
+    agent, item = agent[order], item[order]
+    own: Columns = {
+        "item": names_of(market.items, item),
+        "seats": limits.item_seats[item].tolist(),
+        "people": people[item].tolist(),
+        "pool": names_of(pools, item),
+        "agent": names_of((*market.agents, None), agent),
+        "choice": cells(choice_cells(market, odds.agent, odds.item)),
+    }
+    if not is_outcome:
+        own["probability"] = cells(numbers_data(odds.share))
+    return Listing(own, detail_columns(market, agent, item), 4, bool(odds.origin.estimate))
+
+
+def with_details(table: Table, market: Market, agent: Ints, item: Ints) -> Table:
+    """A table of people, with her details in her first row and the item's in every row."""
+    details = detail_columns(market, np.where(run_starts(agent), agent, len(market.agents)), item)
+    if not details:
+        return table
+    rows = zip(table.rows, *details.values(), strict=True)
+    longer = [(*row, *(text or "" for text in texts)) for row, *texts in rows]
+    return Table((*table.columns, *details), longer, table.numeric)

@@ -1,0 +1,131 @@
+"""Who has what and who waits, after a draw or a refill."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fairassign_cli.model.arrays import Ints, grouped
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.receipts import Receipt
+from fairassign_cli.model.results import Odds
+from fairassign_cli.operations.waiting import ANY_OTHER_ITEM, WaitingLists, waiting_rows
+from fairassign_cli.views.blocks import Block, Paragraph, Table, previewed
+from fairassign_cli.views.listings import (
+    Columns,
+    Listing,
+    by_item,
+    choice_cells,
+    detail_columns,
+    names_of,
+    with_details,
+)
+from fairassign_cli.views.wording import NOTHING, joined, title_of
+
+_FIRST_IN_LINE = 4
+_MOST_PLACES = 20  # in one cell
+
+
+def outcome_data(market: Market, outcome: Ints, agents: Ints) -> dict[str, str | None]:
+    items = (*market.items, None)
+    pairs = zip(agents.tolist(), outcome[agents].tolist(), strict=True)
+    return {market.agents[agent]: items[item] for agent, item in pairs}
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    market: Market  # with the draw's items closed
+    outcome: Ints
+    waiting: Callable[[], WaitingLists] | None  # version 1 has no lists
+    further: Columns = field(default_factory=dict)  # by person, in the input's order
+
+    def listings(self) -> dict[str, Callable[[], Listing]]:
+        found = {"person": self._for_letters, "item": self._by_item}
+        return found | ({"waiting": self._waiting} if self.waiting else {})
+
+    def by_person(self) -> Listing:
+        market, agents = self.market, self.market.agent_order
+        items = self.outcome[agents]
+        own: Columns = {
+            "agent": names_of(market.agents, agents),
+            "item": names_of((*market.items, None), items),
+            "choice": choice_cells(market, agents, items),
+        }
+        return Listing(own | self.further, detail_columns(market, agents, items))
+
+    def table(self) -> Table:
+        market, own = self.market, self.by_person().own
+        rows = [
+            (agent, item or NOTHING, str(choice or ""))
+            for agent, item, choice in zip(own["agent"], own["item"], own["choice"], strict=True)
+        ]
+        table = Table(("Agent", "Item", "Choice"), rows, {2})
+        return with_details(table, market, market.agent_order, self.outcome[market.agent_order])
+
+    def _for_letters(self) -> Listing:
+        plain = self.by_person()
+        places = {"waiting": _places(self.waiting())} if self.waiting else {}
+        return Listing(plain.own | places, plain.details)
+
+    def _by_item(self) -> Listing:
+        return by_item(self.market, Odds.of_outcome(self.market, self.outcome), is_outcome=True)
+
+    def _waiting(self) -> Listing:
+        assert self.waiting
+        market = self.market
+        item, place, agent = waiting_rows(self.waiting())
+        own: Columns = {
+            "waiting for": names_of((*market.items, ANY_OTHER_ITEM), item),
+            "place": place.tolist(),
+            "agent": names_of(market.agents, agent),
+        }
+        return Listing(own, detail_columns(market, agent, None), grouped=1)
+
+    def waiting_blocks(self, on_terminal: bool) -> Iterator[Block]:
+        """How long each list is, and who is first on it."""
+        if not self.waiting or not (lists := self.waiting()).length.any():
+            return
+        market, rows, is_cut = self.market, [], lists.length.max() > _FIRST_IN_LINE
+        for item in market.item_order[lists.length[market.item_order] > 0].tolist():
+            first = [market.agents[agent] for agent in lists.of(item)[:_FIRST_IN_LINE]]
+            rows.append((market.items[item], f"{lists.length[item]:,}", ", ".join(first)))
+        table = Table(("Waiting for", "People", "First in line"), rows, {1})
+        yield previewed(table, on_terminal)[0]
+        if is_cut or len(previewed(table, on_terminal)) > 1:
+            yield Paragraph(["The same command with --by waiting shows the whole lists."])
+
+
+def _places(lists: WaitingLists) -> list[str | None]:
+    """Each person's places in words, her best item first: "north (2) and south (1)"."""
+    market = lists.market
+    by_level = np.argsort(market.level_of(lists.agent, lists.item), kind="stable")
+    by_agent, start = grouped(lists.agent[by_level], len(market.agents))
+    entries = by_level[by_agent]
+    pairs = zip(
+        names_of(market.items, lists.item[entries]), lists.place[entries].tolist(), strict=True
+    )
+    words = [f"{item} ({place})" for item, place in pairs]
+    anywhere, bounds = set(lists.anywhere.tolist()), start.tolist()
+    return [
+        joined(
+            words[bounds[agent] : bounds[agent + 1]] + ["any other item"] * (agent in anywhere),
+            most=_MOST_PLACES,
+        )
+        or None
+        for agent in market.agent_order.tolist()
+    ]
+
+
+def facts_of(market: Market, receipt: Receipt, outcome: Ints) -> list[tuple[str, str | int]]:
+    stated = receipt.commitment
+    return [
+        *([("Instance", market.name)] if market.name else []),
+        ("Algorithm", title_of(stated.origin.algorithm)),
+        ("Seed", receipt.seed),
+        ("Fingerprint", stated.fingerprint),
+        ("Procedure", stated.procedure),
+        ("Agents", len(outcome)),
+        ("Seats", market.limits.total_seats),
+        ("Placed", int((outcome != market.nothing).sum())),
+        *(("Closed", name) for name in stated.origin.closed or ()),
+    ]

@@ -1,0 +1,149 @@
+"""Who moved where after people left."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fairassign_cli.errors import counted
+from fairassign_cli.operations.refilling import Refill
+from fairassign_cli.operations.vacancies import Move
+from fairassign_cli.views.blocks import (
+    MOST_ROWS_ON_A_TERMINAL,
+    ROWS_OF_A_PREVIEW,
+    Block,
+    Heading,
+    Paragraph,
+    Rows,
+    previewed,
+)
+from fairassign_cli.views.listings import Listing, names_of, node_name
+from fairassign_cli.views.lotteries import terms_of_the_draw
+from fairassign_cli.views.outcomes import Outcome, facts_of, outcome_data
+
+
+@dataclass(frozen=True, eq=False)
+class RefillView:
+    refill: Refill
+
+    @cached_property
+    def _left(self) -> list[int]:
+        return [departure.agent for departure in self.refill.departures]
+
+    @cached_property
+    def _moves(self) -> list[Move]:
+        return [move for departure in self.refill.departures for move in departure.moves]
+
+    @cached_property
+    def _outcome(self) -> Outcome:
+        found, market = self.refill, self.refill.market
+        drawn, order = found.receipt.outcome, market.agent_order
+        status = np.where(found.outcome != drawn, "moved", "unchanged").astype(object)
+        status[self._left] = "left"
+        further = {
+            "status": status[order].tolist(),
+            "drawn": names_of((*market.items, None), drawn[order]),
+        }
+        return Outcome(market, found.outcome, lambda: found.lists, further)
+
+    def document(self) -> dict[str, Any]:
+        found, market, receipt = self.refill, self.refill.market, self.refill.receipt
+        agents, items = np.array(market.agents, dtype=object), (*market.items, None)
+        closed = receipt.commitment.origin.closed
+        return {
+            "format": "fairassign-refill/1",
+            "draw": {"seed": receipt.seed, "fingerprint": receipt.commitment.fingerprint},
+            **({} if closed is None else {"closed": list(closed)}),
+            "left": [agents[agent] for agent in self._left],
+            "assignment": outcome_data(market, found.outcome, market.agent_order),
+            "moves": [
+                {"agent": agents[move.agent], "from": items[move.source], "to": items[move.target]}
+                for move in self._moves
+            ],
+            "below_minimum": [
+                {
+                    "item" if node < market.nothing else "pool": node_name(market, node),
+                    "people": people,
+                    "minimum": int(market.limits.minimum[node]),
+                }
+                for node, people in found.below_minimum.items()
+            ],
+            "waiting": {
+                items[item]: agents[found.lists.of(item)].tolist()
+                for item in market.item_order.tolist()
+                if item not in market.closed
+            },
+        }
+
+    def rows(self) -> Rows:
+        return self._outcome.by_person().rows()
+
+    def title(self) -> str:
+        return f"Refilled: {len(self._left):,} left, {counted(len(self._moves), 'move')}"
+
+    def listings(self) -> dict[str, Callable[[], Listing]]:
+        return self._outcome.listings() | {"moves": self._chain}
+
+    def facts(self) -> list[tuple[str, str | int]]:
+        found = self.refill
+        return [
+            *facts_of(found.market, found.receipt, found.outcome),
+            ("Left", len(self._left)),
+            ("Moves", len(self._moves)),
+            *(("Warning", line) for line in self.warnings()),
+        ]
+
+    def _chain(self) -> Listing:
+        """Each departure, and then its moves."""
+        market = self.refill.market
+        items = (*market.items, None)
+        steps = [
+            (market.agents[step.agent], items[step.source], items[step.target], event)
+            for one in self.refill.departures
+            for step, event in (
+                (Move(one.agent, one.item, market.nothing), "left"),
+                *((move, "moved") for move in one.moves),
+            )
+        ]
+        headings = ("agent", "from", "to", "status")
+        return Listing({name: [step[at] for step in steps] for at, name in enumerate(headings)})
+
+    def warnings(self) -> Iterator[str]:
+        """What the office has to decide."""
+        market = self.refill.market
+        for node, people in self.refill.below_minimum.items():
+            name = ("the pool " if node >= market.nothing else "") + node_name(market, node)
+            yield f"{name} has {people:,}, below its minimum of {market.limits.minimum[node]:,}"
+        for one in self.refill.passed_over:
+            yield (
+                f"{market.agents[one.agent]} still waits for {market.items[one.item]}, though its "
+                f"full pool {node_name(market, one.pool)} puts her in a better tier than "
+                f"{market.agents[one.other]}, who moved"
+            )
+
+    def _story(self) -> Iterator[str]:
+        market = self.refill.market
+        agents, items, nothing = market.agents, market.items, market.nothing
+        for one in self.refill.departures:
+            seat = "the waiting lists" if one.item == nothing else items[one.item]
+            yield f"{agents[one.agent]} leaves {seat}." + ("" if one.moves else " Nobody moves.")
+            for move in one.moves:
+                way = "had no seat, and gets"
+                if move.source != nothing:
+                    way = f"moves from {items[move.source]} to"
+                yield f"- {agents[move.agent]} {way} {items[move.target]}."
+
+    def blocks(self, on_terminal: bool) -> Iterator[Block]:
+        yield Heading(self.title())
+        story = list(self._story())
+        if on_terminal and len(story) > MOST_ROWS_ON_A_TERMINAL:
+            rest = len(story) - ROWS_OF_A_PREVIEW
+            story[ROWS_OF_A_PREVIEW:] = [f"{rest:,} more steps; -o FILE.txt writes them all."]
+        if story:
+            yield Paragraph(story)
+        yield from previewed(self._outcome.by_person().table(), on_terminal)
+        yield from self._outcome.waiting_blocks(on_terminal)
+        notes = [f"Warning: {line}." for line in self.warnings()]
+        yield Paragraph([*notes, *terms_of_the_draw(self.refill.receipt)])

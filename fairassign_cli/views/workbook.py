@@ -1,0 +1,97 @@
+"""A result as an Excel workbook, with a sheet for each list and one for its summary."""
+
+import io
+import re
+import tempfile
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from rich.cells import cell_len
+from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
+
+from fairassign_cli import progress
+from fairassign_cli.errors import InputError
+from fairassign_cli.files.assignment_table import RESULT_SHEET
+from fairassign_cli.files.waiting_table import WAITING_SHEET
+from fairassign_cli.views.listings import Columns, Listed
+
+_SHEETS = {"person": RESULT_SHEET, "item": "By item", "waiting": WAITING_SHEET, "moves": "Moves"}
+MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 2**20, 2**14, 2**15 - 1  # Excel's
+_WIDEST = 70  # characters: enough for a fingerprint
+_NO_DATE = datetime(1980, 1, 1)  # the time of writing would make equal results differ
+# Workbooks write a control character as _x0007_. Text of that shape is escaped in turn, but not
+# where two such shapes share an underscore. Half a surrogate pair is no character at all.
+_UNWRITABLE = re.compile(
+    "_x[0-9a-fA-F]{4}(_x[0-9a-fA-F]{4}_|[\0-\x1f\ufffe\uffff])|[\ud800-\udfff]"
+)
+
+
+def workbook_of(view: Listed, label: str) -> bytes:
+    sheets = {_SHEETS[name]: make().columns for name, make in view.listings().items()}
+    topics, values = map(list, zip(*view.facts(), strict=True))
+    return workbook_bytes(sheets | {"Summary": {"summary": topics, "value": values}}, label)
+
+
+def workbook_bytes(sheets: Mapping[str, Columns], label: str) -> bytes:
+    """Text is written as text, so nothing that a name holds makes a formula, a link or a number."""
+    widths = {name: _widths(columns, f"{label}[{name}]") for name, columns in sheets.items()}
+    buffer = io.BytesIO()
+    try:
+        # Rows go to scratch files as they are written, which saves both memory and time.
+        with tempfile.TemporaryDirectory(prefix="fairassign-") as scratch:
+            book = Workbook(buffer, {"constant_memory": True, "tmpdir": scratch})
+            book.set_properties({"created": _NO_DATE})
+            for name, columns in sheets.items():
+                _add_sheet(book, name, columns, widths[name])
+            book.close()
+    except (OSError, FileCreateError) as error:
+        raise InputError(f"{label}: cannot put the workbook together: {error}") from None
+    return buffer.getvalue()
+
+
+def _widths(columns: Columns, label: str) -> list[int]:
+    """How wide each column should be. What a sheet cannot hold is refused, and never cut short."""
+    advice = "write CSV instead"
+    height = 1 + len(next(iter(columns.values())))
+    for count, most, noun in ((height, MOST_ROWS, "rows"), (len(columns), MOST_COLUMNS, "columns")):
+        if count > most:
+            raise InputError(f"{label}: {count:,} {noun} are more than Excel's {most:,}; {advice}")
+    widths = []
+    for heading, cells in columns.items():
+        texts = [cell for cell in dict.fromkeys([heading, *cells]) if isinstance(cell, str)]
+        for text in texts:
+            if 2 * len(text) > MOST_CHARACTERS < len(text.encode("utf-16-le", "replace")) // 2:
+                why = f"is longer than the {MOST_CHARACTERS:,} characters of Excel's cells"
+            elif _UNWRITABLE.search(text):
+                why = "cannot be stored in a workbook"
+            else:
+                continue
+            raise InputError(f"{label}: {text[:40]!r} under {heading[:40]!r} {why}; {advice}")
+        longest = max(len(text) if text.isascii() else cell_len(text) for text in texts)
+        # The heading shares its cell with the filter's button, and capitals are wider than digits.
+        widths.append(min(_WIDEST, max(cell_len(heading) + 4, longest + longest // 8 + 2)))
+    return widths
+
+
+def _add_sheet(book: Any, name: str, columns: Columns, widths: list[int]) -> None:
+    sheet, height = book.add_worksheet(name), len(next(iter(columns.values())))
+    bold = book.add_format({"bold": True, "bottom": 1})
+    for index, (heading, cells) in enumerate(columns.items()):
+        # The text format keeps 007 and =1+1 as they are when someone edits the cell.
+        is_text = isinstance(next((cell for cell in cells if cell is not None), ""), str)
+        style = {"num_format": "@", "align": "left"}
+        sheet.set_column(index, index, widths[index], book.add_format(style) if is_text else None)
+        sheet.write_string(0, index, heading, bold)
+    sheet.freeze_panes(1, 0)
+    sheet.autofilter(0, 0, height, len(columns) - 1)
+    sheet.repeat_rows(0)
+    sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+    write_text, write_number = sheet.write_string, sheet.write_number
+    for row, values in enumerate(zip(*columns.values(), strict=True), 1):
+        for index, cell in enumerate(values):
+            if cell is not None:
+                (write_text if isinstance(cell, str) else write_number)(row, index, cell)
+        if row % 5000 == 0:
+            progress.report(f"Writing the sheet {name}", row / height)
