@@ -52,6 +52,16 @@ def test_from_odds_to_a_verified_draw(run, name, algorithm):
     assert agent in run("explain", instance, agent, *odds)
 
 
+def test_a_refill_as_a_workbook(run):
+    agents = {"007": ["=1+1"], "<r>Zoé</r>": ["=1+1"]}
+    Path("two.json").write_text(json.dumps({"items": {"=1+1": 2}, "agents": agents}))
+    run("draw", "two.json", "--seed", "1", "-o", "receipt.json")
+    run("refill", "two.json", "receipt.json", "--left", "007", "-o", "results.xlsx")
+    rows = openpyxl.load_workbook("results.xlsx")["By person"].iter_rows(2, max_col=2)
+    assert [[cell.value for cell in row] for row in rows] == [["007", None], ["<r>Zoé</r>", "=1+1"]]
+    assert "Passed" in run("audit", "two.json", "--assignment", "results.xlsx", "--require", "none")
+
+
 def test_the_other_commands(run):
     rooms = INSTANCES / "rooms.yaml"
     assert "ute" in run("compare", rooms)

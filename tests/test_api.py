@@ -20,7 +20,8 @@ ODDS = fa.solve(MARKET, exact=True)
 
 
 def test_the_public_names():
-    assert fa.__all__ == ["InputError", "audit", "decompose", "draw", "load", "solve", "verify"]
+    functions = ["audit", "decompose", "draw", "load", "refill", "solve", "verify"]
+    assert fa.__all__ == ["InputError", *functions]
     assert all(callable(getattr(fa, name)) and name in dir(fa) for name in fa.__all__)
     assert not hasattr(fa, "Market")
 

@@ -99,7 +99,7 @@ class ListingView:
         yield from previewed(self.listing.table(), on_terminal)
 
 
-def names_of(names: tuple[str | None, ...], ids: Ints) -> list[Any]:
+def names_of(names: tuple[object, ...], ids: Ints) -> list[Any]:
     return np.array(names, dtype=object)[ids].tolist()
 
 
@@ -165,10 +165,11 @@ def by_item(market: Market, odds: Odds, is_outcome: bool) -> Listing:
         for one in range(market.nothing)
     )
     agent, item = agent[order], item[order]
+    first = np.where(run_starts(item), item, market.nothing)  # so that the columns add up
     own: Columns = {
         "item": names_of(market.items, item),
-        "seats": limits.item_seats[item].tolist(),
-        "people": people[item].tolist(),
+        "seats": names_of((*limits.item_seats.tolist(), None), first),
+        "people": names_of((*people.tolist(), None), first),
         "pool": names_of(pools, item),
         "agent": names_of((*market.agents, None), agent),
         "choice": cells(choice_cells(market, odds.agent, odds.item)),

@@ -78,11 +78,8 @@ def _widths(columns: Columns, label: str) -> list[int]:
 def _add_sheet(book: Any, name: str, columns: Columns, widths: list[int]) -> None:
     sheet, height = book.add_worksheet(name), len(next(iter(columns.values())))
     bold = book.add_format({"bold": True, "bottom": 1})
-    for index, (heading, cells) in enumerate(columns.items()):
-        # The text format keeps 007 and =1+1 as they are when someone edits the cell.
-        is_text = isinstance(next((cell for cell in cells if cell is not None), ""), str)
-        style = {"num_format": "@", "align": "left"}
-        sheet.set_column(index, index, widths[index], book.add_format(style) if is_text else None)
+    for index, heading in enumerate(columns):
+        sheet.set_column(index, index, widths[index])
         sheet.write_string(0, index, heading, bold)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, height, len(columns) - 1)

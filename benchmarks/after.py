@@ -1,0 +1,37 @@
+"""After a draw in the city: the workbook against the receipt, and `refill` against `verify`."""
+
+import subprocess
+from pathlib import Path
+
+from benchmarks.harness import BUILD, costs_of, fairassign, generated, python, ratio_table
+from benchmarks.scale import CITY
+
+DEPARTURES = 1_000
+_LEAVING = """
+import json, random
+with open({receipt!r}) as file:
+    placed = [agent for agent, item in json.load(file)["assignment"].items() if item]
+with open({left!r}, "w") as file:
+    print(*random.Random(0).sample(placed, {count}), sep="\\n", file=file)
+"""
+
+
+def _measure(title: str, path: Path) -> None:
+    receipt, left = BUILD / "receipt.json", BUILD / "left.txt"
+    drawing = ("draw", path, "--seed", "1", "-o")
+    draws = {
+        "draw, receipt": fairassign(*drawing, receipt),
+        "draw, workbook": fairassign(*drawing, BUILD / "results.xlsx"),
+    }
+    ratio_table(f"{title}: the workbook", costs_of(draws))
+    leaving = _LEAVING.format(receipt=str(receipt), left=str(left), count=DEPARTURES)
+    subprocess.run(python(leaving), check=True)
+    refill = fairassign("refill", path, receipt, "--left-file", left, "-o", BUILD / "refill.json")
+    refills = {"verify": fairassign("verify", path, receipt), "refill": refill}
+    ratio_table(f"{title}: {DEPARTURES:,} people leave their seats", costs_of(refills))
+
+
+def city() -> None:
+    _measure("City", generated("city.json", CITY))
+    ruled = generated("after-rules.json", f"{CITY} --pools 140 --unlisted last")
+    _measure("City with 140 pools and a last class", ruled)
