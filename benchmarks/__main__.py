@@ -6,7 +6,7 @@ from collections.abc import Callable
 from compileall import compile_dir
 from functools import partial
 
-from benchmarks import refusals, rules, scale, silence, small
+from benchmarks import after, refusals, rules, scale, silence, small
 from benchmarks.harness import ROOT, python
 
 
@@ -29,6 +29,7 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "rules-city": rules.city,
     "rules-forcing": rules.forcing,
     "rules-wpi": rules.wpi,
+    "after": after.city,
     "optimiser": partial(_in_own_process, "optimiser"),
     "stable": partial(_in_own_process, "stable"),
     "stable-city": partial(_in_own_process, "stable", "city"),

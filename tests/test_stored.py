@@ -2,6 +2,7 @@
 
 Add to tests/stored; never change a file there. `NAME.yaml` is the instance of every `NAME.*.json`,
 and `X.receipt.json` was drawn from `X.odds.json` or `X.lottery.json`.
+`X.refill.json` was made from that receipt.
 """
 
 import json
@@ -11,7 +12,8 @@ from support import ROOT
 
 import fairassign_cli as fa
 
-STORED = sorted((ROOT / "tests" / "stored").glob("*.json"))
+REFILLS = sorted((ROOT / "tests" / "stored").glob("*.refill.json"))
+STORED = sorted({*(ROOT / "tests" / "stored").glob("*.json")} - {*REFILLS})
 PUBLISHED = [
     (path, receipt)
     for path in STORED
@@ -47,3 +49,11 @@ def test_published_files_draw_what_they_always_drew(path, receipt):
     drawn = fa.draw(fa.load(instance_of(path)), path, expected["seed"]).to_dict()
     assert drawn == expected and fa.verify(fa.load(instance_of(path)), receipt, odds=path)
     assert content(path)["fingerprint"] in drawn["fingerprints"].values()
+
+
+@pytest.mark.parametrize("path", REFILLS, ids=lambda path: path.name)
+def test_the_same_departures_give_the_moves_they_always_gave(path):
+    stored, market = content(path), fa.load(instance_of(path))
+    receipt = content(path.with_suffix("").with_suffix(".receipt.json"))
+    assert fa.refill(market, receipt, stored["left"]).to_dict() == stored
+    assert fa.draw(market, path, "any").to_dict()["assignment"] == stored["assignment"]
