@@ -15,8 +15,8 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Receipt
 from fairassign_cli.operations.waiting import WaitingLists, lists_of_the_draw
 from fairassign_cli.views.formats import json_line, json_text
+from fairassign_cli.views.listings import names_of
 from fairassign_cli.views.lotteries import DrawView
-from fairassign_cli.views.odds import names_of
 from fairassign_cli.views.output import visible
 
 _SCRIPTS = (
