@@ -75,18 +75,16 @@ def _in_a_pool(
             raise
 
 
-def in_threads(function: Callable[[Input], object], inputs: Iterable[Input]) -> None:
+def in_threads(function: Callable[[Input], Result], inputs: Iterable[Input]) -> list[Result]:
     """For NumPy's work on separate parts of an array, during which it lets other threads run."""
     parts = list(inputs)
     if len(parts) < 4 or cores() == 1:  # threads would cost more than they save
-        for part in parts:
-            function(part)
-        return
+        return list(map(function, parts))
 
     from concurrent.futures import ThreadPoolExecutor
 
     with ThreadPoolExecutor(min(cores(), _MOST_THREADS)) as pool:
-        list(pool.map(function, parts))
+        return list(pool.map(function, parts))
 
 
 def cores() -> int:

@@ -73,6 +73,16 @@ def test_keys_are_put_in_order_however_they_are_spread(outlier):
     ]
 
 
+def test_batches_that_are_drawn_ahead_take_the_numbers_that_they_would_in_turn():
+    def keys(stream):
+        return np.floor(stream.uniform(2, 30) * 10_000)  # about one batch in twelve has a tie
+
+    one, other, batches = Stream(1), Stream(1), [slice(at, at + 1) for at in range(300)]
+    found = [order.tolist() for _, _, order in one.orders(lambda _: keys(one), batches)]
+    assert found == [other.order(keys(other)).tolist() for _ in batches]
+    assert one.uniform(1) == other.uniform(1)
+
+
 @pytest.mark.parametrize("cores", [1, 3])
 def test_threads_change_no_result(cores, monkeypatch):
     monkeypatch.setattr(parallel, "cores", lambda: cores)

@@ -19,10 +19,10 @@ _FORMULA_START = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "�
 
 
 def look_alikes(names: Sequence[str]) -> list[str]:
-    """The first set of names that `fold` makes equal, if there is one."""
+    """The first set of these distinct names that `fold` makes equal, if there is one."""
     # One pass over the joined text is several times quicker than folding name by name.
     folded = list(map(str.strip, fold("\0".join(names)).split("\0")))
-    if len(folded) != len(names) or len(set(folded)) == len(names):
+    if folded == names or len(folded) != len(names) or len(set(folded)) == len(names):
         return []
     shared = Counter(folded).most_common(1)[0][0]
     return [name for name, one in zip(names, folded, strict=True) if one == shared]

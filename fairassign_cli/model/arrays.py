@@ -65,9 +65,14 @@ def put_in_rows(matrix: NDArray[Any], columns: Ints, values: NDArray[Any]) -> No
     """`matrix[row, columns[row]] = values[row]`, for each row."""
     if matrix.ndim == 1 or matrix.shape[1] < 500:
         np.put_along_axis(matrix, columns, values, axis=-1)
-    else:  # indexing with one array is twice as quick as with two
-        for row, places, theirs in zip(matrix, columns, values, strict=True):
+        return
+
+    def put(some: slice) -> None:
+        # Indexing with one array is twice as quick as with two.
+        for row, places, theirs in zip(matrix[some], columns[some], values[some], strict=True):
             row[places.astype(np.intp)] = theirs
+
+    in_threads(put, even_batches(len(matrix), matrix.shape[1], 2**20))
 
 
 def transposed(matrix: NDArray[Any]) -> NDArray[Any]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from fairassign_cli import progress
 from fairassign_cli.errors import InputError
-from fairassign_cli.model.arrays import Ints, even_batches, inverse, over_one_denominator
+from fairassign_cli.model.arrays import Floats, Ints, even_batches, inverse, over_one_denominator
 from fairassign_cli.model.beliefs import Rankings, Sample
 from fairassign_cli.priority.randomness import Stream
 
@@ -82,8 +82,12 @@ def some_orders(rankings: Rankings, sample: Sample) -> Orders:
     marks = (np.arange(sample.samples) + stream.uniform(1)) / sample.samples
     chosen = np.searchsorted(bounds, marks)
     orders = np.empty((sample.samples, agents), dtype=np.int32)
-    for some in even_batches(sample.samples, agents, 2**16):
-        progress.report("Sampling orders", some.start / sample.samples)
+
+    def draw_keys(some: slice) -> Floats:
         ahead = rankings.ahead[chosen[some]]
-        orders[some] = stream.order(ahead + stream.uniform(*ahead.shape) / 2)
+        return ahead + stream.uniform(*ahead.shape) / 2
+
+    for some, _, order in stream.orders(draw_keys, even_batches(sample.samples, agents, 2**16)):
+        progress.report("Sampling orders", some.start / sample.samples)
+        orders[some] = order
     return Orders((1,) * sample.samples, orders, sample)

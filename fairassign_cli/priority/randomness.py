@@ -4,11 +4,18 @@ NumPy keeps only PCG64's raw bits stable, so every distribution is derived from 
 Receipts rest on these streams: what they yield must never change.
 """
 
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+
 import numpy as np
 
 from fairassign_cli.model.arrays import Floats, Ints
 from fairassign_cli.model.beliefs import Distribution
+from fairassign_cli.parallel import in_threads
 from fairassign_cli.priority.arithmetic import NATIVE, Arithmetic
+
+_MOST_AHEAD = 16  # batches that are sorted together; it affects only the speed
 
 
 class Stream:
@@ -51,15 +58,35 @@ class Stream:
 
     def order(self, keys: Floats) -> Ints:
         """Sort each row's indices by key, with equal keys in uniformly random order."""
-        order, ordered = _sorted(keys)
-        tied = np.flatnonzero((ordered[:, 1:] == ordered[:, :-1]).any(axis=1))
+        return self._untied(keys, *_sorted(keys))
+
+    def orders(
+        self, draw_keys: Callable[[slice], Floats], batches: Iterable[slice]
+    ) -> Iterator[tuple[slice, Floats, Ints]]:
+        """Each batch, the keys that are drawn for it from this stream, and their `order`.
+
+        Several batches are drawn ahead and sorted at once. But equal keys take random numbers
+        too, so after a batch that has any, the later ones are drawn again.
+        """
+        waiting, ahead = deque(batches), 1
+        while waiting:
+            drawn = [(draw_keys(some), self._bits.state) for some in islice(waiting, ahead)]
+            results = in_threads(_sorted, (keys for keys, _ in drawn))
+            for (keys, state), (order, tied) in zip(drawn, results, strict=True):
+                self._bits.state = state
+                yield waiting.popleft(), keys, self._untied(keys, order, tied)
+                ahead = 1 if len(tied) else min(ahead + 1, _MOST_AHEAD)
+                if len(tied):
+                    break
+
+    def _untied(self, keys: Floats, order: Ints, tied: Ints) -> Ints:
         if len(tied):
             order[tied] = np.lexsort((self.uniform(len(tied), keys.shape[1]), keys[tied]))
         return order
 
 
-def _sorted(keys: Floats) -> tuple[Ints, Floats]:
-    """Each row's `argsort`, and its sorted keys.
+def _sorted(keys: Floats) -> tuple[Ints, Ints]:
+    """Each row's `argsort`, and the rows that have equal keys.
 
     Rounded to 16 bits the keys sort in linear time, and that leaves a merge sort little to do.
     """
@@ -70,4 +97,5 @@ def _sorted(keys: Floats) -> tuple[Ints, Floats]:
     rough = np.argsort(rounded, axis=1, kind="stable")
     nearly = keys.take(rough + row_start)
     mended = np.argsort(nearly, axis=1, kind="stable") + row_start
-    return rough.take(mended), nearly.take(mended)
+    ordered = nearly.take(mended)
+    return rough.take(mended), np.flatnonzero((ordered[:, 1:] == ordered[:, :-1]).any(axis=1))

@@ -194,13 +194,18 @@ def sampled_scores(
     agents = np.concatenate([cohort.agents for cohort in found])
     samplers = [_sampler(cohort, model) for cohort in found]
     stream = Stream(sample.seed, arithmetic=arithmetic_of(model))
-    for some in even_batches(sample.samples, len(agents), 2**16):
-        progress.report("Sampling scores", some.start / sample.samples)
+    sign = -1 if model.highest_is_best else 1
+
+    def draw_keys(some: slice) -> Floats:
         with np.errstate(all="ignore"):
-            values = np.hstack([draw(stream, some.stop - some.start) for draw in samplers])
-        if not np.isfinite(values).all():
-            raise _too_far(market, agents[~np.isfinite(values).all(axis=0)])
-        yield some, values, stream.order(-values if model.highest_is_best else values)
+            return sign * np.hstack([draw(stream, some.stop - some.start) for draw in samplers])
+
+    batches = even_batches(sample.samples, len(agents), 2**16)
+    for some, keys, order in stream.orders(draw_keys, batches):
+        progress.report("Sampling scores", some.start / sample.samples)
+        if not np.isfinite(keys).all():
+            raise _too_far(market, agents[~np.isfinite(keys).all(axis=0)])
+        yield some, sign * keys, order
 
 
 def sampled_orders(market: Market, model: ScoreModel, found: list[Cohort], sample: Sample) -> Ints:
@@ -208,5 +213,5 @@ def sampled_orders(market: Market, model: ScoreModel, found: list[Cohort], sampl
     agents = np.concatenate([cohort.agents for cohort in found]).astype(np.int32)
     orders = np.empty((sample.samples, len(agents)), dtype=np.int32)
     for some, _, order in sampled_scores(market, model, found, sample):
-        orders[some] = agents.take(order)
+        agents.take(order, out=orders[some], mode="clip")  # which writes without a copy
     return orders
