@@ -30,6 +30,7 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "rules-forcing": rules.forcing,
     "rules-wpi": rules.wpi,
     "after": after.city,
+    "page": partial(_in_own_process, "page"),
     "optimiser": partial(_in_own_process, "optimiser"),
     "stable": partial(_in_own_process, "stable"),
     "stable-city": partial(_in_own_process, "stable", "city"),
