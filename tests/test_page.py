@@ -18,7 +18,7 @@ from visitor import EMPTY_PAGE, chosen, compared, dropped, looked_up, seen, text
 import fairassign_cli as fa
 from fairassign_cli.draws.procedures import PROCEDURES, sealed
 from fairassign_cli.draws.v2.seeds import standard_seed
-from fairassign_cli.errors import InfeasibleError, InputError
+from fairassign_cli.errors import InputError
 from fairassign_cli.files.receipt import read_receipt, receipt_from_data
 from fairassign_cli.views.applicants.page import draw_page
 
@@ -31,7 +31,7 @@ NAMES = [
     *["ana", "Ana B", "chloé", "李", "Ａ", "𝒵ed", "😀", "\ue000", "שרה", "10", "9", "007"],
     *["__proto__", "constructor", "toString", 'q"\\', "</script>", "<!--<script>", "a&amp;b"],
 ]
-# One seat for which the judges' order is c, b, a; d wants only the lab, which has a seat for her.
+# c gets the hall, for which b, a and e then wait. d wants only the lab.
 QUEUE = {
     "items": {"hall": 1, "lab": 1},
     "agents": {"a": ["hall"], "b": ["hall"], "c": ["hall"], "d": ["lab"], "e": ["hall"]},
@@ -65,12 +65,15 @@ def page_of(folder, instance, algorithm="ce", **options):
 
 
 def assert_agrees(browser, path):
-    found, shown = fa.verify(None, path).to_dict(), chosen(browser, path)
+    verification, shown = fa.verify(None, path), chosen(browser, path)
+    found = verification.to_dict()
     expected = {one["check"]: one["status"] for one in found["checks"]}
-    assert [shown["checks"][name] for name in SHARED_CHECKS] == [
-        expected[name] for name in SHARED_CHECKS
-    ], shown
-    assert shown["state"] == {"pass": "open"}.get(found["status"], found["status"])
+    # A term is chosen by the fingerprint, so a false one leaves no right result to agree on.
+    is_moot = expected["fingerprints"] == "failed" and "term/2" in path.read_text(encoding="utf-8")
+    for name in {*SHARED_CHECKS} - ({"result"} if is_moot else set()):
+        assert shown["checks"][name] == expected[name], shown
+    state = "fail" if found["mismatches"] else "open" if verification else "unknown"
+    assert shown["state"] == state
     return shown
 
 
@@ -101,7 +104,8 @@ def test_it_agrees_with_the_command_on_random_receipts(browser, tmp_path):
             market = fa.load(random_instance(chance, version == 2))
             sample = {"samples": 20, "sample_seed": 2**70 + 1} if algorithm == "rsd" else {}
             odds = fa.solve(market, algorithm, **sample, procedure_version=version)
-        except InfeasibleError:
+        except InputError as error:
+            assert "cannot be met" in str(error)
             continue
         if chance.random() < 0.25:
             odds = fa.decompose(market, odds)
@@ -218,9 +222,10 @@ def test_edited_receipts_are_rejected_even_with_fresh_fingerprints(browser, tmp_
         is_hidden = "order" not in data and "__proto__" in data["tickets"]
         assert assert_agrees(browser, path)["state"] in ("fail", is_hidden and "unknown"), data
         assert_agrees(browser, saved(tmp_path, fresh))
-        # Only the instance shows an order by ranking, or the origin of version 1's odds, to be false.
+        # It takes the instance to refute an order by ranking, or the origin of version 1's odds.
         unseen = {"fingerprints"} | ({"algorithm", "estimate"} if "order" not in data else set())
         unseen |= {"order"} if receipt.get("order_by") == "ranking" else set()
+        unseen |= {"tickets"} if receipt["procedure"] == "term/1" else set()  # one is no difference
         if any(fresh.get(key) != receipt.get(key) for key in {*fresh} - unseen):
             assert compared(browser, SEED, published)["state"] == "fail", fresh
             compared(browser, " ", " ")
@@ -270,8 +275,8 @@ def test_only_both_published_values_give_the_full_verdict(browser):
     published = stored("pools-2.ce.receipt")["fingerprints"]["odds"]
     chosen(browser, STORED / "pools-2.ce.receipt.json")
     for seed, fingerprint, state in [
-        (f" {SEED}\u200b ", f" {published[:16].upper()}", "pass"),
-        (SEED, published[:15], "open"),
+        (f" {SEED}\u200b ", f" {published[:32].upper()}", "pass"),
+        (SEED, published[:31], "open"),
         (" ", published, "open"),
         (SEED + "0", published, "fail"),
         (SEED, published[:-1] + "x", "fail"),
@@ -279,6 +284,9 @@ def test_only_both_published_values_give_the_full_verdict(browser):
     ]:
         assert compared(browser, seed, fingerprint)["state"] == state
     assert chosen(browser, STORED / "plain-2.ce.receipt.json")["state"] == "fail"
+    compared(browser, " ", " ")
+    shown = chosen(browser, STORED / "pools-2.ute.receipt.json")
+    assert "cannot check the order" in shown["verdict"]
     picked = stored("plain-2.rsd.receipt")["fingerprints"]["odds"]
     chosen(browser, STORED / "plain-2.rsd.receipt.json")
     assert compared(browser, SEED, picked)["state"] == "unknown"

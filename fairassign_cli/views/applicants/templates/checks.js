@@ -1,6 +1,7 @@
 // The checks of a receipt. Each is passed, failed or not made, and says why.
 
-const SHORTEST_FINGERPRINT = 16;
+// Two sets of odds whose fingerprints start with the same 16 digits take only 2^32 tries to find.
+const SHORTEST_FINGERPRINT = 32;
 // Each algorithm's title, the method that draws from its odds, and how its order is drawn.
 const ALGORITHMS = new Map([
   [null, [null, "rounding", "lot"]],
@@ -137,7 +138,7 @@ function checkPublishedFingerprint(fingerprint, typed) {
     : failed("It is not that of the receipt's odds.");
 }
 
-function verdictOf(checks) {
+function verdictOf(checks, hasOrder) {
   const all = [...checks.values()], statusOf = (name) => checks.get(name).status;
   if (all.some((check) => check.status === "failed")) {
     const isTyped = [...checks].every(([name, check]) => check.status !== "failed" || name.startsWith("published"));
@@ -148,7 +149,8 @@ function verdictOf(checks) {
   if (all.some((check) => check.isUndecided)) {
     return ["unknown", "This page cannot confirm this draw", "No check failed, but one that is needed takes the organiser's own file."];
   }
+  const limit = hasOrder && statusOf("order") !== "passed" ? " It cannot check the order for waiting lists." : "";
   return statusOf("published seed") === "passed" && statusOf("published fingerprint") === "passed"
-    ? ["pass", "The published seed draws this result from the published odds", "Your browser repeated the draw."]
-    : ["open", "The receipt's seed draws this result from its odds", "Your browser repeated the draw. To see that it is the one that was announced, enter the published seed and fingerprint below."];
+    ? ["pass", "This is the draw that was announced", `Your browser repeated it from the published seed, and from the odds that have the published fingerprint.${limit}`]
+    : ["open", "The receipt's seed draws this result from its odds", `Your browser repeated the draw.${limit} To see that this is the draw that was announced, enter the published seed and fingerprint below.`];
 }

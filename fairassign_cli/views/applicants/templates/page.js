@@ -31,7 +31,7 @@ function compare() {
   const fingerprint = checkPublishedFingerprint(current.fingerprint, byId("fingerprint").value);
   report("published seed", seed);
   report("published fingerprint", fingerprint);
-  showVerdict(...verdictOf(current.checks));
+  showVerdict(...verdictOf(current.checks, Boolean(current.receipt.order)));
 }
 
 function notesOn({ algorithm, priority, estimate, version, method }) {
