@@ -4,6 +4,7 @@ import hashlib
 import json
 import random
 import re
+import shutil
 import subprocess
 import sys
 from copy import deepcopy
@@ -12,6 +13,7 @@ from dataclasses import replace
 import pytest
 import yaml
 from browser import Browser, needs_browser
+from hatchling.builders.wheel import WheelBuilder
 from support import DATA, INSTANCES, ROOT, run, saved
 from visitor import EMPTY_PAGE, chosen, compared, dropped, looked_up, seen, text_of
 
@@ -424,7 +426,10 @@ def test_replacing_the_page_of_another_draw_is_told(tmp_path):
     assert 'another draw, with the seed "first"' in run(*command, "second").stderr
 
 
-def test_the_page_in_the_docs_is_built_from_the_source():
-    built = subprocess.check_output([sys.executable, "-m", "fairassign_cli.views.applicants"])
+def test_the_page_in_the_docs_is_the_one_that_the_wheel_builds(tmp_path):
+    [wheel] = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
+    shutil.unpack_archive(wheel, tmp_path, "zip")
+    command = [sys.executable, "-m", "fairassign_cli.views.applicants"]
+    built = subprocess.check_output(command, cwd=tmp_path)  # -m looks there first
     advice = "python -m fairassign_cli.views.applicants > docs/check.html"
     assert built == EMPTY_PAGE.read_bytes(), advice

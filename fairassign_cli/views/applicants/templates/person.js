@@ -48,7 +48,8 @@ function oddsOf(receipt, agent) {
   return [
     table(estimate ? "Estimated odds before the draw" : "Odds before the draw", ["Place", "Chance"], rows),
     estimate && paragraph(`These are estimates from ${counted(estimate.samples, "trial draw")}. `
-      + "What no trial gave may still have been possible.", "note"),
+      + (receipt.method === "ranking" ? "What no trial gave may still have been possible."
+        : "The draw was made from the estimates."), "note"),
   ];
 }
 
