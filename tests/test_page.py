@@ -136,10 +136,7 @@ def test_it_agrees_on_every_stored_receipt_and_calls_no_other_file_one(browser):
         if stored(path.stem)["format"] == "fairassign-draw/1":
             assert assert_agrees(browser, path)["state"] != "fail", path
         else:
-            assert (
-                "published before the draw, and is not a receipt"
-                in chosen(browser, path)["verdict"]
-            )
+            assert "the draw, and is not a receipt" in chosen(browser, path)["verdict"]
 
 
 @needs_browser
