@@ -170,6 +170,11 @@ def test_the_command_tells_the_chain(files):
     assert run_json("refill", *files, "--left", "007") == same
 
 
+def test_the_moves_as_a_list(files):
+    done = run("refill", *files, "--left", "007", "--by", "moves", "-f", "csv")
+    assert done.stdout == "agent,from,to,status\n007,south,,left\n'=cho,,south,moved\n"
+
+
 def test_the_command_refuses_what_it_cannot_rest_on(files, tmp_path):
     assert "did you mean 'dev'?" in run("refill", *files, "--left", "deb", code=2).stderr
     assert "either" in run("refill", *files, "--left", "dev", "--left-file", "x", code=2).stderr

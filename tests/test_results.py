@@ -128,7 +128,8 @@ def test_csv_has_the_same_lists_and_reads_back(drawn, tmp_path):
         assert rows == SHEETS[sheet]
     by_person = written(receipt, tmp_path / "result.csv")
     assert by_person.read_text("utf-8").startswith(",".join(["agent,item,choice", *DETAILS]))
-    assert fa.draw(market, by_person, "any").to_dict()["assignment"] == DRAWN
+    for path in (by_person, written(receipt, tmp_path / "items.csv", "item")):
+        assert fa.draw(market, path, "any").to_dict()["assignment"] == DRAWN
 
 
 @pytest.mark.parametrize("exact", [False, True])
@@ -191,6 +192,8 @@ def test_verify_checks_published_lists(drawn, tmp_path):
     assert fa.verify(market, receipt, waiting=book).to_dict()["checks"][-1]["status"] == "passed"
     path = written(receipt, tmp_path / "lists.csv", "waiting")
     assert fa.verify(market, receipt, waiting=path)
+    with pytest.raises(fa.InputError, match="these are waiting lists"):
+        fa.audit(market, path)
     text = path.read_text("utf-8")
     lines = text.splitlines(keepends=True)
     for altered, message in (

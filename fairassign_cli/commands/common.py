@@ -129,7 +129,8 @@ By = Annotated[
     Option(
         "--by",
         metavar="LIST",
-        help="The list that a table or CSV shows: person (the default), item or waiting.",
+        help="The list that a table or CSV shows: person (the default), item, waiting or, for a "
+        "refill, moves.",
     ),
 ]
 PublishedSeed = Annotated[

@@ -8,10 +8,12 @@ from fairassign_cli.errors import InputError, some_of, warn
 from fairassign_cli.files.names import Names
 from fairassign_cli.files.numbers import read_real
 from fairassign_cli.files.tables import Row, Sheet
+from fairassign_cli.files.waiting_table import WAITING_HEADINGS
 from fairassign_cli.files.workbooks import column_letters
 from fairassign_cli.model.spelling import fold
 
 _OWN_HEADERS = (["agent", "item", "choice"], ["agent", "item", "probability"])
+_BY_ITEM = ["item", "seats", "people", "pool", "agent"]
 _LIKE_ODDS = re.compile(r"\b(probs?|probab\w*|odds|chances?)\b|^p$")
 _MOST_SAMPLED = 2000  # rows
 
@@ -39,6 +41,8 @@ def header_place(sheet: Sheet) -> int | None:
 
 
 def find_columns(sheet: Sheet, agents: Names, items: Names) -> AssignmentColumns:
+    if any(tuple(map(fold, row.cells[:3])) == WAITING_HEADINGS for row in sheet.rows[:1]):
+        raise InputError(f"{sheet.label}: these are waiting lists, and not who got what")
     top = header_place(sheet)
     found = _by_content(sheet, agents, items) if top is None else _by_heading(sheet, top)
     found = replace(found, probability=_probability(sheet.label, found))
@@ -83,9 +87,12 @@ def _by_heading(sheet: Sheet, top: int) -> AssignmentColumns:
     for name in () if headings[:3] in _OWN_HEADERS else _OWN_HEADERS[1]:
         if headings.count(name) > 1:
             raise InputError(f"{sheet.label}: there are two columns named {name!r}")
-    return AssignmentColumns(
-        sheet.rows[top].cells, _below(sheet, top), headings.index("agent"), headings.index("item")
-    )
+    rows, agent = _below(sheet, top), headings.index("agent")
+    if headings[:5] == _BY_ITEM:  # an item without people has a row all the same
+        rows = [
+            row for row in rows if row.cells[2:3] not in (["0"], ["0.0"]) or any(row.cells[4:5])
+        ]
+    return AssignmentColumns(sheet.rows[top].cells, rows, agent, headings.index("item"))
 
 
 def _by_content(sheet: Sheet, agents: Names, items: Names) -> AssignmentColumns:

@@ -47,7 +47,7 @@ class Listing:
         numeric = []
         for index, (heading, cells) in enumerate(self.columns.items()):
             example = next((cell for cell in cells if cell is not None), None)
-            if example is None and index:
+            if example is None and cells:
                 continue
             if heading == "probability" or not isinstance(example, str | None):
                 numeric.append(len(shown))
