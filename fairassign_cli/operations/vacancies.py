@@ -86,8 +86,7 @@ class Vacancies:
 
     def _list_of(self, item: int) -> Ints:
         if item not in self._waiting:
-            agents = self._lists.of(item)
-            self._waiting[item] = agents, self._market.level_of(agents, np.full_like(agents, item))
+            self._waiting[item] = self._lists.with_levels(item)
         agents, levels = self._waiting[item]
         if len(agents) and not (still := levels < self._level[agents]).all():
             self._waiting[item] = agents[still], levels[still]

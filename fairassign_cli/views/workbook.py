@@ -20,6 +20,8 @@ from fairassign_cli.views.listings import Columns, Listed
 _SHEETS = {"person": RESULT_SHEET, "item": "By item", "waiting": WAITING_SHEET, "moves": "Moves"}
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 2**20, 2**14, 2**15 - 1  # Excel's
 _WIDEST = 70  # characters: enough for a fingerprint
+# Numbers stand under their headings; at the right, place 1 and agent 002 would read as 1 002.
+_OPTIONS = {"constant_memory": True, "default_format_properties": {"align": "left"}}
 _NO_DATE = datetime(1980, 1, 1)  # the time of writing would make equal results differ
 # Workbooks write a control character as _x0007_. Text of that shape is escaped in turn, but not
 # where two such shapes share an underscore. Half a surrogate pair is no character at all.
@@ -41,7 +43,7 @@ def workbook_bytes(sheets: Mapping[str, Columns], label: str) -> bytes:
     try:
         # Rows go to scratch files as they are written, which saves both memory and time.
         with tempfile.TemporaryDirectory(prefix="fairassign-") as scratch:
-            book = Workbook(buffer, {"constant_memory": True, "tmpdir": scratch})
+            book = Workbook(buffer, _OPTIONS | {"tmpdir": scratch})
             book.set_properties({"created": _NO_DATE})
             for name, columns in sheets.items():
                 _add_sheet(book, name, columns, widths[name])
