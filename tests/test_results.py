@@ -121,9 +121,9 @@ def test_what_a_sheet_cannot_hold_is_refused(cells, message):
 
 
 def test_csv_has_the_same_lists_and_reads_back(drawn, tmp_path):
-    instance, _, market, receipt = drawn
+    _, _, market, receipt = drawn
     for by, sheet in (("item", "By item"), ("waiting", "Waiting lists")):
-        text = run("draw", instance, "--seed", "0042", "--by", by, "-f", "csv").stdout
+        text = written(receipt, tmp_path / "list.csv", by).read_text("utf-8")
         rows = [[cell.removeprefix("'") for cell in row] for row in csv.reader(io.StringIO(text))]
         assert rows == SHEETS[sheet]
     by_person = written(receipt, tmp_path / "result.csv")

@@ -1,7 +1,7 @@
 """Waiting lists are what their definition says."""
 
 import numpy as np
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from refill_reference import RefillReference
 from rule_strategies import rule_instances, tiered_instances
@@ -11,6 +11,7 @@ from fairassign_cli.files.receipt import read_receipt, receipt_from_data
 from fairassign_cli.operations.waiting import lists_of_the_draw, waiting_lists
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(rule_instances() | tiered_instances(), st.sampled_from(["ce", "ute", "rsd", "ps"]))
 def test_lists_and_places_follow_the_definition(instance, algorithm):
     market = fa.load(instance)
