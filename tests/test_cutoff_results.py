@@ -143,3 +143,16 @@ def test_published_odds_are_drawn_verified_and_explained(tmp_path):
     run("audit", DISTRICT, "--assignment", receipt, "--require", "stable")
     told = run_json("explain", DISTRICT, "ben", "--assignment", odds)
     assert told == run_json("explain", DISTRICT, "ben", "--algo", "ute")
+
+
+def test_rsd_is_no_estimate_where_items_rank_everyone(tmp_path):
+    names = [f"p{n}" for n in range(12)]
+    items = {"x": {"seats": 3, "prefers": names}, "y": {"seats": 4, "prefers": names[::-1]}}
+    market = fa.load({"items": items, "agents": {name: ["x", "y"] for name in names}})
+    odds = fa.solve(market, "rsd", exact=True)
+    rows = [{"x": "1"}] * 3 + [{}] * 5 + [{"y": "1"}] * 4
+    assert list(odds.to_dict()["assignment"].values()) == rows and "estimate" not in odds.to_dict()
+    assert fa.audit(market, odds) and fa.verify(market, fa.draw(market, odds.to_dict(), "s"))
+    path = saved(tmp_path, {"items": items, "agents": {name: ["x", "y"] for name in names}})
+    told = " ".join(run("explain", path, "p5", "-a", "rsd").stdout.split())
+    assert "the priority makes no difference" in told and "our turn" not in told

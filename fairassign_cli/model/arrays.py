@@ -105,18 +105,25 @@ def sum_by(keys: Ints, values: Numbers, count: int) -> Numbers:
     return totals
 
 
-def exact_sum_by(keys: Ints, values: Numbers, count: int) -> Numbers:
-    """`sum_by` for shares, with one rounding in place of one for every value.
+def split_sums(keys: Ints, values: Numbers, count: int) -> Numbers:
+    """Two rows that add up to each key's total of some shares, with no drift.
 
     Adding 0.05 a million times errs the same way each time. So each value is cut in two: a
     multiple of 2⁻²⁹, whose sums are exact up to 2²⁴, and a rest too small to matter.
     """
+    if values.dtype != float:
+        return np.stack((sum_by(keys, values, count), np.zeros(count, dtype=values.dtype)))
+    coarse = (values + 1.5 * 2**23) - 1.5 * 2**23
+    return np.stack((sum_by(keys, coarse, count), sum_by(keys, values - coarse, count)))
+
+
+def exact_sum_by(keys: Ints, values: Numbers, count: int) -> Numbers:
+    """`sum_by` for shares, with one rounding in place of one for every value."""
     if values.dtype != float or not len(keys):
         return sum_by(keys, values, count)
     if values.strides == (0,):  # one value, broadcast
         return np.bincount(keys, minlength=count) * values[0]
-    coarse = (values + 1.5 * 2**23) - 1.5 * 2**23
-    return np.bincount(keys, coarse, count) + np.bincount(keys, values - coarse, count)
+    return split_sums(keys, values, count).sum(axis=0)
 
 
 def running(combine: np.ufunc, values: Numbers, start: Ints) -> Numbers:

@@ -1,6 +1,7 @@
 """Every allowance for floating-point error, with its reason. Exact runs use none of them.
 
 Each stands well above the error that it absorbs, and well below the next one that must not see it.
+Only the versions of the draw keep numbers of their own, which are part of their specification.
 """
 
 # What is promised: a probability in floats is within this of its true value.
@@ -24,4 +25,6 @@ LP_TIGHT = 1e-8  # a constraint that the vertex meets with equality; fractions c
 MIP_BOUND = 1e-5  # HiGHS proves the bound of an integer programme only to about 1e-6
 
 # Input.
+# Relative: ranges of scores that touch on paper may miss each other by this. Samples rest on it.
+RANGE_GAP = 1e-12
 WEIGHTS_SUM = 1e-9  # weights typed as 0.3333333333 were meant to add up to 1

@@ -191,7 +191,11 @@ def _audit(market: Market, subject: Solution | Submission, standards: Standards)
     found, run, given = None, None, subject
     if isinstance(subject, Submission):
         # RSD's own lottery can prove what no other does, so odds without a name are tried for it.
-        found = provenance(market, subject, standards.sampling, standards.tolerance, presumed="rsd")
+        # Under forcing rules that one guess would cost more than the whole audit.
+        presumed = None if market.has_forcing_rules else "rsd"
+        found = provenance(
+            market, subject, standards.sampling, standards.tolerance, presumed=presumed
+        )
         market, given, run = found.market, found.submission, found.run
     case = case_for(market, given, standards, run)
     if required is None:

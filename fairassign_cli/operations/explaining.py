@@ -135,7 +135,9 @@ def explain(market: Market, solution: Solution, agent: int) -> Explanation:
         origin=odds.origin,
         rank=Spread(*quartiles.tolist()),
         layer=_layer(algorithm.layers(market), agent) if algorithm.layers else None,
-        turn=_turn(trace, agent) if isinstance(trace, PickingTrace) else None,
+        turn=_turn(trace, agent)
+        if isinstance(trace, PickingTrace) and not trace.stands_for_all
+        else None,
         choices=tuple(choices),
         unassigned=1 - held if odds.is_exact or 1 - held > NEGLIGIBLE else zero,
     )

@@ -15,13 +15,13 @@ from fairassign_cli.errors import InputError, some_of
 from fairassign_cli.model.arrays import Flags, Floats, Ints, dense_ranks, even_batches, grouped
 from fairassign_cli.model.beliefs import Bias, Distribution, Sample, ScoreModel
 from fairassign_cli.model.market import Market
+from fairassign_cli.model.tolerances import RANGE_GAP
 from fairassign_cli.priority.arithmetic import Arithmetic, arithmetic_of
 from fairassign_cli.priority.densities import density_of
 from fairassign_cli.priority.posterior import Posterior
 from fairassign_cli.priority.randomness import Stream
 
 Distortions = tuple[Distribution, ...]
-_ROUNDING = 1e-12  # relative: ranges that touch on paper may miss each other by this in floats
 _HUGE = 1e150  # for a factor without bound: dividing by infinity would lose the score's sign
 
 
@@ -142,12 +142,12 @@ def true_range(cohort: Cohort, prior: Distribution | None) -> tuple[Floats, Floa
 
 def _less(scores: Floats, bound: float) -> Floats:
     """What rounding leaves of a difference of 0 is dropped: nothing later could recognise it."""
-    return np.where(np.abs(scores - bound) <= _ROUNDING * np.abs(scores), 0.0, scores - bound)
+    return np.where(np.abs(scores - bound) <= RANGE_GAP * np.abs(scores), 0.0, scores - bound)
 
 
 def clearly_above(first: Floats, second: Floats) -> Flags:
     """Greater by more than rounding explains."""
-    return first > second * np.where(second > 0, 1 + _ROUNDING, 1 - _ROUNDING)
+    return first > second * np.where(second > 0, 1 + RANGE_GAP, 1 - RANGE_GAP)
 
 
 def impossible_scores(market: Market, model: ScoreModel) -> Ints:

@@ -25,6 +25,7 @@ from fairassign_cli.solvers.cutoff_clock import (
     clock_of_ranks,
 )
 from fairassign_cli.solvers.cutoffs import eat_to_cutoffs
+from fairassign_cli.solvers.deferred import has_ties_to_break
 from fairassign_cli.solvers.eating import EatingTrace, eat
 from fairassign_cli.solvers.eating_schedules import (
     cycle_elimination,
@@ -54,6 +55,10 @@ class Algorithm:
     by_observed_score: bool = False
     with_rooney_rule: bool = False
     is_baseline: bool = False
+
+    def __post_init__(self) -> None:
+        if self.schedule and not self.clock and "prefers" in self.supports:
+            raise ValueError(f"{self.name} needs a clock to support `prefers`")
 
     def guarantees_in(self, market: Market) -> tuple[str, ...]:
         if market.rules.prefers:
@@ -180,6 +185,7 @@ class PickingTrace:
     drawn: Orders  # as the source gave them
     picked_in: Ints  # [order, position], after any reordering
     lottery: Lottery  # one term for each order
+    stands_for_all: bool = False  # its one order is arbitrary, since all give the same
 
 
 @dataclass(frozen=True, eq=False)
@@ -208,15 +214,22 @@ def solve(market: Market, name: str, options: SolverOptions) -> Solution:
         odds = eat_to_cutoffs(market, tiers, clock, options.exact)
         return Solution(replace(odds, origin=origin), clock)
     if algorithm.schedule:
-        odds, trace = eat(market, algorithm.schedule(market, options.exact))
-        odds = options.digits(market, trace.schedule.intervals, odds) if options.digits else odds
-        return Solution(replace(odds, origin=origin), trace)
+        odds, eaten = eat(market, algorithm.schedule(market, options.exact))
+        odds = options.digits(market, eaten.schedule.intervals, odds) if options.digits else odds
+        return Solution(replace(odds, origin=origin), eaten)
 
     source = algorithm.source(market)
     protected: tuple[str, ...] = ()
     if algorithm.with_rooney_rule:
         protected = protected_groups(market, options.protected, algorithm.name)
     sample = source.sample_for(options.samples, options.sample_seed)
+    if sample and (tiers := market.rules.prefers) and not has_ties_to_break(market, tiers):
+        # Every order gives the same, so the result is certain and no estimate.
+        any_order = Orders((1,), np.arange(len(market.agents))[None])
+        origin = replace(origin, protected=protected)
+        lottery = Lottery((1,), options.pick(market, any_order.agent), options.exact, origin)
+        trace = PickingTrace(any_order, any_order.agent, lottery, stands_for_all=True)
+        return Solution(lottery.odds(market), trace)
     if options.exact and sample:
         raise InputError(
             f"{algorithm.name} cannot be exact here: the priority allows too many orders to go "

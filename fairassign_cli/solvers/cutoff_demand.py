@@ -21,7 +21,7 @@ from fairassign_cli.model.arrays import (
     ranges,
     run_starts,
     running,
-    sum_by,
+    split_sums,
 )
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.rules import ItemTiers
@@ -29,19 +29,6 @@ from fairassign_cli.model.tolerances import FLOW_DUST
 from fairassign_cli.solvers.cutoff_clock import Clock
 
 _ENTRIES_PER_LOOK = 2**11  # when agents go further down their lists; it affects only the speed
-_COARSE = 2.0**26  # adding this rounds a share to so few digits that sums of them are exact
-
-
-def _split_sums(keys: Ints, values: Numbers, count: int) -> Numbers:
-    """Two rows that add up to each key's total. One float sum of a city's shares is 1e-9 off."""
-    if values.dtype == object:
-        return np.stack((sum_by(keys, values, count), np.zeros(count, dtype=object)))
-    coarse = values + _COARSE - _COARSE
-    return np.stack((sum_by(keys, coarse, count), sum_by(keys, values - coarse, count)))
-
-
-def careful_sums(keys: Ints, values: Numbers, count: int) -> Numbers:
-    return _split_sums(keys, values, count).sum(axis=0)
 
 
 def quotient(above: Numbers, below: Numbers) -> Numbers:
@@ -133,7 +120,7 @@ class Demand:
         changed = np.flatnonzero(shares != before)
         entries, shares = entries[changed], shares[changed]
         item, count = self.lists.item[entries], self._load.shape[1]
-        self._load += _split_sums(item, shares, count) - _split_sums(item, before[changed], count)
+        self._load += split_sums(item, shares, count) - split_sums(item, before[changed], count)
         self.share[entries], self._is_held[entries] = shares, shares > 0
 
     def inside_pools(self) -> Flags:

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Flags, Ints, Numbers, sum_by
-from fairassign_cli.solvers.cutoff_demand import Demand, careful_sums
+from fairassign_cli.model.arrays import Flags, Ints, Numbers, exact_sum_by, sum_by
+from fairassign_cli.solvers.cutoff_demand import Demand
 
 
 def falls(demand: Demand, source: Ints, target: Ints, speed: Numbers, excess: Numbers) -> Numbers:
@@ -24,7 +24,7 @@ def falls(demand: Demand, source: Ints, target: Ints, speed: Numbers, excess: Nu
     count, tolerance = len(excess), demand.tolerance
     is_arc = (source != target) & (speed > 0) & (excess >= -tolerance)[source]
     keys, place = np.unique(source[is_arc] * count + target[is_arc], return_inverse=True)
-    speed = careful_sums(place, speed[is_arc], len(keys))
+    speed = exact_sum_by(place, speed[is_arc], len(keys))
     source, target = np.divmod(keys, count)
     shed = sum_by(source, speed, count)
     balance = partial(_balance, demand, source, target, speed, shed)

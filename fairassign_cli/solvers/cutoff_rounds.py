@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Ints, Numbers, sum_by
-from fairassign_cli.solvers.cutoff_demand import Demand, careful_sums, quotient
+from fairassign_cli.model.arrays import Ints, Numbers, exact_sum_by, sum_by
+from fairassign_cli.solvers.cutoff_demand import Demand, quotient
 
 
 def reject_excess(demand: Demand) -> None:
@@ -60,7 +60,7 @@ def _lower_to_step(demand: Demand, nodes: Ints, excess: Numbers, entries: Ints, 
         phase = probe[row] - demand.first_step[entries]
         eaten = demand.clock.eaten_after(demand.lists.owner[entries], phase, demand.exact)
         share = np.minimum(np.maximum(eaten - demand.floor[entries], 0), upper)
-        left = excess - careful_sums(row, upper - share, len(nodes))
+        left = excess - exact_sum_by(row, upper - share, len(nodes))
         is_searching = high - low > 1
         is_over = is_searching & (left > demand.tolerance)
         high, low = np.where(is_over, probe, high), np.where(is_over, low, probe)
@@ -95,7 +95,7 @@ def _lower_within_step(demand: Demand, nodes: Ints, entries: Ints, row: Ints) ->
             is_ahead = in_step & (demand.back[item] > back[row])
             np.minimum.at(limit, row[is_ahead], demand.back[item[is_ahead]])
             speed = np.where(in_step & ~is_ahead, speed, 0)
-        slope = careful_sums(row, speed, len(nodes))
+        slope = exact_sum_by(row, speed, len(nodes))
         within = np.flatnonzero(is_over & (excess < slope * (limit - back)))
         limit[within] = back[within] + quotient(excess[within], slope[within])
         demand.move(nodes[is_over], limit[is_over])

@@ -15,17 +15,17 @@ import numpy as np
 
 from fairassign_cli import progress
 from fairassign_cli.errors import InputError
-from fairassign_cli.model.arrays import Floats, Ints, Numbers
+from fairassign_cli.model.arrays import Floats, Ints, Numbers, exact_sum_by
 from fairassign_cli.model.cutoffs import Cutoffs
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
 from fairassign_cli.model.rules import ItemTiers
-from fairassign_cli.model.tolerances import LAST_DIGITS, RESIDUE
 from fairassign_cli.settings import setting
 from fairassign_cli.solvers.cutoff_clock import Clock
-from fairassign_cli.solvers.cutoff_demand import Demand, TooSlowInFractions, careful_sums
+from fairassign_cli.solvers.cutoff_demand import Demand, TooSlowInFractions
 from fairassign_cli.solvers.cutoff_descent import descend, total_excess
 from fairassign_cli.solvers.deferred import outcome_without_ties
+from fairassign_cli.solvers.settling import tidied
 
 _MOST_EXACT_STEPS = 6_000_000  # entries gone through in small fractions: roughly half a minute
 _STEPS_FOR_FINE_WEIGHTS = 1_000_000
@@ -87,11 +87,9 @@ def _in_floats(market: Market, shares: Numbers) -> Floats:
     shares = shares.astype(float)
     limits, held = market.limits, np.flatnonzero(shares)
     share, item = shares[held], market.preferences.item[held]
-    tidy = np.round(share, 9)
-    share = np.where(np.abs(share - tidy) < LAST_DIGITS, tidy, share)
-    share = np.where(share < RESIDUE, 0.0, np.where(share > 1 - RESIDUE, 1.0, share))
-    load = limits.totals(careful_sums(item, share, market.nothing))
-    split = limits.totals(careful_sums(item, share % 1, market.nothing))
+    share = tidied(share)
+    load = limits.totals(exact_sum_by(item, share, market.nothing))
+    split = limits.totals(exact_sum_by(item, share % 1, market.nothing))
     scale = np.ones(market.nothing)
     for node in np.flatnonzero((load > limits.seats) & (split > 0)).tolist():
         kept = np.nextafter(1 - (load[node] - limits.seats[node]) / split[node], 0)

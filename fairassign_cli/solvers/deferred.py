@@ -39,6 +39,10 @@ def defer_acceptance(market: Market, tiers: ItemTiers, orders: Ints) -> Ints:
     return outcomes
 
 
+def has_ties_to_break(market: Market, tiers: ItemTiers) -> bool:
+    return _Choosers(market, tiers).have_ties
+
+
 def outcome_without_ties(market: Market, tiers: ItemTiers) -> Ints | None:
     """[agent]: what she gets in every order, if no tier holds two applicants."""
     choosers = _Choosers(market, tiers)

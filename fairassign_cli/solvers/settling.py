@@ -52,7 +52,7 @@ def settle(market: Market, network: Permitted, supply: Supply, claims: Numbers) 
     portion = flow / sum_by(edges.source, flow, len(edges))[edges.source]
     given, sizes = edges.out_of(source), edges.size[source]
     shares = np.repeat(claims, sizes) * portion[given]
-    shares = shares if exact else _tidied(shares)
+    shares = shares if exact else tidied(shares)
     held = shares != 0
     return Odds(np.repeat(owner, sizes)[held], edges.node[given][held], shares[held])
 
@@ -93,7 +93,7 @@ def _side_by_side(sizes: Numbers, items: Ints, flow: Numbers) -> tuple[Edges, Nu
     return Edges.of(len(sizes), keys >> 32, items[keys & 0xFFFFFFFF]), pieces
 
 
-def _tidied(shares: Floats) -> Floats:
+def tidied(shares: Floats) -> Floats:
     """Show 0.75 as that, and not as 0.7499999999999999."""
     tidy = np.round(shares, 9)
     shares = np.where(np.abs(shares - tidy) < LAST_DIGITS, tidy, shares)

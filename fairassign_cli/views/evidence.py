@@ -70,7 +70,10 @@ def _prefix(market: Market, agent: int, level: int) -> list[str]:
     return [market.items[item] for item in lists.item[lists.start[agent] : end].tolist()]
 
 
-def _choices(agent: str, level: int, items: list[str]) -> str:
+def _choices(market: Market, number: int, level: int, items: list[str]) -> str:
+    agent = market.agents[number]
+    if level == market.preferences.class_count[number]:
+        return f"all that is open to {agent} ({joined(items, 'or')})"
     which = "first choice" if level == 0 else f"top {level + 1} choices"
     return f"{agent}'s {which} ({joined(items, 'or')})"
 
@@ -184,8 +187,9 @@ def _envy(market: Market, found: Envy) -> Data:
     numbers = {"own": found.own, "theirs": found.theirs, "gap": gap, "limit": found.limit}
     numbers["mendable"] = found.mendable
     data |= {key: number_data(value) for key, value in numbers.items() if value is not None}
+    choices = _choices(market, found.agent, found.level, items)
     text = (
-        f"{agent} envies {other}: the chance of {_choices(agent, found.level, items)} is "
+        f"{agent} envies {other}: the chance of {choices} is "
         f"{precise(found.own)} for {agent} and {precise(found.theirs)} for {other}."
     )
     if found.mendable is not None:
@@ -225,6 +229,7 @@ def _likely_envy(market: Market, found: LikelyEnvy) -> Data:
 
 def _shortfall(market: Market, found: Shortfall) -> Data:
     agent, items = market.agents[found.agent], _prefix(market, found.agent, found.level)
+    choices = _choices(market, found.agent, found.level, items)
     return {
         "agent": agent,
         "choices": found.level + 1,
@@ -234,7 +239,7 @@ def _shortfall(market: Market, found: Shortfall) -> Data:
         "due": number_data(found.due),
         "gap": number_data(found.due - found.own),
         "text": f"{agent} ranks in the top {found.seats:,} with probability {precise(found.due)}, "
-        f"and there are that many seats in {_choices(agent, found.level, items)}; but the chance "
+        f"and there are that many seats in {choices}; but the chance "
         f"of one is {precise(found.own)}, which is {precise(found.due - found.own)} short.",
     }
 

@@ -22,6 +22,7 @@ from fairassign_cli.views.wording import (
 )
 
 _TURN = "In your turn you collect odds, always from the best choice that has any left."
+_NO_TURN = "Here no tier holds two applicants, so the priority makes no difference."
 _MOST_CHOICES_ON_A_TERMINAL = 30
 
 
@@ -47,7 +48,7 @@ class ExplanationView:
         lines = [f"Your rank in {where} is {_places(found.rank, agents)}."]
         turns = [found.algorithm.turns]
         if self.market.rules.prefers:  # a turn then only breaks ties, and is no turn to pick
-            turns = [TIERS_FIRST] if found.turn else [TIERS_FIRST, *turns]
+            turns = [TIERS_FIRST, *turns] if found.algorithm.schedule else [TIERS_FIRST]
         if layer := found.layer:
             company = counted(layer.size - 1, "other") if layer.size > 1 else "nobody else"
             turns.append(
@@ -58,7 +59,7 @@ class ExplanationView:
             orders = "In the sampled orders your" if found.origin.estimate else "Your"
             turns.append(f"{orders} turn is {_places(found.turn, agents)}.")
         else:
-            turns.append(_TURN)
+            turns.append(_TURN if found.algorithm.schedule else _NO_TURN)
         return [*lines, " ".join(turns)]
 
     def _when(self, choice: Choice, word: str) -> str:

@@ -137,6 +137,7 @@ def _audit(market: Market, column: Compared) -> dict[str, Any]:
             "verdict": verdict["verdict"],
             "is_required": is_required,
             "findings": [] if verdict["verdict"] == "pass" else audits.findings(name, verdict),
+            "excuses": audits.excuses(name, verdict),
         }
         for name, is_required, verdict in audits.checks_of(entry)
     ]
