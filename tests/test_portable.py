@@ -158,12 +158,13 @@ def test_files_of_either_version_open(algorithm, tmp_path, monkeypatch):
     monkeypatch.setitem(arithmetic._BY_VERSION, 1, astray)
     instance = contest({"a": 50, "b": 51, "c": 52}, noise=normal(0, 2))
     market, receipts = fa.load(instance), []
-    for sampled in (in_version_1(instance), market):
-        odds = fa.solve(sampled, algorithm)
-        receipts.append(fa.draw(sampled, odds, "x").to_dict())
+    for version in (1, 2):
+        odds = fa.solve(market, algorithm, procedure_version=version)
+        receipts.append(fa.draw(market, odds, "x").to_dict())
+        assert receipts[-1]["algorithm"] == algorithm
         assert fa.draw(market, odds.to_dict(), "x").to_dict() == receipts[-1]
         assert (
-            fa.decompose(market, odds.to_dict()).to_dict() == fa.decompose(sampled, odds).to_dict()
+            fa.decompose(market, odds.to_dict()).to_dict() == fa.decompose(market, odds).to_dict()
         )
         assert not verify(market, open_receipt(str(saved(tmp_path, receipts[-1])))).mismatches
     assert receipts[0]["tickets"] != receipts[1]["tickets"]

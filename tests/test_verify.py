@@ -131,6 +131,15 @@ def test_a_receipt_outlives_a_solvers_last_digits(tmp_path):
     assert "not the published one" in mismatches(tmp_path, receipt, fingerprint=published)
 
 
+def test_a_short_start_of_the_fingerprint_is_pointed_out():
+    market = fa.load(ADMISSIONS)
+    odds = fa.solve(market)
+    receipt, published = fa.draw(market, odds, "s").to_dict(), odds.to_dict()["fingerprint"]
+    for digits, is_short in ((16, True), (32, False)):
+        found = fa.verify(market, receipt, fingerprint=published[:digits])
+        assert found and ("give at least 32" in " ".join(found.to_dict()["notes"])) == is_short
+
+
 def test_the_published_seed_and_fingerprint_are_checked(tmp_path):
     published = run_json("solve", ADMISSIONS)["fingerprint"]
     receipt = saved(tmp_path, receipt_for("ce"))

@@ -37,6 +37,7 @@ from fairassign_cli.solvers.algorithms import ALGORITHMS, SolverOptions
 from fairassign_cli.solvers.closing import closed_names
 
 SHORTEST_FINGERPRINT = 16  # hexadecimal digits
+BINDING_FINGERPRINT = 32  # with fewer, an organiser could prepare two sets of odds that share them
 CHECKS = (
     "instance",
     "fingerprints",
@@ -86,6 +87,11 @@ def verify(
     commitment, version = receipt.commitment, PROCEDURES[receipt.commitment.procedure].version
     receipt = replace(receipt, seed=require_seed(receipt.seed, version))
     notes = list(_notes(commitment))
+    if fingerprint is not None and len(fingerprint) < BINDING_FINGERPRINT:
+        notes.append(
+            f"Only {len(fingerprint)} digits of the fingerprint were compared. An organiser could "
+            f"prepare other odds that start alike, so give at least {BINDING_FINGERPRINT}."
+        )
     if market is None:
         checks = list(_alone(receipt, version.is_self_contained))
     else:
