@@ -12,6 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import pytest
+from launcher import launch
 
 ROOT = Path(__file__).parent.parent
 INSTANCES = ROOT / "instances"
@@ -28,14 +29,18 @@ def cases(name):
 
 def run(*arguments, code=0, stdin="", cwd=None, env=None):
     """Run fairassign and check its exit code. Nothing may end in a traceback."""
-    done = subprocess.run(
-        [*COMMAND, *map(str, arguments)],
-        input=stdin,
-        capture_output=True,
-        encoding="utf-8",
-        cwd=cwd,
-        env=os.environ | (env or {}),
-    )
+    words = [*map(str, arguments)]
+    if env is None:
+        done = launch(words, stdin, cwd)
+    else:  # which Python may read as it starts
+        done = subprocess.run(
+            [*COMMAND, *words],
+            input=stdin,
+            capture_output=True,
+            encoding="utf-8",
+            cwd=cwd,
+            env=os.environ | env,
+        )
     assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == code, done.stderr + done.stdout[-2000:]
     return done

@@ -86,7 +86,7 @@ def test_a_bug_shows_its_traceback_only_on_request(faults):
         ("solve pair.json --algo rds", "did you mean 'rsd'?"),
         ("solve pair.json --nonsense", "No such option"),
         ("solve pair.json -f junit", "unknown format 'junit'"),
-        ("solve pair.json -o odds.xlsx", "cannot write .xlsx"),
+        ("solve pair.json -o odds.pdf", "cannot write .pdf"),
         ("solve pair.json -o nowhere/odds.json", "the folder nowhere does not exist"),
         ("solve pair.json -o ./pair.json", "this is an input"),
         ("solve pair.json alone.json -o odds.json", "need a folder, or a .jsonl file"),
