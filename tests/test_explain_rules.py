@@ -101,3 +101,10 @@ def test_an_estimate_is_not_told_as_a_certainty(tmp_path):
     text = " ".join(run("explain", path, "p7", "-a", "rsd", "--samples", 3).stdout.split())
     assert "100% of the sampled orders" in text and "in every sampled order" in text
     assert "sure" not in text and "whenever" not in text
+
+
+def test_a_bar_is_told(tmp_path):
+    path = saved(
+        tmp_path, {"items": ["x"], "agents": {"ed": {"preferences": ["x"], "barred": "x"}}}
+    )
+    assert "You may not take x" in run("explain", path, "ed").stdout

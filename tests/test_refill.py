@@ -205,3 +205,11 @@ def test_a_refill_reads_back(files, tmp_path, name):
     agents = json.loads(done.stdout)["agents"].items()
     holds = {agent: one["holds"] for agent, one in agents if "holds" in one}
     assert holds == {"007": "north", "=cho": "south"} and "had left" in done.stderr
+
+
+def test_a_seat_that_must_stay_free_is_explained_and_a_number_needs_no_zeros():
+    items = {"x": 1, "y": {"seats": 1, "minimum": 1}}
+    market = fa.load({"items": items, "agents": {"01": ["x"], "02": ["x", "y"], "15": []}})
+    refilled = fa.refill(market, fa.draw(market, fa.solve(market), "s"), ["1"])
+    assert refilled.to_dict()["left"] == ["01"]
+    assert "Seats stay free in x while people wait" in " ".join(str(refilled).split())

@@ -17,7 +17,9 @@ Mention = tuple[str, str]  # the start of a message about it, and the name
 
 
 def left_by_name(market: Market, names: Iterable[str]) -> list[int]:
-    return _agents_of(Names("agent", market.agents), [("", name) for name in names])
+    return _agents_of(
+        Names("agent", market.agents, from_cells=True), [("", name) for name in names]
+    )
 
 
 def left_in_files(market: Market, paths: Sequence[str]) -> list[int]:
@@ -103,7 +105,7 @@ def _column_of_names(sheet: Sheet, known: Names) -> list[Mention]:
     ]
     if top < 0 and first > 0 and len(rows) > first:
         place, name = mentions[0]
-        raise InputError(f"{place}{known.complaint(name)} (a heading must be `agent` or `name`)")
+        raise InputError(f"{place}{known.complaint(name)} (if this is a heading, call it `agent`)")
     others = [cell for row in rows for at, cell in enumerate(row.cells) if at != column]
     if top < 0 and (ignored := list(filter(str.strip, others))):
         warn(

@@ -120,9 +120,12 @@ def verify(
         checks.append(
             checked("published odds", *_departures(market, commitment, read_odds(market)))
         )
+        if market.rules.prefers:
+            notes.append("The cut-offs in the published file were not checked; `solve` gives them.")
     listed = _listed(checks, "the draw cannot be repeated")
     if market and waiting is not None:
         listed += (checked("published lists", departure_of_lists(market, receipt, waiting)),)
+        notes.append("Of a workbook, only the sheet of waiting lists is checked.")
     return Verification(listed, receipt, tuple(notes))
 
 

@@ -204,9 +204,15 @@ class ExplanationView:
         yield from previewed(
             Table(("Choice", "Item", "Seats", "Odds"), rows, {0, 2, 3}), on_terminal
         )
-        yield Paragraph(self._reasons(on_terminal))
+        yield Paragraph([*self._reasons(on_terminal), *self._not_eligible()])
         if lines := origin_lines(found.origin):
             yield Paragraph(lines)
+
+    def _not_eligible(self) -> Iterator[str]:
+        market, agent = self.market, self.explanation.agent
+        row, is_open = market.eligibility
+        if shut := [market.items[item] for item in (~is_open[row[agent]]).nonzero()[0]]:
+            yield f"You may not take {joined(shut, 'or')}, whether you listed it or not."
 
     def _reasons(self, on_terminal: bool) -> list[str]:
         choices, lines = self.explanation.choices, list[str]()

@@ -12,7 +12,7 @@ def placing_lines(market: Market, odds: Odds) -> list[str]:
     about = "about " * bool(odds.origin.estimate)
     return [
         f"These odds place {about}{placed.removesuffix('.0')} of {everyone:,} on average. "
-        "One change to the instance would place more:",
+        "A change to the instance would place more:",
         *(_line(remedy, everyone) for remedy in found),
     ]
 
@@ -20,9 +20,6 @@ def placing_lines(market: Market, odds: Odds) -> list[str]:
 def _line(remedy: Remedy, everyone: int) -> str:
     keys = ["`goals: [placed]`"] * remedy.adds_goal + ["`unlisted: last`"] * remedy.adds_unlisted
     placed = f"all {everyone:,}" if remedy.placed == everyone else f"{remedy.placed:,}"
-    cost = (
-        "some get an item that they did not list"
-        if remedy.adds_unlisted
-        else "a short list can then pay"
-    )
-    return f"- {' with '.join(keys)} places {placed}, though {cost}."
+    costs = ["some get an item that they did not list"] * remedy.adds_unlisted
+    costs += ["a short list can then pay"] * remedy.adds_goal
+    return f"- {' with '.join(keys)} places {placed}, though {', and '.join(costs)}."

@@ -22,6 +22,7 @@ from fairassign_cli.views.blocks import (
 from fairassign_cli.views.listings import Listing, names_of, node_name
 from fairassign_cli.views.lotteries import terms_of_the_draw
 from fairassign_cli.views.outcomes import Outcome, facts_of, outcome_data
+from fairassign_cli.views.wording import joined
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,6 +136,15 @@ class RefillView:
                     way = f"moves from {items[move.source]} to"
                 yield f"- {agents[move.agent]} {way} {items[move.target]}."
 
+    def _unfilled(self) -> Iterator[str]:
+        found, market = self.refill, self.refill.market
+        has_room = market.taken_in(found.outcome[None])[0] < market.limits.item_seats
+        if wanted := names_of(market.items, np.flatnonzero(has_room & (found.lists.length > 0))):
+            yield (
+                f"Seats stay free in {joined(wanted)} while people wait: each move would overfill "
+                "a pool, or take an item or a pool below its minimum."
+            )
+
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
         yield Heading(self.title())
         story = list(self._story())
@@ -146,4 +156,4 @@ class RefillView:
         yield from previewed(self._outcome.by_person().table(), on_terminal)
         yield from self._outcome.waiting_blocks(on_terminal)
         notes = [f"Warning: {line}." for line in self.warnings()]
-        yield Paragraph([*notes, *terms_of_the_draw(self.refill.receipt)])
+        yield Paragraph([*self._unfilled(), *notes, *terms_of_the_draw(self.refill.receipt)])

@@ -126,9 +126,15 @@ def minimum_lines(market: Market, columns: Sequence[Compared]) -> list[str]:
     """Closed items, and items at their minimum. Columns that agree share a line."""
     lines = []
     optional = counted(len(market.rules.optional), "optional item")
+    minimums = market.stated.limits.minimum[: market.nothing]
+    with_minimum = f"{counted(int((minimums > 0).sum()), 'item')} with one"
     for title, among, of_column in (
         ("Closed", f" of {optional}", [column.filling.closed for column in columns]),
-        ("No fuller than the minimum", "", [column.filling.at_minimum for column in columns]),
+        (
+            "No fuller than the minimum",
+            f" of {with_minimum}",
+            [column.filling.at_minimum for column in columns],
+        ),
     ):
         for items in filter(None, dict.fromkeys(of_column)):
             names = [c.name for c, its in zip(columns, of_column, strict=True) if its == items]
