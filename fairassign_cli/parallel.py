@@ -6,6 +6,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from contextvars import ContextVar
+from itertools import chain, islice
 from typing import Any, TypeVar
 
 from fairassign_cli import progress
@@ -76,9 +77,13 @@ def _in_a_pool(
 
 
 def in_threads(function: Callable[[Input], Result], inputs: Iterable[Input]) -> list[Result]:
-    """For NumPy's work on separate parts of an array, during which it lets other threads run."""
-    parts = list(inputs)
-    if len(parts) < 4 or cores() == 1:  # threads would cost more than they save
+    """For NumPy's work on separate parts of an array, during which it lets other threads run.
+
+    An iterator can make the later inputs while the threads work on the earlier ones.
+    """
+    rest = iter(inputs)
+    parts = chain(first := list(islice(rest, 4)), rest)
+    if len(first) < 4 or cores() == 1:  # threads would cost more than they save
         return list(map(function, parts))
 
     from concurrent.futures import ThreadPoolExecutor

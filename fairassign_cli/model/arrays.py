@@ -47,10 +47,18 @@ def dense_ranks(values: NDArray[Any]) -> Ints:
     return np.unique(values, return_inverse=True)[1]
 
 
+def by_key(keys: Ints, count: int) -> Ints:
+    """Indices sorted stably by key. The keys are whole numbers below `count`, and below 2³¹."""
+    if count < 2**16:  # 16 bits or fewer sort in linear time
+        return np.argsort(keys.astype(np.min_scalar_type(count)), kind="stable")
+    pairs = keys.astype(np.int64) << 32 | np.arange(len(keys))
+    pairs.sort()  # values sort several times quicker than indices
+    return np.bitwise_and(pairs, 0xFFFFFFFF, out=pairs)
+
+
 def grouped(keys: Ints, count: int) -> tuple[Ints, Ints]:
     """Indices sorted stably by key, and the offsets of each key's share of them."""
-    narrow = keys.astype(np.min_scalar_type(count))  # 16 bits or fewer sort in linear time
-    return np.argsort(narrow, kind="stable"), offsets(np.bincount(keys, minlength=count))
+    return by_key(keys, count), offsets(np.bincount(keys, minlength=count))
 
 
 def inverse(permutations: Ints) -> Ints:

@@ -15,7 +15,8 @@ from fairassign_cli.model.beliefs import Distribution
 from fairassign_cli.parallel import in_threads
 from fairassign_cli.priority.arithmetic import NATIVE, Arithmetic
 
-_MOST_AHEAD = 16  # batches that are sorted together; it affects only the speed
+_BITS_OF_ONE = np.array(1.0).view(np.uint64)
+_MOST_AHEAD = 16  # batches; it affects only the speed
 
 
 class Stream:
@@ -27,19 +28,24 @@ class Stream:
         """Strictly between 0 and 1."""
         raw = self._bits.random_raw(shape)
         raw >>= np.uint64(12)
-        return (raw.view(np.int64) + 0.5) * 2.0**-52
+        raw |= _BITS_OF_ONE
+        values = raw.view(float)  # 1 + raw / 2⁵²
+        values -= 1 - 2.0**-53  # which rounds nothing
+        return values
 
     def normal(self, *shape: int) -> Floats:
         """Standard normal, by Marsaglia's polar method."""
         count = int(np.prod(shape))
         found = [np.empty(0)]
         while (missing := count - sum(map(len, found))) > 0:
-            x, y = 2 * self.uniform(2, missing * 2 // 3 + 8) - 1
+            x, y = points = self.uniform(2, missing * 2 // 3 + 8)
+            points *= 2
+            points -= 1
             square = x * x + y * y
             inside = np.flatnonzero(square < 1)
-            square = square[inside]
+            square = square.take(inside)
             stretch = np.sqrt(-2 * self._log(square) / square)
-            found += [x[inside] * stretch, y[inside] * stretch]
+            found += [x.take(inside) * stretch, y.take(inside) * stretch]
         return np.concatenate(found)[:count].reshape(shape)
 
     def sample(self, distribution: Distribution, *shape: int) -> Floats:
@@ -65,17 +71,16 @@ class Stream:
     ) -> Iterator[tuple[slice, Floats, Ints]]:
         """Each batch, the keys that are drawn for it from this stream, and their `order`.
 
-        Several batches are drawn ahead and sorted at once. But equal keys take random numbers
+        Batches are drawn ahead while earlier ones are sorted. But equal keys take random numbers
         too, so after a batch that has any, the later ones are drawn again.
         """
         waiting, ahead = deque(batches), 1
         while waiting:
-            drawn = [(draw_keys(some), self._bits.state) for some in islice(waiting, ahead)]
-            results = in_threads(_sorted, (keys for keys, _ in drawn))
-            for (keys, state), (order, tied) in zip(drawn, results, strict=True):
+            drawn = ((draw_keys(some), self._bits.state) for some in islice(waiting, ahead))
+            for keys, state, order, tied in in_threads(lambda one: one + _sorted(one[0]), drawn):
                 self._bits.state = state
                 yield waiting.popleft(), keys, self._untied(keys, order, tied)
-                ahead = 1 if len(tied) else min(ahead + 1, _MOST_AHEAD)
+                ahead = 1 if len(tied) else min(2 * ahead, _MOST_AHEAD)
                 if len(tied):
                     break
 
@@ -88,14 +93,21 @@ class Stream:
 def _sorted(keys: Floats) -> tuple[Ints, Ints]:
     """Each row's `argsort`, and the rows that have equal keys.
 
-    Rounded to 16 bits the keys sort in linear time, and that leaves a merge sort little to do.
+    Values sort several times quicker than indices. So each key becomes an integer in the same
+    order, whose last bits give way to its index. Rows in which those bits mattered are mended.
     """
-    row_start = keys.shape[1] * np.arange(len(keys))[:, None]
-    with np.errstate(all="ignore"):  # keys that overflow or are all equal only leave it more
-        above = keys - keys.min()
-        rounded = (above * (0xFFFF / above.max())).astype(np.uint16)
-    rough = np.argsort(rounded, axis=1, kind="stable")
-    nearly = keys.take(rough + row_start)
-    mended = np.argsort(nearly, axis=1, kind="stable") + row_start
-    ordered = nearly.take(mended)
-    return rough.take(mended), np.flatnonzero((ordered[:, 1:] == ordered[:, :-1]).any(axis=1))
+    count = keys.shape[1]
+    last_bits = (1 << count.bit_length()) - 1
+    order = (keys + 0.0).view(np.int64)  # -0.0 becomes 0.0
+    order ^= (order >> 63) & (2**63 - 1)  # the bits of negative floats count the other way
+    order &= ~last_bits
+    order |= np.arange(count)
+    order.sort(axis=1)
+    leading = order & ~last_bits
+    order &= last_bits
+    close = np.flatnonzero((leading[:, 1:] == leading[:, :-1]).any(axis=1))
+    rough, row_start = order[close], count * np.arange(len(close))[:, None]
+    nearly = keys.take(rough + count * close[:, None])
+    mended = np.argsort(nearly, axis=1, kind="stable") + row_start  # quick on what is nearly sorted
+    order[close], ordered = rough.take(mended), nearly.take(mended)
+    return order, close[(ordered[:, 1:] == ordered[:, :-1]).any(axis=1)]

@@ -136,7 +136,7 @@ class EqualRanks(RankDistributions):
 
         def merge(some: slice) -> None:
             pairs[some, :, 0], pairs[some, :, 1] = owners[some], rows[some]
-            pairs[some].view("<i8").ravel().sort(kind="stable")  # the rows are already sorted
+            pairs[some].view("<i8").ravel().sort()
 
         in_threads(merge, even_batches(self._agents, self._width, 2 * _BATCH))
         pairs.view("<i8").ravel().sort(kind="stable")

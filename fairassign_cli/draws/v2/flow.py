@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fairassign_cli.draws.cycles import least_in_cycle
-from fairassign_cli.model.arrays import Flags, Ints, sum_by
+from fairassign_cli.model.arrays import Flags, Ints, by_key, sum_by
 from fairassign_cli.model.receipts import Roster
 
 
@@ -76,7 +76,7 @@ def cleared(flow: Flow, digits: Iterable[int], toss: Callable[[int, int], Flags]
     """
     value = flow.value.copy()
     node_at = np.column_stack((flow.tail, flow.head)).ravel()
-    by_node = np.argsort(node_at, kind="stable").astype(np.int32)
+    by_node = by_key(node_at, node_at.max(initial=0) + 1).astype(np.int32)
     arc_of, side_of = by_node >> 1, by_node & 1
     first_end = np.empty(len(value), dtype=np.int32)
     for digit in digits:
@@ -87,8 +87,9 @@ def cleared(flow: Flow, digits: Iterable[int], toss: Callable[[int, int], Flags]
         first_end[odd] = forward
         kept = np.flatnonzero(is_odd.take(arc_of))
         ends = first_end.take(arc_of.take(kept)) + side_of.take(kept)
-        following = np.empty_like(ends)
-        following[ends ^ 1] = ends.reshape(-1, 2)[:, ::-1].ravel()
+        following, ones, partners = np.empty_like(ends), ends[::2], ends[1::2]
+        following[(ones ^ 1).astype(np.intp)] = partners
+        following[(partners ^ 1).astype(np.intp)] = ones
         # Even for an arc that points the same way round as its cycle's first, and odd otherwise.
         walk = least_in_cycle(following)[::2]
         firsts = forward[walk == forward]

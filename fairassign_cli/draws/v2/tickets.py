@@ -52,10 +52,11 @@ def _balance(flow: Flow, unit: int) -> bool:
     excess = (excess + unit // 2) % unit - unit // 2
     if not excess.any():
         return True
-    first_arcs, links = _widest_forest(flow, unit)
-    change = np.zeros_like(flow.value)
-    is_leaf = ~np.isin(tails[first_arcs], tails[links])
-    leaves, inner = first_arcs[is_leaf], np.concatenate((first_arcs[~is_leaf], links))
+    forest, change = _widest_forest(flow, unit), np.zeros_like(flow.value)
+    # Nearly all agents are leaves, which leaves a small forest to go through one by one.
+    is_head = np.bincount(heads[forest], minlength=nodes) > 0
+    is_leaf = (~is_head & (np.bincount(tails[forest], minlength=nodes) == 1))[tails[forest]]
+    leaves, inner = forest[is_leaf], forest[~is_leaf]
     change[leaves] = excess[tails[leaves]]
     excess += sum_by(heads[leaves], change[leaves], nodes)
     change[inner] = _carried(tails[inner].tolist(), heads[inner].tolist(), excess.tolist())
@@ -66,34 +67,32 @@ def _balance(flow: Flow, unit: int) -> bool:
     return not passes.any()
 
 
-def _widest_forest(flow: Flow, unit: int) -> tuple[Ints, Ints]:
-    """Kruskal's forest of the arcs that are not whole, the furthest from whole first.
+def _widest_forest(flow: Flow, unit: int) -> Ints:
+    """The spanning forest of the arcs that are not whole, the furthest from whole first.
 
-    Each agent's first arc is in it, which makes her one with that item and leaves a small graph.
-    Returns those arcs, and the forest's others.
+    Borůvka's rounds find the forest that Kruskal's algorithm would: in each, every tree so far
+    takes its best arc to another.
     """
     room = np.minimum(flow.value, unit - flow.value)
     arcs = np.argsort(-room, kind="stable")[: np.count_nonzero(room)]
-    nodes = int(flow.head.max()) + 1
-    is_agent = np.bincount(flow.head, minlength=nodes) == 0  # or an item that nobody has odds of
-    first_arcs = arcs[np.unique(flow.tail[arcs], return_index=True)[1]]
-    first_arcs = first_arcs[is_agent[flow.tail[first_arcs]]]
-    joined_to = np.arange(nodes)
-    joined_to[flow.tail[first_arcs]] = flow.head[first_arcs]
-    ones, others = joined_to[flow.tail[arcs]], flow.head[arcs]
-    distinct = np.sort(np.unique(ones << 32 | others, return_index=True)[1])
-    leader, links = joined_to.tolist(), []
-    for arc, one, other in np.column_stack((arcs, ones, others))[distinct].tolist():
-        while leader[one] != one:
-            leader[one] = leader[leader[one]]
-            one = leader[one]
-        while leader[other] != other:
-            leader[other] = leader[leader[other]]
-            other = leader[other]
-        if one != other:
-            leader[one] = other
-            links.append(arc)
-    return first_arcs, np.array(links, dtype=np.int64)
+    ones, others, trees = flow.tail[arcs], flow.head[arcs], int(flow.head.max()) + 1
+    is_taken = np.zeros(len(room), dtype=bool)
+    while len(arcs):
+        best = np.full(trees, len(arcs))
+        for ends in (ones, others):
+            np.minimum.at(best, ends, np.arange(len(arcs)))
+        growing, own = np.flatnonzero(best < len(arcs)), np.arange(trees)
+        best, leader = best[growing], own.copy()
+        is_taken[arcs[best]], leader[growing] = True, ones[best] + others[best] - growing
+        # Where two trees take the same arc, the first leads them and all that have joined them.
+        leader = np.where(leader[leader] == own, np.minimum(own, leader), leader)
+        while ((further := leader[leader]) != leader).any():
+            leader = further
+        number = np.cumsum(leader == own) - 1
+        ones, others, trees = number[leader][ones], number[leader][others], number[-1] + 1
+        apart = np.flatnonzero(ones != others)
+        arcs, ones, others = arcs[apart], ones[apart], others[apart]
+    return np.flatnonzero(is_taken)
 
 
 def _carried(tails: list[int], heads: list[int], excess: list[int]) -> list[int]:
