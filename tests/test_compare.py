@@ -161,3 +161,14 @@ def test_a_large_market_tries_goals_only_when_asked():
 def test_the_tables_fit_80_columns():
     for name in ("projects.yaml", "biased-scores.yaml"):
         assert max(map(len, run("compare", INSTANCES / name).stdout.splitlines())) <= 80
+
+
+def test_numbered_pools_are_listed_by_their_numbers(tmp_path):
+    pools = {"Lab 10": "x", "Lab 9": "y", "Lab 1": "z"}
+    instance = {
+        "items": dict.fromkeys("xyz", 1),
+        "agents": {"ana": ["x", "y", "z"]},
+        "pools": {name: {"items": [item], "seats": 1} for name, item in pools.items()},
+    }
+    lines = run("compare", saved(tmp_path, instance)).stdout.splitlines()
+    assert [line.split()[1] for line in lines if line.startswith("Lab")] == ["1", "9", "10"]

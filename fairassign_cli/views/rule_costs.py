@@ -1,5 +1,6 @@
 """What a market's rules gain and cost: goals side by side, full pools, closed items, minimums."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -91,6 +92,11 @@ def _names(market: Market, items: Sequence[int]) -> list[str]:
     return [market.items[item] for item in market.item_order.tolist() if item in chosen]
 
 
+def _natural(name: str) -> str:
+    """Sorts "Lab 2" before "Lab 10"."""
+    return re.sub(r"[0-9]+", lambda number: number[0].zfill(20), name)
+
+
 def filling_data(market: Market, filling: Filling) -> dict[str, Any]:
     """Only the keys that the market has the rules for."""
     limits, data = market.stated.limits, dict[str, Any]()
@@ -114,10 +120,8 @@ def pool_table(market: Market, columns: Sequence[Compared]) -> Table | None:
     bounds = {"Minimum": limits.minimum} if limits.minimum[limits.item_count :].any() else {}
     bounds["Seats"] = limits.seats
     numbers = [*bounds.values(), *(column.filling.people for column in shown)]
-    rows = [
-        (name, *(people(by_node[node]) for by_node in numbers))
-        for node, name in sorted(enumerate(limits.pools, limits.item_count), key=lambda p: p[1])
-    ]
+    pools = sorted(enumerate(limits.pools, limits.item_count), key=lambda pool: _natural(pool[1]))
+    rows = [(name, *(people(by_node[node]) for by_node in numbers)) for node, name in pools]
     titles = (*bounds, *(column.name for column in shown))
     return Table(("Pool", *titles), rows, range(1, len(titles) + 1))
 
