@@ -349,3 +349,8 @@ def test_doubtful_dates(tmp_path, moments, message):
 @pytest.mark.parametrize("text", ["", "12", "3.5", "May", "2026-13-45", "25:61", "Room 1:30"])
 def test_what_is_no_date(text):
     assert read_moment(text, "day-first") is None
+
+
+def test_an_empty_column_is_no_person(tmp_path):
+    text = "X,1,2,,3,\nX,2,1,,,\nX,,3,,1,\nX,3,,,2,"
+    assert list(imported(tmp_path, text, capacity=1, transpose=True)["agents"]) == ["B", "C", "E"]

@@ -431,3 +431,51 @@ def test_wpi_with_each_centres_own_scores(tmp_path):
         given = [float(scores[name][int(item)]) for name in order]
         assert given == pytest.approx(sorted(given, reverse=True), abs=1e-12)
     assert len(field(found, "prefers", "items")) == 46
+
+
+def supervised_by(first, second):
+    return table(
+        "Topic,Seats,Supervisor,Supervisor cap", f'1,"{first}",2', f"1,{second},2", "1,Z,3"
+    )
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("Okafor.", "Okafor"),
+        ("Dr. Okafor", "Okafor"),
+        ("\uff2fkafor", "Okafor"),
+        ("Ruiz, Inés", "Ines Ruiz"),
+        ("Lindqvist", "Lindquist"),
+        ("Ada Lindqvist", "Ada Lindvist"),
+        ("Lab-1", "Lab 1"),
+    ],
+)
+def test_a_supervisor_spelt_in_two_ways_does_not_get_two_caps_in_silence(tmp_path, first, second):
+    done = attempt(tmp_path, ANSWERS, items=supervised_by(first, second))
+    assert list(done.instance["pools"]) == [first, second, "Z"]
+    assert f"separate pools: {first!r} and {second!r}." in done.warnings
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("Supervisor 1", "Supervisor 2"),
+        ("Supervisor A", "Supervisor B"),
+        ("Lab 1.1", "Lab 11"),
+        ("Eastern", "Western"),
+        ("Lee", "Lei"),
+        ("C++", "C#"),
+    ],
+)
+def test_names_that_are_plainly_different_get_no_warning(tmp_path, names):
+    done = attempt(tmp_path, ANSWERS, items=supervised_by(*names))
+    assert len(done.instance["pools"]) == 3
+    assert "look alike" not in done.warnings
+
+
+def test_groups_and_items_that_look_alike_get_a_warning(tmp_path):
+    answers = "Name,Choice 1,Choice 2,Area\nana,Kites,Maps,first-gen\nben,Maps,Kites!,first gen"
+    told = attempt(tmp_path, answers, capacity=1, group=["Area"]).warnings
+    assert "separate groups: 'first-gen' and 'first gen'." in told
+    assert "separate items: 'Kites' and 'Kites!'." in told

@@ -18,6 +18,7 @@ from fairassign_cli.importing.guessing import guess_items
 from fairassign_cli.importing.headers import filled
 from fairassign_cli.importing.item_rules import warn_of_ignored_rules
 from fairassign_cli.importing.layouts import recognise, with_joined_items
+from fairassign_cli.importing.lookalikes import warn_of_lookalikes
 from fairassign_cli.importing.name_tables import table_of_names
 from fairassign_cli.importing.options import ImportOptions, flag_of
 from fairassign_cli.importing.ordering import Tiers
@@ -141,6 +142,7 @@ def _read_spreadsheet(
     if seats is None:
         names = guess_items(sheet, options)
         warn(f"{sheet.label}: with no --items, the items are taken to be {some_of(names, 20)}")
+        warn_of_lookalikes(sheet.label, "items", names)
         seats = equal_seats(names, options.capacity)
     catalogue = known or Catalogue(list(seats.of_item))
     cells = (cell for row in top_rows(sheet) for cell in row.cells)

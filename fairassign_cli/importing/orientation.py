@@ -200,7 +200,9 @@ def _transposed(sheet: Sheet, rows: list[Row], catalogue: Catalogue | None) -> S
         len({line[0] for line in lines}) == 1 and all(map(words.is_number, filled(rows[0])[1:]))
     ):
         warn(f"{sheet.label}: the people have no names, so each is called by her column's letter")
-        lines.insert(0, ["Name", *map(column_letters, range(1, width))])
+        is_used = [any(map(str.strip, column)) for column in zip(*lines, strict=True)]
+        letters = [column_letters(at) if is_used[at] else "" for at in range(1, width)]
+        lines.insert(0, ["Name", *letters])
         if len({line[0] for line in lines[1:]}) == 1:
             warn(f"{sheet.label}: the items have no names, so each is called by its row's number")
             for line, row in zip(lines[1:], rows, strict=True):

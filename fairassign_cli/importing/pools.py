@@ -13,6 +13,7 @@ from fairassign_cli.importing.catalogue import Catalogue
 from fairassign_cli.importing.headers import first_full_row
 from fairassign_cli.importing.identity import as_name
 from fairassign_cli.importing.limit_columns import PoolColumns, read_counts
+from fairassign_cli.importing.lookalikes import warn_of_lookalikes
 from fairassign_cli.importing.name_tables import table_of_names
 from fairassign_cli.importing.options import ImportOptions, flag_of
 from fairassign_cli.importing.seats import Seats
@@ -87,6 +88,7 @@ def _pools(
                         f"{table.rows_text([first, row])}; a pool has one"
                     )
     require_none(problems)
+    warn_of_lookalikes(table.label, "pools", (pool.name for pool in pools.values()))
     if unlimited := [pool.name for pool in pools.values() if not pool.limits]:
         warn(f"{table.label}: there is no limit for {some_of(unlimited)}")
     if empty := [pool.name for pool in pools.values() if not pool.items]:

@@ -11,6 +11,7 @@ from fairassign_cli.files.cell_text import SIGNIFICANT_DIGITS
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import Catalogue
+from fairassign_cli.importing.lookalikes import warn_of_lookalikes
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.ordering import are_dates, keys_of, named_tiers, seconds_of, tiers_of
 from fairassign_cli.importing.people import Attribute, People
@@ -195,6 +196,7 @@ def _groups(columns: Sequence[Attribute], count: int) -> list[list[str]]:
             names = [one.column.heading or cell] if is_yes_or_no else re.split("[;,|]", cell)
             names = [name.strip() for name in names if name.strip()]
             named[cell] = [spelling.setdefault(fold_cell(name), name) for name in names]
+        warn_of_lookalikes(str(one), "groups", (name for own in named.values() for name in own))
         for own, cell in zip(groups, one.cells, strict=True):
             own += [name for name in dict.fromkeys(named.get(cell, ())) if name not in own]
     return groups

@@ -1,0 +1,44 @@
+"""Points out names that may be one name typed in two ways, where no list says which exist.
+
+"Dr Okafor" and "Okafor." would each get the supervisor's whole cap. They are not joined, since
+Lindqvist and Lindquist may be two people.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+
+from fairassign_cli.errors import warn
+
+_TITLES = {"dr", "prof", "professor", "mr", "mrs", "ms"}
+_SHORTEST_WITH_A_SLIP = 5  # letters; shorter words that differ in one are as a rule different
+_LONGEST_NAME = 100  # characters; a longer text has too many slips to list
+_MOST_PAIRS = 5
+
+
+def warn_of_lookalikes(label: str, plural: str, names: Iterable[str]) -> None:
+    first: dict[tuple[str, ...], str] = {}
+    pairs = []
+    for name in dict.fromkeys(names):
+        alike = [first.setdefault(pattern, name) for pattern in _patterns(name)]
+        pairs += [f"{other!r} and {name!r}" for other in alike if other != name][:1]
+    if pairs:
+        more = f"; and {len(pairs) - _MOST_PAIRS:,} more" if len(pairs) > _MOST_PAIRS else ""
+        warn(
+            f"{label}: these look alike, and are read as separate {plural}: "
+            f"{'; '.join(pairs[:_MOST_PAIRS])}{more}. If two are the same, spell them the same"
+        )
+
+
+def _patterns(name: str) -> Iterator[tuple[str, ...]]:
+    """Two names share one if only accents, punctuation, titles, word order or a letter differ."""
+    letters = unicodedata.normalize("NFKD", name).casefold()
+    parts = re.findall(r"\d+|[^\W\d_]+|[+#<>=]", re.sub("[\u0300-\u036f]", "", letters))
+    words = sorted(part for part in parts if part.isalpha() and part not in _TITLES)
+    others = [part for part in parts if not part.isalpha()]
+    if words:
+        yield (*words, *others)
+    for at, word in enumerate(words if len(name) <= _LONGEST_NAME else ()):
+        for place in range(1, len(word) + 1) if len(word) >= _SHORTEST_WITH_A_SLIP else ():
+            for rest in (word[place:], word[place + 1 :]):  # a letter missing, or a wrong one
+                yield (*words[:at], f"{word[:place]}?{rest}", *words[at + 1 :], *others)
