@@ -19,7 +19,7 @@ def least_in_cycle(following: Ints) -> Ints:
     while len(at):
         stretch[at] = walks
         arrival[walks] = at = following.take(at).astype(np.intp)
-        (going,) = (at & _SPACING - 1 != 0).nonzero()
+        (going,) = ((at & (_SPACING - 1)) != 0).nonzero()
         walks, at = walks.take(going), at.take(going)
     # In a cycle that has no start, each element is a stretch of its own.
     (alone,) = (stretch < 0).nonzero()

@@ -9,6 +9,7 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 
 from fairassign_cli.errors import warn
+from fairassign_cli.importing.words import plain
 
 _TITLES = {"dr", "prof", "professor", "mr", "mrs", "ms"}
 _SHORTEST_WITH_A_SLIP = 5  # letters; shorter words that differ in one are as a rule different
@@ -32,13 +33,21 @@ def warn_of_lookalikes(label: str, plural: str, names: Iterable[str]) -> None:
 
 def _patterns(name: str) -> Iterator[tuple[str, ...]]:
     """Two names share one if only accents, punctuation, titles, word order or a letter differ."""
-    letters = unicodedata.normalize("NFKD", name).casefold()
-    parts = re.findall(r"\d+|[^\W\d_]+|[+#<>=]", re.sub("[\u0300-\u036f]", "", letters))
+    letters = unicodedata.normalize("NFD", plain(name))  # a Korean syllable is several letters
+    parts = re.findall(r"\d+|[^\W\d_]+|[+#<>=]", letters)
     words = sorted(part for part in parts if part.isalpha() and part not in _TITLES)
     others = [part for part in parts if not part.isalpha()]
     if words:
         yield (*words, *others)
-    for at, word in enumerate(words if len(name) <= _LONGEST_NAME else ()):
-        for place in range(1, len(word) + 1) if len(word) >= _SHORTEST_WITH_A_SLIP else ():
-            for rest in (word[place:], word[place + 1 :]):  # a letter missing, or a wrong one
-                yield (*words[:at], f"{word[:place]}?{rest}", *words[at + 1 :], *others)
+    if len(name) <= _LONGEST_NAME:
+        for at, word in enumerate(words):
+            for slip in _slips(word):
+                yield (*words[:at], slip, *words[at + 1 :], *others)
+
+
+def _slips(word: str) -> Iterator[str]:
+    """The word with "?" for one letter that is missing or wrong, other than the first."""
+    if len(word) >= _SHORTEST_WITH_A_SLIP:
+        for place in range(1, len(word) + 1):
+            yield f"{word[:place]}?{word[place:]}"
+            yield f"{word[:place]}?{word[place + 1 :]}"

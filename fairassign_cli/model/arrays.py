@@ -47,7 +47,7 @@ def dense_ranks(values: NDArray[Any]) -> Ints:
     return np.unique(values, return_inverse=True)[1]
 
 
-def by_key(keys: Ints, count: int) -> Ints:
+def stable_order(keys: Ints, count: int) -> Ints:
     """Indices sorted stably by key. The keys are whole numbers below `count`, and below 2³¹."""
     if count < 2**16:  # 16 bits or fewer sort in linear time
         return np.argsort(keys.astype(np.min_scalar_type(count)), kind="stable")
@@ -58,7 +58,7 @@ def by_key(keys: Ints, count: int) -> Ints:
 
 def grouped(keys: Ints, count: int) -> tuple[Ints, Ints]:
     """Indices sorted stably by key, and the offsets of each key's share of them."""
-    return by_key(keys, count), offsets(np.bincount(keys, minlength=count))
+    return stable_order(keys, count), offsets(np.bincount(keys, minlength=count))
 
 
 def inverse(permutations: Ints) -> Ints:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fairassign_cli.draws.cycles import least_in_cycle
-from fairassign_cli.model.arrays import Flags, Ints, by_key, sum_by
+from fairassign_cli.model.arrays import Flags, Ints, stable_order, sum_by
 from fairassign_cli.model.receipts import Roster
 
 
@@ -76,7 +76,7 @@ def cleared(flow: Flow, digits: Iterable[int], toss: Callable[[int, int], Flags]
     """
     value = flow.value.copy()
     node_at = np.column_stack((flow.tail, flow.head)).ravel()
-    by_node = by_key(node_at, node_at.max(initial=0) + 1).astype(np.int32)
+    by_node = stable_order(node_at, node_at.max(initial=0) + 1).astype(np.int32)
     arc_of, side_of = by_node >> 1, by_node & 1
     first_end = np.empty(len(value), dtype=np.int32)
     for digit in digits:
