@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from fairassign_cli.draws.procedures import CURRENT, Version, version_numbered
-from fairassign_cli.errors import InputError, warn
+from fairassign_cli.errors import InputError
 from fairassign_cli.files.departures import left_by_name
 from fairassign_cli.files.document import Document
 from fairassign_cli.files.instance import load_data, load_file
@@ -19,6 +19,7 @@ from fairassign_cli.files.submission import submission_from_data, submission_fro
 from fairassign_cli.files.waiting_table import read_waiting_table
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Submission
+from fairassign_cli.notices import warn
 from fairassign_cli.operations import (
     auditing,
     committing,

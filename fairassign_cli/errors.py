@@ -1,16 +1,22 @@
 """What can go wrong that is not a bug."""
 
-import warnings
 from collections.abc import Collection, Iterable, Sequence
 from itertools import islice
 
+from fairassign_cli.notices import InputWarning as InputWarning  # programs filter it by this name
+from fairassign_cli.notices import Notice
+
 
 class InputError(ValueError):
-    """Bad input or usage. `problems` holds one message for each thing to mend."""
+    """Bad input or usage. `problems` holds one message for each thing to correct.
+
+    `notices` holds the same messages with their options not yet spelt for a Python caller.
+    """
 
     def __init__(self, *problems: str) -> None:
         super().__init__(*problems)
-        self.problems = problems
+        self.notices = tuple(map(Notice, problems))
+        self.problems = tuple(map(str, self.notices))
 
     def __str__(self) -> str:
         return "\n".join(self.problems)
@@ -30,14 +36,6 @@ class UnverifiedError(InputError):
 
 class UndecidedError(InputError):
     """The work limit was reached before such a lottery was found or ruled out."""
-
-
-class InputWarning(UserWarning):
-    """Input that has a meaning, though perhaps not the intended one."""
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def suggestion(wrong: str, known: Iterable[str]) -> str:
@@ -69,4 +67,5 @@ def some_of(names: Sequence[str], most: int = 5) -> str:
 
 
 def counted(count: int, noun: str) -> str:
+    """Such as "1 seat" or "1,200 seats"."""
     return f"{count:,} {noun}" + ("" if count == 1 else "s")

@@ -9,7 +9,7 @@ from contextvars import ContextVar
 from itertools import chain, islice
 from typing import Any, TypeVar
 
-from fairassign_cli import progress
+from fairassign_cli import notices, progress
 
 Input = TypeVar("Input")
 Result = TypeVar("Result")
@@ -69,7 +69,10 @@ def _in_a_pool(
         try:
             # Not `pool.map`: it cancels on Ctrl-C, which the pool's own clean-up then trips over.
             for future in [pool.submit(_work_on, one) for one in inputs]:
-                yield future.result()
+                result, heard = future.result()
+                for notice in heard:
+                    notices.warn(notice.text)
+                yield result
         except BaseException:
             for worker in set(active_children()) - others:
                 worker.kill()
@@ -93,11 +96,14 @@ def in_threads(function: Callable[[Input], Result], inputs: Iterable[Input]) -> 
 
 
 def cores() -> int:
+    """How many this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _work_on(one: Any) -> Any:
-    return _task[0](one)
+def _work_on(one: Any) -> tuple[Any, list[notices.Notice]]:
+    """Whoever listens for warnings is in the parent, so they travel back with the result."""
+    with notices.collected() as heard:
+        return _task[0](one), heard
 
 
 def _start_worker(function: Callable[[Any], Any]) -> None:

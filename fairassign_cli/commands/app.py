@@ -14,10 +14,10 @@ from typing import Annotated, Any
 import typer
 
 from fairassign_cli import __version__
-from fairassign_cli.commands.common import use_flags
 from fairassign_cli.commands.failures import INTERRUPTED, failure_of
+from fairassign_cli.commands.flags import with_flags
 from fairassign_cli.commands.help import PlainCommand
-from fairassign_cli.errors import InputWarning
+from fairassign_cli.notices import Notice, listening
 from fairassign_cli.parallel import solver_jobs
 from fairassign_cli.views.output import tell, write
 from fairassign_cli.views.progress_bar import showing_progress
@@ -69,10 +69,16 @@ def _guarded(run: Callable[..., int | None]) -> Callable[..., None]:
 
     @wraps(run)
     def command(**options: Any) -> None:
-        use_flags()
+        told: set[Notice] = set()
+
+        def tell_once(notice: Notice) -> None:
+            if notice not in told:
+                told.add(notice)
+                tell(f"warning: {with_flags(notice)}")
+
         solver_jobs.set(0)
         try:
-            with showing_progress():
+            with listening(tell_once), showing_progress():
                 code = run(**options) or 0
         except KeyboardInterrupt:
             code = INTERRUPTED
@@ -101,15 +107,9 @@ def _app(names: Sequence[str]) -> typer.Typer:
 
 
 def main() -> None:
-    told: set[str] = set()
-
-    def show_warning(message: Warning | str, *_: object, **__: object) -> None:
-        if str(message) not in told:
-            told.add(str(message))
-            tell(f"warning: {message}")
-
-    warnings.simplefilter("always", InputWarning)
-    warnings.showwarning = show_warning
+    """Run the command that `sys.argv` names, and exit with its code."""
+    # A library's warning would otherwise show a line of its source.
+    warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
     # Unwinding removes a half-written file; the default action would leave it.
     for stop in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
         if signal.getsignal(stop) is not signal.SIG_IGN:  # as under nohup

@@ -1,6 +1,5 @@
 """`fairassign audit`"""
 
-import warnings
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,7 +8,8 @@ from typer import Option
 
 from fairassign_cli.commands import common
 from fairassign_cli.commands.failures import EXIT_CODES, failure_with, gravest
-from fairassign_cli.errors import InputError, InputWarning, warn
+from fairassign_cli.errors import InputError
+from fairassign_cli.notices import collected, warn
 from fairassign_cli.views.output import (
     choose_format,
     is_standard_output,
@@ -134,8 +134,7 @@ def _audit_one(
     from fairassign_cli.operations.auditing import audit
     from fairassign_cli.views.audits import audit_entry
 
-    common.use_flags()
-    with warnings.catch_warnings(record=True, action="always", category=InputWarning) as caught:
+    with collected() as heard:
         try:
             market, options = load_file(path), standards.sampling
             if results is None:
@@ -146,7 +145,7 @@ def _audit_one(
             outcome = _Outcome(audit_entry(market, found), EXIT_CODES[found.status])
         except Exception as error:
             outcome = _failed(path, error)
-    return replace(outcome, warnings=tuple(str(warning.message) for warning in caught or ()))
+    return replace(outcome, warnings=tuple(notice.text for notice in heard))
 
 
 def _failed(path: str, error: Exception) -> _Outcome:

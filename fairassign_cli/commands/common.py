@@ -5,7 +5,6 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from fairassign_cli.errors import InputError, require_one_of
-from fairassign_cli.settings import spelling
 from fairassign_cli.views.output import choose_format, is_standard_output
 
 if TYPE_CHECKING:
@@ -147,11 +146,6 @@ Output = Annotated[
     str | None,
     Option("--output", "-o", metavar="FILE", help="Write here; the extension gives the format."),
 ]
-
-
-def use_flags() -> None:
-    """From now on, messages name settings as flags."""
-    spelling.set(lambda name: "--" + name.replace("_", "-"))
 
 
 def listed_format(

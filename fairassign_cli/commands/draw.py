@@ -5,7 +5,8 @@ from typing import Annotated
 from typer import Option
 
 from fairassign_cli.commands import common
-from fairassign_cli.errors import InputError, warn
+from fairassign_cli.errors import InputError
+from fairassign_cli.notices import warn
 from fairassign_cli.views.output import is_standard_output, require_writable, tell, write
 
 

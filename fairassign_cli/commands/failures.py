@@ -5,6 +5,7 @@ import traceback
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from fairassign_cli.commands.flags import with_flags
 from fairassign_cli.errors import (
     InfeasibleError,
     InputError,
@@ -33,11 +34,11 @@ class Failure:
 
 def failure_of(error: Exception) -> Failure:
     if isinstance(error, InfeasibleError | UnattainableError | UnverifiedError):
-        return Failure(FAILED, error.problems)
+        return Failure(FAILED, tuple(map(with_flags, error.notices)))
     if isinstance(error, UndecidedError):
-        return Failure(UNDECIDED, error.problems)
+        return Failure(UNDECIDED, tuple(map(with_flags, error.notices)))
     if isinstance(error, InputError):
-        return Failure(BAD_INPUT, error.problems)
+        return Failure(BAD_INPUT, tuple(map(with_flags, error.notices)))
     if isinstance(error, MemoryError):
         return Failure(BAD_INPUT, ("out of memory; use fewer samples or a smaller instance",))
     if os.environ.get("FAIRASSIGN_DEBUG"):

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from fairassign_cli import progress
 from fairassign_cli.commands.common import INSTANCE_FORMATS, require_one_standard_input
-from fairassign_cli.errors import InputError, require_one_of, warn
+from fairassign_cli.errors import InputError, require_one_of
 from fairassign_cli.importing.options import (
     COMMA_SEPARATED,
     LAYOUTS,
@@ -16,6 +16,7 @@ from fairassign_cli.importing.options import (
     flag_of,
     flags_text,
 )
+from fairassign_cli.notices import warn
 from fairassign_cli.views.output import choose_format, require_writable, tell, write
 
 # Every flag is taken as a list, since of a flag with one value all but the last would be lost.

@@ -4,7 +4,6 @@ import os
 import re
 import shlex
 import sys
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -14,6 +13,7 @@ from fairassign_cli.errors import InputError
 from fairassign_cli.importing.assembly import Example, Imported, import_file
 from fairassign_cli.importing.options import ImportOptions, flags_text
 from fairassign_cli.importing.readings import AmbiguityError, UnknownOrderError
+from fairassign_cli.notices import Notice, collected, warn
 from fairassign_cli.views.output import tell
 
 _MOST_OFFERED = 9
@@ -31,7 +31,7 @@ def import_asking(path: str, options: ImportOptions) -> tuple[Imported, ImportOp
     while True:
         try:
             # Only the warnings of the last attempt are true of the result.
-            with warnings.catch_warnings(record=True) as caught:
+            with collected() as caught:
                 imported = import_file(path, options)
         except AmbiguityError as error:
             flags = _pick(path, options, error)
@@ -46,9 +46,9 @@ def import_asking(path: str, options: ImportOptions) -> tuple[Imported, ImportOp
         options = replace(options, **flags)
 
 
-def _show(caught: list[warnings.WarningMessage]) -> None:
+def _show(caught: list[Notice]) -> None:
     for one in caught:
-        warnings.showwarning(one.message, one.category, one.filename, one.lineno)
+        warn(one.text)
 
 
 def _pick(path: str, options: ImportOptions, error: AmbiguityError) -> dict[str, Any]:
@@ -72,8 +72,7 @@ def _pick(path: str, options: ImportOptions, error: AmbiguityError) -> dict[str,
 
 
 def _preview(path: str, options: ImportOptions) -> list[Example]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with collected():
         for _ in range(_MOST_AHEAD):
             try:
                 return import_file(path, options).examples

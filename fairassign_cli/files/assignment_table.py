@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 import numpy as np
 
-from fairassign_cli.errors import InputError, some_of, warn
+from fairassign_cli.errors import InputError, some_of
 from fairassign_cli.files.assignment_columns import AssignmentColumns, find_columns, header_place
 from fairassign_cli.files.document import MOST_MESSAGES
 from fairassign_cli.files.names import Names, unguard_formula
@@ -15,6 +15,7 @@ from fairassign_cli.model.arrays import Ints, Numbers
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds, Submission
 from fairassign_cli.model.spelling import fold
+from fairassign_cli.notices import warn
 
 _BLANKS = {"", "-", "–", "—", "0", "na", "n/a", "#n/a", "nan", "none", "null"}
 _NO_ITEM = _BLANKS | {"unassigned", "(unassigned)", "unallocated", "unplaced", "not assigned"}

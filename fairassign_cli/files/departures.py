@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Sequence
 
-from fairassign_cli.errors import InputError, some_of, warn
+from fairassign_cli.errors import InputError, some_of
 from fairassign_cli.files.document import MOST_MESSAGES
 from fairassign_cli.files.names import Names, unguard_formula
 from fairassign_cli.files.tables import Row, Sheet, read_delimited, read_sheets
 from fairassign_cli.files.text import WORKBOOK_MARKS, decode, label_of, read_bytes
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.spelling import fold
+from fairassign_cli.notices import warn
 
 # Any other first line may be a misspelt name, which must not be passed over as a heading.
 _HEADINGS = {"agent", "name", "id", "person", "student", "applicant", "email", "e-mail", "left"}

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from fairassign_cli.errors import InputError, warn
+from fairassign_cli.errors import InputError
 from fairassign_cli.files.text import encodable
 from fairassign_cli.files.yaml_events import (
     MOST_DEPTH,
@@ -24,6 +24,7 @@ from fairassign_cli.files.yaml_events import (
     lines_of,
 )
 from fairassign_cli.model.arrays import Ints
+from fairassign_cli.notices import warn
 
 MOST_MESSAGES = 100
 _FENCED = re.compile(r"\s*```\w*(\n.*\n)```\s*", re.DOTALL)

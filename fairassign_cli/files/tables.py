@@ -7,9 +7,10 @@ from collections import Counter
 from dataclasses import dataclass
 
 from fairassign_cli import progress
-from fairassign_cli.errors import InputError, warn
+from fairassign_cli.errors import InputError
 from fairassign_cli.files.text import WORKBOOK_MARKS, decode
 from fairassign_cli.files.workbooks import read_workbook
+from fairassign_cli.notices import warn
 
 _SEPARATORS = "\t;,|"  # of two that fit equally, the one that is rarer in text comes first
 _SAMPLE_CHARACTERS = 50_000

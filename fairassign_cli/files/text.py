@@ -1,16 +1,20 @@
-"""From a path to text, whatever encoding the file was saved in."""
+"""From a path to named bytes, and on to text, whatever encoding the file was saved in."""
 
 import codecs
 import errno
 import io
 import os
 import sys
+from collections.abc import Callable
 from contextlib import nullcontext
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import BinaryIO
 
 from fairassign_cli import progress
-from fairassign_cli.errors import InputError, warn
+from fairassign_cli.errors import InputError
+from fairassign_cli.notices import warn
 
 MOST_BYTES = 256 * 2**20
 MOST_RESULT_BYTES = 2**30  # a receipt or a lottery is larger than its instance
@@ -24,6 +28,42 @@ _BYTE_ORDER_MARKS = (
 )
 
 
+@dataclass(frozen=True, eq=False)
+class NamedBytes:
+    """A file's content under the name that its owner knows it by, from a disk or from a browser.
+
+    The bytes are fetched when they are needed, so that a large file is not held while it is solved.
+    """
+
+    name: str
+    fetch: Callable[[int], bytes]  # takes the most bytes that the reader allows
+
+    @property
+    def label(self) -> str:
+        """How messages name it."""
+        return label_of(self.name)
+
+    def read(self, most: int = MOST_BYTES) -> bytes:
+        """All of it. Standard input gives its bytes only once."""
+        return self.fetch(most)
+
+
+def file_at(path: str) -> NamedBytes:
+    """The file at this path, or standard input for `-`."""
+    return NamedBytes(path, partial(read_bytes, path))
+
+
+def in_memory(name: str, data: bytes) -> NamedBytes:
+    """Bytes that came some other way. They have the limits of a file."""
+    return NamedBytes(name, partial(_within, label_of(name), data))
+
+
+def _within(label: str, data: bytes | None, most: int) -> bytes:
+    if data is None or len(data) > most:
+        raise InputError(f"{label}: the file is larger than {most // 2**20:,} MiB")
+    return data
+
+
 def label_of(path: str) -> str:
     """How messages name the file."""
     return "<stdin>" if path == "-" else encodable(path)
@@ -35,6 +75,7 @@ def encodable(text: str) -> str:
 
 
 def read_bytes(path: str, most: int = MOST_BYTES) -> bytes:
+    """All of a file, or of standard input for `-`; an error names the file and the cause."""
     label = label_of(path)
     if not path:
         raise InputError("the file name is empty")
@@ -53,9 +94,7 @@ def read_bytes(path: str, most: int = MOST_BYTES) -> bytes:
         raise InputError(
             f"{label}: cannot read the file: {getattr(error, 'strerror', error)}"
         ) from None
-    if data is None:
-        raise InputError(f"{label}: the file is larger than {most // 2**20:,} MiB")
-    return data
+    return _within(label, data, most)
 
 
 def _read_up_to(file: BinaryIO, most: int) -> bytes | None:

@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from fairassign_cli.errors import InputError, some_of, warn
+from fairassign_cli.errors import InputError, some_of
 from fairassign_cli.files.appearance import MOST_CELLS, Appearance, Place, appearances
 from fairassign_cli.files.cell_text import Merged, text_of
+from fairassign_cli.notices import warn
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet, CalamineWorkbook

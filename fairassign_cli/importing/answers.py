@@ -3,7 +3,7 @@
 from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
 
-from fairassign_cli.errors import InputError, counted, warn
+from fairassign_cli.errors import InputError, counted
 from fairassign_cli.importing.catalogue import LIST_SEPARATORS, Catalogue
 from fairassign_cli.importing.identity import id_column, is_distinct, names_in
 from fairassign_cli.importing.layouts import Layout, claimed_columns
@@ -13,6 +13,7 @@ from fairassign_cli.importing.ordering import Tiers
 from fairassign_cli.importing.readings import AmbiguityError, Reading
 from fairassign_cli.importing.repeats import one_row_each, rows_by_person
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
+from fairassign_cli.notices import warn
 
 
 @dataclass(frozen=True)

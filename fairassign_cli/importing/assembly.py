@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fairassign_cli import progress
-from fairassign_cli.errors import InputError, counted, some_of, warn
+from fairassign_cli.errors import InputError, counted, some_of
 from fairassign_cli.files.document import without_garbage_collection
 from fairassign_cli.files.instance import load_data
 from fairassign_cli.files.tables import Row, Sheet
@@ -28,6 +28,7 @@ from fairassign_cli.importing.person_rules import warn_of_ignored_items
 from fairassign_cli.importing.seats import Seats, equal_seats, lists_seats, read_seats
 from fairassign_cli.importing.sheets import choose_sheet, legacy_encoding, sheets_in, top_rows
 from fairassign_cli.importing.table import listed
+from fairassign_cli.notices import warn
 
 _NEEDS_ONE_OF = {
     **dict.fromkeys(("items_sheet", "items_header_row", "item_column", "seats_column"), ("items",)),

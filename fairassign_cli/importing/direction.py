@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 from itertools import groupby, pairwise
 
-from fairassign_cli.errors import warn
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import Catalogue, heading_parts
 from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
+from fairassign_cli.notices import warn
 
 AS_RANKS = Reading("if the lowest number is best", cells="ranks")
 AS_RATINGS = Reading("if the highest is best", cells="ratings")

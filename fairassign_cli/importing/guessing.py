@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from itertools import zip_longest
 
-from fairassign_cli.errors import InputError, suggestion, warn
+from fairassign_cli.errors import InputError, suggestion
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.files.tables import Sheet
 from fairassign_cli.importing import words
@@ -18,6 +18,7 @@ from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.readings import Reading, doubt
 from fairassign_cli.importing.sheets import top_rows
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
+from fairassign_cli.notices import warn
 
 _MOST_COMPARED = 300  # names or columns; each is compared with every other
 

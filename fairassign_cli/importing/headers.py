@@ -6,13 +6,14 @@ from itertools import zip_longest
 from math import isclose
 from statistics import fmean, median_high
 
-from fairassign_cli.errors import InputError, warn
+from fairassign_cli.errors import InputError
 from fairassign_cli.files.appearance import MOST_CELLS
 from fairassign_cli.files.tables import Row, Sheet
 from fairassign_cli.importing import words
 from fairassign_cli.importing.options import flag_of
 from fairassign_cli.importing.sheets import top_rows
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
+from fairassign_cli.notices import warn
 
 HEADING_WORDS = words.PERSON | words.ITEM | words.SEATS
 _MOST_SUMMED = 5000  # rows

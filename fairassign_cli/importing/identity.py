@@ -4,11 +4,12 @@ import re
 from collections.abc import Sequence, Set
 from enum import IntEnum, auto
 
-from fairassign_cli.errors import InputError, warn
+from fairassign_cli.errors import InputError
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing import words
 from fairassign_cli.importing.readings import Reading, doubt
 from fairassign_cli.importing.table import SheetColumn, SheetTable
+from fairassign_cli.notices import warn
 
 _RECORD = frozenset(
     {"id", "index", "no", "nr", "respondent", "response", "row", "submission", "unnamed", "0"}

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from fairassign_cli.errors import InputError, counted, warn
+from fairassign_cli.errors import InputError, counted
 from fairassign_cli.files.names import Names, fold_cell
 from fairassign_cli.importing import words
 from fairassign_cli.importing.limit_columns import (
@@ -17,6 +17,7 @@ from fairassign_cli.importing.options import ImportOptions, flag_of
 from fairassign_cli.importing.readings import Reading, doubt
 from fairassign_cli.importing.seats import Seats
 from fairassign_cli.importing.table import SheetColumn, SheetTable, require_none
+from fairassign_cli.notices import warn
 
 Entries = list[dict[str, Any]]  # the instance's keys for each item, or for each person
 

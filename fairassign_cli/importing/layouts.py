@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field, replace
 
-from fairassign_cli.errors import InputError, warn
+from fairassign_cli.errors import InputError
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import LIST_SEPARATORS, Catalogue
@@ -20,6 +20,7 @@ from fairassign_cli.importing.rank_column import rank_column
 from fairassign_cli.importing.readings import AmbiguityError, Reading
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, no_such_column
 from fairassign_cli.model.spelling import fold
+from fairassign_cli.notices import warn
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 
-from fairassign_cli.errors import InputError, warn
+from fairassign_cli.errors import InputError
 from fairassign_cli.files.cell_text import without_residue
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.files.numbers import read_whole
@@ -13,6 +13,7 @@ from fairassign_cli.importing import words
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.readings import Reading, doubt
 from fairassign_cli.importing.table import SheetColumn, SheetTable, require_none
+from fairassign_cli.notices import warn
 
 _OF_A_PERSON = frozenset({"load", "projects", "workload"})  # an item has no load
 _LIMIT = words.SEATS | words.MINIMUM | {"limit", "load", "workload"}

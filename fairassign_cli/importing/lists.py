@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from fairassign_cli import progress
-from fairassign_cli.errors import InputError, counted, warn
+from fairassign_cli.errors import InputError, counted
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import Catalogue
@@ -17,6 +17,7 @@ from fairassign_cli.importing.ordering import Tiers, tiers_of
 from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
 from fairassign_cli.importing.repeats import KEEPING
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
+from fairassign_cli.notices import warn
 
 _WORST_FIRST = re.compile(r"(?i)\b(least|worst)\W+(\w+ ){0,2}to (\w+ )?(most|best)\b")
 

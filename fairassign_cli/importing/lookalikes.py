@@ -8,8 +8,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 
-from fairassign_cli.errors import warn
 from fairassign_cli.importing.words import plain
+from fairassign_cli.notices import warn
 
 _TITLES = {"dr", "prof", "professor", "mr", "mrs", "ms"}
 _SHORTEST_WITH_A_SLIP = 5  # letters; shorter words that differ in one are as a rule different

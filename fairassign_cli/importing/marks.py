@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 
-from fairassign_cli.errors import InputError, some_of, suggestion, warn
+from fairassign_cli.errors import InputError, some_of, suggestion
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing import words
 from fairassign_cli.importing.direction import require_ranks
@@ -15,6 +15,7 @@ from fairassign_cli.importing.table import (
     number_reader,
     require_none,
 )
+from fairassign_cli.notices import warn
 
 _LABELLED_NUMBER = re.compile(r"[^\d/-]*(\d{1,4})\D*")  # "Choice 2", "5 - fun"; not "#DIV/0!"
 _MOST_WORDS = 12  # of a scale

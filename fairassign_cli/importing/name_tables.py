@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 
-from fairassign_cli.errors import warn
 from fairassign_cli.files.tables import Row, Sheet
 from fairassign_cli.importing import words
 from fairassign_cli.importing.headers import (
@@ -19,6 +18,7 @@ from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.readings import Reading, doubt
 from fairassign_cli.importing.sheets import top_rows
 from fairassign_cli.importing.table import SheetTable
+from fairassign_cli.notices import warn
 
 
 def table_of_names(

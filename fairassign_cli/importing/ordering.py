@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 from typing import Any
 
-from fairassign_cli.errors import some_of, suggestion, warn
+from fairassign_cli.errors import some_of, suggestion
 from fairassign_cli.files.cell_text import Dated
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing import words
@@ -12,6 +12,7 @@ from fairassign_cli.importing.moments import DATE_ORDERS, read_moment, zone_name
 from fairassign_cli.importing.options import ImportOptions, flag_of
 from fairassign_cli.importing.readings import AmbiguityError, Reading, UnknownOrderError
 from fairassign_cli.importing.table import number_reader, require_none
+from fairassign_cli.notices import warn
 
 Tiers = list[list[int]]  # items or people, best first; those of an inner list are tied
 

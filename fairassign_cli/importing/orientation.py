@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
-from fairassign_cli.errors import warn
 from fairassign_cli.files.tables import Row, Sheet
 from fairassign_cli.files.workbooks import column_letters
 from fairassign_cli.importing import words
@@ -15,6 +14,7 @@ from fairassign_cli.importing.headers import filled, first_full_row, warn_of_tit
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.readings import Reading, doubt
 from fairassign_cli.importing.sheets import top_rows
+from fairassign_cli.notices import warn
 
 _MOST_JUDGED = 500  # rows or columns
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fairassign_cli.errors import InputError, counted, some_of, warn
+from fairassign_cli.errors import InputError, counted, some_of
 from fairassign_cli.files.names import Names, fold_cell
 from fairassign_cli.files.tables import Sheet
 from fairassign_cli.importing import words
@@ -23,6 +23,7 @@ from fairassign_cli.importing.table import (
     no_such_column,
     require_none,
 )
+from fairassign_cli.notices import warn
 
 
 @dataclass(frozen=True)

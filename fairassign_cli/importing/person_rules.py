@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from fairassign_cli.errors import counted, some_of, warn
+from fairassign_cli.errors import counted, some_of
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import Catalogue
 from fairassign_cli.importing.item_rules import Entries
@@ -11,6 +11,7 @@ from fairassign_cli.importing.people import Attribute, People
 from fairassign_cli.importing.pools import ImportedPool
 from fairassign_cli.importing.readings import Reading, doubt
 from fairassign_cli.importing.table import require_none
+from fairassign_cli.notices import warn
 
 
 def add_barred(

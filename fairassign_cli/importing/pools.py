@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from fairassign_cli.errors import InputError, counted, some_of, warn
+from fairassign_cli.errors import InputError, counted, some_of
 from fairassign_cli.files.names import Names, fold_cell
 from fairassign_cli.files.tables import Sheet
 from fairassign_cli.importing import words
@@ -19,6 +19,7 @@ from fairassign_cli.importing.options import ImportOptions, flag_of
 from fairassign_cli.importing.seats import Seats
 from fairassign_cli.importing.sheets import choose_sheet, open_sheets
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
+from fairassign_cli.notices import warn
 
 
 @dataclass

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import inf
 from typing import NamedTuple
 
-from fairassign_cli.errors import InputError, some_of, warn
+from fairassign_cli.errors import InputError, some_of
 from fairassign_cli.importing import words
 from fairassign_cli.importing.answers import Answers
 from fairassign_cli.importing.catalogue import Catalogue
@@ -15,6 +15,7 @@ from fairassign_cli.importing.pools import ImportedPool
 from fairassign_cli.importing.readings import Reading, doubt
 from fairassign_cli.importing.sheets import open_sheets
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
+from fairassign_cli.notices import warn
 
 
 class _Application(NamedTuple):

@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import PurePath
 
-from fairassign_cli.errors import InputError, counted, some_of, suggestion, warn
+from fairassign_cli.errors import InputError, counted, some_of, suggestion
 from fairassign_cli.importing.answers import Answers
 from fairassign_cli.importing.catalogue import Catalogue
 from fairassign_cli.importing.options import ImportOptions
@@ -14,6 +14,7 @@ from fairassign_cli.importing.sheets import tidy
 from fairassign_cli.importing.table import require_none
 from fairassign_cli.importing.words import NO, says
 from fairassign_cli.model.spelling import fold
+from fairassign_cli.notices import warn
 
 MOST_VOTERS = 1_000_000
 MOST_CHOICES = 20_000_000

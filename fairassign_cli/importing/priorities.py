@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
-from fairassign_cli.errors import InputError, counted, some_of, warn
+from fairassign_cli.errors import InputError, counted, some_of
 from fairassign_cli.files.cell_text import SIGNIFICANT_DIGITS
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing import words
@@ -23,6 +23,7 @@ from fairassign_cli.importing.uncertainty import (
     require_same_units,
     score_model,
 )
+from fairassign_cli.notices import warn
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,14 @@
 import re
 from collections import Counter
 
-from fairassign_cli.errors import some_of, suggestion, warn
+from fairassign_cli.errors import some_of, suggestion
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import Catalogue, heading_parts
 from fairassign_cli.importing.direction import captions_of
 from fairassign_cli.importing.marks import is_mark
 from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
+from fairassign_cli.notices import warn
 
 
 def choosing(table: SheetTable, columns: list[SheetColumn], condition: str) -> Reading:

@@ -7,8 +7,9 @@ and a test that follows the advice cannot differ.
 from collections.abc import Sequence
 from typing import Any
 
-from fairassign_cli.errors import InputError, warn
+from fairassign_cli.errors import InputError
 from fairassign_cli.importing.options import flags_text
+from fairassign_cli.notices import warn
 
 _MOST_ADVISED = 7
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from fairassign_cli.errors import warn
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing.identity import could_identify, is_distinct, likeliest
 from fairassign_cli.importing.layouts import Layout
 from fairassign_cli.importing.readings import AmbiguityError, Reading
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
 from fairassign_cli.importing.words import is_padding
+from fairassign_cli.notices import warn
 
 _NO_NAME = ("", "-", "–", "—", "#N/A", "N/A")
 KEEPING = Reading("", keep="first"), Reading("", keep="last")

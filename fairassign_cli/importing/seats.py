@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, pairwise, permutations
 
-from fairassign_cli.errors import InputError, warn
+from fairassign_cli.errors import InputError
 from fairassign_cli.files.cell_text import Merged
 from fairassign_cli.files.names import fold_number
 from fairassign_cli.files.tables import Sheet
@@ -27,6 +27,7 @@ from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
 from fairassign_cli.importing.sheets import choose_sheet, open_sheets, top_rows
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
 from fairassign_cli.model.spelling import fold
+from fairassign_cli.notices import warn
 
 
 @dataclass(frozen=True)

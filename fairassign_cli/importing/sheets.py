@@ -6,13 +6,14 @@ import unicodedata
 from collections.abc import Callable
 
 from fairassign_cli import progress
-from fairassign_cli.errors import InputError, some_of, suggestion, warn
+from fairassign_cli.errors import InputError, some_of, suggestion
 from fairassign_cli.files.names import unguard_formula
 from fairassign_cli.files.tables import Row, Sheet, read_sheets
 from fairassign_cli.files.text import WORKBOOK_MARKS, label_of, read_bytes
 from fairassign_cli.importing.options import flag_of
 from fairassign_cli.importing.readings import AmbiguityError, Reading
 from fairassign_cli.model.spelling import fold
+from fairassign_cli.notices import warn
 
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _FORCED_TEXT = re.compile(r"""="([^"]*)"|'(\d+)""")  # how exports keep leading zeros

@@ -17,9 +17,9 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Origin, Submission
 from fairassign_cli.model.tolerances import LAST_DIGITS
 from fairassign_cli.network.permitted import permitted
+from fairassign_cli.notices import setting
 from fairassign_cli.operations.provenance import Provenance, provenance
 from fairassign_cli.priority.priority import Priority, RankedPriority, priority_of
-from fairassign_cli.settings import setting
 from fairassign_cli.solvers.algorithms import ALGORITHMS, PickingTrace, Solution, SolverOptions
 from fairassign_cli.solvers.closing import closed_names, is_among_the_best, settled
 

@@ -12,12 +12,11 @@ from fairassign_cli.draws.procedures import (
     sealed,
     terms_and_tickets,
 )
-from fairassign_cli.errors import warn
 from fairassign_cli.model.arrays import as_written, over_one_denominator, quotients, sum_by
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Commitment, OrderBy, Roster
 from fairassign_cli.model.results import Lottery, Odds, Origin
-from fairassign_cli.settings import setting
+from fairassign_cli.notices import setting, warn
 from fairassign_cli.solvers.algorithms import ALGORITHMS, Solution, SolverOptions, is_picking, solve
 
 FEWEST_SAMPLES = 100  # with fewer, a standard error can pass 5 percentage points

@@ -9,6 +9,7 @@ from fairassign_cli.draws.procedures import CURRENT, sealed
 from fairassign_cli.errors import InputError
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds, Submission
+from fairassign_cli.notices import setting
 from fairassign_cli.operations.auditing import Audit, Standards, audit
 from fairassign_cli.operations.committing import commitment_to_odds
 from fairassign_cli.operations.figures import (
@@ -21,7 +22,6 @@ from fairassign_cli.operations.figures import (
 from fairassign_cli.operations.goals import UnderGoals, under_each_goal
 from fairassign_cli.operations.resampling import moved_by_seed, reseeded
 from fairassign_cli.parallel import cores, in_parallel
-from fairassign_cli.settings import setting
 from fairassign_cli.solvers.algorithms import ALGORITHMS, Algorithm, Solution, solve
 from fairassign_cli.solvers.baselines import observed_ranking, protected_groups
 

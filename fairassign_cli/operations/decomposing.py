@@ -8,11 +8,11 @@ from fairassign_cli.fairness.properties import PROPERTIES, judge
 from fairassign_cli.lottery.decomposition import decompose, require_listable
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Lottery, Origin, Submission
+from fairassign_cli.notices import setting
 from fairassign_cli.operations.agreement import is_another_lottery
 from fairassign_cli.operations.auditing import Standards, case_for, is_feasible
 from fairassign_cli.operations.committing import closed_as_in
 from fairassign_cli.operations.drawing import source_of_a_draw
-from fairassign_cli.settings import setting
 from fairassign_cli.solvers.algorithms import PickingTrace, Solution
 
 

@@ -11,16 +11,16 @@ from fairassign_cli.draws.procedures import (
     terms_and_tickets,
 )
 from fairassign_cli.draws.v2.fitting import NO_FLOW
-from fairassign_cli.errors import InfeasibleError, InputError, warn
+from fairassign_cli.errors import InfeasibleError, InputError
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import TICKETS, Commitment, Receipt
 from fairassign_cli.model.results import Odds, Origin, Submission, differences
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
+from fairassign_cli.notices import setting, warn
 from fairassign_cli.operations.agreement import departure
 from fairassign_cli.operations.auditing import Standards, is_feasible, require_feasible
 from fairassign_cli.operations.committing import closed_as_in, commitment_to, commitment_to_odds
 from fairassign_cli.operations.provenance import Provenance, provenance, version_stated
-from fairassign_cli.settings import setting
 from fairassign_cli.solvers.algorithms import ALGORITHMS, PickingTrace, Solution
 
 

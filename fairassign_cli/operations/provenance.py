@@ -14,11 +14,12 @@ from fairassign_cli.draws.procedures import (
     Version,
     terms_and_tickets,
 )
-from fairassign_cli.errors import InfeasibleError, InputError, warn
+from fairassign_cli.errors import InfeasibleError, InputError
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Commitment, Receipt, Roster, Stamp
 from fairassign_cli.model.results import Lottery, Odds, Origin, Submission
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
+from fairassign_cli.notices import warn
 from fairassign_cli.operations import agreement
 from fairassign_cli.operations.checks import (
     Check,

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from fairassign_cli.errors import warn
 from fairassign_cli.model.arrays import sum_by
 from fairassign_cli.model.beliefs import ScoreModel
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds, differences
 from fairassign_cli.model.rules import pair_keys
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
+from fairassign_cli.notices import warn
 from fairassign_cli.operations.figures import figures_of
 from fairassign_cli.priority.priority import priority_of
 from fairassign_cli.priority.scores import cohorts, true_range

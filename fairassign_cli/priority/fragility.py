@@ -8,6 +8,7 @@ import numpy as np
 from fairassign_cli.model.arrays import Floats, Ints, offsets
 from fairassign_cli.model.beliefs import Sample, ScoreModel
 from fairassign_cli.model.market import Market
+from fairassign_cli.notices import setting
 from fairassign_cli.priority.arithmetic import PORTABLE, arithmetic_of
 from fairassign_cli.priority.orders import require_room
 from fairassign_cli.priority.priority import priority_of
@@ -46,7 +47,7 @@ def sample_is_fragile(market: Market, sample: Sample | None) -> bool:
     if priority_of(market).sample is None:
         return False
     sample, found = sample or model.sample, cohorts(market, model)
-    require_room(sample.samples, len(market.agents), "--samples")
+    require_room(sample.samples, len(market.agents), setting("samples"))
     sizes = np.array([len(cohort.agents) for cohort in found])
     here, elsewhere = (
         sampled_scores(market, one, found, sample) for one in (model, replace(model, version=2))

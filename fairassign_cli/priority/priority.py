@@ -18,6 +18,7 @@ from fairassign_cli.model.arrays import (
 )
 from fairassign_cli.model.beliefs import Rankings, Sample, ScoreModel
 from fairassign_cli.model.market import Market
+from fairassign_cli.notices import setting
 from fairassign_cli.priority.dominance import Dominance
 from fairassign_cli.priority.orders import (
     DEFAULT_SAMPLES,
@@ -36,7 +37,6 @@ from fairassign_cli.priority.scores import (
     sampled_orders,
     true_range,
 )
-from fairassign_cli.settings import setting
 
 
 class Priority(ABC):

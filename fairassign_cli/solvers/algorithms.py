@@ -12,10 +12,10 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import OrderBy
 from fairassign_cli.model.results import Lottery, Odds, Origin
 from fairassign_cli.model.rules import RULE_KEYS
+from fairassign_cli.notices import setting
 from fairassign_cli.priority.orders import Orders
 from fairassign_cli.priority.priority import Priority, RankedPriority, priority_of
 from fairassign_cli.priority.ranks import RankIntervals
-from fairassign_cli.settings import setting
 from fairassign_cli.solvers.baselines import observed_ranking, protected_groups, rooney_orders
 from fairassign_cli.solvers.closing import closed_names, settled
 from fairassign_cli.solvers.cutoff_clock import (

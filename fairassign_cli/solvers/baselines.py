@@ -9,7 +9,7 @@ from fairassign_cli.model.arrays import Flags, Ints, even_batches
 from fairassign_cli.model.beliefs import Rankings, ScoreModel
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.spelling import fold
-from fairassign_cli.settings import setting
+from fairassign_cli.notices import setting
 
 
 def observed_ranking(market: Market, algorithm: str) -> Rankings:

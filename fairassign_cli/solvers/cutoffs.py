@@ -20,7 +20,7 @@ from fairassign_cli.model.cutoffs import Cutoffs
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
 from fairassign_cli.model.rules import ItemTiers
-from fairassign_cli.settings import setting
+from fairassign_cli.notices import setting
 from fairassign_cli.solvers.cutoff_clock import Clock
 from fairassign_cli.solvers.cutoff_demand import Demand, TooSlowInFractions
 from fairassign_cli.solvers.cutoff_descent import descend, total_excess

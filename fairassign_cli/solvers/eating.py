@@ -17,7 +17,7 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
 from fairassign_cli.model.tolerances import RESIDUE
 from fairassign_cli.network.permitted import Permitted, permitted
-from fairassign_cli.settings import setting
+from fairassign_cli.notices import setting
 from fairassign_cli.solvers.flow_supply import FlowSupply
 from fairassign_cli.solvers.schedule import Schedule
 from fairassign_cli.solvers.settling import settle

@@ -10,12 +10,12 @@ from fairassign_cli.files.instance import load_data
 from fairassign_cli.model.arrays import inverse
 from fairassign_cli.model.beliefs import Distribution, Rankings, ScoreModel
 from fairassign_cli.model.market import Market
+from fairassign_cli.notices import setting
 from fairassign_cli.priority.arithmetic import NATIVE
 from fairassign_cli.priority.densities import Density, density_of
 from fairassign_cli.priority.orders import DEFAULT_SAMPLES, require_room
 from fairassign_cli.priority.posterior import Posterior
 from fairassign_cli.priority.randomness import Stream
-from fairassign_cli.settings import setting
 from fairassign_cli.study.generating import numbered
 
 BIASES = ("multiplicative", "additive")

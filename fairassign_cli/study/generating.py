@@ -10,9 +10,9 @@ from fairassign_cli import progress
 from fairassign_cli.errors import InputError, require_one_of
 from fairassign_cli.files.instance import MOST_AGENTS
 from fairassign_cli.model.arrays import Floats, Ints, even_batches
+from fairassign_cli.notices import setting
 from fairassign_cli.priority.orders import DEFAULT_SAMPLES, require_room
 from fairassign_cli.priority.randomness import Stream
-from fairassign_cli.settings import setting
 from fairassign_cli.study.ruling import RuleRecipe, require_possible_rules, with_rules
 
 PRIORITIES = ("uniform", "tiers", "rankings", "scores")

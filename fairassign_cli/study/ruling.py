@@ -8,8 +8,8 @@ import numpy as np
 
 from fairassign_cli.errors import InputError, require_one_of
 from fairassign_cli.model.rules import GOALS
+from fairassign_cli.notices import setting
 from fairassign_cli.priority.randomness import Stream
-from fairassign_cli.settings import setting
 
 ELIGIBLE = "eligible"  # the group, of half the agents, that `only` names
 NAMED_SHARE = 0.4  # of an item's applicants, in its tiers before the last

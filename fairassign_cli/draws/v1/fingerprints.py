@@ -1,6 +1,6 @@
 """SHA-256 of what an instance, its odds and a draw mean.
 
-tests/draws/test_fingerprints.py declares every field of the model as hashed here, irrelevant or refused.
+tests/draws/test_fingerprints.py declares each field of the model hashed, irrelevant or refused.
 """
 
 import json
