@@ -8,6 +8,7 @@ and `X.receipt.json` was drawn from `X.odds.json` or `X.lottery.json`.
 import json
 
 import pytest
+import yaml
 from support import ROOT
 
 import fairassign_cli as fa
@@ -56,4 +57,36 @@ def test_the_same_departures_give_the_moves_they_always_gave(path):
     stored, market = content(path), fa.load(instance_of(path))
     receipt = content(path.with_suffix("").with_suffix(".receipt.json"))
     assert fa.refill(market, receipt, stored["left"]).to_dict() == stored
-    assert fa.draw(market, path, "any").to_dict()["assignment"] == stored["assignment"]
+    # Those who left may have taken a minimum or a goal with them, and then nothing can be drawn.
+    if not stored["below_minimum"] and "goals" not in rules_in(instance_of(path)):
+        assert fa.draw(market, path, "any").to_dict()["assignment"] == stored["assignment"]
+
+
+# Every rule of the first release that had rules, by its place in the instance.
+RULES = [
+    *(f"items.{key}" for key in ("minimum", "optional", "only", "prefers")),
+    *(f"pools.{key}" for key in ("seats", "minimum", "prefers")),
+    *(f"agents.{key}" for key in ("barred", "holds")),
+    *(f"goals.{goal}" for goal in ("placed", "worst-rank", "total-rank", "first-choices")),
+    "unlisted",
+]
+
+
+def rules_in(path):
+    instance = yaml.safe_load(path.read_text(encoding="utf-8"))
+    rules = {*instance, *(f"goals.{goal}" for goal in instance.get("goals", []))}
+    for section in ("items", "pools", "agents"):
+        entries = instance[section].values() if isinstance(instance.get(section), dict) else []
+        rules |= {f"{section}.{key}" for one in entries if isinstance(one, dict) for key in one}
+    return rules
+
+
+@pytest.mark.parametrize("algorithm", ["ce", "rsd"], ids=["eating", "picking"])
+def test_every_rule_has_a_stored_receipt_and_refill(algorithm):
+    covered = set()
+    for _, receipt in PUBLISHED:
+        stored, refill = content(receipt), receipt.with_suffix("").with_suffix(".refill.json")
+        if stored["algorithm"] == algorithm and refill in REFILLS:
+            assert stored["procedure"].endswith("/2")
+            covered |= rules_in(instance_of(receipt))
+    assert [rule for rule in RULES if rule not in covered] == []

@@ -1,0 +1,15 @@
+items:
+  art: {seats: 2, prefers: [[eli, fay], [ana, cho, dev]]}
+  band: {seats: 2, prefers: [[ana, cho]]}
+  chess: 1
+agents:
+  ana: [art, band, chess]
+  ben: [art, chess]
+  cho: [art, band]
+  dev: [band, art, chess]
+  eli: [art, chess, band]
+  fay: [band, art]
+priority:
+  rankings:
+    - {weight: 2/3, order: [[ana, ben, cho], [dev, eli, fay]]}
+    - {weight: 1/3, order: [[dev, ben], [ana, fay], [cho, eli]]}

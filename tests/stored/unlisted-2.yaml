@@ -1,0 +1,13 @@
+items: {art: 2, band: 1, chess: 1, dance: 1}
+agents:
+  ana: [art, band, chess]
+  ben: [art, chess]
+  cho: [art, band]
+  dev: [band, art, chess]
+  eli: [art, chess, band]
+  fay: [band, art]
+unlisted: last
+priority:
+  rankings:
+    - {weight: 2/3, order: [[ana, ben, cho], [dev, eli, fay]]}
+    - {weight: 1/3, order: [[dev, ben], [ana, fay], [cho, eli]]}
