@@ -17,8 +17,8 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 TEST_TOOLS = ["hypothesis", "openpyxl", "pytest"]
 TESTS = [
     ".ci/test_main_commands.py",
-    "tests/test_highs.py",
-    "tests/test_portable.py::test_every_bit_of_a_sample_is_pinned[this processor]",
+    "tests/model/test_highs.py",
+    "tests/priority/test_portable.py::test_every_bit_of_a_sample_is_pinned[this processor]",
 ]
 _ASK_VERSION = """
 import sys

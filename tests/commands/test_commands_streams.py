@@ -14,6 +14,9 @@ from support import COMMAND, INSTANCES, run, run_in_terminal, saved
 from fairassign_cli import InputError, __version__
 from fairassign_cli.views.output import write
 
+if os.name != "posix":
+    pytest.skip("these are the signals, pipes and permissions of POSIX", allow_module_level=True)
+
 ADMISSIONS = INSTANCES / "admissions.yaml"
 LONG_AGENT = "Maximiliane Freifrau von und zu Hohenstein-Württemberg, die Jüngere ihres Namens"
 LONG_ITEM = "Department of Comparative Literature and Applied Basket Weaving (evening classes)"

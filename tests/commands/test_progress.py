@@ -1,13 +1,12 @@
 """The progress bar, on a terminal. Each test waits for what it expects, and times nothing."""
 
 import os
-import pty
 import select
 import subprocess
 import sys
 from contextlib import contextmanager
 
-from support import COMMAND
+from support import COMMAND, open_terminal
 
 INSTANCE = b"items: [north]\nagents: {ana: [north]}\n"
 ERASE_LINE, SHOW_CURSOR = b"\x1b[2K", b"\x1b[?25h"
@@ -15,7 +14,7 @@ ERASE_LINE, SHOW_CURSOR = b"\x1b[2K", b"\x1b[?25h"
 
 @contextmanager
 def on_terminal(command, **streams):
-    ours, theirs = pty.openpty()
+    ours, theirs = open_terminal()
     streams = dict.fromkeys(("stdin", "stdout", "stderr"), theirs) | streams
     with subprocess.Popen(command, env=os.environ | {"TERM": "xterm"}, **streams) as process:
         os.close(theirs)
