@@ -36,6 +36,7 @@ class Property:
     # Whether it is required by default: of one outcome, and of odds that guarantee nothing.
     is_asked_of_outcomes: Callable[[Market], bool] = lambda _: False
     is_asked_of_odds: Callable[[Market], bool] = lambda _: False
+    heading: str = ""  # a few plain words, to stand over a column
 
     def refusal(self, market: Market) -> str | None:
         """Why it does not apply to the market, if it does not."""
@@ -57,9 +58,10 @@ PROPERTIES = {
         Property(
             "stable",
             "stability",
-            "Nobody is passed over by a choice that has room, or that takes someone of a worse "
-            "tier.",
+            "Nobody is passed over by a choice that has room, or that takes someone with a weaker "
+            "claim to it.",
             check_stable,
+            heading="Nobody passed over",
             supports=("prefers", "pools", "only", "barred"),
             needs=("prefers",),
             is_asked_of_outcomes=lambda _: True,
@@ -70,6 +72,7 @@ PROPERTIES = {
             "ordinal efficiency",
             "No other odds are as good for everyone and better for someone.",
             check_oe,
+            heading="No chances wasted",
             supports=RULE_KEYS,
             is_asked_of_odds=_has_no_tiers,
         ),
@@ -79,6 +82,7 @@ PROPERTIES = {
             "The odds can be drawn so that no result leaves a trade that helps someone and hurts "
             "nobody.",
             check_ex_post,
+            heading="No swaps left",
             supports=RULE_KEYS,
             is_asked_of_outcomes=_has_no_tiers,
             is_about_lotteries=True,
@@ -88,6 +92,7 @@ PROPERTIES = {
             "stochastic envy-freeness",
             "Nobody has reason to want the odds of someone whose priority is surely no better.",
             check_sef,
+            heading="No justified envy",
             supports=RULE_KEYS,
             always_counts=True,
             is_asked_of_odds=lambda _: True,
@@ -98,6 +103,7 @@ PROPERTIES = {
             "The odds can be drawn so that nobody envies another more often than that other "
             "deserves to come first.",
             check_lef,
+            heading="Envy kept in proportion",
             supports=RULE_KEYS,
             is_about_lotteries=True,
         ),
@@ -106,6 +112,7 @@ PROPERTIES = {
             "no envy under certain priority",
             "The odds can be drawn so that nobody envies someone who certainly ranks below them.",
             check_one_lef,
+            heading="Clear priority respected",
             supports=RULE_KEYS,
             is_about_lotteries=True,
         ),
@@ -115,6 +122,7 @@ PROPERTIES = {
             "Everyone does at least as well as their rank would guarantee them if all had the "
             "same wishes.",
             check_prop,
+            heading="A fair share for each",
             supports=RULE_KEYS,
         ),
     )

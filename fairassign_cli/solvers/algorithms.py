@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -36,6 +36,9 @@ from fairassign_cli.solvers.eating_schedules import (
 from fairassign_cli.solvers.picking import pick_in_turn
 from fairassign_cli.solvers.schedule import Schedule
 
+# What is known of who comes first: nobody does, one ranking holds, or the ranking is in doubt.
+PriorityKind: TypeAlias = Literal["equal", "certain", "uncertain"]
+
 
 @dataclass(frozen=True)
 class Algorithm:
@@ -55,6 +58,11 @@ class Algorithm:
     by_observed_score: bool = False
     with_rooney_rule: bool = False
     is_baseline: bool = False
+    # For a reader who knows none of the mathematics: a name, what it does, and when to pick it.
+    plain_name: str = ""
+    summary: str = ""
+    when: str = ""
+    suits: PriorityKind | None = None  # where it is the one to recommend
 
     def __post_init__(self) -> None:
         if self.schedule and not self.clock and "prefers" in self.supports:
@@ -103,6 +111,11 @@ _ROWS = (
         phase_name="layer",
         layers=layers_of,
         order_by="layer",
+        plain_name="Priority first",
+        summary="Whoever is clearly ahead is served first. People whom the priority cannot tell "
+        "apart share the chances.",
+        when="Pick it when a better mark or rank should always count, however small the gap.",
+        suits="certain",
     ),
     Algorithm(
         "ute",
@@ -116,12 +129,23 @@ _ROWS = (
         clock=clock_of_ranks,
         phase_name="rank",
         order_by="ranking",
+        plain_name="Chances in proportion",
+        summary="People get chances in proportion to how likely they are to deserve each rank, "
+        "so close marks give close chances.",
+        when="Pick it when marks are imprecise or judges disagree, and a small gap should not "
+        "decide everything.",
+        suits="uncertain",
     ),
     _picking(
         "rsd",
         "Random Serial Dictatorship",
         guarantees=("ex-post", "lef", "1-lef", "prop"),
         guarantees_with_tiers=("stable", "lef", "1-lef"),
+        plain_name="Taking turns",
+        summary="An order of people is drawn from the priority, and each in turn takes their best "
+        "choice that still has room.",
+        when="Pick it when the method must be easy to explain, or when nobody may gain by giving "
+        "a false list (which minimums, held seats and goals can undo).",
     ),
     Algorithm(
         "ps",
@@ -132,21 +156,49 @@ _ROWS = (
         guarantees_with_tiers=("stable", "sef"),
         schedule=probabilistic_serial,
         clock=clock_of_one_turn,
+        plain_name="Equal chances",
+        summary="Everyone has the same claim, and the seats that too many want are shared out as "
+        "chances. Marks and ranks play no part.",
+        when="Pick it when nobody should come before anybody else.",
+        suits="equal",
     ),
-    _picking("naive", "Observed scores", by_observed_score=True, is_baseline=True),
-    _picking("random-naive", "Random order from the priority", is_baseline=True),
+    _picking(
+        "naive",
+        "Observed scores",
+        by_observed_score=True,
+        is_baseline=True,
+        plain_name="By marks alone",
+        summary="People choose in the order of their marks, as if the marks had no error or bias.",
+        when="Use it to see what going strictly by marks would do.",
+    ),
+    _picking(
+        "random-naive",
+        "Random order from the priority",
+        is_baseline=True,
+        plain_name="By likely merit",
+        summary="People choose in an order drawn from what their marks say of their merit.",
+        when="Use it to see what allowing for error and bias changes, beside marks alone.",
+    ),
     _picking(
         "rooney",
         "Observed scores with the Rooney rule",
         by_observed_score=True,
         with_rooney_rule=True,
         is_baseline=True,
+        plain_name="By marks, with a protected group",
+        summary="People choose in the order of their marks, but members of a protected group are "
+        "moved up so that the group has its share of the early turns.",
+        when="Use it to see what a fixed share for one group would do.",
     ),
     _picking(
         "random-rooney",
         "Random order with the Rooney rule",
         with_rooney_rule=True,
         is_baseline=True,
+        plain_name="By likely merit, with a protected group",
+        summary="People choose in an order drawn from their likely merit, and members of a "
+        "protected group are moved up so that the group has its share of the early turns.",
+        when="Use it to see what a fixed share adds once error and bias are allowed for.",
     ),
 )
 ALGORITHMS = {algorithm.name: algorithm for algorithm in _ROWS}

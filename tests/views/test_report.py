@@ -54,10 +54,18 @@ def test_names_stay_text_and_fit_a_phone(plain_agents, tmp_path):
 
 
 @needs_browser
-def test_a_phone_shows_every_figure_of_the_comparison(tmp_path):
-    report = report_of(tmp_path, INSTANCES / "biased-scores.yaml")
-    boxes = ask(report, 'all(".plain td").map((cell) => cell.getBoundingClientRect())', width=360)
-    assert boxes and all(box["width"] > 30 and box["right"] <= 360 for box in boxes)
+def test_a_wide_table_keeps_its_header_and_names_in_view(tmp_path):
+    items = [f"workshop {n}" for n in range(12)]
+    report = report_of(tmp_path, {"items": items, "agents": {f"a{n}": items for n in range(40)}})
+    question = """(() => {
+      const box = all(".heat")[0].parentNode, corner = box.getBoundingClientRect();
+      box.scrollTo(9999, 9999);
+      const last = (selector) => all(selector).at(-1).getBoundingClientRect();
+      return [box.scrollTop, box.scrollLeft,
+        last(".heat thead th").top - corner.top, last(".heat tbody th").left - corner.left];
+    })()"""
+    down, across, *offsets = ask(report, question, width=360)
+    assert down > 100 and across > 100 and offsets == pytest.approx([0, 0], abs=1)
 
 
 @needs_browser

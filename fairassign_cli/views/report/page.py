@@ -3,12 +3,9 @@
 import gzip
 from base64 import b64encode
 from collections.abc import Iterator, Sequence
-from hashlib import sha256
-from importlib.resources import files
 from itertools import groupby, islice
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 from pydantic_core import to_json
 
@@ -18,12 +15,13 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.operations.comparing import SUBMITTED, Compared, GoalComparison, fingerprints_of
 from fairassign_cli.solvers.algorithms import ALGORITHMS
 from fairassign_cli.views import audits, comparisons, rule_costs, wording
-from fairassign_cli.views.blocks import Status
 from fairassign_cli.views.cutoffs import cutoff_table
+from fairassign_cli.views.html import charts
+from fairassign_cli.views.html.templating import environment, script_hash, source
 from fairassign_cli.views.odds import odds_table, summary_table
 from fairassign_cli.views.output import visible
-from fairassign_cli.views.report import charts
 from fairassign_cli.views.report.graph import dominance_drawing
+from fairassign_cli.views.report.heat_map import heat_map
 
 MOST_IN_HEAT_MAP = 40, 12  # agents, items
 MOST_AGENTS_IN_GRAPH = 24
@@ -36,22 +34,12 @@ _FEASIBILITY = "No seat is given twice, nobody gets two, and every rule of the m
 def report_html(
     market: Market, columns: Sequence[Compared], featured: str, goals: GoalComparison | None
 ) -> Iterator[str]:
-    environment = Environment(
-        loader=PackageLoader(__package__),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-        finalize=lambda value: visible(value) if type(value) is str else value,
-    )
-    environment.tests["status"] = lambda cell: isinstance(cell, Status)
-    environment.filters["thousands"] = "{:,}".format
     chosen = next(column for column in columns if column.name == featured)
     ordered = sorted(columns, key=lambda column: column is not chosen)
-    script = files(__package__).joinpath("templates/search.js").read_text(encoding="utf-8")
+    script = source(__package__, "search.js")
+    template = environment(__package__).get_template("report.html")
     is_small = len(market.agents) <= MOST_AGENTS_IN_GRAPH
-    return environment.get_template("report.html").generate(
+    return template.generate(
         version=__version__,
         market=market,
         size=wording.size_of(market),
@@ -70,7 +58,7 @@ def report_html(
         graph=dominance_drawing(market) if is_small else None,
         # The page may run this script and no other, whatever the names in it say.
         script=Markup(script),
-        script_hash=b64encode(sha256(script.encode()).digest()).decode(),
+        script_hash=script_hash(script),
         **_comparison(columns, chosen),
         **_rules(market, ordered, goals),
         **_odds(market, chosen),
@@ -109,16 +97,17 @@ def _comparison(columns: Sequence[Compared], chosen: Compared) -> dict[str, Any]
     return {
         "featured": chosen.name,
         "titles": {column.name: titles[column.name] for column in columns},
-        "bands": charts.CHOICE_BANDS,
-        "unused_band": None if any(one.figures.off_list for one in columns) else charts.OFF_LIST,
-        "bars": [(titles[one.name], charts.choice_bar(one.figures, one)) for one in columns],
+        "bars": [
+            (titles[one.name], charts.choice_bar(one.figures, comparisons.is_estimate(one)))
+            for one in columns
+        ],
         "properties": comparisons.property_table(columns),
         "figures": comparisons.figure_table(columns, lambda column: column.figures),
         "footnotes": comparisons.footnotes(columns),
         "group_bars": [
             (
                 f"{name or comparisons.NO_GROUP} ({figures.agents:,})",
-                charts.choice_bar(figures, chosen),
+                charts.choice_bar(figures, comparisons.is_estimate(chosen)),
             )
             for name, figures in groups
         ],
@@ -154,7 +143,7 @@ def _odds(market: Market, chosen: Compared) -> dict[str, Any]:
     most_agents, most_items = MOST_IN_HEAT_MAP
     if len(market.agents) <= most_agents and len(market.items) <= most_items:
         items = [market.items[item] for item in market.item_order.tolist()]
-        return {"heat_map": charts.heat_map(market, chosen), "items": items}
+        return {"heat_map": heat_map(market, chosen), "items": items}
 
     rows, name = [], ""
     for agent, *holding in odds_table(market, chosen.odds).rows:
