@@ -8,11 +8,12 @@ from unicodedata import normalize
 
 import numpy as np
 
+from fairassign_cli.draws.v1 import digits as digits_1
 from fairassign_cli.draws.v1 import drawing as drawing_1
 from fairassign_cli.draws.v1 import fingerprints as fingerprints_1
 from fairassign_cli.draws.v1 import picking as picking_1
 from fairassign_cli.draws.v1 import tickets as tickets_1
-from fairassign_cli.draws.v1.digits import with_its_digits
+from fairassign_cli.draws.v1.samples import version_1_readings
 from fairassign_cli.draws.v2 import drawing as drawing_2
 from fairassign_cli.draws.v2 import fingerprints as fingerprints_2
 from fairassign_cli.draws.v2 import fitting, seeds
@@ -23,9 +24,7 @@ from fairassign_cli.model.beliefs import Rankings
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Commitment, Receipt, Roster
 from fairassign_cli.model.results import Lottery, Odds, Origin
-from fairassign_cli.priority.fragility import version_1_readings
-from fairassign_cli.priority.ranks import RankIntervals
-from fairassign_cli.solvers.algorithms import ALGORITHMS, SolverOptions
+from fairassign_cli.solvers.algorithms import ALGORITHMS, Solution, SolverOptions, solve
 from fairassign_cli.solvers.picking import pick_in_turn
 
 Source: TypeAlias = Literal["odds", "order", "lottery"]  # what a procedure draws from
@@ -38,7 +37,7 @@ class Version:
     standard_seed: Callable[[str], str]
     readings: Callable[[Market], list[Market]]  # the market as it may have been sampled
     pick: Callable[[Market, Ints], Ints]
-    digits: Callable[[Market, RankIntervals, Odds], Odds] | None
+    solve: Callable[[Market, str, SolverOptions], Solution]
     order_from: Callable[[str, Rankings], Ints]
     tickets_for: Callable[[Market, Odds, float], Odds]
     keeps_limits: Callable[[Market, Odds], bool]  # of tickets
@@ -50,9 +49,6 @@ class Version:
     is_self_contained: bool
     presumed: str | None = None  # the algorithm that odds without a name are tried for
     weakness: str | None = None  # of its rounding
-
-    def solving(self, options: SolverOptions) -> SolverOptions:
-        return replace(options, pick=self.pick, digits=self.digits)
 
     def can_draw(self, market: Market) -> bool:
         return set(market.rule_keys) <= set(self.supports)
@@ -73,7 +69,7 @@ VERSIONS = {
         standard_seed=partial(normalize, "NFC"),
         readings=version_1_readings,
         pick=picking_1.pick_in_turn,
-        digits=with_its_digits,
+        solve=digits_1.solve,
         order_from=drawing_1.draw_order,
         tickets_for=lambda market, odds, _: tickets_1.in_tickets(market, odds),
         keeps_limits=tickets_1.keeps_limits,
@@ -102,7 +98,7 @@ VERSIONS = {
         standard_seed=seeds.standard_seed,
         readings=lambda market: [market],
         pick=pick_in_turn,
-        digits=None,
+        solve=solve,
         order_from=drawing_2.order_from,
         tickets_for=fitting.tickets_for,
         keeps_limits=fitting.keeps_limits,

@@ -21,6 +21,7 @@ from fairassign_cli.model.arrays import (
     integers,
     offsets,
     over_one_denominator,
+    pair_keys,
     quotients,
     ranges,
     row_numbers,
@@ -223,7 +224,7 @@ class Case:
         agent = np.concatenate((self.odds.agent[some], left_out))
         item = np.concatenate((self.odds.item[some], np.full_like(left_out, self.market.nothing)))
         level = np.concatenate((self.level[some], self.market.nothing_level[left_out]))
-        order = np.argsort(agent << 32 | level, kind="stable")
+        order = np.argsort(pair_keys(agent, level), kind="stable")
         return Holdings(np.zeros_like(agent), agent[order], item[order], level[order])
 
     @cached_property

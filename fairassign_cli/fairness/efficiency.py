@@ -9,7 +9,7 @@ from fairassign_cli.fairness.trades import Trades
 from fairassign_cli.fairness.verdict import (
     MOST_WITNESSES,
     Improvement,
-    Move,
+    Reassignment,
     Verdict,
     Witness,
     verdict_from,
@@ -39,7 +39,7 @@ def _improvements(case: Case) -> Verdict:
     gainers = trades.agent[trades.gainers]
 
     misplaced, found = unlisted_holdings(case)
-    traced: dict[frozenset[Move], Improvement] = {}
+    traced: dict[frozenset[Reassignment], Improvement] = {}
     worst_first = np.argsort(-case.worst_level[gainers], kind="stable")
     for index in worst_first[:_CANDIDATES].tolist():
         progress.report("Tracing trades", len(traced) / _CANDIDATES)
@@ -50,7 +50,7 @@ def _improvements(case: Case) -> Verdict:
 
 
 def _trade(
-    moves: tuple[Move, ...], room: int | None, amount: Number, term: int | None = None
+    moves: tuple[Reassignment, ...], room: int | None, amount: Number, term: int | None = None
 ) -> Improvement:
     return Improvement("cycle" if room is None else "wasted-seat", moves, amount, term, room)
 
@@ -70,11 +70,11 @@ def unlisted_holdings(case: Case) -> tuple[Ints, list[Improvement]]:
     ]
 
 
-def _dropping(market: Market, agent: int, item: int) -> Move:
-    return Move(int(agent), int(item), market.nothing, gains=True)
+def _dropping(market: Market, agent: int, item: int) -> Reassignment:
+    return Reassignment(int(agent), int(item), market.nothing, gains=True)
 
 
-def _amount(case: Case, moves: tuple[Move, ...]) -> Number:
+def _amount(case: Case, moves: tuple[Reassignment, ...]) -> Number:
     """The most that the moves can shift before a share runs out or a bound is met."""
     limits, change = [], np.zeros(case.market.nothing + 1, dtype=np.int64)
     for move in moves:

@@ -1,4 +1,4 @@
-"""Which envy could be mended. The rest is *excused*: it is the price of the market's rules.
+"""Which envy an exchange could remove. The rest is *excused*, as the price of the market's rules.
 
 An agent *can exchange* her y for another's x if the rules allow her to take x while the other takes
 y or, failing that, nothing; and x does not put the other in a better tier. In odds the exchange is

@@ -17,10 +17,9 @@ from fairassign_cli.fairness.verdict import (
     Witness,
     verdict_from,
 )
-from fairassign_cli.model.arrays import Ints, Number, Numbers, even_batches
+from fairassign_cli.model.arrays import Ints, Number, Numbers, even_batches, pair_keys
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Lottery
-from fairassign_cli.model.rules import pair_keys
 from fairassign_cli.model.tolerances import WEIGHT_DIGITS
 
 Faults = tuple[int, list[Witness]]  # a count, and the worst few

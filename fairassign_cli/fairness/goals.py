@@ -12,13 +12,12 @@ from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import maximum_flow
 
 from fairassign_cli import progress
 from fairassign_cli.fairness.region import Region
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
+from fairassign_cli.network.max_flow import max_flow
 from fairassign_cli.network.permitted import permitted
 
 
@@ -179,7 +178,4 @@ def _has_an_assignment(market: Market, region: Region) -> bool:
         (source, parent, least),
         ([root], sink, count),
     )
-    columns = zip(*(np.broadcast_arrays(*arc) for arc in arcs), strict=True)
-    tails, heads, room = (np.concatenate(column).astype(np.int32) for column in columns)
-    graph = csr_array((room, (tails, heads)), (first_row + len(region.last_items),) * 2)
-    return bool(maximum_flow(graph, source, sink).flow_value == count + least.sum())
+    return max_flow(arcs, source, sink) == count + int(least.sum())

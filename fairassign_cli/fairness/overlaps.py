@@ -18,9 +18,11 @@ from fairassign_cli.model.arrays import (
     dense_ranks,
     inverse,
     offsets,
+    pair_keys,
     ranges,
     run_starts,
     running,
+    split_keys,
 )
 from fairassign_cli.model.tolerances import CLOSE, RESIDUE
 
@@ -144,11 +146,12 @@ def _screen(case: Case, prefixes: Prefixes, mean_rank: Ints, strictly: bool) -> 
     ranks = dense_ranks(np.concatenate((running(np.add, case.low, case.start), prefixes.own)))
     reach, own_rank = ranks[: len(case.low)], ranks[len(case.low) :]
     held = np.flatnonzero(case.low > 0)
-    keys = odds.item[held] << 32 | mean_rank[odds.agent[held]]
+    keys = pair_keys(odds.item[held], mean_rank[odds.agent[held]])
     order = np.argsort(keys)
     keys, reach = keys[order], reach[held[order]]
     # The largest reach from each holder of an item to its last, by one pass over all items.
-    lift = (keys >> 32) * len(ranks)
+    held_item = split_keys(keys)[0]
+    lift = held_item * len(ranks)
     reach = np.maximum.accumulate((reach - lift)[::-1])[::-1] + lift
 
     # Only the entries down to each agent's longest prefix matter.
@@ -157,10 +160,10 @@ def _screen(case: Case, prefixes: Prefixes, mean_rank: Ints, strictly: bool) -> 
     sizes = np.zeros_like(lists.length)
     np.maximum.at(sizes, agent, length)
     item, start = lists.item[ranges(lists.start[:-1], sizes)], offsets(sizes)
-    first_holder = offsets(np.bincount(keys >> 32, minlength=case.market.nothing))
+    first_holder = offsets(np.bincount(held_item, minlength=case.market.nothing))
     begin = first_holder[item]
     if mean_rank.any() or strictly:
-        wanted = item << 32 | np.repeat(mean_rank + strictly, sizes)
+        wanted = pair_keys(item, np.repeat(mean_rank + strictly, sizes))
         order = np.argsort(wanted)  # a search in order stays in the processor's cache
         begin[order] = np.searchsorted(keys, wanted[order])
     rivals = first_holder[item + 1] - begin
@@ -183,5 +186,5 @@ def widest_per_pair(found: Overlaps) -> Overlaps:
     """Keep, for each pair of agents, the prefix with the widest gap."""
     if not (run_starts(found.agent) != run_starts(found.agent, found.level)).any():
         return found
-    order = np.lexsort((-found.gap, found.agent << 32 | found.other))
+    order = np.lexsort((-found.gap, pair_keys(found.agent, found.other)))
     return found.where(order[run_starts(found.agent[order], found.other[order])])

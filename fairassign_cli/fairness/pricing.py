@@ -9,7 +9,7 @@ import numpy as np
 
 from fairassign_cli.fairness.case import Budget
 from fairassign_cli.fairness.efficiency import inefficient
-from fairassign_cli.fairness.programme import Programme
+from fairassign_cli.fairness.programme import PricingProgramme
 from fairassign_cli.fairness.support import Requirement, Support
 from fairassign_cli.fairness.terms import envy_matrix
 from fairassign_cli.model.arrays import Floats, Ints
@@ -31,7 +31,7 @@ def pricer_for(support: Support, requirement: Requirement, budget: Budget) -> Pr
     budget.spend(len(support.agent) / 10)
     outcomes = support.all_outcomes(most)
     if outcomes is None:
-        return Programme(support, requirement, budget)
+        return PricingProgramme(support, requirement, budget)
     if requirement.efficient:
         outcomes = outcomes[~inefficient(support.case, outcomes, budget)]
     return _Listed(support, requirement, outcomes, budget)

@@ -1,39 +1,18 @@
 """The integer programme that finds a best assignment where there are too many to list."""
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from fairassign_cli import progress
 from fairassign_cli.fairness.case import Budget, OutOfWork
 from fairassign_cli.fairness.exchanges import may_claim, may_pass_on
 from fairassign_cli.fairness.support import Requirement, Support
 from fairassign_cli.model.arrays import Floats, Ints, grouped
-from fairassign_cli.model.highs import milp
+from fairassign_cli.model.highs import Constraints, milp
 from fairassign_cli.model.results import outcome_type
 from fairassign_cli.model.tolerances import MIP_BOUND
 
 
-class _Rows:
-    """Linear constraints, gathered one at a time."""
-
-    def __init__(self) -> None:
-        self._start, self._columns = [0], list[int]()
-        self._values, self._bounds = list[float](), list[tuple[float, float]]()
-
-    def add(self, terms: dict[int, float], least: float = -np.inf, most: float = np.inf) -> None:
-        self._columns += terms
-        self._values += terms.values()
-        self._start.append(len(self._columns))
-        self._bounds.append((least, most))
-
-    def constraint(self, variables: int) -> tuple[csr_array, Floats, Floats]:
-        shape = len(self._bounds), variables
-        matrix = csr_array((self._values, self._columns, self._start), shape, dtype=float)
-        least, most = np.array(self._bounds).T
-        return matrix, least, most
-
-
-class Programme:
+class PricingProgramme:
     """Its first variables say which options are taken.
 
     Its last ones are for the nodes with a minimum: each can be 1 only if the node is at it.
@@ -55,7 +34,7 @@ class Programme:
         self._lower = np.zeros(options + further + len(floors))
         self._upper, self._integral = self._lower + 1, self._lower == 0
 
-        rows = _Rows()
+        rows = Constraints()
         for agent in range(len(market.agents)):
             rows.add(dict.fromkeys(self._options_of(agent).tolist(), 1), 1, 1)
         for node in range(nodes):
@@ -71,7 +50,7 @@ class Programme:
             self._ask_efficiency(rows)
         else:
             self._count_envy(rows)
-        self._constraint = rows.constraint(len(self._upper))
+        self._constraint = rows.arrays(len(self._upper))
 
     def _options_of(self, agent: int) -> Ints:
         return np.arange(self._support.start[agent], self._support.start[agent + 1])
@@ -81,7 +60,7 @@ class Programme:
         items = self._limits.members[node]
         return {option: 1 for i in items for option in order[start[i] : start[i + 1]].tolist()}
 
-    def _count_envy(self, rows: _Rows) -> None:
+    def _count_envy(self, rows: Constraints) -> None:
         """One more variable for each pair, at least 1 when it envies."""
         support, case, requirement = self._support, self._support.case, self._requirement
         first, pairs = len(support.agent), len(requirement.agents)
@@ -116,7 +95,7 @@ class Programme:
             )
         return found
 
-    def _ask_efficiency(self, rows: _Rows) -> None:
+    def _ask_efficiency(self, rows: Constraints) -> None:
         """Two more variables for each node: that it is full, and a price.
 
         An assignment is efficient exactly when some prices make whatever an agent prefers dearer

@@ -10,9 +10,8 @@ from fairassign_cli.fairness.verdict import (
     Witness,
     verdict_from,
 )
-from fairassign_cli.model.arrays import Ints, offsets, quotients, run_starts
+from fairassign_cli.model.arrays import Ints, offsets, pair_keys, quotients, run_starts
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.rules import pair_keys
 from fairassign_cli.model.tolerances import CLOSE
 
 

@@ -5,10 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Flags, Ints
+from fairassign_cli.model.arrays import Flags, Ints, pair_keys
 from fairassign_cli.model.limits import Limits
 from fairassign_cli.model.market import Market, Preferences
-from fairassign_cli.model.rules import pair_keys
 
 
 @dataclass(frozen=True, eq=False)

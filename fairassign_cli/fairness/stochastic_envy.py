@@ -20,8 +20,7 @@ from fairassign_cli.fairness.overlaps import (
     widest_per_pair,
 )
 from fairassign_cli.fairness.verdict import MOST_WITNESSES, Envy, Verdict, Witness, verdict_from
-from fairassign_cli.model.arrays import Floats, Ints
-from fairassign_cli.model.rules import pair_keys
+from fairassign_cli.model.arrays import Floats, Ints, pair_keys
 from fairassign_cli.model.tolerances import CLOSE
 
 Sized = Sequence[tuple[float, Witness]]
@@ -150,5 +149,5 @@ def envy_at(case: Case, found: Overlaps, at: int, is_excused: bool = False) -> E
         theirs = case.holdings_in(*np.array([[other], [agent], [level]]))[1]
         agents, others = np.full((len(theirs), 2), (agent, other)).T
         if not (counts := may_claim(case, agents, others, case.odds.item[theirs])).all():
-            return replace(envy, mendable=case.number(case.value[theirs[counts]].sum()))
+            return replace(envy, exchangeable=case.number(case.value[theirs[counts]].sum()))
     return envy

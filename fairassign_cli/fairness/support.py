@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fairassign_cli.fairness.case import Case
-from fairassign_cli.model.arrays import Flags, Ints, Numbers, offsets
+from fairassign_cli.model.arrays import Flags, Ints, Numbers, offsets, pair_keys
 from fairassign_cli.model.results import outcome_type
 from fairassign_cli.model.tolerances import NEGLIGIBLE
 
@@ -51,8 +51,8 @@ class Support:
 
     def options_in(self, outcomes: Ints) -> Ints:
         """[term, agent]: the option taken, or -1 where it lies outside the support."""
-        keys = self.agent << 32 | self.item
-        wanted = np.arange(outcomes.shape[1]) << 32 | outcomes
+        keys = pair_keys(self.agent, self.item)
+        wanted = pair_keys(np.arange(outcomes.shape[1]), outcomes)
         found = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
         return np.where(keys[found] == wanted, found, -1)
 

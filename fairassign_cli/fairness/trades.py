@@ -15,8 +15,17 @@ from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from fairassign_cli.fairness.case import Holdings
 from fairassign_cli.fairness.region import Region
-from fairassign_cli.fairness.verdict import Move
-from fairassign_cli.model.arrays import Flags, Ints, offsets, ranges, row_numbers, run_starts
+from fairassign_cli.fairness.verdict import Reassignment
+from fairassign_cli.model.arrays import (
+    Flags,
+    Ints,
+    offsets,
+    pair_keys,
+    ranges,
+    row_numbers,
+    run_starts,
+    split_keys,
+)
 from fairassign_cli.model.market import Market
 
 Edges = tuple[Ints, Ints]
@@ -70,11 +79,12 @@ class Trades:
         """The edges into the shared nodes and out of them, and the count of all nodes."""
         level, row = self._market.preferences.class_count, self._region.last_row[self.agent]
         who = np.flatnonzero((row >= 0) & (depth >= level[self.agent]))
-        shared, place = np.unique(self.term[who] << 32 | row[who], return_inverse=True)
-        node, item = np.nonzero(self._region.last_items[shared & 0xFFFFFFFF])
+        shared, place = np.unique(pair_keys(self.term[who], row[who]), return_inverse=True)
+        term, last_row = split_keys(shared)
+        node, item = np.nonzero(self._region.last_items[last_row])
         first = int(self._top[-1])
         into = self._top[who] + level[self.agent[who]], first + place
-        return into, (first + node, (shared[node] >> 32) * self._width + item), first + len(shared)
+        return into, (first + node, term[node] * self._width + item), first + len(shared)
 
     def _limits(self, rises: Flags, falls: Flags) -> tuple[Edges, Edges]:
         nothing, parent = self._market.nothing, self._region.limits.parent
@@ -87,7 +97,7 @@ class Trades:
         below, pools = upward(falls)
         return upward(rises), (pools, below)
 
-    def improvement(self, index: int) -> tuple[tuple[Move, ...], int | None]:
+    def improvement(self, index: int) -> tuple[tuple[Reassignment, ...], int | None]:
         """The fewest moves by which `gainers[index]` gains, and any spare seat that they take."""
         market, width, target = self._market, self._width, int(self._gain_from[index])
         previous = breadth_first_order(self._graph, target - 1)[1]
@@ -107,7 +117,7 @@ class Trades:
             if to - at > 1:
                 agent = int(self.agent[np.searchsorted(self._top, cycle[at + 1], "right") - 1])
                 before, after = market.level_of(np.full(2, agent), np.array([gives, gets]))
-                moves.append(Move(agent, gives, gets, bool(after < before)))
+                moves.append(Reassignment(agent, gives, gets, bool(after < before)))
             elif gives < market.nothing:
                 room = gives
         first = next(at for at, move in enumerate(moves) if move.gains)

@@ -11,7 +11,14 @@ import numpy as np
 from fairassign_cli import progress
 from fairassign_cli.fairness.case import Budget, Case
 from fairassign_cli.fairness.exchanges import Exchanges
-from fairassign_cli.model.arrays import Ints, inverse, ranges, row_numbers, run_starts
+from fairassign_cli.model.arrays import (
+    Ints,
+    inverse,
+    pair_keys,
+    ranges,
+    row_numbers,
+    run_starts,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,11 +123,11 @@ def _earliest(kind: Ints, position: Ints) -> Ints:
 
 def _can_exchange(case: Case, turns: _Turns, agent: Ints, item: Ints, budget: Budget) -> bool:
     """Some agent can exchange with a later holder of the item that stands with her."""
-    first = _earliest(item << 32 | turns.outcome[agent], turns.position[agent])
+    first = _earliest(pair_keys(item, turns.outcome[agent]), turns.position[agent])
     agent, item = agent[first], item[first]
-    holders = np.argsort(keys := turns.outcome << 32 | turns.position)
-    begin = np.searchsorted(keys[holders], item << 32 | turns.position[agent])
-    sizes = np.searchsorted(keys[holders], (item + 1) << 32) - begin
+    holders = np.argsort(keys := pair_keys(turns.outcome, turns.position))
+    begin = np.searchsorted(keys[holders], pair_keys(item, turns.position[agent]))
+    sizes = np.searchsorted(keys[holders], pair_keys(item + 1, 0)) - begin
     budget.spend(sizes.sum() / 5_000)
     agent, other = agent[row_numbers(sizes)], holders[ranges(begin, sizes)]
     exchanges = Exchanges(case, turns.outcome[None])

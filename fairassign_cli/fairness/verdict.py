@@ -45,7 +45,7 @@ class Fact:
 
 
 @dataclass(frozen=True)
-class Move:
+class Reassignment:
     agent: int
     gives: int
     gets: int
@@ -57,7 +57,7 @@ class Improvement:
     """Moves that leave nobody worse off and the first mover better off."""
 
     kind: Literal["unlisted", "wasted-seat", "cycle"]
-    moves: tuple[Move, ...]
+    moves: tuple[Reassignment, ...]
     amount: Number  # the probability that can be moved so; for a term, its weight
     term: int | None = None
     room: int | None = None  # for a wasted seat, the item that has it
@@ -73,7 +73,7 @@ class Envy:
     own: Number
     theirs: Number
     limit: Number | None = None  # for lef and 1-lef: the probability that the other comes first
-    mendable: Number | None = None  # the part of `theirs` that counts, if a rule excuses the rest
+    exchangeable: Number | None = None  # the part of `theirs` that no rule excuses, if not all
     excuse: str | None = None  # for excused envy, the key of the rule
 
 
@@ -126,7 +126,7 @@ class Verdict:
     counts: str = "pair"  # what a violation is
     is_full_count: bool = True  # False if the work limit cut the count short
     proof: Lottery | None = None  # for a pass that rests on one particular lottery
-    excused: int = 0  # pairs whose envy would be a violation if the rules let it be mended
+    excused: int = 0  # pairs whose envy would be a violation if the rules allowed an exchange
     excuses: tuple[Witness, ...] | None = None  # the worst few; None if they were not counted
     # The work limit that left it unknown. A property that is not required may get a cheap one.
     exhausted: Literal["full", "cheap"] | None = None

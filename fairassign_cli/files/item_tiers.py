@@ -6,9 +6,9 @@ from fairassign_cli.files.document import Document
 from fairassign_cli.files.names import Names
 from fairassign_cli.files.pools import mappings_in
 from fairassign_cli.files.ranked_lists import read_lists
-from fairassign_cli.model.arrays import Ints, offsets, run_starts
+from fairassign_cli.model.arrays import Ints, offsets, pair_keys, run_starts
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.rules import ItemTiers, pair_keys
+from fairassign_cli.model.rules import ItemTiers
 
 # What to do instead, for each key with which stable results need not exist or are not unique.
 _WAYS_FORWARD = {

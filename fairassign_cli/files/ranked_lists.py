@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fairassign_cli.files.names import Names
-from fairassign_cli.model.arrays import Ints, offsets, row_numbers
+from fairassign_cli.model.arrays import Ints, offsets, pair_keys, row_numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class RankedLists:
     def repeats(self) -> Ints:
         """The entries whose id stands earlier in the same list."""
         known = np.flatnonzero(self.found >= 0)
-        keys = self.row[known] << 32 | self.found[known]
+        keys = pair_keys(self.row[known], self.found[known])
         if np.diff(np.sort(keys, kind="stable")).all():  # the quickest, as the rows are in order
             return known[:0]
         return np.delete(known, np.unique(keys, return_index=True)[1])

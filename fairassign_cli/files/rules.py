@@ -12,7 +12,7 @@ from fairassign_cli.files.item_tiers import read_item_tiers, require_stable_resu
 from fairassign_cli.files.names import Names
 from fairassign_cli.files.pools import mappings_in, read_forest, read_limits
 from fairassign_cli.files.yaml_events import Path
-from fairassign_cli.model.arrays import Flags, Ints
+from fairassign_cli.model.arrays import Flags, Ints, pair_keys
 from fairassign_cli.model.limits import Limits
 from fairassign_cli.model.market import Market, Preferences
 from fairassign_cli.model.rules import Details, Rules
@@ -52,7 +52,7 @@ class RuleReader:
             for agent, entry in enumerate(entries)
             if type(entry) is dict and not _OWN_KEYS.isdisjoint(entry)
         }
-        self._barred = {agent << 32 | item for agent, item in self._items_under("barred")}
+        self._barred = set(self._items_under("barred"))
         self._holds = dict(self._items_under("holds"))
 
     def _items_under(self, key: str) -> Iterator[tuple[int, int]]:
@@ -98,7 +98,7 @@ class RuleReader:
         return Rules(
             optional=tuple(sorted(optional)),
             only=dict(sorted(self._only.items())),
-            barred=np.array(sorted(self._barred), dtype=np.int64),
+            barred=pair_keys(*np.array(sorted(self._barred), dtype=np.int64).reshape(-1, 2).T),
             holds=holds,
             unlisted_last=valid.get("unlisted") == "last",
             goals=(goals,) if isinstance(goals, str) else tuple(dict.fromkeys(goals)),
@@ -126,7 +126,7 @@ class RuleReader:
         return market
 
     def _why_not(self, market: Market, agent: int, item: int) -> str:
-        if (agent << 32 | item) in self._barred:
+        if (agent, item) in self._barred:
             return f"she is barred from {market.items[item]!r}"
         return f"{market.items[item]!r} is only for {some_of(market.rules.only[item])}"
 

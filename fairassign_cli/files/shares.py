@@ -11,7 +11,7 @@ from fairassign_cli.files.document import Document
 from fairassign_cli.files.names import Names
 from fairassign_cli.files.numbers import LARGEST_REAL, read_fraction, read_real
 from fairassign_cli.files.yaml_events import Path
-from fairassign_cli.model.arrays import Ints, Numbers
+from fairassign_cli.model.arrays import Ints, Numbers, pair_keys
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
 
@@ -73,7 +73,7 @@ class MarketNames:
                 reported.add(agents[index])
         for index in np.flatnonzero(item < 0).tolist():
             complain(index, self.items.complaint(str(items[index])))
-        first = np.unique(agent << 32 | item, return_index=True)[1]
+        first = np.unique(pair_keys(agent, item), return_index=True)[1]
         for index in np.delete(np.arange(len(agent)), first).tolist():
             if agent[index] >= 0 and item[index] >= 0:
                 complain(index, f"{agents[index]!r} and {items[index]!r} are paired twice")

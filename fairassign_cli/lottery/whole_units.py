@@ -12,6 +12,7 @@ from fairassign_cli.model.arrays import (
     exact_sum_by,
     integers,
     over_one_denominator,
+    pair_keys,
     sum_by,
 )
 from fairassign_cli.model.market import Market
@@ -70,7 +71,7 @@ def _rounded(market: Market, odds: Odds) -> WholeUnits:
     # an item that is full. Odds that were published rounded may leave no choice.
     for bounds, may_lose in ((exact, rest > WHOLE_TOTAL), (tree, True)):
         used = np.flatnonzero(np.append(share > 0, network.may_stay_out & may_lose))
-        used = used[np.argsort(agent[used] << 32 | item[used], kind="stable")]
+        used = used[np.argsort(pair_keys(agent[used], item[used]), kind="stable")]
         edges = Edges.of(agents, agent[used], item[used])
         if not edges.size.all():
             continue

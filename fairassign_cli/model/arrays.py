@@ -16,6 +16,8 @@ Flags: TypeAlias = NDArray[Any]
 Numbers: TypeAlias = NDArray[Any]  # floats, or Python's exact numbers with dtype object
 Number: TypeAlias = Any  # one element of Numbers
 
+_SECOND = 0xFFFFFFFF  # the bits of a pair's key that hold its second index
+
 
 def offsets(sizes: Ints) -> Ints:
     """Where each row of a ragged array starts, and where the last one ends."""
@@ -47,13 +49,27 @@ def dense_ranks(values: NDArray[Any]) -> Ints:
     return np.unique(values, return_inverse=True)[1]
 
 
+def pair_keys(first: Ints | int, second: Ints | int) -> Ints:
+    """Pack each pair of indices into one 64-bit key. The keys sort by `first`, then by `second`.
+
+    Both must lie from 0 up to 2³¹. Never shift by hand: a 32-bit array, shifted by 32, loses its
+    values without any error.
+    """
+    return np.asarray(first, dtype=np.int64) << 32 | second
+
+
+def split_keys(keys: Ints) -> tuple[Ints, Ints]:
+    """The two indices that `pair_keys` packed into each key."""
+    return keys >> 32, keys & _SECOND
+
+
 def stable_order(keys: Ints, count: int) -> Ints:
     """Indices sorted stably by key. The keys are whole numbers below `count`, and below 2³¹."""
     if count < 2**16:  # 16 bits or fewer sort in linear time
         return np.argsort(keys.astype(np.min_scalar_type(count)), kind="stable")
-    pairs = keys.astype(np.int64) << 32 | np.arange(len(keys))
+    pairs = pair_keys(keys, np.arange(len(keys)))
     pairs.sort()  # values sort several times quicker than indices
-    return np.bitwise_and(pairs, 0xFFFFFFFF, out=pairs)
+    return np.bitwise_and(pairs, _SECOND, out=pairs)
 
 
 def grouped(keys: Ints, count: int) -> tuple[Ints, Ints]:

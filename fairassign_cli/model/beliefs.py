@@ -1,6 +1,6 @@
 """The two ways to state a priority: weighted rankings, or beliefs about scores."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from math import gcd
@@ -90,5 +90,5 @@ class ScoreModel:
     biases: Mapping[str, Bias] = field(default_factory=dict)
     # How it is sampled, which no instance states: see priority/arithmetic.py.
     version: int = 2
-    exact_sums: bool = False  # these two stand for the Python that ran version 1
-    odd_halves: bool = False
+    # Version 1 brings its own rounding of the (mean, sd) of a sum of normals.
+    sum_of_normals: Callable[[list[Distribution]], tuple[float, float]] | None = None

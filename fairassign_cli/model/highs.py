@@ -10,8 +10,9 @@ from functools import cache
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from fairassign_cli.model.arrays import Floats
+from fairassign_cli.model.arrays import Floats, Ints
 
 # "stopped" proves nothing: a limit was reached, or HiGHS ran into numerical trouble.
 Status = Literal["optimal", "infeasible", "unbounded", "stopped"]
@@ -42,6 +43,42 @@ class LinearSolution:
     cost: float
     equality_prices: Floats  # how the cost changes with each of b_eq
     inequality_prices: Floats  # and with each of b_ub: 0 or less
+
+
+class Constraints:
+    """The rows of a linear or integer programme, `least <= matrix @ x <= most`, as it is built."""
+
+    def __init__(self) -> None:
+        self._rows, self._columns, self._values = list[int](), list[int](), list[float]()
+        self._least, self._most = list[float](), list[float]()
+
+    def add(self, terms: dict[int, float], least: float = -np.inf, most: float = np.inf) -> None:
+        """Add one row, given the coefficient of each variable in it."""
+        self._rows += [len(self._least)] * len(terms)
+        self._columns += terms
+        self._values += terms.values()
+        self._least.append(least)
+        self._most.append(most)
+
+    def add_empty(self, count: int, least: ArrayLike = 0, most: ArrayLike = 0) -> Ints:
+        """Add many rows for `put` to fill, and return their numbers."""
+        self._least += np.broadcast_to(least, count).tolist()
+        self._most += np.broadcast_to(most, count).tolist()
+        return np.arange(len(self._least) - count, len(self._least))
+
+    def put(self, rows: Ints, columns: Ints, values: ArrayLike = 1) -> None:
+        """Add each value to the coefficient at its row and column."""
+        self._rows += rows.tolist()
+        self._columns += columns.tolist()
+        self._values += np.broadcast_to(values, len(rows)).tolist()
+
+    def arrays(self, variables: int) -> tuple[Any, Floats, Floats]:
+        """The sparse matrix and its two bounds, as `milp` takes them."""
+        from scipy.sparse import csr_array
+
+        shape = len(self._least), variables
+        matrix = csr_array((self._values, (self._rows, self._columns)), shape, dtype=float)
+        return matrix, np.array(self._least, dtype=float), np.array(self._most, dtype=float)
 
 
 def milp(cost: Floats, *, constraints: Any, bounds: Any, **settings: Any) -> IntegerSolution:

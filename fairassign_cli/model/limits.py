@@ -22,10 +22,6 @@ class Limits:
     parent: Ints  # [node]: the innermost pool around it, or -1
     pools: tuple[str, ...] = ()  # their names; the first is node `item_count`
 
-    @classmethod
-    def of_seats(cls, seats: Ints) -> "Limits":
-        return cls(seats, np.zeros_like(seats), np.full(len(seats), -1))
-
     @property
     def item_count(self) -> int:
         return len(self.seats) - len(self.pools)
@@ -88,17 +84,6 @@ class Limits:
     def total_seats(self) -> int:
         """How many people the items can take together."""
         return int(self.capacity[self.parent < 0].sum())
-
-    def seats_in(self, items: Iterable[int]) -> int:
-        """How many people these items can take together, under their pools."""
-        taken: dict[int, int] = {}
-        total = 0
-        for item in items:
-            chain = self.around(item)
-            more = min(int(self.seats[node]) - taken.get(node, 0) for node in chain)
-            taken |= {node: taken.get(node, 0) + more for node in chain}
-            total += more
-        return total
 
     def are_kept(self, taken: Ints) -> Flags:
         """[...]: the counts `taken[..., item]` keep every limit."""

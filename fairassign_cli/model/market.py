@@ -6,10 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Flags, Floats, Ints, offsets, row_numbers, run_starts
+from fairassign_cli.model.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    offsets,
+    pair_keys,
+    row_numbers,
+    run_starts,
+    split_keys,
+)
 from fairassign_cli.model.beliefs import Rankings, ScoreModel
 from fairassign_cli.model.limits import Limits
-from fairassign_cli.model.rules import FORCING_KEYS, RULE_KEYS, Details, Rules, pair_keys
+from fairassign_cli.model.rules import FORCING_KEYS, RULE_KEYS, Details, Rules
 
 
 @dataclass(frozen=True, eq=False)
@@ -192,8 +201,8 @@ class Market:
         """Which row each agent has, and [row, item]: `may_take`. Most agents share a row."""
         row, is_open = self._open_by_group
         barred_from: dict[int, list[int]] = {}
-        for key in self.rules.barred.tolist():
-            barred_from.setdefault(key >> 32, []).append(key & 0xFFFFFFFF)
+        for agent, item in np.column_stack(split_keys(self.rules.barred)).tolist():
+            barred_from.setdefault(agent, []).append(item)
         row, rows = row.copy(), list(is_open[:, :-1])
         known: dict[tuple[int, ...], int] = {}
         for agent, items in barred_from.items():

@@ -12,8 +12,10 @@ from fairassign_cli.model.arrays import (
     Numbers,
     even_batches,
     integers,
+    pair_keys,
     quotients,
     run_starts,
+    split_keys,
     sum_by,
 )
 from fairassign_cli.model.beliefs import Sample
@@ -154,7 +156,7 @@ def differences(first: Odds, second: Odds) -> tuple[Ints, Ints, Numbers]:
     """Agent, item and `first - second`, wherever either has odds."""
     if first.is_exact != second.is_exact:
         first, second = first.in_floats(), second.in_floats()
-    keys = np.concatenate([odds.agent << 32 | odds.item for odds in (first, second)])
+    keys = np.concatenate([pair_keys(odds.agent, odds.item) for odds in (first, second)])
     distinct, place = np.unique(keys, return_inverse=True)
     gaps = sum_by(place, np.concatenate((first.share, -second.share)), len(distinct))
-    return distinct >> 32, distinct & 0xFFFFFFFF, gaps
+    return *split_keys(distinct), gaps

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Ints, grouped
+from fairassign_cli.model.arrays import Ints, grouped, pair_keys, split_keys
 
 GOALS = ("placed", "worst-rank", "total-rank", "first-choices")
 # The instance's keys that make a market more than a plain one.
@@ -23,11 +23,6 @@ RULE_KEYS = (
 # These can force a seat on someone, or keep one from her that has room.
 FORCING_KEYS = ("minimum", "holds", "goals")
 _CELLS_PER_QUESTION = 32  # filling so much of a table costs less than one search
-
-
-def pair_keys(first: Ints, second: Ints) -> Ints:
-    """One sortable integer for each pair of ids."""
-    return np.asarray(first, dtype=np.int64) << 32 | second
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +52,8 @@ class ItemTiers:
     def _table(self, width: int) -> Ints:
         """[node, agent]: the tiers of the first `width` agents. One more column takes the rest."""
         table = self.last_tier.astype(np.min_scalar_type(self.last_tier.max())).repeat(width + 1)
-        table[(self.keys >> 32) * (width + 1) + np.minimum(self.keys & 0xFFFFFFFF, width)] = (
-            self.tier
-        )
+        node, agent = split_keys(self.keys)
+        table[node * (width + 1) + np.minimum(agent, width)] = self.tier
         return table.reshape(-1, width + 1)
 
 

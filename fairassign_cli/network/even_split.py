@@ -5,7 +5,7 @@ cost as a resistor with conductance `seats`, between the item and its pool: the 
 current, and prices are voltages. Nodes that people can freely move between form a *part*, with one
 price. Each round finds the prices at which every part is in balance, merging two parts if people
 would rather cross from one to the other, and then routes the flow. A part in which that fails is
-split at the overdrawn nodes. Without pools nothing is ever merged, and this is Fujishige's
+split at the overdemanded nodes. Without pools nothing is ever merged, and this is Fujishige's
 decomposition algorithm. Every round improves the dual, so it ends, and in fractions it is exact.
 """
 
@@ -13,7 +13,16 @@ from fractions import Fraction
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Flags, Ints, Number, Numbers, dense_ranks, sum_by
+from fairassign_cli.model.arrays import (
+    Flags,
+    Ints,
+    Number,
+    Numbers,
+    dense_ranks,
+    pair_keys,
+    split_keys,
+    sum_by,
+)
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.network.flow import Flow
 from fairassign_cli.network.graph import Edges, Tree
@@ -35,12 +44,12 @@ def even_split(tree: Tree, edges: Edges, supply: Numbers, seats: Ints) -> Number
     parts = _Parts(wired, edges, supply, ends, tree.parent[items], seats[items])
     intake, seen = np.zeros_like(flow.surplus), set()
     while True:
-        overdrawn = flow.balance(task=_TASK)
+        overdemanded = flow.balance(task=_TASK)
         # Only rounding can bring a partition back.
-        if not overdrawn.any() or parts.label.tobytes() in seen:
+        if not overdemanded.any() or parts.label.tobytes() in seen:
             break
         seen.add(parts.label.tobytes())
-        parts.split(overdrawn)
+        parts.split(overdemanded)
         parts.find_prices()
         flow.surplus += (current := parts.intake()) - intake
         intake = current
@@ -75,22 +84,23 @@ class _Parts:
         self._price += change
         self._current += self._seats * (change[self._ends] - change[self._pools])
 
-    def split(self, overdrawn: Flags) -> None:
-        """A source that can leave the overdrawn nodes does so."""
+    def split(self, overdemanded: Flags) -> None:
+        """A source that can leave the overdemanded nodes does so."""
         edges = self._edges
-        outside = self.live_edges() & ~overdrawn[edges.node]
+        outside = self.live_edges() & ~overdemanded[edges.node]
         self._home[edges.source[outside]] = edges.node[outside]
-        self.side = np.where(self.side == 0, self._tree.slope(overdrawn), self.side)
-        self.label = dense_ranks(2 * self.label + overdrawn)
+        self.side = np.where(self.side == 0, self._tree.slope(overdemanded), self.side)
+        self.label = dense_ranks(2 * self.label + overdemanded)
 
     def find_prices(self) -> None:
         """Move the prices towards balance. Merge two parts where they would pass each other."""
         tree, edges, crossing = self._tree, self._edges, ~self.live_edges()
-        pairs = np.unique(self._home[edges.source[crossing]] << 32 | edges.node[crossing])
+        pairs = pair_keys(self._home[edges.source[crossing]], edges.node[crossing])
+        home, elsewhere = split_keys(np.unique(pairs))
         arcs = np.flatnonzero((self.side != 0) & (tree.low < tree.high))
         is_full = self.side[arcs] > 0
-        cheap = np.append(pairs >> 32, np.where(is_full, tree.parent[arcs], arcs))
-        dear = np.append(pairs & 0xFFFFFFFF, np.where(is_full, arcs, tree.parent[arcs]))
+        cheap = np.append(home, np.where(is_full, tree.parent[arcs], arcs))
+        dear = np.append(elsewhere, np.where(is_full, arcs, tree.parent[arcs]))
         supplied = sum_by(self._home, self._supply, len(tree))
         while True:
             direction, has_end = self._direction(supplied)

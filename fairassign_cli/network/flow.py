@@ -1,9 +1,9 @@
-"""Shares of people in the network: a flow that is mended as its supplies and bounds change.
+"""Shares of people in the network: a flow that is repaired as its supplies and bounds change.
 
-A change is poured in at once, with arrays, whether or not it fits. `balance` then carries each
+A change is applied at once, with arrays, whether or not it fits. `balance` then carries each
 node's surplus along augmenting paths to nodes that lack some. What it cannot carry away lies in a
-set of nodes that is *overdrawn*: more must enter it than can leave. The same code runs on floats,
-integers and fractions.
+set of nodes that is *overdemanded*: more must enter it than can leave. The same code runs on
+floats, integers and fractions.
 """
 
 from functools import reduce
@@ -126,7 +126,7 @@ class Flow(Residual[EdgePairs]):
         ):
             exits[node] |= sets[source] & ~bit[node]
 
-    def _pour(self) -> None:
+    def _apply_supplies(self) -> None:
         """Put each source's change on the edge that it last used."""
         sources = np.flatnonzero(self._wanted != self._sent)
         latest, change = self._latest[sources], self._wanted[sources] - self._sent[sources]
@@ -164,11 +164,11 @@ class Flow(Residual[EdgePairs]):
             self.mark(node)
 
     def balance(self, may_keep: Number = 0, task: str = "") -> Flags:
-        """Mend the flow as far as it can be. Return the overdrawn nodes; none, if it is whole.
+        """Repair the flow as far as possible. Return the overdemanded nodes, if there are any.
 
         The root takes all that the sources send, and `may_keep` more.
         """
-        self._pour()
+        self._apply_supplies()
         self._pass_up()
         self.surplus[self.tree.root] = 0
         self.surplus[self.tree.root] = -self.surplus.sum() - may_keep

@@ -1,7 +1,7 @@
 """Narrows the network to the assignments that are best by the market's goals.
 
 Each goal is a min-cost flow, solved by the primal-dual method: agents may use only their cheapest
-options, and while some nodes are overdrawn their prices rise by one. By complementary slackness
+options, and while some nodes are overdemanded their prices rise by one. By complementary slackness
 the best flows are then exactly those that use cheapest options only, and hold each arc between
 unequal prices at its bound. So every best assignment stays, and the next goal chooses among them.
 """
@@ -22,9 +22,9 @@ from fairassign_cli.network.shortfalls import why_impossible
 class Assignments:
     """One source for each agent, with an edge for each thing that she may end with.
 
-    A last class would take an edge to every item. So it is one edge to a *relay*, a node that all
-    with the same eligibility share. The relay is kept full by a further source, which has edges
-    to the items: each agent who enters the relay pushes one unit of that source out to an item.
+    A last class would take an edge to every item. So it is one edge to a *hub*, a node that all
+    with the same eligibility share. The hub is kept full by a further source, which has edges
+    to the items: each agent who enters the hub pushes one unit of that source out to an item.
     """
 
     def __init__(self, market: Market) -> None:
@@ -32,19 +32,19 @@ class Assignments:
         agents, free = len(market.agents), np.flatnonzero(~market.is_holder)
         last = np.flatnonzero(market.has_last_class)
         row, is_open = market.eligibility if len(last) else (last, np.empty((0, 0), dtype=bool))
-        relays, (relay, item) = np.arange(len(is_open)), np.nonzero(is_open)
-        self._first_relay = len(tree)
-        self.tree = tree.with_ends(len(relays))
+        hubs, (hub, item) = np.arange(len(is_open)), np.nonzero(is_open)
+        self._first_hub = len(tree)
+        self.tree = tree.with_ends(len(hubs))
         self.edges = Edges.of(
-            agents + len(relays),
-            np.concatenate((lists.owner, free, last, agents + relay, agents + relays)),
+            agents + len(hubs),
+            np.concatenate((lists.owner, free, last, agents + hub, agents + hubs)),
             np.concatenate(
                 (
                     lists.item,
                     np.full_like(free, market.nothing),
                     len(tree) + row[last],
                     item,
-                    len(tree) + relays,
+                    len(tree) + hubs,
                 )
             ),
         )
@@ -55,10 +55,10 @@ class Assignments:
         self.is_allowed = np.ones(len(self.rank), dtype=bool)
 
         self._flow = Flow(self.tree, self.edges, np.int64)
-        held = np.full(len(relays), agents + 1)  # so that some of it always stays in the relay
+        held = np.full(len(hubs), agents + 1)  # so that some of it always stays in the hub
         self._flow.supply(np.append(np.ones(agents, dtype=np.int64), held))
         self._flow.surplus[len(tree) :] = -held
-        # Most agents can do without a seat, and starting there leaves little to mend.
+        # Most agents can do without a seat, and starting there leaves little to repair.
         node = self.edges.node
         is_idle = np.where(self._is_own, node == market.nothing, node >= len(tree))
         self._flow.start_on(np.flatnonzero(is_idle))
@@ -77,7 +77,7 @@ class Assignments:
         }
         self._minimise(self.edges.node == self._market.nothing)
         if self._market.has_last_class.any():
-            self._minimise(self._is_own & (self.edges.node >= self._first_relay))
+            self._minimise(self._is_own & (self.edges.node >= self._first_hub))
         for goal in goals:
             narrow[goal]()
 
@@ -88,22 +88,22 @@ class Assignments:
             total = cost + price[edges.node]
             cheapest = total == np.minimum.reduceat(total, edges.start[:-1])[edges.source]
             tree = self.tree.pinned(self.tree.slope(price))
-            if not (overdrawn := self._overdrawn(cheapest, tree)).any():
+            if not (overdemanded := self._overdemanded(cheapest, tree)).any():
                 self.is_allowed, self.tree = cheapest, tree
                 return
-            price += overdrawn
+            price += overdemanded
 
     def _least_worst_rank(self) -> None:
         def suffices(worst: int) -> bool:
             kept = self.is_allowed & (self.rank <= worst)
             is_served = np.logical_or.reduceat(kept, self.edges.start[:-1]).all()
-            return bool(is_served) and not self._overdrawn(kept, self.tree).any()
+            return bool(is_served) and not self._overdemanded(kept, self.tree).any()
 
         at_hand = int(self.rank[self._flow.amount > 0].max())
         self.is_allowed &= self.rank <= bisect_left(range(at_hand), True, key=suffices)
-        self._overdrawn(self.is_allowed, self.tree)
+        self._overdemanded(self.is_allowed, self.tree)
 
-    def _overdrawn(self, is_live: Flags, tree: Tree) -> Flags:
+    def _overdemanded(self, is_live: Flags, tree: Tree) -> Flags:
         progress.report("Meeting the goals", 0)
         self._flow.allow_only(is_live)
         self._flow.bound(tree)
@@ -113,8 +113,8 @@ class Assignments:
         """[agent]: her item or `nothing`, in one of the assignments that are left."""
         edges, amount = self.edges, self._flow.amount
         outcome = edges.node[self._is_own & (amount > 0)]
-        relayed = np.flatnonzero(outcome >= self._first_relay)
-        pushed = ~self._is_own & (edges.node < self._first_relay)
-        by_relay = relayed[np.argsort(outcome[relayed], kind="stable")]
-        outcome[by_relay] = np.repeat(edges.node[pushed], amount[pushed])
+        in_hub = np.flatnonzero(outcome >= self._first_hub)
+        pushed = ~self._is_own & (edges.node < self._first_hub)
+        by_hub = in_hub[np.argsort(outcome[in_hub], kind="stable")]
+        outcome[by_hub] = np.repeat(edges.node[pushed], amount[pushed])
         return outcome

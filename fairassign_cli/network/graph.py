@@ -6,7 +6,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Flags, Ints, Numbers, grouped, offsets, ranges, row_numbers
+from fairassign_cli.model.arrays import (
+    Flags,
+    Ints,
+    Numbers,
+    grouped,
+    offsets,
+    pair_keys,
+    ranges,
+    row_numbers,
+    split_keys,
+)
 from fairassign_cli.model.market import Market
 
 
@@ -80,7 +90,7 @@ class Edges:
     @classmethod
     def of(cls, count: int, source: Ints, node: Ints) -> "Edges":
         """From pairs in any order."""
-        node = np.sort(source << 32 | node, kind="stable") & 0xFFFFFFFF
+        node = split_keys(np.sort(pair_keys(source, node), kind="stable"))[1]
         return cls(offsets(np.bincount(source, minlength=count)), node)
 
     def __len__(self) -> int:
@@ -109,7 +119,7 @@ class Edges:
         return order[ranges(start[nodes], start[nodes + 1] - start[nodes])]
 
     def has(self, source: Ints, node: Ints) -> Flags:
-        keys, wanted = np.append(self.source << 32 | self.node, 2**62), source << 32 | node
+        keys, wanted = np.append(pair_keys(self.source, self.node), 2**62), pair_keys(source, node)
         return keys[np.searchsorted(keys, wanted)] == wanted
 
     def out_of(self, sources: Ints) -> Ints:

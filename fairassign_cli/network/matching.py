@@ -1,4 +1,4 @@
-"""Rows placed in columns that have room for several, mended path by path as cells come and go.
+"""Rows placed in columns that have room for several, repaired path by path as cells come and go.
 
 This is the network once slack rows have replaced its tree. The decomposition makes it so sparse,
 with so few vacancies, that a search from both ends is ten times quicker than `residual`'s, which
@@ -11,7 +11,7 @@ from itertools import chain
 import numpy as np
 
 _UNPLACED = -1
-Move = tuple[int, int]  # a row, and the column that it goes to
+_Placement = tuple[int, int]  # a row, and the column that it goes to
 
 
 class Matching:
@@ -21,7 +21,9 @@ class Matching:
         self._column = [_UNPLACED] * rows
         self._room = room
         # Dicts stand in for sets, so that the order of a search is the same everywhere.
-        self._open: dict[int, Move | None] = {at: None for at, seats in enumerate(room) if seats}
+        self._open: dict[int, _Placement | None] = {
+            at: None for at, seats in enumerate(room) if seats
+        }
         self._options: list[dict[int, int]] = [{} for _ in range(rows)]  # column: entry
         self._takers: list[dict[int, None]] = [{} for _ in room]  # rows that may go there
         self._holders: list[dict[int, None]] = [{} for _ in room]  # rows that are there
@@ -65,7 +67,9 @@ class Matching:
                         backward.append(column)
         return False
 
-    def _shift(self, meeting: int, comer: dict[int, int], vacant: dict[int, Move | None]) -> bool:
+    def _shift(
+        self, meeting: int, comer: dict[int, int], vacant: dict[int, _Placement | None]
+    ) -> bool:
         end = meeting
         while move := vacant[end]:
             row, end = move

@@ -6,11 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from fairassign_cli.draws.procedures import Version
-from fairassign_cli.model.arrays import Ints, sum_by
+from fairassign_cli.model.arrays import Ints, pair_keys, split_keys, sum_by
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import TICKETS
 from fairassign_cli.model.results import Lottery, Odds, differences
-from fairassign_cli.model.rules import pair_keys
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE, RESIDUE
 from fairassign_cli.operations.checks import names_at
 from fairassign_cli.solvers.algorithms import PickingTrace, Solution
@@ -49,7 +48,7 @@ def _strays(market: Market, odds: Odds, genuine: Odds, terms: int) -> Ints:
     agent, item, gap = differences(odds.in_floats(), genuine.in_floats())
     classes, place = np.unique(pair_keys(agent, market.level_of(agent, item)), return_inverse=True)
     most = np.abs(sum_by(agent, gap, len(market.agents)))
-    np.maximum.at(most, classes >> 32, np.abs(sum_by(place, gap, len(classes))))
+    np.maximum.at(most, split_keys(classes)[0], np.abs(sum_by(place, gap, len(classes))))
     roundings = np.bincount(agent, minlength=len(most)) + terms
     return np.flatnonzero(most > FLOAT_TOLERANCE + roundings / TICKETS)
 

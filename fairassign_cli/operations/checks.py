@@ -9,11 +9,10 @@ import numpy as np
 from fairassign_cli.draws.procedures import PROCEDURES, drawn_order, drawn_outcome, sealed
 from fairassign_cli.draws.v2.tickets import tickets_of_terms
 from fairassign_cli.errors import counted, some_of
-from fairassign_cli.model.arrays import Ints, sum_by
+from fairassign_cli.model.arrays import Ints, pair_keys, sum_by
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import TICKETS, Commitment, Receipt
 from fairassign_cli.model.results import differences
-from fairassign_cli.model.rules import pair_keys
 from fairassign_cli.operations.committing import order_for, source_for
 from fairassign_cli.solvers.algorithms import ALGORITHMS
 

@@ -17,7 +17,7 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Commitment, OrderBy, Roster
 from fairassign_cli.model.results import Lottery, Odds, Origin
 from fairassign_cli.notices import setting, warn
-from fairassign_cli.solvers.algorithms import ALGORITHMS, Solution, SolverOptions, is_picking, solve
+from fairassign_cli.solvers.algorithms import ALGORITHMS, Solution, SolverOptions, is_picking
 
 FEWEST_SAMPLES = 100  # with fewer, a standard error can pass 5 percentage points
 FEWEST_WINS = 5  # a share that rests on fewer has a standard error of half its size
@@ -30,7 +30,7 @@ def solve_for(
     version = version or CURRENT
     version.require_support(market)
     market = version.readings(market)[0]
-    solution = solve(market, name, version.solving(options))
+    solution = version.solve(market, name, options)
     if (estimate := solution.odds.origin.estimate) and _is_noise(solution.odds, estimate.samples):
         warn(
             f"{estimate.samples:,} sampled orders are too few for these odds to mean much: someone "

@@ -23,7 +23,7 @@ from fairassign_cli.operations.goals import UnderGoals, under_each_goal
 from fairassign_cli.operations.resampling import moved_by_seed, reseeded
 from fairassign_cli.parallel import cores, in_parallel
 from fairassign_cli.solvers.algorithms import ALGORITHMS, Algorithm, Solution, solve
-from fairassign_cli.solvers.baselines import observed_ranking, protected_groups
+from fairassign_cli.solvers.picking.baselines import observed_ranking, protected_groups
 
 SUBMITTED = "current"
 MOST_AGENTS_IN_FULL = 10_000  # past this, checks that could take minutes get only cheap effort

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Number, Numbers, sum_by
+from fairassign_cli.model.arrays import Number, Numbers, split_keys, sum_by
 from fairassign_cli.model.cutoffs import Cutoffs
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
 from fairassign_cli.model.rules import ItemTiers
 from fairassign_cli.model.tolerances import NEGLIGIBLE
-from fairassign_cli.solvers.cutoff_clock import Clock
+from fairassign_cli.solvers.cutoffs.clock import Clock
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def admissions(market: Market, tiers: ItemTiers, odds: Odds) -> list[Admission]:
     np.minimum.at(first, lists.item[missed], tiers.of(lists.owner[missed], lists.item[missed]))
 
     # The last tier, of all who are not named, counts only if anyone is left for it.
-    named = np.bincount(tiers.keys >> 32, minlength=len(tiers.last_tier))
+    named = np.bincount(split_keys(tiers.keys)[0], minlength=len(tiers.last_tier))
     tier_count = (tiers.last_tier + (named < len(market.agents)))[tiers.chooser]
     return [
         Admission(

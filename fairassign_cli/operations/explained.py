@@ -8,7 +8,7 @@ from fairassign_cli.model.results import Submission, differences
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.operations.drawing import as_odds
 from fairassign_cli.operations.provenance import provenance
-from fairassign_cli.solvers.algorithms import Solution, SolverOptions, solve
+from fairassign_cli.solvers.algorithms import Solution, SolverOptions
 
 
 def explainable(
@@ -24,6 +24,6 @@ def explainable(
     if (abs(differences(odds, run.odds)[2]) > FLOAT_TOLERANCE).any():
         return found.market, replace(run, odds=odds if options.exact else odds.in_floats())
     if options.exact:
-        options = found.version.solving(replace(options, protected=origin.protected))
-        run = solve(found.market, str(origin.algorithm), options)
+        options = replace(options, protected=origin.protected)
+        run = found.version.solve(found.market, str(origin.algorithm), options)
     return found.market, run

@@ -21,7 +21,7 @@ from fairassign_cli.operations.obstacles import (
 from fairassign_cli.priority.priority import priority_of
 from fairassign_cli.priority.ranks import QUANTILES
 from fairassign_cli.solvers.algorithms import Algorithm, PickingTrace, Solution, algorithm_named
-from fairassign_cli.solvers.cutoff_clock import Clock
+from fairassign_cli.solvers.cutoffs.clock import Clock
 from fairassign_cli.solvers.eating import EatingTrace
 
 # Why she gets no more of a choice.

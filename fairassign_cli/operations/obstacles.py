@@ -11,7 +11,7 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.network.permitted import permitted
 from fairassign_cli.solvers.algorithms import PickingTrace
 from fairassign_cli.solvers.eating import EatingTrace
-from fairassign_cli.solvers.supply import Shortage
+from fairassign_cli.solvers.eating.supply import Shortage
 
 
 @dataclass(frozen=True, order=True)

@@ -9,6 +9,7 @@ from fairassign_cli.errors import InputError
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
+from fairassign_cli.network.max_flow import max_flow
 from fairassign_cli.network.permitted import permitted
 from fairassign_cli.solvers.closing import fewest_unassigned, settled
 
@@ -55,9 +56,6 @@ def _most_placed(market: Market, unlisted_last: bool) -> int:
     aside, to a free seat. So nobody loses her seat, and nothing falls below its minimum. Only its
     size is needed, which SciPy finds many times sooner than the goal finds all best assignments.
     """
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import maximum_flow
-
     limits, lists, everyone = market.limits, market.preferences, len(market.agents)
     outcome = permitted(market).outcome
     has_seat, nodes = outcome != market.nothing, np.arange(len(limits.seats))
@@ -73,15 +71,15 @@ def _most_placed(market: Market, unlisted_last: bool) -> int:
         (nodes, above, np.minimum(limits.seats - taken, everyone)),
         (above, nodes, taken - limits.minimum),
     ]
-    size = int(agents[-1]) + 1
+    first_shared = int(agents[-1]) + 1
     if unlisted_last:  # those who are eligible alike share a node
         (row, is_open), free = market.eligibility, ~market.is_holder
         shared, item = np.nonzero(is_open)
-        arcs += [(agents[free], size + row[free], 1), (size + shared, item, everyone)]
-        size += len(is_open)
-    tail, head, room = np.hstack([np.broadcast_arrays(*one) for one in arcs]).astype(np.int32)
-    graph = csr_array((room, (tail, head)), shape=(size, size))
-    return int(has_seat.sum() + maximum_flow(graph, source, sink).flow_value)
+        arcs += [
+            (agents[free], first_shared + row[free], 1),
+            (first_shared + shared, item, everyone),
+        ]
+    return int(has_seat.sum()) + max_flow(arcs, source, sink)
 
 
 def _most_placed_with_unlisted(market: Market) -> int:

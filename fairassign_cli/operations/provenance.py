@@ -14,6 +14,7 @@ from fairassign_cli.draws.procedures import (
     Version,
     terms_and_tickets,
 )
+from fairassign_cli.draws.v1.samples import sample_is_fragile
 from fairassign_cli.errors import InfeasibleError, InputError
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Commitment, Receipt, Roster, Stamp
@@ -32,13 +33,11 @@ from fairassign_cli.operations.checks import (
     not_made,
 )
 from fairassign_cli.operations.committing import closed_as_in, commitment_to
-from fairassign_cli.priority.fragility import sample_is_fragile
 from fairassign_cli.priority.priority import priority_of
 from fairassign_cli.solvers.algorithms import (
     ALGORITHMS,
     Solution,
     SolverOptions,
-    solve,
 )
 from fairassign_cli.solvers.closing import closed_names, is_among_the_best
 
@@ -205,7 +204,7 @@ def _of_algorithm(
     if sample := claimed.estimate:
         options = replace(options, samples=sample.samples, sample_seed=sample.seed)
     protected = claimed.protected or options.protected
-    options = version.solving(replace(options, exact=False, protected=protected))
+    options = replace(options, exact=False, protected=protected)
     try:
         is_well_closed = is_among_the_best(market)
     except InputError as error:
@@ -217,7 +216,7 @@ def _of_algorithm(
     readings, faults = version.readings(market), []
     for reading in readings:
         try:
-            run = solve(reading, name, options)
+            run = version.solve(reading, name, options)
         except InputError as error:
             return market, None, checked("algorithm", f"the odds are not {name}'s: {error}")
         if not (fault := agreement.departure(reading, version, odds, lottery, run, tolerance)):

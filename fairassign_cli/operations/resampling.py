@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fairassign_cli.model.arrays import sum_by
+from fairassign_cli.model.arrays import pair_keys, split_keys, sum_by
 from fairassign_cli.model.beliefs import ScoreModel
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds, differences
-from fairassign_cli.model.rules import pair_keys
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.notices import warn
 from fairassign_cli.operations.figures import figures_of
@@ -49,7 +48,7 @@ def _moved(market: Market, first: Odds, second: Odds) -> int:
     agent, item, gap = differences(first.in_floats(), second.in_floats())
     classes, place = np.unique(pair_keys(agent, market.level_of(agent, item)), return_inverse=True)
     most = np.abs(sum_by(agent, gap, len(market.agents)))
-    np.maximum.at(most, classes >> 32, np.abs(sum_by(place, gap, len(classes))))
+    np.maximum.at(most, split_keys(classes)[0], np.abs(sum_by(place, gap, len(classes))))
     return int((most > LARGE_MOVE + FLOAT_TOLERANCE).sum())
 
 

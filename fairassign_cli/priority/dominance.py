@@ -5,7 +5,15 @@ from functools import cached_property
 import numpy as np
 
 from fairassign_cli import progress
-from fairassign_cli.model.arrays import Flags, Ints, even_batches, ranges, row_numbers
+from fairassign_cli.model.arrays import (
+    Flags,
+    Ints,
+    even_batches,
+    pair_keys,
+    ranges,
+    row_numbers,
+    split_keys,
+)
 from fairassign_cli.priority.ranks import QUANTILES, RankDistributions
 
 _MOST_CHAINS = 32  # past this a table of types × chains costs more than it saves
@@ -64,8 +72,9 @@ class Dominance:
             is_sure = (own[possible, 1:] <= other[possible, :-1]).all(axis=1)
             result[some.start + possible[is_sure]] = True
             if len(close := some.start + possible[~is_sure]):
-                keys, copies = np.unique(first[close] << 32 | second[close], return_inverse=True)
-                result[close] = self._ranks.dominates(keys >> 32, keys & 0xFFFFFFFF)[copies]
+                keys = pair_keys(first[close], second[close])
+                keys, copies = np.unique(keys, return_inverse=True)
+                result[close] = self._ranks.dominates(*split_keys(keys))[copies]
         return result
 
     @cached_property

@@ -94,7 +94,7 @@ def _sorted(keys: Floats) -> tuple[Ints, Ints]:
     """Each row's `argsort`, and the rows that have equal keys.
 
     Values sort several times quicker than indices. So each key becomes an integer in the same
-    order, whose last bits give way to its index. Rows in which those bits mattered are mended.
+    order, whose last bits give way to its index. Rows in which those bits mattered are re-sorted.
     """
     count = keys.shape[1]
     last_bits = (1 << count.bit_length()) - 1
@@ -108,6 +108,6 @@ def _sorted(keys: Floats) -> tuple[Ints, Ints]:
     close = np.flatnonzero((leading[:, 1:] == leading[:, :-1]).any(axis=1))
     rough, row_start = order[close], count * np.arange(len(close))[:, None]
     nearly = keys.take(rough + count * close[:, None])
-    mended = np.argsort(nearly, axis=1, kind="stable") + row_start  # quick on what is nearly sorted
-    order[close], ordered = rough.take(mended), nearly.take(mended)
+    fixed = np.argsort(nearly, axis=1, kind="stable") + row_start  # quick on what is nearly sorted
+    order[close], ordered = rough.take(fixed), nearly.take(fixed)
     return order, close[(ordered[:, 1:] == ordered[:, :-1]).any(axis=1)]

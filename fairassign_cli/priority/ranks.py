@@ -19,8 +19,10 @@ from fairassign_cli.model.arrays import (
     grouped,
     integers,
     offsets,
+    pair_keys,
     run_starts,
     sort_rows,
+    split_keys,
 )
 from fairassign_cli.model.beliefs import Rankings
 from fairassign_cli.parallel import in_threads
@@ -177,10 +179,11 @@ class TieredRanks(RankDistributions):
         self._low = rankings.ahead[:, example].T.astype(np.int64, order="C")
         self._high = np.add(self._low, rankings.tier_size[:, example].T, order="C")
         # A kind of tier is a ranking and a size. All its positions are equally likely.
-        keys = (self._high - self._low) << 32 | np.arange(len(rankings.weights))
+        keys = pair_keys(self._high - self._low, np.arange(len(rankings.weights)))
         kinds, kind = np.unique(keys, return_inverse=True)
-        sizes, self._kind = (kinds >> 32).tolist(), kind.reshape(keys.shape)
-        weights = (rankings.weights[ranking] for ranking in (kinds & 0xFFFFFFFF).tolist())
+        sizes, of_kind = (half.tolist() for half in split_keys(kinds))
+        self._kind = kind.reshape(keys.shape)
+        weights = (rankings.weights[ranking] for ranking in of_kind)
         common = lcm(*set(sizes))
         total = rankings.total * common
         slopes = [weight * (common // size) for weight, size in zip(weights, sizes, strict=True)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Context
 from fractions import Fraction
 from functools import reduce
-from math import fsum, inf, prod
+from math import inf, prod
 from operator import add
 
 import numpy as np
@@ -97,23 +97,24 @@ def _merged(distributions: list[Distribution], family: str, model: ScoreModel) -
     closed = sorted(one for one in distributions if one.family == family)
     others = [one for one in distributions if one.family != family]
     if closed:
-        mean = (fsum if model.exact_sums else _in_order)(one.first for one in closed)
-        spread = _hypotenuse((one.second for one in closed), model.odd_halves)
+        mean, spread = (model.sum_of_normals or _sum_of_normals)(closed)
         others.append(Distribution(closed[0].family, mean, spread))
     return tuple(sorted(others))
 
 
-def _in_order(terms: Iterable[float]) -> float:
+def sum_in_order(terms: Iterable[float]) -> float:
     """The sum from left to right. Python's own `sum` rounds in another way since 3.12."""
     return reduce(add, terms, 0.0)
 
 
-def _hypotenuse(sides: Iterable[float], odd_halves: bool) -> float:
-    """The nearest float. Halfway between two, as for 0.15 and 0.36, `math.hypot` takes either."""
-    square, digits = sum(Fraction(side) ** 2 for side in sides), Context(prec=400)
-    root = Fraction(digits.sqrt(digits.divide(square.numerator, square.denominator)))
-    mirrored = 2 * root - Fraction(float(root))
-    return float(mirrored if odd_halves and float(mirrored) == mirrored else root)
+def _sum_of_normals(normals: list[Distribution]) -> tuple[float, float]:
+    return sum_in_order(one.first for one in normals), float(joint_spread(normals))
+
+
+def joint_spread(normals: list[Distribution]) -> Fraction:
+    """The standard deviation of a sum of independent normals, to 400 digits."""
+    square, digits = sum(Fraction(one.second) ** 2 for one in normals), Context(prec=400)
+    return Fraction(digits.sqrt(digits.divide(square.numerator, square.denominator)))
 
 
 def _support(distribution: Distribution | None) -> tuple[float, float]:
@@ -126,8 +127,8 @@ def _support(distribution: Distribution | None) -> tuple[float, float]:
 
 def true_range(cohort: Cohort, prior: Distribution | None) -> tuple[Floats, Floats]:
     """The least and the greatest true score that each agent can have."""
-    low = _less(cohort.scores, _in_order(_support(addend)[1] for addend in cohort.addends))
-    high = _less(cohort.scores, _in_order(_support(addend)[0] for addend in cohort.addends))
+    low = _less(cohort.scores, sum_in_order(_support(addend)[1] for addend in cohort.addends))
+    high = _less(cohort.scores, sum_in_order(_support(addend)[0] for addend in cohort.addends))
     for factor in cohort.factors:
         least, most = _support(factor)
         if least < 0:

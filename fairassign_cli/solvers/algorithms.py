@@ -15,26 +15,29 @@ from fairassign_cli.model.rules import RULE_KEYS
 from fairassign_cli.notices import setting
 from fairassign_cli.priority.orders import Orders
 from fairassign_cli.priority.priority import Priority, RankedPriority, priority_of
-from fairassign_cli.priority.ranks import RankIntervals
-from fairassign_cli.solvers.baselines import observed_ranking, protected_groups, rooney_orders
 from fairassign_cli.solvers.closing import closed_names, settled
-from fairassign_cli.solvers.cutoff_clock import (
+from fairassign_cli.solvers.cutoffs import eat_to_cutoffs
+from fairassign_cli.solvers.cutoffs.clock import (
     Clock,
     clock_of_layers,
     clock_of_one_turn,
     clock_of_ranks,
 )
-from fairassign_cli.solvers.cutoffs import eat_to_cutoffs
-from fairassign_cli.solvers.deferred import has_ties_to_break
 from fairassign_cli.solvers.eating import EatingTrace, eat
-from fairassign_cli.solvers.eating_schedules import (
+from fairassign_cli.solvers.eating.schedule import Schedule
+from fairassign_cli.solvers.eating.variants import (
     cycle_elimination,
     layers_of,
     probabilistic_serial,
     unit_time_eating,
 )
 from fairassign_cli.solvers.picking import pick_in_turn
-from fairassign_cli.solvers.schedule import Schedule
+from fairassign_cli.solvers.picking.baselines import (
+    observed_ranking,
+    protected_groups,
+    rooney_orders,
+)
+from fairassign_cli.solvers.picking.deferred import has_ties_to_break
 
 # What is known of who comes first: nobody does, one ranking holds, or the ranking is in doubt.
 PriorityKind: TypeAlias = Literal["equal", "certain", "uncertain"]
@@ -219,10 +222,8 @@ class SolverOptions:
     samples: int | None = None  # of orders, where they are too many to go through
     sample_seed: int | None = None
     protected: tuple[str, ...] = ()
-    # An earlier version of the draw brings its own way of picking, (market, orders) to outcomes,
-    # and its own last digits for the odds of eating.
+    # An earlier version of the draw brings its own way of picking, (market, orders) to outcomes.
     pick: Callable[[Market, Ints], Ints] = pick_in_turn
-    digits: Callable[[Market, RankIntervals, Odds], Odds] | None = None
 
     def __post_init__(self) -> None:
         for name, value, least in (("samples", self.samples, 1), ("seed", self.sample_seed, 0)):
@@ -267,7 +268,6 @@ def solve(market: Market, name: str, options: SolverOptions) -> Solution:
         return Solution(replace(odds, origin=origin), clock)
     if algorithm.schedule:
         odds, eaten = eat(market, algorithm.schedule(market, options.exact))
-        odds = options.digits(market, eaten.schedule.intervals, odds) if options.digits else odds
         return Solution(replace(odds, origin=origin), eaten)
 
     source = algorithm.source(market)

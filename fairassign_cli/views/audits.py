@@ -111,7 +111,7 @@ def excuses(name: str, verdict: Entry) -> list[str]:
     witnesses = verdict["excused_witnesses"]
     extent = ("at least " if verdict.get("partial") else "") + counted(count, "pair")
     return [
-        f"{name} excuses {extent}, whose envy the rules do not let anyone mend."
+        f"{name} excuses {extent}, whose envy the rules do not let anyone remove."
         + " The worst:" * (count > len(witnesses)),
         *(f"- {witness['text']}" for witness in witnesses),
     ]

@@ -182,18 +182,18 @@ def _improvement(market: Market, found: Improvement) -> Data:
 def _envy(market: Market, found: Envy) -> Data:
     agent, other = market.agents[found.agent], market.agents[found.other]
     items = _prefix(market, found.agent, found.level)
-    gap = (found.theirs if found.mendable is None else found.mendable) - found.own
+    gap = (found.theirs if found.exchangeable is None else found.exchangeable) - found.own
     data = {"agent": agent, "envies": other, "choices": found.level + 1, "items": items}
     numbers = {"own": found.own, "theirs": found.theirs, "gap": gap, "limit": found.limit}
-    numbers["mendable"] = found.mendable
+    numbers["mendable"] = found.exchangeable
     data |= {key: number_data(value) for key, value in numbers.items() if value is not None}
     choices = _choices(market, found.agent, found.level, items)
     text = (
         f"{agent} envies {other}: the chance of {choices} is "
         f"{precise(found.own)} for {agent} and {precise(found.theirs)} for {other}."
     )
-    if found.mendable is not None:
-        text += f" The rules let {agent} exchange for {precise(found.mendable)} of that."
+    if found.exchangeable is not None:
+        text += f" The rules let {agent} exchange for {precise(found.exchangeable)} of that."
     if found.excuse:
         return _excused(data, f"{text} That is {precise(gap)} more.", found.excuse)
     if found.limit is None:

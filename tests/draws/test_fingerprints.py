@@ -35,7 +35,7 @@ REFUSED_BY_1_AND_HASHED_BY_2 = {
 }
 IRRELEVANT = {
     Market: "agent_order item_order details name description source closed closed_from",
-    ScoreModel: "version exact_sums odd_halves",  # the version of the draw sets them
+    ScoreModel: "version sum_of_normals",  # the version of the draw sets them
     ItemTiers: "chooser last_tier",  # they follow from the pools and the tiers
 }
 

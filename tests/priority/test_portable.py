@@ -14,11 +14,11 @@ from score_models import contest, exponential, lognormal, normal, plus, times, u
 from support import ROOT, saved
 
 import fairassign_cli as fa
+from fairassign_cli.draws.v1.samples import sample_is_fragile, version_1_readings
 from fairassign_cli.files.receipt import open_receipt
 from fairassign_cli.model.beliefs import Sample
 from fairassign_cli.operations.verifying import verify
 from fairassign_cli.priority import arithmetic, portable
-from fairassign_cli.priority.fragility import sample_is_fragile, version_1_readings
 from fairassign_cli.priority.scores import cohorts, sampled_scores
 
 GROUPS = {"p": plus(uniform(-8, 0)), "q": times(lognormal(-0.05, 0.03)), "r": plus(exponential(2))}

@@ -24,7 +24,7 @@ from support import INSTANCES, run, run_json, saved
 
 import fairassign_cli as fa
 from fairassign_cli.priority.priority import priority_of
-from fairassign_cli.solvers.baselines import rooney_orders
+from fairassign_cli.solvers.picking.baselines import rooney_orders
 
 EXAMPLE = INSTANCES / "biased-scores.yaml"
 each_baseline = pytest.mark.parametrize(

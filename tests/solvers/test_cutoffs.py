@@ -15,7 +15,8 @@ from support import cases
 from tier_reference import TierReference, crowded_market, tiny_cycle
 
 import fairassign_cli as fa
-from fairassign_cli.solvers import cutoff_descent, cutoffs
+from fairassign_cli.solvers import cutoffs
+from fairassign_cli.solvers.cutoffs import descent
 
 EATING = ("ce", "ute", "ps")
 each_eating = pytest.mark.parametrize("algorithm", EATING)
@@ -72,7 +73,7 @@ def test_crowded_markets_follow_the_definition(algorithm, is_hasty, monkeypatch)
     if is_hasty:  # so that markets this small jump and make trials all the time
         pace = {"_ROUNDS_PER_JUMP": 2, "_ROUNDS_PER_TRIAL": 1, "_STALLED": 0, "_LEAST_GAIN": 0}
         for name, value in pace.items():
-            monkeypatch.setattr(cutoff_descent, name, value)
+            monkeypatch.setattr(descent, name, value)
     for seed in range(5):
         check_eating(crowded_market(100 * is_hasty + seed), algorithm)
 
@@ -87,12 +88,12 @@ def test_trials_change_nothing_where_one_seat_is_missing(algorithm, monkeypatch)
     }
     for item in instance["items"]:
         instance["items"][item] = {"seats": 20, "prefers": [Random(item).sample(people, 60)]}
-    monkeypatch.setattr(cutoff_descent, "_ROUNDS_PER_TRIAL", 3)
-    monkeypatch.setattr(cutoff_descent, "_STALLED", 0.1)
-    with patch.object(cutoff_descent, "_trial", wraps=cutoff_descent._trial) as trial:
+    monkeypatch.setattr(descent, "_ROUNDS_PER_TRIAL", 3)
+    monkeypatch.setattr(descent, "_STALLED", 0.1)
+    with patch.object(descent, "_trial", wraps=descent._trial) as trial:
         odds = in_floats_alone(instance, algorithm)
     assert trial.called
-    monkeypatch.setattr(cutoff_descent, "_ROUNDS_PER_TRIAL", 10**9)
+    monkeypatch.setattr(descent, "_ROUNDS_PER_TRIAL", 10**9)
     assert largest_gap(odds, in_floats_alone(instance, algorithm)) < 1e-11
 
 

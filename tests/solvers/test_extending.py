@@ -11,8 +11,8 @@ from support import ROOT, saved
 
 from fairassign_cli.commands.app import _dispatch
 from fairassign_cli.solvers.algorithms import ALGORITHMS, Algorithm
-from fairassign_cli.solvers.eating_schedules import layers_of
-from fairassign_cli.solvers.schedule import Schedule
+from fairassign_cli.solvers.eating.schedule import Schedule
+from fairassign_cli.solvers.eating.variants import layers_of
 
 PACKAGE = ROOT / "fairassign_cli"
 

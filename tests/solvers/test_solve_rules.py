@@ -262,7 +262,7 @@ def test_a_large_lottery_with_two_terms_is_listed():
 
 
 def test_a_crowded_last_class_stays_sparse_even_and_equal_for_equals(monkeypatch):
-    monkeypatch.setattr("fairassign_cli.solvers.settling._MOST_SHARED_CELLS", 10)
+    monkeypatch.setattr("fairassign_cli.solvers.eating.settling._MOST_SHARED_CELLS", 10)
     chance, items = random.Random(1), {f"i{n}": 1 if n < 8 else 7 + n % 3 for n in range(24)}
     lists = [[f"i{n}" for n in chance.sample(range(8), 2)] for _ in range(100)]
     agents = {str(number): hers for number, hers in enumerate(lists)}
@@ -281,9 +281,9 @@ def test_a_crowded_last_class_stays_sparse_even_and_equal_for_equals(monkeypatch
 def test_picking_in_several_processes_gives_the_same_odds(monkeypatch):
     market = fa.load(pooled_ties(0) | {"goals": ["placed"]})
     alone = fa.solve(market, "rsd", samples=40).to_dict()
-    monkeypatch.setattr("fairassign_cli.solvers.seated_picking._PICKS_PER_JOB", 100)
+    monkeypatch.setattr("fairassign_cli.solvers.picking.by_seating._PICKS_PER_JOB", 100)
     monkeypatch.setattr(
-        "fairassign_cli.solvers.seated_picking.solver_jobs", ContextVar("", default=2)
+        "fairassign_cli.solvers.picking.by_seating.solver_jobs", ContextVar("", default=2)
     )
     assert fa.solve(market, "rsd", samples=40).to_dict() == alone
 

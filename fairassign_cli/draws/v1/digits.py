@@ -5,26 +5,33 @@ sums in their order. The solver's own sums are more accurate, and in a large ite
 the solver's odds stand.
 """
 
+from dataclasses import replace
 from math import ceil
 
 import numpy as np
 
+from fairassign_cli.draws.v1.picking import pick_in_turn
 from fairassign_cli.model.arrays import Floats, Ints, grouped, quotients, ranges, sum_by
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds, differences
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.priority.ranks import RankIntervals
+from fairassign_cli.solvers import algorithms
+from fairassign_cli.solvers.algorithms import Solution, SolverOptions
+from fairassign_cli.solvers.eating import EatingTrace
 
 # Part of the arithmetic that is repeated here, so they do not follow model/tolerances.py.
 _RESIDUE, _LAST_DIGITS, _LOOK_AHEAD = 1e-12, 1e-14, 1 / 1024
 
 
-def with_its_digits(market: Market, clock: RankIntervals, odds: Odds) -> Odds:
-    if odds.is_exact or market.preferences.has_ties:
-        return odds
-    earlier = Odds.on_lists(market, _Eating(market, clock).shares())
-    is_right = np.abs(differences(earlier, odds)[2]).max(initial=0) < FLOAT_TOLERANCE / 2
-    return earlier if is_right else odds
+def solve(market: Market, name: str, options: SolverOptions) -> Solution:
+    """Run an algorithm as version 1 did: with its way of picking, and its last digits."""
+    run = algorithms.solve(market, name, replace(options, pick=pick_in_turn))
+    if not isinstance(run.trace, EatingTrace) or run.odds.is_exact or market.preferences.has_ties:
+        return run
+    earlier = Odds.on_lists(market, _Eating(market, run.trace.schedule.intervals).shares())
+    is_right = np.abs(differences(earlier, run.odds)[2]).max(initial=0) < FLOAT_TOLERANCE / 2
+    return replace(run, odds=replace(earlier, origin=run.odds.origin)) if is_right else run
 
 
 class _Eating:

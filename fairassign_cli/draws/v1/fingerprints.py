@@ -9,7 +9,7 @@ from hashlib import sha256
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Ints
+from fairassign_cli.model.arrays import Ints, pair_keys
 from fairassign_cli.model.beliefs import Distribution, Rankings
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Commitment, Receipt, Roster
@@ -68,7 +68,7 @@ def instance_fingerprint(market: Market) -> str:
 
 def published_fingerprints(commitment: Commitment) -> dict[str, str]:
     roster, tickets = commitment.roster, commitment.tickets
-    order = np.argsort(tickets.agent << 32 | tickets.item, kind="stable")
+    order = np.argsort(pair_keys(tickets.agent, tickets.item), kind="stable")
     parts = [_words(column[order]) for column in (tickets.agent, tickets.item, tickets.share)]
     if commitment.procedure == "ranking/1":  # the odds alone do not settle that draw
         parts.append(_json([commitment.fingerprints["instance"], *_origin(commitment.origin)]))

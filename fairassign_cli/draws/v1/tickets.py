@@ -16,7 +16,7 @@ def rounded_down(shares: Numbers, unit: int) -> Ints:
 
 
 def in_tickets(market: Market, odds: Odds) -> Odds:
-    """Round feasible odds to tickets that overdraw no agent and no item."""
+    """Round feasible odds to tickets so that no agent or item has too many."""
     tickets = rounded_down(np.clip(odds.share, 0, 1), TICKETS)
     _trim(tickets, odds.agent, odds.item, np.full(len(market.agents), TICKETS))
     _trim(

@@ -1,6 +1,7 @@
 """Version 2 of the draw, as docs/draw-procedure.md specifies it. Nothing here may change.
 
 Outside this package its receipts rest on: draws/streams.py and draws/cycles.py; the outcome that
-solvers/picking.py defines for an order; the Rooney rule (solvers/baselines.py); the standard form
-of rankings (model/beliefs.py); and the layers and samples of priority/. tests/stored pins each.
+solvers/picking/ defines for an order; the Rooney rule (solvers/picking/baselines.py); the standard
+form of rankings (model/beliefs.py); and the layers and samples of priority/. tests/stored pins
+each.
 """

@@ -4,8 +4,8 @@ import numpy as np
 
 from fairassign_cli import progress
 from fairassign_cli.draws.streams import coins, draw_index, stream
-from fairassign_cli.draws.v2.flow import Flow, cleared, flow_of
-from fairassign_cli.model.arrays import Flags, Ints, inverse, sum_by
+from fairassign_cli.draws.v2.flow import Arcs, cleared, flow_of
+from fairassign_cli.model.arrays import Flags, Ints, inverse, pair_keys, sum_by
 from fairassign_cli.model.beliefs import Rankings
 from fairassign_cli.model.receipts import TICKET_BITS, TICKETS, Commitment
 
@@ -27,7 +27,7 @@ def by_rounding(commitment: Commitment, seed: str) -> Ints:
     nodes = agents + roster.nothing + len(roster.pools) + 2
     place = inverse(np.argsort(_lots(seed, "nodes", nodes), kind="stable"))
     moving = np.flatnonzero(flow.value % TICKETS)
-    moving = moving[np.argsort(place[flow.tail[moving]] << 32 | place[flow.head[moving]])]
+    moving = moving[np.argsort(pair_keys(place[flow.tail[moving]], place[flow.head[moving]]))]
 
     def toss(digit: int, count: int) -> Flags:
         progress.report("Drawing", digit / TICKET_BITS)
@@ -37,7 +37,7 @@ def by_rounding(commitment: Commitment, seed: str) -> Ints:
     return _winners(flow, agents)
 
 
-def _winners(flow: Flow, agents: int) -> Ints:
+def _winners(flow: Arcs, agents: int) -> Ints:
     return flow.head[(flow.value == TICKETS) & (flow.tail < agents)] - agents
 
 

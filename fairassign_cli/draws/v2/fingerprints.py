@@ -10,7 +10,7 @@ from itertools import chain
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Ints
+from fairassign_cli.model.arrays import Ints, pair_keys, split_keys
 from fairassign_cli.model.beliefs import Distribution, Rankings, Sample, ScoreModel
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Commitment, Receipt, Roster
@@ -100,13 +100,14 @@ def _rules(market: Market) -> tuple[object, ...]:
     holders = np.flatnonzero(market.is_holder)
     tiers = np.empty((0, 3), dtype=np.int64)
     if prefers := rules.prefers:
-        chooser, agent = np.argsort(nodes)[prefers.keys >> 32], prefers.keys & 0xFFFFFFFF
+        node, agent = split_keys(prefers.keys)
+        chooser = np.argsort(nodes)[node]
         tiers = _records(chooser, agent, prefers.tier)[np.lexsort((agent, chooser))]
     return (
         _records(limits.seats[nodes], limits.minimum[nodes]),
         list(rules.optional),
         [(item, list(groups)) for item, groups in sorted(rules.only.items())],
-        _records(rules.barred >> 32, rules.barred & 0xFFFFFFFF),
+        _records(*split_keys(rules.barred)),
         [] if rules.holds is None else _records(holders, rules.holds[holders]),
         int(rules.unlisted_last),
         list(rules.goals),
@@ -151,7 +152,7 @@ def published_fingerprints(commitment: Commitment) -> dict[str, str]:
         (origin.algorithm or "", _sample(origin.priority), _sample(origin.estimate)),
         (list(origin.protected), list(origin.closed or ())),
         _roster(roster),
-        cells[np.argsort(tickets.agent << 32 | tickets.item, kind="stable")],
+        cells[np.argsort(pair_keys(tickets.agent, tickets.item), kind="stable")],
         list(_changes(roster, commitment.terms)) if commitment.terms else [],
         commitment.order_by,
         [] if commitment.layers is None else commitment.layers,

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fairassign_cli.draws.cycles import least_in_cycle
-from fairassign_cli.model.arrays import Flags, Ints, stable_order, sum_by
+from fairassign_cli.model.arrays import Flags, Ints, pair_keys, stable_order, sum_by
 from fairassign_cli.model.receipts import Roster
 
 
 @dataclass(frozen=True, eq=False)
-class Flow:
+class Arcs:
     """The arcs, by tail and then head. Those that leave an agent are her *cells*.
 
     The others hold only what their total has beyond a whole number of units.
@@ -25,8 +25,8 @@ class Flow:
     head: Ints
     value: Ints
 
-    def of_arcs(self, arcs: Ints | Flags) -> "Flow":
-        return Flow(self.tail[arcs], self.head[arcs], self.value[arcs])
+    def of_arcs(self, arcs: Ints | Flags) -> "Arcs":
+        return Arcs(self.tail[arcs], self.head[arcs], self.value[arcs])
 
 
 def inner_first(roster: Roster) -> list[tuple[int, tuple[int, ...]]]:
@@ -45,26 +45,26 @@ def parents(roster: Roster) -> Ints:
     return parent
 
 
-def flow_of(roster: Roster, agent: Ints, item: Ints, value: Ints, rest: Ints, unit: int) -> Flow:
+def flow_of(roster: Roster, agent: Ints, item: Ints, value: Ints, rest: Ints, unit: int) -> Arcs:
     """`rest` is each agent's cell of `nothing`, and `unit` is a power of two."""
     agents, parent = len(roster.agents), parents(roster)
     agent = np.concatenate((agent, np.arange(agents)))
     column = np.concatenate((item, np.full(agents, roster.nothing)))
     value = np.concatenate((value, rest))
-    order = np.argsort(agent << 32 | column, kind="stable")
+    order = np.argsort(pair_keys(agent, column), kind="stable")
     order = order[value[order] > 0]
     # A sum that overflows is still right modulo the unit.
     totals = sum_by(column, value, len(parent))
     for number, items in enumerate(roster.pools.values(), roster.nothing + 1):
         totals[number] = totals[list(items)].sum()
-    return Flow(
+    return Arcs(
         np.concatenate((agent[order], agents + np.arange(len(parent)))),
         agents + np.concatenate((column[order], parent)),
         np.concatenate((value[order], totals % unit)),
     )
 
 
-def cleared(flow: Flow, digits: Iterable[int], toss: Callable[[int, int], Flags]) -> Ints:
+def cleared(flow: Arcs, digits: Iterable[int], toss: Callable[[int, int], Flags]) -> Ints:
     """The values with these digits cleared, lowest first; `toss(digit, count)` gives the coins.
 
     What enters a node leaves it, so an even number of its arcs have the lowest digit set. Paired

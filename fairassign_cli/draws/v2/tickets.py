@@ -10,8 +10,8 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from fairassign_cli.draws.v2.flow import Flow, cleared, flow_of
-from fairassign_cli.model.arrays import Ints, run_starts, sum_by
+from fairassign_cli.draws.v2.flow import Arcs, cleared, flow_of
+from fairassign_cli.model.arrays import Ints, pair_keys, run_starts, split_keys, sum_by
 from fairassign_cli.model.receipts import TICKETS, Roster
 from fairassign_cli.model.results import Lottery, Odds
 
@@ -38,11 +38,12 @@ def in_tickets(roster: Roster, odds: Odds) -> Odds:
         flow.of_arcs(parted), range(extra), lambda _, count: np.ones(count, dtype=bool)
     )
     whole = flow.value >> extra
-    tickets = whole[np.searchsorted(flow.tail << 32 | flow.head, agent << 32 | item + agents)]
+    arcs = np.searchsorted(pair_keys(flow.tail, flow.head), pair_keys(agent, item + agents))
+    tickets = whole[arcs]
     return Odds(agent[tickets > 0], item[tickets > 0], tickets[tickets > 0], odds.origin)
 
 
-def _balance(flow: Flow, unit: int) -> bool:
+def _balance(flow: Arcs, unit: int) -> bool:
     """Change the arcs of the widest forest so that what enters each node leaves it.
 
     If that would take arcs past a whole number, only set those to it, and return False.
@@ -67,7 +68,7 @@ def _balance(flow: Flow, unit: int) -> bool:
     return not passes.any()
 
 
-def _widest_forest(flow: Flow, unit: int) -> Ints:
+def _widest_forest(flow: Arcs, unit: int) -> Ints:
     """The spanning forest of the arcs that are not whole, the furthest from whole first.
 
     Borůvka's rounds find the forest that Kruskal's algorithm would: in each, every tree so far
@@ -133,10 +134,10 @@ def tickets_of_terms(roster: Roster, terms: Lottery) -> Odds:
     is_new[:, 1:] = outcomes[:, 1:] != outcomes[:, :-1]
     agent, begin = np.nonzero(is_new)
     end = np.where(np.append(begin[1:], 0) > 0, np.append(begin[1:], 0), len(terms.weights))
-    keys = agent << 32 | outcomes[agent, begin].astype(np.int64)
+    keys = pair_keys(agent, outcomes[agent, begin])
     order = np.argsort(keys)
     starts = np.flatnonzero(run_starts(keys[order]))
     tickets = np.add.reduceat((reached[end] - reached[begin])[order], starts)
-    agent, item = keys[order][starts] >> 32, keys[order][starts] & 0xFFFFFFFF
+    agent, item = split_keys(keys[order][starts])
     placed = item != roster.nothing
     return Odds(agent[placed], item[placed], tickets[placed], terms.origin)

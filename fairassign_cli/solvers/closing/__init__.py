@@ -5,7 +5,7 @@ closed set is settled before any algorithm runs. It is one of the best by these 
 fewest unassigned, fewest off their own list, the instance's goals, least total rank.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NoReturn
 from weakref import WeakKeyDictionary
 
@@ -18,7 +18,7 @@ from fairassign_cli.model.arrays import Floats
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.tolerances import MIP_BOUND
 from fairassign_cli.network.permitted import require_possible
-from fairassign_cli.solvers.closing_programme import Programme, programme_of
+from fairassign_cli.solvers.closing.programme import programme_of
 
 MOST_VARIABLES = 100_000
 MOST_STEPS = 30_000_000  # a node of the search costs a step for each variable
@@ -87,7 +87,7 @@ class _Search:
 
     def __init__(self, market: Market) -> None:
         self._market, self._steps = market, 0
-        self.programme: Programme = programme_of(market)
+        self.programme = programme_of(market)
         self._lower, self.upper = 0 * self.programme.upper, self.programme.upper.copy()
         self._task = (
             f"choosing which of {counted(len(market.rules.optional), 'optional item')} close"
@@ -125,7 +125,8 @@ class _Search:
                 return None
             else:
                 value, x = round(found.cost), found.x
-                self._keep(costs[stage], value)
+                terms = {at: each for at, each in enumerate(costs[stage].tolist()) if each}
+                programme.constraints.add(terms, most=value)
             measures.append(value)
         is_closed = x[programme.is_open] < 0.5
         return _Closing(tuple(np.array(rules.optional)[is_closed].tolist()), tuple(measures))
@@ -135,7 +136,7 @@ class _Search:
         programme, size = self.programme, len(self.upper)
         found = highs.milp(
             cost,
-            constraints=(programme.matrix, programme.least, programme.most),
+            constraints=programme.constraints.arrays(size),
             bounds=(self._lower, self.upper if upper is None else upper),
             integrality=programme.cost(programme.is_open),
             options={"mip_rel_gap": 0, "node_limit": max(1, (MOST_STEPS - self._steps) // size)},
@@ -149,17 +150,6 @@ class _Search:
         raise InputError(
             f"{self._task} was not finished within the limit of {MOST_STEPS:,} steps; "
             f"{_WAY_FORWARD}"
-        )
-
-    def _keep(self, cost: Floats, most: int) -> None:
-        from scipy.sparse import csr_array, vstack
-
-        old = self.programme
-        self.programme = replace(
-            old,
-            matrix=vstack((old.matrix, csr_array(cost[None])), format="csr"),
-            least=np.append(old.least, -np.inf),
-            most=np.append(old.most, most),
         )
 
     def _keep_worst_rank_least(self, x: Floats) -> tuple[int, Floats]:

@@ -6,21 +6,26 @@ after another, keeps to a face of that flow, so only the switches need to be who
 
 from dataclasses import dataclass
 from math import isqrt
-from typing import Any
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Floats, Ints, ranges, row_numbers
+from fairassign_cli.model.arrays import (
+    Floats,
+    Ints,
+    Numbers,
+    pair_keys,
+    ranges,
+    row_numbers,
+)
+from fairassign_cli.model.highs import Constraints
 from fairassign_cli.model.market import Market
 
 
 @dataclass(frozen=True, eq=False)
-class Programme:
-    """`least <= matrix @ x <= most` and `0 <= x <= upper`. The other fields name columns."""
+class ClosingProgramme:
+    """Constraints on variables from 0 to `upper`. The other fields say which variable is which."""
 
-    matrix: Any
-    least: Floats
-    most: Floats
+    constraints: Constraints
     upper: Floats
     listed: Ints  # people who get one entry of their list
     rank: Ints  # of each of these entries, from 1
@@ -35,43 +40,32 @@ class Programme:
         return cost
 
 
-class _Builder:
-    def __init__(self) -> None:
-        self.upper, self.least, self.most = np.empty(0), np.empty(0), np.empty(0)
-        self.cells: list[tuple[Ints, ...]] = []
+class _Builder(Constraints):
+    """Constraints, with the variables that they are about."""
 
-    def columns(self, upper: Floats) -> Ints:
+    def __init__(self) -> None:
+        super().__init__()
+        self.upper: Floats = np.empty(0)
+
+    def columns(self, upper: Numbers) -> Ints:
+        """Add a variable for each of these upper bounds, and return their numbers."""
         self.upper = np.append(self.upper, upper)
         return np.arange(len(self.upper) - len(upper), len(self.upper))
 
-    def rows(self, count: int, least: Floats | float = 0, most: Floats | float = 0) -> Ints:
-        self.least = np.append(self.least, np.broadcast_to(least, count))
-        self.most = np.append(self.most, np.broadcast_to(most, count))
-        return np.arange(len(self.least) - count, len(self.least))
-
-    def put(self, rows: Ints, columns: Ints, values: Floats | float = 1) -> None:
-        self.cells.append(tuple(np.broadcast_arrays(rows, columns, values)))
-
-    def arcs(self, tails: Ints, heads: Ints, upper: Floats | float) -> Ints:
-        """A node's row is what leaves it, less what enters."""
+    def arcs(self, tails: Ints, heads: Ints, upper: Ints | int) -> Ints:
+        """Add a variable for each arc. A node's row is what leaves it, less what enters."""
         columns = self.columns(np.broadcast_to(upper, len(tails)))
         self.put(tails, columns)
         self.put(heads, columns, -1)
         return columns
 
-    def matrix(self) -> Any:
-        from scipy.sparse import csr_array
 
-        rows, columns, values = map(np.concatenate, zip(*self.cells, strict=True))
-        return csr_array((values, (rows, columns)), shape=(len(self.least), len(self.upper)))
-
-
-def programme_of(market: Market) -> Programme:
+def programme_of(market: Market) -> ClosingProgramme:
     limits, lists, build = market.limits, market.preferences, _Builder()
     optional = np.array(market.rules.optional)
     agent, count = _alike(market)
-    supply = build.rows(len(agent), count, count)
-    balance = build.rows(len(limits.seats))
+    supply = build.add_empty(len(agent), count, count)
+    balance = build.add_empty(len(limits.seats))
 
     entry = ranges(lists.start[agent], lists.length[agent])
     owner, item = row_numbers(lists.length[agent]), lists.item[entry]
@@ -87,25 +81,25 @@ def programme_of(market: Market) -> Programme:
     build.put(balance, taken)
     build.put(balance[limits.parent[inner]], taken[inner], -1)
     binding = np.setdiff1d(np.flatnonzero(limits.minimum), optional)
-    build.put(build.rows(len(binding), limits.minimum[binding], np.inf), taken[binding])
+    build.put(build.add_empty(len(binding), limits.minimum[binding], np.inf), taken[binding])
 
     is_open, shortfall = build.columns(np.ones(len(optional))), build.columns(0 * optional)
-    enough, within = build.rows(len(optional), 0, np.inf), build.rows(len(optional), -np.inf, 0)
+    enough = build.add_empty(len(optional), 0, np.inf)
+    within = build.add_empty(len(optional), -np.inf, 0)
     for rows, bound in ((enough, limits.minimum), (within, seats)):
         build.put(rows, taken[optional])
         build.put(rows, is_open, -bound[optional])
     build.put(enough, shortfall)
     rank = lists.level[entry] + 1
-    bounds = build.least, build.most, build.upper
-    return Programme(
-        build.matrix(), *bounds, listed, rank, unassigned, unlisted, is_open, shortfall
+    return ClosingProgramme(
+        build, build.upper, listed, rank, unassigned, unlisted, is_open, shortfall
     )
 
 
 def _alike(market: Market) -> tuple[Ints, Ints]:
     """One agent of each set that the rules and the lists cannot tell apart, and the set's size."""
     lists = market.preferences
-    entries, start = lists.level << 32 | lists.item, lists.start.tolist()
+    entries, start = pair_keys(lists.level, lists.item), lists.start.tolist()
     row = np.where(market.has_last_class, market.eligibility[0], -1 - market.is_holder)
     first: dict[tuple[int, bytes], int] = {}
     examples = [
@@ -131,7 +125,7 @@ def _last_classes(
     items = np.arange(len(market.items))
     width = isqrt(len(items))
     is_whole = np.logical_and.reduceat(is_open, items[::width], axis=1)
-    shared, blocks = build.rows(len(used)), build.rows(is_whole.shape[1])
+    shared, blocks = build.add_empty(len(used)), build.add_empty(is_whole.shape[1])
     build.arcs(blocks[items // width], balance[items], everyone)
     for heads, reached in ((blocks, is_whole), (balance, is_open & ~is_whole[:, items // width])):
         tail, head = np.nonzero(reached)

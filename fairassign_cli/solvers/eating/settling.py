@@ -9,6 +9,8 @@ from fairassign_cli.model.arrays import (
     dense_ranks,
     exact_sum_by,
     offsets,
+    pair_keys,
+    split_keys,
     sum_by,
 )
 from fairassign_cli.model.market import Market
@@ -17,7 +19,7 @@ from fairassign_cli.model.tolerances import FLOAT_TOLERANCE, FLOW_DUST, LAST_DIG
 from fairassign_cli.network.even_split import even_split
 from fairassign_cli.network.graph import Edges, Tree
 from fairassign_cli.network.permitted import Permitted
-from fairassign_cli.solvers.supply import Supply
+from fairassign_cli.solvers.eating.supply import Supply
 
 _MOST_SHARED_CELLS = 50_000  # claimers × items of one source, past which it is cut into blocks
 _FEW_ITEMS = 8  # a source with no more is never cut
@@ -68,7 +70,9 @@ def _require_permitted(tree: Tree, edges: Edges, flow: Numbers) -> None:
 def _list_hashes(market: Market, agents: Ints) -> Ints:
     """Equal for equal lists, and blind to the agents' names."""
     lists = market.preferences
-    mixed = (lists.item << 20 | lists.level).astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    mixed = (lists.item.astype(np.int64) << 20 | lists.level).astype(np.uint64) * np.uint64(
+        0x9E3779B97F4A7C15
+    )
     mixed = (mixed ^ mixed >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9) >> np.uint64(32)
     sums = offsets(mixed.astype(np.int64))
     return (sums[lists.start[agents + 1]] - sums[lists.start[agents]]).astype(np.uint64)
@@ -87,10 +91,11 @@ def _side_by_side(sizes: Numbers, items: Ints, flow: Numbers) -> tuple[Edges, Nu
     # Rounding can leave the two totals apart, or a block too small to end anywhere new.
     every = np.arange(len(sizes))
     missed = every[~np.isin(every, block)]
-    keys = np.append(block << 32 | item, missed << 32)
+    keys = np.append(pair_keys(block, item), pair_keys(missed, 0))
     keys, place = np.unique(keys, return_inverse=True)
     pieces = sum_by(place, np.append(np.diff(ends, prepend=0), sizes[missed]), len(keys))
-    return Edges.of(len(sizes), keys >> 32, items[keys & 0xFFFFFFFF]), pieces
+    block, item = split_keys(keys)
+    return Edges.of(len(sizes), block, items[item]), pieces
 
 
 def tidied(shares: Floats) -> Floats:

@@ -21,11 +21,11 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
 from fairassign_cli.model.rules import ItemTiers
 from fairassign_cli.notices import setting
-from fairassign_cli.solvers.cutoff_clock import Clock
-from fairassign_cli.solvers.cutoff_demand import Demand, TooSlowInFractions
-from fairassign_cli.solvers.cutoff_descent import descend, total_excess
-from fairassign_cli.solvers.deferred import outcome_without_ties
-from fairassign_cli.solvers.settling import tidied
+from fairassign_cli.solvers.cutoffs.clock import Clock
+from fairassign_cli.solvers.cutoffs.demand import Demand, TooSlowInFractions
+from fairassign_cli.solvers.cutoffs.descent import descend, total_excess
+from fairassign_cli.solvers.eating.settling import tidied
+from fairassign_cli.solvers.picking.deferred import outcome_without_ties
 
 _MOST_EXACT_STEPS = 6_000_000  # entries gone through in small fractions: roughly half a minute
 _STEPS_FOR_FINE_WEIGHTS = 1_000_000

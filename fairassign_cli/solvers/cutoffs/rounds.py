@@ -3,7 +3,7 @@
 import numpy as np
 
 from fairassign_cli.model.arrays import Ints, Numbers, exact_sum_by, sum_by
-from fairassign_cli.solvers.cutoff_demand import Demand, quotient
+from fairassign_cli.solvers.cutoffs.demand import Demand, quotient
 
 
 def reject_excess(demand: Demand) -> None:

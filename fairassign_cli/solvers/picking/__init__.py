@@ -9,9 +9,9 @@ least share of its seats taken so far, and of equals the first by name. No searc
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
 from fairassign_cli.network.permitted import permitted
-from fairassign_cli.solvers.counted_picking import pick_by_counting
-from fairassign_cli.solvers.deferred import defer_acceptance
-from fairassign_cli.solvers.seated_picking import pick_by_seating
+from fairassign_cli.solvers.picking.by_counting import pick_by_counting
+from fairassign_cli.solvers.picking.by_seating import pick_by_seating
+from fairassign_cli.solvers.picking.deferred import defer_acceptance
 
 
 def pick_in_turn(market: Market, orders: Ints) -> Ints:

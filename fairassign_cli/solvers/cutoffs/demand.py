@@ -26,7 +26,7 @@ from fairassign_cli.model.arrays import (
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.rules import ItemTiers
 from fairassign_cli.model.tolerances import FLOW_DUST
-from fairassign_cli.solvers.cutoff_clock import Clock
+from fairassign_cli.solvers.cutoffs.clock import Clock
 
 _ENTRIES_PER_LOOK = 2**11  # when agents go further down their lists; it affects only the speed
 

@@ -1,18 +1,21 @@
 """Where a version 1 sample may differ from the one that another machine or Python drew."""
 
 from dataclasses import replace
+from fractions import Fraction
+from functools import partial
 from itertools import product
+from math import fsum
 
 import numpy as np
 
 from fairassign_cli.model.arrays import Floats, Ints, offsets
-from fairassign_cli.model.beliefs import Sample, ScoreModel
+from fairassign_cli.model.beliefs import Distribution, Sample, ScoreModel
 from fairassign_cli.model.market import Market
 from fairassign_cli.notices import setting
 from fairassign_cli.priority.arithmetic import PORTABLE, arithmetic_of
 from fairassign_cli.priority.orders import require_room
 from fairassign_cli.priority.priority import priority_of
-from fairassign_cli.priority.scores import cohorts, sampled_scores
+from fairassign_cli.priority.scores import cohorts, joint_spread, sampled_scores, sum_in_order
 
 _SAFETY = 16  # how much further a third machine may stray than the two that are compared
 
@@ -27,10 +30,21 @@ def version_1_readings(market: Market) -> list[Market]:
         return [market]
     distinct: dict[object, Market] = {}
     for odd_halves, exact_sums in product((False, True), repeat=2):
-        model = replace(market.priority, version=1, exact_sums=exact_sums, odd_halves=odd_halves)
+        rounding = partial(_sum_of_normals, exact_sums=exact_sums, odd_halves=odd_halves)
+        model = replace(market.priority, version=1, sum_of_normals=rounding)
         distortions = tuple((one.factors, one.addends) for one in cohorts(market, model))
         distinct.setdefault(distortions, replace(market, priority=model))
     return list(distinct.values())
+
+
+def _sum_of_normals(
+    normals: list[Distribution], exact_sums: bool, odd_halves: bool
+) -> tuple[float, float]:
+    """Halfway between two floats, as for 0.15 and 0.36, `math.hypot` may have taken either."""
+    mean = (fsum if exact_sums else sum_in_order)(one.first for one in normals)
+    root = joint_spread(normals)
+    mirrored = 2 * root - Fraction(float(root))
+    return mean, float(mirrored if odd_halves and float(mirrored) == mirrored else root)
 
 
 def sample_is_fragile(market: Market, sample: Sample | None) -> bool:

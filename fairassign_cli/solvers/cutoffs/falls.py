@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from fairassign_cli.model.arrays import Flags, Ints, Numbers, exact_sum_by, sum_by
-from fairassign_cli.solvers.cutoff_demand import Demand
+from fairassign_cli.solvers.cutoffs.demand import Demand
 
 
 def falls(demand: Demand, source: Ints, target: Ints, speed: Numbers, excess: Numbers) -> Numbers:

@@ -1,8 +1,8 @@
 """Many rounds of rejections at once.
 
-A *regime* fixes each cut-off's step, the entries that have a share, and the items whose cut-off is
+A *piece* fixes each cut-off's step, the entries that have a share, and the items whose cut-off is
 their pool's. Within one, loads are linear in the cut-offs, so the limit of the rounds solves a
-linear system. The jump goes straight towards it, and stops where the regime ends. On the way
+linear system. The jump goes straight towards it, and stops where the piece ends. On the way
 every node that falls stays at least full, so it never passes the most generous cut-offs.
 """
 
@@ -13,32 +13,32 @@ import numpy as np
 
 from fairassign_cli.model.arrays import Flags, Ints, Numbers, ranges, run_starts, sum_by
 from fairassign_cli.model.limits import Limits
-from fairassign_cli.solvers.cutoff_demand import Demand, quotient
-from fairassign_cli.solvers.cutoff_flows import falls
+from fairassign_cli.solvers.cutoffs.demand import Demand, quotient
+from fairassign_cli.solvers.cutoffs.falls import falls
 
-_MOST_TRIES = 6  # at a corner of several regimes; a plain round can always go on from there
+_MOST_TRIES = 6  # at a corner of several pieces; a plain round can always go on from there
 _SPARE_BITS = 32
 
 
 def jump(demand: Demand) -> None:
-    regime = _Regime(demand)
+    piece = _LinearPiece(demand)
     for _ in range(_MOST_TRIES):
-        regime.aim()
-        if not regime.turn_at_corner():
+        piece.aim()
+        if not piece.turn_at_corner():
             break
     else:
         return
-    reach = regime.reach()
-    nodes = np.flatnonzero(regime.fall * reach > 0)
-    back = demand.back[nodes] + (regime.fall * reach)[nodes]
+    reach = piece.reach()
+    nodes = np.flatnonzero(piece.fall * reach > 0)
+    back = demand.back[nodes] + (piece.fall * reach)[nodes]
     if demand.exact:
         back = np.where(reach[nodes] < 1, _shortened(demand, nodes, back), back)
     demand.move(nodes, back)
-    demand.update(regime.agents)
+    demand.update(piece.agents)
 
 
 def _shortened(demand: Demand, nodes: Ints, back: Numbers) -> Numbers:
-    """Stop a little short of a regime's end, if reaching it would double the digits once more.
+    """Stop a little short of a piece's end, if reaching it would double the digits once more.
 
     Cut-offs that are too generous are always safe, and the gap is far less than the excess.
     """
@@ -56,7 +56,7 @@ def _without_inner(limits: Limits, is_own: Flags, by_node: Numbers) -> Numbers:
     return by_node - inner
 
 
-class _Regime:
+class _LinearPiece:
     """The agents who are at a cut-off, each with the entries to which she has some access."""
 
     def __init__(self, demand: Demand) -> None:
@@ -73,7 +73,7 @@ class _Regime:
         self._is_own = ~demand.inside_pools() | (self._excess > demand.tolerance)
 
     def aim(self) -> None:
-        """Find the falls, and how they change everything that the regime keeps on one side of 0."""
+        """Find the falls, and how they change everything that the piece keeps on one side of 0."""
         demand, limits, count = self._demand, self._demand.limits, len(self._excess)
         self._setter = np.arange(count)  # [node]: the node whose cut-off it has
         for nodes in reversed(limits.by_depth if limits.pools else []):
@@ -116,7 +116,7 @@ class _Regime:
         return nodes, room[nodes], rate[nodes]
 
     def turn_at_corner(self) -> bool:
-        """If the falls leave the regime at once, change to the one that they lead into."""
+        """If the falls leave the piece at once, change to the one that they lead into."""
         entries, gap, _ = self._entry_bounds()
         nodes, room, _ = self._node_bounds()
         noise = np.where(self._is_own[nodes], self._demand.dust, self._demand.tolerance)
@@ -126,7 +126,7 @@ class _Regime:
         return bool(len(entries) or len(nodes))
 
     def reach(self) -> Numbers:
-        """[node]: how much of its fall stays in the regime. Unrelated nodes go their own ways."""
+        """[node]: how much of its fall stays in the piece. Unrelated nodes go their own ways."""
         from scipy.sparse import coo_array
         from scipy.sparse.csgraph import connected_components
 

@@ -10,7 +10,7 @@ from fairassign_cli.model.beliefs import Rankings
 from fairassign_cli.model.market import Market
 from fairassign_cli.priority.priority import priority_of
 from fairassign_cli.priority.ranks import EqualRanks
-from fairassign_cli.solvers.eating_schedules import layers_of
+from fairassign_cli.solvers.eating.variants import layers_of
 
 _COARSE_WEIGHTS = 10**4  # their common denominator
 

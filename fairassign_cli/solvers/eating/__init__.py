@@ -18,10 +18,10 @@ from fairassign_cli.model.results import Odds
 from fairassign_cli.model.tolerances import RESIDUE
 from fairassign_cli.network.permitted import Permitted, permitted
 from fairassign_cli.notices import setting
-from fairassign_cli.solvers.flow_supply import FlowSupply
-from fairassign_cli.solvers.schedule import Schedule
-from fairassign_cli.solvers.settling import settle
-from fairassign_cli.solvers.supply import Counters, Supply
+from fairassign_cli.solvers.eating.flow_supply import FlowSupply
+from fairassign_cli.solvers.eating.schedule import Schedule
+from fairassign_cli.solvers.eating.settling import settle
+from fairassign_cli.solvers.eating.supply import Counters, Supply
 
 _MOST_EXACT_STEPS = 6_000_000  # operations on small fractions: roughly half a minute
 _CLASSES_PER_STEP = 2**11  # when agents move on; it affects only the speed

@@ -7,9 +7,9 @@ from itertools import count
 import numpy as np
 
 from fairassign_cli.model.arrays import Number
-from fairassign_cli.solvers.cutoff_demand import Demand
-from fairassign_cli.solvers.cutoff_jumps import jump
-from fairassign_cli.solvers.cutoff_rounds import reject_excess
+from fairassign_cli.solvers.cutoffs.demand import Demand
+from fairassign_cli.solvers.cutoffs.jumps import jump
+from fairassign_cli.solvers.cutoffs.rounds import reject_excess
 
 # These affect only the speed.
 _ROUNDS_PER_JUMP = 6
@@ -46,7 +46,7 @@ def _rounds(demand: Demand) -> Iterator[None]:
             return
         is_due = not rounds % _ROUNDS_PER_JUMP
         if is_due:
-            # While rounds move whole people briskly, every regime ends too soon for a jump to pay.
+            # While rounds move whole people briskly, linear pieces are too short for a jump to pay.
             excess = total_excess(demand)
             is_due, before = excess < 1 or 2 * excess > before, excess
         (jump if is_due else reject_excess)(demand)
@@ -57,10 +57,10 @@ def _trial(demand: Demand, node: int, people: Number) -> Generator[None, None, b
     """Have an outermost node reject some people too many, and see whether they all come back.
 
     With long lists and one seat too few, the excess goes round until someone's list ends, through
-    thousands of regimes. A larger excess gets there sooner. So the node's cut-off is held too low
-    while the others fall. If it is over its seats again even so, it would have come this far by
-    itself: raising any of the cut-offs that fell cannot lower their nodes' total load. If too
-    many have left for that, the trial is undone.
+    thousands of linear pieces. A larger excess gets there sooner. So the node's cut-off is held
+    too low while the others fall. If it is over its seats again even so, it would have come this
+    far by itself: raising any of the cut-offs that fell cannot lower their nodes' total load. If
+    too many have left for that, the trial is undone.
     """
     saved, seats = demand.saved(), demand.seats[node]
     demand.seats[node] = seats - people

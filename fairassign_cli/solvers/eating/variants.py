@@ -5,7 +5,7 @@ import numpy as np
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
 from fairassign_cli.priority.priority import priority_of
-from fairassign_cli.solvers.schedule import Schedule
+from fairassign_cli.solvers.eating.schedule import Schedule
 
 
 def layers_of(market: Market) -> Ints:

@@ -10,12 +10,21 @@ from fractions import Fraction
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Flags, Ints, Number, Numbers, dense_ranks, sum_by
+from fairassign_cli.model.arrays import (
+    Flags,
+    Ints,
+    Number,
+    Numbers,
+    dense_ranks,
+    pair_keys,
+    split_keys,
+    sum_by,
+)
 from fairassign_cli.model.tolerances import WHOLE_TOTAL
 from fairassign_cli.network.flow import Flow
 from fairassign_cli.network.graph import Edges, Tree
 from fairassign_cli.network.permitted import Permitted
-from fairassign_cli.solvers.supply import LOOK_AHEAD, Shortage, Tally
+from fairassign_cli.solvers.eating.supply import LOOK_AHEAD, Shortage, Tally
 
 Rates = tuple[Ints, Numbers]  # some sources, and how fast the demand of each changes
 
@@ -25,13 +34,14 @@ class FlowSupply:
         # A source is a set of items with the reservation of those who eat from it. Then come the
         # reservations themselves, and last "nothing", which also stands for having none.
         reservations, hers = network.reservations
-        keys = (hers[network.class_owner] + 1) << 32 | network.set_of_class
+        keys = pair_keys(hers[network.class_owner] + 1, network.set_of_class)
         keys, self.source_of_class = np.unique(keys, return_inverse=True)
-        edges = network.sets.rows(keys & 0xFFFFFFFF).joined(reservations)
+        reserved, item_set = split_keys(keys)
+        edges = network.sets.rows(item_set).joined(reservations)
         self._edges = edges = edges.joined(Edges(np.zeros(2, dtype=np.int64), edges.node[:0]))
         self._reservation = np.full(len(edges), len(edges) - 1)
-        bound = np.flatnonzero(keys >> 32)
-        self._reservation[bound] = len(keys) + (keys[bound] >> 32) - 1
+        bound = np.flatnonzero(reserved)
+        self._reservation[bound] = len(keys) + reserved[bound] - 1
         self._reserved = slice(len(keys), -1)
         self._has_reservations = bool(len(reservations))
         # Past her phase's end an agent may have no reservation left to turn into claims.
@@ -65,7 +75,7 @@ class FlowSupply:
         return np.append(eaten, released[is_real]), np.append(rate[eaten], falling[is_real])
 
     def lasts(self, rate: Numbers, horizon: Number) -> Number | None:
-        """Newton's method: each overdrawn set gives a shorter time to try.
+        """Newton's method: each overdemanded set gives a shorter time to try.
 
         A probe far past the next event would move much flow in vain. So the first guess is the
         item that fills first by itself, and probes lengthen only while they succeed.
@@ -82,8 +92,8 @@ class FlowSupply:
             wanted = self._demand.value.copy()
             wanted[sources] += rates * time
             self._flow.supply(np.maximum(wanted, 0))
-            overdrawn = self._flow.balance(self._root_keeps)
-            if (shorter := self._earliest(overdrawn, sources, rate, time)) is not None:
+            overdemanded = self._flow.balance(self._root_keeps)
+            if (shorter := self._earliest(overdemanded, sources, rate, time)) is not None:
                 found = shorter
                 self._stride = max(1.0, self._stride / 2, 2 * float(shorter) * speed)
             elif time == limit:
@@ -121,7 +131,7 @@ class FlowSupply:
         return edges, confined, closing
 
     def _earliest(
-        self, overdrawn: Flags, eaten: Ints, rate: Numbers, time: Number
+        self, overdemanded: Flags, eaten: Ints, rate: Numbers, time: Number
     ) -> Number | None:
         """`_shorter`, for each part by itself.
 
@@ -129,12 +139,12 @@ class FlowSupply:
         set, they would close that too early, and the error would double at every event.
         """
         found = None
-        if overdrawn.any():
+        if overdemanded.any():
             is_eaten = np.bincount(
-                self._part[self._flow.some_node(eaten)], minlength=len(overdrawn)
+                self._part[self._flow.some_node(eaten)], minlength=len(overdemanded)
             )
-            for part in np.unique(self._part[overdrawn & (is_eaten[self._part] > 0)]).tolist():
-                shorter = self._shorter(overdrawn & (self._part == part), rate, time)
+            for part in np.unique(self._part[overdemanded & (is_eaten[self._part] > 0)]).tolist():
+                shorter = self._shorter(overdemanded & (self._part == part), rate, time)
                 if shorter is not None:
                     found = time = shorter
         return found
@@ -155,7 +165,7 @@ class FlowSupply:
         room = int(tree.high[slope > 0].sum() - tree.low[slope < 0].sum()) - entering
         speed = rate[closing].sum()
         if not speed or max(room, 0) / speed >= time:
-            return None  # in floats, a set that only rounding overdraws
+            return None  # in floats, a set that is overdemanded only by rounding
         self._tight = nodes
         return max(room, 0) / speed
 
