@@ -28,7 +28,7 @@ def in_parallel(
     jobs: int,
     if_killed: Callable[[Input], Result] | None = None,
 ) -> Iterator[Result]:
-    """The results in the order of the inputs. 0 jobs means one for each core.
+    """Apply the function to each input in `jobs` processes, or one for each core if that is 0.
 
     `if_killed` stands in for an input whose process dies even when it runs alone.
     """
@@ -80,7 +80,7 @@ def _in_a_pool(
 
 
 def in_threads(function: Callable[[Input], Result], inputs: Iterable[Input]) -> list[Result]:
-    """For NumPy's work on separate parts of an array, during which it lets other threads run.
+    """Apply the function to each input in threads. NumPy's work on arrays lets them run at once.
 
     An iterator can make the later inputs while the threads work on the earlier ones.
     """
@@ -96,7 +96,7 @@ def in_threads(function: Callable[[Input], Result], inputs: Iterable[Input]) -> 
 
 
 def cores() -> int:
-    """How many this process may use."""
+    """How many processor cores this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 

@@ -21,6 +21,8 @@ _MOST_SAMPLED = 2000  # rows
 
 @dataclass(frozen=True)
 class AssignmentColumns:
+    """A table's rows, and which of its columns hold the agent, the item and any probability."""
+
     header: list[str]  # all empty if there is none
     rows: Sequence[Row]
     agent: int
@@ -28,10 +30,12 @@ class AssignmentColumns:
     probability: int | None = None
 
     def cells(self, index: int) -> list[str]:
+        """One column, with an empty cell for each row that stops short of it."""
         return _cells(self.rows, index)
 
 
 def looks_like_odds(heading: str) -> bool:
+    """Whether a heading, such as "chance", suggests a column of probabilities."""
     return bool(_LIKE_ODDS.search(fold(heading)))
 
 
@@ -42,6 +46,7 @@ def header_place(sheet: Sheet) -> int | None:
 
 
 def find_columns(sheet: Sheet, agents: Names, items: Names) -> AssignmentColumns:
+    """Find the columns by heading, or else by content, and warn of each that was guessed."""
     if any(tuple(map(fold, row.cells[:3])) == WAITING_HEADINGS for row in sheet.rows[:1]):
         raise InputError(f"{sheet.label}: these are waiting lists, and not who got what")
     top = header_place(sheet)

@@ -33,12 +33,14 @@ def is_structured(text: str, label: str) -> bool:
 
 
 def sheet_of_text(text: str, label: str) -> Sheet:
+    """Split CSV or similar text into rows and cells."""
     # The header is surer than the rows, whose names may be full of other separators.
     header = re.match(r'"?agent"?([,;|\t])"?item\b', text, re.IGNORECASE)
     return Sheet(label, read_delimited(text, label, header[1] if header else None))
 
 
 def sheet_of_workbook(data: bytes, label: str) -> Sheet:
+    """The one sheet that says who got what. It is an error if several could be meant."""
     sheets = read_sheets(data, label, enough=RESULT_SHEET)
     fitting = [sheet for sheet in sheets if header_place(sheet) is not None] or sheets
     fitting = [sheet for sheet in fitting if not sheet.is_hidden] or fitting
@@ -69,6 +71,7 @@ def pairs_in(
 
 
 def read_table(market: Market, sheet: Sheet, exact: bool) -> Submission:
+    """Read a row for each agent and item. Without probabilities, each row is a seat given."""
     label, known = sheet.label, MarketNames(market, from_cells=True)
     columns = find_columns(sheet, known.agents, known.items)
     rows, problems = columns.rows, []

@@ -43,6 +43,7 @@ class Document:
     unlisted: int = 0  # problems that are only counted
 
     def problem(self, path: Path, message: str) -> None:
+        """Note an error at this place in the data, for `report` to raise."""
         if len(self.problems) < MOST_MESSAGES:
             self.problems.append((path, message))
         else:
@@ -54,6 +55,7 @@ class Document:
         return faulty[:MOST_MESSAGES].tolist()
 
     def warning(self, path: Path, message: str) -> None:
+        """Note a warning about this place in the data, for `report` to give."""
         self.warnings.append((path, message))
 
     def report(self) -> None:
@@ -81,13 +83,14 @@ class Document:
 
 
 def path_text(path: Path) -> str:
+    """A place in the data as messages show it, such as `agents.ana[0]`."""
     steps = (f"[{step}]" if isinstance(step, int) else f".{step[:80]}" for step in path)
     return "".join(steps).removeprefix(".")
 
 
 @contextmanager
 def without_garbage_collection() -> Iterator[None]:
-    """The collector finds nothing in a file's millions of new lists, and doubles the time."""
+    """Pause Python's collector, which finds nothing in a file's new lists and doubles the time."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
@@ -98,6 +101,7 @@ def without_garbage_collection() -> Iterator[None]:
 
 
 def parse(text: str, label: str) -> Document:
+    """Read YAML or JSON. Bad syntax raises at once; a repeated key is noted as a problem."""
     repeats: Repeats = []
     if fenced := _FENCED.fullmatch(text):  # copied with its Markdown fence
         text = "\n" * text.count("\n", 0, fenced.start(1)) + fenced[1]
@@ -188,6 +192,7 @@ def _with_repeats(document: Document, repeats: Repeats) -> Document:
 
 
 def from_python(value: object) -> Document:
+    """The document that a file with this value would give, so that both are checked alike."""
     repeats: Repeats = []
 
     def plain(value: Any, depth: int) -> Any:
@@ -215,6 +220,6 @@ def from_python(value: object) -> Document:
 
 
 def fraction_text(value: Any) -> str:
-    """Like str(), which refuses integers of over 4,300 digits."""
+    """A fraction as "1/3". Unlike str(), it accepts integers of over 4,300 digits."""
     above, below = Decimal(int(value.numerator)), Decimal(int(value.denominator))
     return f"{above}" if below == 1 else f"{above}/{below}"

@@ -30,6 +30,7 @@ class Header(TypedDict, total=False):
 
 
 def origin_of(header: Any) -> Origin:
+    """How a result says that it was made, from its validated `Header`."""
     priority, estimate = (
         header.get(key) and Sample(**header[key]) for key in ("priority", "estimate")
     )
@@ -39,6 +40,7 @@ def origin_of(header: Any) -> Origin:
 
 
 def check_procedure(document: Document) -> None:
+    """Note a problem if the result names a procedure of the draw that this release lacks."""
     name = document.data.get("procedure")
     if name is not None and not (isinstance(name, str) and name in PROCEDURES):
         document.problem(

@@ -22,7 +22,10 @@ _WAYS_FORWARD = {
 def read_item_tiers(
     document: Document, agents: Names, items: Names, pools: list[str], parent: Ints
 ) -> ItemTiers | None:
-    """None if nothing has the key. An empty `prefers` is one tier, and still asks for stability."""
+    """Read the tiers of every item and pool that has `prefers`.
+
+    None if nothing has the key. An empty `prefers` is one tier, and still asks for stability.
+    """
     count = len(items.declared)
     sections = {"items": enumerate(items.declared), "pools": enumerate(pools, count)}
     stated = {
@@ -63,6 +66,7 @@ def read_item_tiers(
 
 
 def require_stable_results(document: Document, market: Market) -> None:
+    """Note a problem for each rule or tie with which `prefers` may have no stable result."""
     if market.rules.prefers is None:
         return
     reason = "stable results need not then exist, or are not unique"

@@ -29,13 +29,13 @@ def look_alikes(names: Sequence[str]) -> list[str]:
 
 
 def fold_number(name: str) -> str:
-    """`fold`, and 1.0 as 1: programs that export tables add the point."""
+    """The form in which names are compared: as `fold` gives it, and an export's 1.0 as 1."""
     match = _WHOLE_NUMBER.fullmatch(name.strip())
     return match[1] if match else fold(name)
 
 
 def fold_cell(name: str) -> str:
-    """`fold_number`, and 007 as 7: spreadsheets drop the zeros. Inner spaces count as one."""
+    """Like `fold_number`, but 007 is 7 as in a spreadsheet, and inner spaces count as one."""
     folded = " ".join(fold_number(name).split())
     return folded.lstrip("0") or "0" if folded.isdecimal() else folded
 
@@ -46,6 +46,7 @@ def guard_formula(name: str) -> str:
 
 
 def unguard_formula(cell: str) -> str:
+    """Remove the apostrophe that `guard_formula` put before a name."""
     guarded = cell.startswith("'") and cell.lstrip("' ").startswith(_FORMULA_START)
     return cell[1:] if guarded else cell
 
@@ -86,6 +87,7 @@ class Names:
         return found
 
     def find_all(self, names: Sequence[str]) -> Ints:
+        """The id of each name, with -1 for one that is unknown or fits several."""
         if not names:
             return np.empty(0, dtype=np.int64)
         found = np.fromiter(map(self._id_of.get, names, repeat(-1)), np.int64, len(names))
@@ -94,7 +96,7 @@ class Names:
         return found
 
     def complaint(self, name: str) -> str:
-        """Why `find` failed."""
+        """The message for a name that `find` could not resolve, with what it may have meant."""
         if alike := self._alike(name):
             return f"{name!r} could mean {some_of([self.declared[index] for index in alike])}"
         if name not in self._suggested and len(self._suggested) < _MOST_SUGGESTIONS:

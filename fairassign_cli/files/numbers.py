@@ -44,6 +44,7 @@ def read_fraction(text: object, most_characters: int = MOST_CHARACTERS) -> Fract
 
 
 def read_real(text: object) -> float:
+    """Read any form that `read_fraction` accepts, as a float."""
     # Plain decimals are nearly all there is, and float() reads them far faster.
     if (
         isinstance(text, str)
@@ -61,6 +62,7 @@ def read_real(text: object) -> float:
 
 
 def read_whole(text: object, least: int, most: int) -> int:
+    """Read a whole number from `least` to `most`."""
     value = read_fraction(text)
     if value.denominator != 1 or value < least or "%" in str(text):
         raise ValueError(f"expected a whole number from {least} up, not {text!r:.40}")

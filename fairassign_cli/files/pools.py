@@ -69,6 +69,7 @@ def _members(document: Document, name: str, pool: dict[str, Any], items: Names) 
 def read_limits(
     document: Document, valid: Any, items: Names, pools: list[str], parent: Ints
 ) -> Limits:
+    """The seats and minimum of each item and pool. By default a pool has all its items' seats."""
     stated = valid["items"]
     stated = stated if isinstance(stated, dict) else dict.fromkeys(stated, 1)
     entries = [stated[name] for name in items.declared]

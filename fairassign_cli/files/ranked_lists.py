@@ -13,7 +13,7 @@ from fairassign_cli.model.arrays import Ints, offsets, pair_keys, row_numbers
 
 @dataclass(frozen=True, eq=False)
 class RankedLists:
-    """One entry for each name, list after list."""
+    """Several lists laid end to end, as arrays with one entry for each name."""
 
     lists: list[list[Any]]
     names: list[str]
@@ -41,6 +41,7 @@ class RankedLists:
 
 
 def are_all(kind: type, values: Iterable[object]) -> bool:
+    """Whether every value has exactly this type. It is quicker than `isinstance` on each."""
     return {kind}.issuperset(map(type, values))
 
 

@@ -30,7 +30,7 @@ def _named(path: Path, stated: object) -> Iterator[tuple[Path, str]]:
 
 
 class RuleReader:
-    """Looks names up in the raw data at once, so that their errors come with the schema's.
+    """Reads the rules. Names are looked up at once, so that their errors come with the schema's.
 
     The methods that take `valid`, the data after the schema, are for a document without problems.
     """
@@ -80,9 +80,11 @@ class RuleReader:
         return only
 
     def limits(self, valid: Any) -> Limits:
+        """The seats and minimums of the items and pools."""
         return read_limits(self._document, valid, self._items, self._pools, self._parent)
 
     def rules(self, valid: Any) -> Rules:
+        """The rules other than seats and minimums."""
         optional = []
         for name, entry in mappings_in(valid["items"]).items():
             if entry.get("optional") and entry.get("minimum"):
@@ -106,6 +108,8 @@ class RuleReader:
         )
 
     def details(self, valid: Any) -> Details:
+        """The text about agents and items that results only show."""
+
         def filled(entries: Mapping[int, Any]) -> dict[int, dict[str, str]]:
             return {
                 number: {key: text or "" for key, text in entry["details"].items()}
@@ -117,7 +121,7 @@ class RuleReader:
         return Details(filled(self._described), filled(items))
 
     def applied_to(self, market: Market) -> Market:
-        """The market with the lists that its rules leave."""
+        """The market with each list cut to what its owner may take, down to any seat she holds."""
         if market.rules.only or len(market.rules.barred):
             market = replace(market, preferences=self._eligible(market))
         if market.rules.holds is not None:

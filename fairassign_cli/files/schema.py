@@ -30,6 +30,7 @@ _NAME = {"type": ["string", "number"]}
 
 
 def whole(least: int, most: int) -> PlainValidator:
+    """A validator that reads text as a whole number from `least` to `most`."""
     return PlainValidator(lambda text: read_whole(text, least, most))
 
 
@@ -108,6 +109,8 @@ Goal = Annotated[Literal[GOALS], Word]  # type: ignore[valid-type]
 
 @with_config(CLOSED)
 class Item(TypedDict):
+    """Something to be assigned, with its seats and its own rules."""
+
     seats: Seats
     minimum: NotRequired[Seats | None]
     optional: NotRequired[
@@ -130,6 +133,8 @@ class Pool(TypedDict):
 
 @with_config(CLOSED)
 class Agent(TypedDict, total=False):
+    """A person to be placed, with her preferences and her own rules."""
+
     preferences: Annotated[
         list[Place] | None, Field(description="Best first; an inner list is a tie")
     ]
@@ -147,6 +152,8 @@ class Agent(TypedDict, total=False):
 
 @with_config(CLOSED)
 class Ranking(TypedDict):
+    """One possible order of priority, and how likely it is beside the others."""
+
     weight: NotRequired[Weight]
     order: Annotated[
         list[Place], Field(description="Highest priority first; an inner list is a tier")
@@ -274,6 +281,7 @@ def keys_at(path: tuple[str | int, ...]) -> list[str]:
 
 
 def json_schema() -> dict[str, Any]:
+    """The JSON Schema of an instance, for editors."""
     schema = INSTANCE.json_schema()
     schema["properties"]["$schema"] = {"type": "string"}  # how a file points an editor here
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}

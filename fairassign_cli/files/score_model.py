@@ -78,6 +78,7 @@ def read_score_model(document: Document, stated: dict[str, Any], valid: Any) -> 
 
 
 def biased_groups(stated: dict[str, Any]) -> dict[str, Any]:
+    """The bias that the raw score model states for each group; empty if it is no mapping."""
     return stated["groups"] if isinstance(stated.get("groups"), dict) else {}
 
 

@@ -22,7 +22,7 @@ Complain = Callable[[int, str], None]  # takes an entry's index and what is wron
 
 
 def read_shares(texts: list[Any], exact: bool, complain: Complain) -> Numbers:
-    """Fractions if `exact` or if no number has a decimal part, and floats otherwise."""
+    """Read probabilities: as fractions if `exact` or if none is a decimal, and else as floats."""
     exact = exact or not any(set(".,eE%").intersection(str(text)) for text in texts)
     known: dict[str, Fraction | float] = {}
     shares: list[Fraction | float] = []
@@ -51,7 +51,7 @@ def read_shares(texts: list[Any], exact: bool, complain: Complain) -> Numbers:
 
 
 class MarketNames:
-    """The market's names, as a result file may spell them."""
+    """Looks up the agents and items that a result file names, however it spells them."""
 
     def __init__(self, market: Market, from_cells: bool = False) -> None:
         self.market = market
@@ -80,7 +80,7 @@ class MarketNames:
         return agent, item
 
     def odds(self, document: Document, path: Path, rows: dict[str, Any], exact: bool) -> Odds:
-        """Read rows that are odds, an item or null."""
+        """Read a mapping from each agent to her odds, to one item, or to null."""
         agents: list[str] = []
         items: list[str | None] = []
         texts: list[Any] = []
@@ -113,7 +113,7 @@ class MarketNames:
         return Odds.of(self.market, agent, item, shares)
 
     def outcome(self, document: Document, path: Path, rows: dict[str, Any], base: Ints) -> Ints:
-        """`base` with the rows, each an item or null, written over it."""
+        """A copy of the assignment `base`, in which each row's agent gets its item, or nothing."""
         agents = list(rows)
         for name, item_name in rows.items():
             if not isinstance(item_name, str | None):

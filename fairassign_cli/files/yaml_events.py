@@ -25,6 +25,8 @@ Repeats = list[tuple[dict[str, Any], str]]  # mappings, each with a key that it 
 
 
 class SyntaxProblem(Exception):
+    """Text that cannot be parsed, with the line if it is known."""
+
     def __init__(self, line: int | None, message: str) -> None:
         self.line, self.message = line, message
 
@@ -35,6 +37,7 @@ def _events(text: str) -> Iterator[Any]:
 
 
 def build(text: str, repeats: Repeats) -> Any:
+    """Parse YAML into lists, dicts and text. Keys that come twice are added to `repeats`."""
     try:
         return _build(text, repeats)
     except yaml.MarkedYAMLError as error:

@@ -23,7 +23,7 @@ def departure(
     run: Solution,
     tolerance: float | None,
 ) -> str | None:
-    """Why these odds, with their lottery if they have one, are not the run's."""
+    """In words, how these odds or their lottery differ from the run's; None if they agree."""
     name, terms = run.odds.origin.algorithm, len(lottery.weights) if lottery else 0
     if isinstance(run.trace, PickingTrace):
         allowed = (tolerance or FLOAT_TOLERANCE) + terms / TICKETS
@@ -60,7 +60,10 @@ def _strays_by_cell(odds: Odds, genuine: Odds, tolerance: float) -> Ints:
 
 
 def is_another_lottery(lottery: Lottery, own: Lottery) -> bool:
-    """Another lottery with a picking algorithm's odds need not keep its guarantees."""
+    """Whether a lottery weighs some assignment differently from the algorithm's `own`.
+
+    Another lottery with a picking algorithm's odds need not keep its guarantees.
+    """
     gaps: defaultdict[bytes, float] = defaultdict(float)
     for sign, one in ((1, lottery), (-1, own)):
         for weight, outcome in zip(one.weights, one.outcomes, strict=True):

@@ -65,7 +65,7 @@ class OtherSample:
 
 @dataclass(frozen=True)
 class Ignored:
-    """The odds below the tolerance add up to much."""
+    """The odds that count as 0, being below the tolerance, add up to a noticeable total."""
 
     total: float
 
@@ -96,6 +96,8 @@ Note: TypeAlias = OtherSample | Ignored | LooksRounded | OtherClosing | Unjudged
 
 @dataclass(frozen=True)
 class Audit:
+    """The verdicts on one set of odds, and which of them were required to pass."""
+
     origin: Origin
     required: tuple[str, ...]
     feasibility: Verdict
@@ -107,7 +109,7 @@ class Audit:
 
     @property
     def status(self) -> str:
-        """Of feasibility and the required properties together."""
+        """ "pass", "fail" or "unknown": the worst of feasibility and the required properties."""
         statuses = {
             self.feasibility.status,
             *(self.verdicts[name].status for name in self.required),
@@ -121,7 +123,10 @@ def case_for(
     standards: Standards,
     run: Solution | None = None,
 ) -> Case:
-    """`run` is the one that submitted odds come from, if `provenance` found it."""
+    """Gather what the checks need: the odds, the priority to judge by, and any known lottery.
+
+    `run` is the one that submitted odds come from, if `provenance` found it.
+    """
     if isinstance(subject, Solution):
         run, submission = subject, Submission(subject.odds)
     else:
@@ -154,6 +159,7 @@ def _samples_from(market: Market, origin: Origin, priority: Priority) -> bool:
 
 
 def audit(market: Market, subject: Solution | Submission, standards: Standards) -> Audit:
+    """Judge odds for feasibility and each property. Submitted odds get notes on likely slips."""
     result = _audit(market, subject, standards)
     if isinstance(subject, Solution):
         return result
@@ -251,10 +257,12 @@ def _feasibility_of(case: Case) -> Verdict:
 
 
 def is_feasible(market: Market, submission: Submission, tolerance: float) -> bool:
+    """Whether the odds keep every limit and rule of the market, within the tolerance."""
     return _feasibility(market, submission, tolerance).status == "pass"
 
 
 def require_feasible(market: Market, submission: Submission, tolerance: float | None) -> None:
+    """Raise InfeasibleError unless the odds keep every rule, and say if rounding is the cause."""
     if (verdict := _feasibility(market, submission, tolerance)).status == "fail":
         step = _rounding_step(submission)
         advice = "`fairassign audit` shows where"

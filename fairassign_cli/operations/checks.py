@@ -26,6 +26,8 @@ _EDITED = {
 
 @dataclass(frozen=True)
 class Check:
+    """One step in verifying a file, and how it ended."""
+
     name: str
     status: Literal["passed", "failed", "not made"]
     reasons: tuple[str, ...] = ()  # why it failed, or was not made
@@ -33,19 +35,23 @@ class Check:
 
 
 def checked(name: str, *faults: str | None) -> Check:
+    """A check that failed for these faults, or passed if every one is None."""
     reasons = tuple(filter(None, faults))
     return Check(name, "failed" if reasons else "passed", reasons)
 
 
 def not_made(name: str, reason: str, is_undecided: bool = False) -> Check:
+    """A check that could not be made, and why."""
     return Check(name, "not made", (reason,), is_undecided)
 
 
 def names_at(names: Sequence[str], ids: Ints) -> str:
+    """The first few names with these ids, for a message."""
     return some_of([names[one] for one in ids.tolist()])
 
 
 def check_fingerprints(receipt: Receipt, has_all_items: bool) -> Check:
+    """Whether the receipt's fingerprints are those of its content, so that it was not edited."""
     commitment = sealed(receipt.commitment)
     version = PROCEDURES[commitment.procedure].version
     of_the_draw = version.draw_fingerprint(replace(receipt, commitment=commitment))
@@ -109,6 +115,7 @@ def _cells_without_odds(receipt: Receipt) -> Iterator[str]:
 
 
 def check_result(market: Market | None, receipt: Receipt) -> Check:
+    """Whether drawing again from the seed gives the receipt's assignment."""
     roster = receipt.commitment.roster
     outcome = drawn_outcome(market, receipt.commitment, receipt.seed)
     if outcome is None:
@@ -127,6 +134,7 @@ def check_result(market: Market | None, receipt: Receipt) -> Check:
 
 
 def check_order(market: Market | None, receipt: Receipt) -> Check:
+    """Whether drawing again from the seed gives the receipt's order for waiting lists."""
     if receipt.order is None:
         return not_made("order", f"{receipt.commitment.procedure} draws none")
     order = drawn_order(market, receipt.commitment, receipt.seed)

@@ -55,12 +55,16 @@ def closed_as_in(market: Market, origin: Origin) -> Market:
 
 
 def commitment_to_odds(market: Market, version: Version, odds: Odds) -> Commitment:
+    """The commitment to a draw from these odds, once they are rounded to whole tickets."""
     tickets = version.tickets_for(closed_as_in(market, odds.origin), odds, 0)
     return commitment_to(market, version, odds.origin, tickets, None)
 
 
 def commitment_to_lottery(market: Market, version: Version, lottery: Lottery) -> Commitment:
-    """To the weights as they are written, because a draw from the file will use those."""
+    """The commitment to a draw from this lottery.
+
+    To the weights as they are written, because a draw from the file will use those.
+    """
     weights = quotients(lottery.weight_array, lottery.total, lottery.is_exact)
     written = replace(lottery, weights=tuple(over_one_denominator(as_written(weights))[0]))
     terms, tickets = terms_and_tickets(market, version, written, None)
@@ -70,6 +74,7 @@ def commitment_to_lottery(market: Market, version: Version, lottery: Lottery) ->
 def commitment_to(
     market: Market, version: Version, origin: Origin, tickets: Odds, terms: Lottery | None
 ) -> Commitment:
+    """Fix and fingerprint all that a draw from these tickets, or these terms, depends on."""
     procedure = procedure_for(version, source_for(origin, terms))
     order_by, layers = order_for(version, origin), None
     if order_by == "layer":
@@ -85,10 +90,12 @@ def commitment_to(
 
 
 def source_for(origin: Origin, terms: Lottery | None) -> Source:
+    """What the seed draws from: a lottery's terms, an order of picking, or the odds."""
     return "lottery" if terms else "order" if is_picking(origin.algorithm) else "odds"
 
 
 def order_for(version: Version, origin: Origin) -> OrderBy | None:
+    """How the order for waiting lists is drawn; None for version 1, which draws no order."""
     if not version.is_self_contained:
         return None
     return ALGORITHMS[origin.algorithm].order_by if origin.algorithm in ALGORITHMS else "lot"

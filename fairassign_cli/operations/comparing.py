@@ -33,6 +33,8 @@ _MOST_JOBS = 2  # each process needs the memory of a solve and its audit
 
 @dataclass(frozen=True, eq=False)
 class Compared:
+    """One column of a comparison: an algorithm's or a file's odds, their audit and figures."""
+
     name: str
     odds: Odds
     audit: Audit
@@ -44,11 +46,14 @@ class Compared:
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        """What is doubtful about a submitted file's claims. An algorithm's own odds have none."""
         return self.audit.provenance.doubts if self.audit.provenance else ()
 
 
 @dataclass(frozen=True)
 class GoalComparison:
+    """What one algorithm gives under each goal."""
+
     algorithm: str
     rows: Sequence[UnderGoals]  # empty for a large market, unless they were asked for
 
@@ -76,7 +81,10 @@ def applicable(market: Market, standards: Standards) -> list[str]:
 def compare(
     market: Market, names: Sequence[str], submission: Submission | None, standards: Standards
 ) -> list[Compared]:
-    """The tolerance in `standards` is for the submission alone."""
+    """Solve and audit with each named algorithm, and add a last column for any submission.
+
+    The tolerance in `standards` is for the submission alone.
+    """
     run = partial(_own_column, market, reseeded(market), replace(standards, tolerance=None))
     is_large = len(market.agents) > MOST_AGENTS_IN_FULL
     columns: list[Compared] = []
@@ -105,7 +113,7 @@ def _column(
 
 
 def fingerprints_of(market: Market, column: Compared) -> tuple[str, str | None]:
-    """Of the instance and the odds. A file's is computed anew, if it is one that has any."""
+    """The fingerprints of the instance and the odds. A file's are computed anew, if it has any."""
     if found := column.audit.provenance:
         stated = found.stated
     else:
@@ -118,7 +126,10 @@ def fingerprints_of(market: Market, column: Compared) -> tuple[str, str | None]:
 def compare_goals(
     market: Market, names: Sequence[str], is_wanted: bool | None
 ) -> GoalComparison | None:
-    """Under the first of these algorithms that eats, which needs no sample of orders; else CE."""
+    """Try each goal in turn. None if that is not wanted, or if items have tiers.
+
+    Under the first of these algorithms that eats, which needs no sample of orders; else CE.
+    """
     if market.rules.prefers and is_wanted:
         raise InputError(
             f"{setting('goals')} cannot be used with `prefers`: stable results need not then exist"

@@ -15,7 +15,7 @@ from fairassign_cli.solvers.cutoffs.clock import Clock
 
 @dataclass(frozen=True)
 class Cutoff:
-    """Earlier tiers have full access, and this one what it has eaten by `time`."""
+    """Where an item shuts: it is open to earlier tiers, to `tier` until `time`, and to no later."""
 
     tier: int
     time: Number
@@ -34,7 +34,7 @@ class Admission:
 
 @dataclass(frozen=True)
 class Application:
-    """One item on her list."""
+    """One item on an agent's list, with her tier there and how its tiers fared."""
 
     item: int
     tier: int
@@ -53,7 +53,7 @@ def _cutoff(market: Market, cutoffs: Cutoffs | None, node: int) -> Cutoff | None
 
 
 def admissions(market: Market, tiers: ItemTiers, odds: Odds) -> list[Admission]:
-    """[item]"""
+    """For each item, which of its tiers got in and which were turned away under these odds."""
     lists, count = market.preferences, market.nothing
     dust = 0 if odds.is_exact else NEGLIGIBLE
     agent, item = odds.agent[odds.share > dust], odds.item[odds.share > dust]
@@ -82,14 +82,14 @@ def admissions(market: Market, tiers: ItemTiers, odds: Odds) -> list[Admission]:
 
 
 def pool_cutoffs(market: Market, odds: Odds) -> dict[str, Cutoff]:
-    """Those of the pools that set one."""
+    """The cut-off of each pool whose own seats ran out, by its name."""
     pools = enumerate(market.limits.pools, market.limits.item_count)
     found = {name: _cutoff(market, odds.cutoffs, node) for node, name in pools}
     return {name: one for name, one in sorted(found.items()) if one and not one.pool}
 
 
 def applications(market: Market, odds: Odds, clock: Clock | None, agent: int) -> list[Application]:
-    """Her list, best first; nothing if no item has tiers."""
+    """How the agent stands at each item of her list, best first; empty if no item has tiers."""
     if not (tiers := market.rules.prefers):
         return []
     lists, found = market.preferences, admissions(market, tiers, odds)

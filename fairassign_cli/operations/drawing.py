@@ -38,7 +38,7 @@ def require_seed(seed: object, version: Version = CURRENT) -> str:
 
 
 def as_odds(submission: Submission) -> Submission:
-    """A receipt is taken for its result alone, which is not its algorithm's odds."""
+    """The submission without a receipt's claims: one drawn result is not its algorithm's odds."""
     if submission.stamp and (submission.stamp.receipt or submission.stamp.damage):
         return replace(submission, stamp=None)
     return submission
@@ -86,7 +86,10 @@ def draw(
     standards: Standards,
     asked: Version | None = None,
 ) -> Receipt:
-    """A `Solution` must come from `solve_for` the same version."""
+    """Draw one assignment from the odds with this seed, and return its receipt.
+
+    A `Solution` must come from `solve_for` the same version.
+    """
     if isinstance(subject, Solution):
         version = asked or CURRENT
         seed = require_seed(seed, version)

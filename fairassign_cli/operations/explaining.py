@@ -38,7 +38,7 @@ Cause = Literal[
 
 @dataclass(frozen=True)
 class Spread:
-    """Places, counted from 1."""
+    """How a rank or a turn varies, as five places that count from 1."""
 
     best: int
     lower_quartile: int
@@ -49,6 +49,8 @@ class Spread:
 
 @dataclass(frozen=True)
 class Layer:
+    """The agent's layer of priority under CE: its number, from 1, among how many, and its size."""
+
     number: int
     layers: int
     size: int
@@ -57,7 +59,7 @@ class Layer:
 
 @dataclass(frozen=True)
 class Choice:
-    """One class of her list."""
+    """One choice on the agent's list, an item or several that tie, and why she gets no more."""
 
     items: tuple[int, ...]
     odds: tuple[Number, ...]
@@ -80,6 +82,8 @@ class _Timing(NamedTuple):
 
 @dataclass(frozen=True)
 class Explanation:
+    """Where one agent stands in the priority, and what became of each of her choices."""
+
     agent: int
     algorithm: Algorithm
     origin: Origin
@@ -91,6 +95,7 @@ class Explanation:
 
 
 def explain(market: Market, solution: Solution, agent: int) -> Explanation:
+    """Trace each of one agent's odds back to what happened in the algorithm's run."""
     odds, trace = solution.odds, solution.trace
     market = market.closing(map(market.items.index, odds.origin.closed or ()))
     algorithm, hers = algorithm_named(str(odds.origin.algorithm)), odds.agent == agent

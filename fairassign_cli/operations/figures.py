@@ -12,7 +12,7 @@ from fairassign_cli.model.tolerances import FLOAT_TOLERANCE, NEGLIGIBLE
 
 @dataclass(frozen=True)
 class Figures:
-    """Tied items count as one choice."""
+    """How well a set of agents does on average. Tied items count as one choice."""
 
     agents: int
     placed: float  # the expected number of them with a seat
@@ -22,14 +22,17 @@ class Figures:
 
     @property
     def first_choice(self) -> float:
+        """The expected share who get their first choice."""
         return sum(self.by_choice[:1], 0.0)
 
     @property
     def top_three(self) -> float:
+        """The expected share who get one of their first three choices."""
         return sum(self.by_choice[:3], 0.0)
 
     @property
     def unassigned(self) -> float:
+        """The expected share who get no seat."""
         return max(0.0, 1 - self.placed / self.agents)
 
     @property
@@ -45,6 +48,7 @@ class Figures:
 
 
 def figures_of(market: Market, odds: Odds, members: Flags | None = None) -> Figures:
+    """The figures for the agents whom `members` marks, or for everyone."""
     members = np.ones(len(market.agents), dtype=bool) if members is None else members
     theirs = members[odds.agent]
     agent, share = odds.agent[theirs], odds.share[theirs].astype(float)
@@ -57,7 +61,7 @@ def figures_of(market: Market, odds: Odds, members: Flags | None = None) -> Figu
 
 
 def figures_by_group(market: Market, odds: Odds) -> dict[str | None, Figures]:
-    """None stands for the agents who are in no group."""
+    """The figures for each group, with the agents who are in none under None."""
     sets: dict[str | None, Flags] = {name: market.groups[name] for name in sorted(market.groups)}
     if sets and (rest := ~np.any(list(sets.values()), axis=0)).any():
         sets[None] = rest
@@ -74,6 +78,7 @@ class Filling:
 
 
 def filling_of(market: Market, odds: Odds) -> Filling:
+    """Add the odds up by item and pool, and find the items that are closed or at their minimum."""
     limits = market.stated.limits
     by_item = sum_by(odds.item, odds.share.astype(float), len(market.items))
     closed = market.closing_unused(odds.item).closed
@@ -83,7 +88,7 @@ def filling_of(market: Market, odds: Odds) -> Filling:
 
 
 def first_choice_demand(market: Market) -> Floats:
-    """[item]: how many agents put it first. An agent whose first choice is a tie is shared."""
+    """For each item, how many agents put it first. Tied first choices share their agent."""
     lists = market.preferences
     first = lists.level == 0
     tied = np.bincount(lists.owner[first], minlength=len(market.agents))

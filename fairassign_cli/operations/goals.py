@@ -13,6 +13,8 @@ from fairassign_cli.solvers.algorithms import SolverOptions, solve
 
 @dataclass(frozen=True)
 class UnderGoals:
+    """What an algorithm gives when the market has these goals."""
+
     goals: tuple[str, ...]
     figures: Figures | None = None  # None if a limit was reached, which `reason` names
     excused: int = 0  # pairs with stochastic envy that the rules excuse
@@ -20,7 +22,7 @@ class UnderGoals:
 
 
 def with_goals(market: Market, goals: tuple[str, ...]) -> Market:
-    """Which optional items close is settled afresh, since it follows the goals."""
+    """The market with these goals instead. Which optional items close is then settled afresh."""
     stated = market.stated
     if goals == stated.rules.goals:
         return market
@@ -28,7 +30,7 @@ def with_goals(market: Market, goals: tuple[str, ...]) -> Market:
 
 
 def under_each_goal(market: Market, algorithm: str) -> list[UnderGoals]:
-    """No goal, each goal alone, and the instance's own if it has several."""
+    """Solve with no goal, with each goal alone, and with the instance's own if it has several."""
     choices = list(dict.fromkeys([(), *((goal,) for goal in GOALS), market.rules.goals]))
     found = []
     for done, goals in enumerate(choices):

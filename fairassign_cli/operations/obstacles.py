@@ -16,6 +16,8 @@ from fairassign_cli.solvers.eating.supply import Shortage
 
 @dataclass(frozen=True, order=True)
 class Obstacle:
+    """A limit or a rule that kept an agent from an item."""
+
     rule: Literal[
         "seats",  # the item's own were taken
         "pool",  # a pool around it was full
@@ -89,7 +91,7 @@ def _forcing(market: Market) -> set[Obstacle]:
 
 
 def taken_before(market: Market, trace: PickingTrace, agent: int) -> Ints:
-    """[order, node]: how many of those who picked before her ended there."""
+    """For each order, and each item or pool, how many who picked before the agent ended there."""
     position = inverse(trace.picked_in)
     earlier = np.where(position < position[:, agent, None], trace.lottery.outcomes, market.nothing)
     return market.limits.totals(market.taken_in(earlier))

@@ -26,7 +26,7 @@ class Remedy:
 
 
 def remedies(market: Market, odds: Odds) -> list[Remedy]:
-    """Each places more than the odds do, and more than the one before it."""
+    """Changes that would place more people than the odds do, each more than the one before."""
     placed, stated, found = float(odds.share.astype(float).sum()), market.stated, []
     rules, ceiling = stated.rules, min(len(stated.agents), stated.limits.total_seats)
     if rules.prefers:

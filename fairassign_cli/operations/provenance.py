@@ -49,6 +49,8 @@ _FRAGILE = (
 
 @dataclass(frozen=True, eq=False)
 class Provenance:
+    """What was confirmed of a file's claims about itself, and what it may therefore be used as."""
+
     market: Market  # with the items that the odds close, and sampled as for their version
     version: Version
     submission: Submission  # without any of our algorithms' names that it has no right to
@@ -64,11 +66,13 @@ class Provenance:
         return tuple(reason for one in doubted for reason in one.reasons)
 
     def warn(self) -> None:
+        """Give each of the doubts as a warning."""
         for doubt in self.doubts:
             warn(doubt)
 
 
 def version_stated(submission: Submission) -> Version | None:
+    """The version of the draw that a file was written for; None if it does not say."""
     stamp = submission.stamp or Stamp()
     if (
         name := stamp.receipt.commitment.procedure

@@ -18,6 +18,8 @@ from fairassign_cli.operations.waiting import WaitingLists, lists_of_the_draw, w
 
 @dataclass(frozen=True)
 class Departure:
+    """One agent's leaving, and the moves that followed from it."""
+
     agent: int
     item: int  # what she had by then, or `nothing`
     moves: tuple[Move, ...]
@@ -25,7 +27,7 @@ class Departure:
 
 @dataclass(frozen=True)
 class PassedOver:
-    """She is first for an item with room, whose full pool has taken in someone of a worse tier."""
+    """Someone first in line for an item with room, whose full pool took in a worse tier instead."""
 
     agent: int
     item: int
@@ -35,6 +37,8 @@ class PassedOver:
 
 @dataclass(frozen=True, eq=False)
 class Refill:
+    """The state after all departures: who has what, who still waits, and what needs a decision."""
+
     market: Market  # with the draw's items closed
     receipt: Receipt
     departures: tuple[Departure, ...]

@@ -53,7 +53,10 @@ def _moved(market: Market, first: Odds, second: Odds) -> int:
 
 
 def warn_if_the_seed_can_decide(market: Market, odds: Odds) -> None:
-    """Layers follow the scores within a cohort, so only people of two cohorts can change places."""
+    """Warn if CE's layers, and with them seats, may change with the seed of the sample.
+
+    Layers follow the scores within a cohort, so only people of two cohorts can change places.
+    """
     origin, model = odds.origin, market.priority
     if not (origin.priority and ALGORITHMS[str(origin.algorithm)].layers):
         return

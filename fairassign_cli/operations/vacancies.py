@@ -13,6 +13,8 @@ _GONE = -1  # the level of someone who has left: no item is better
 
 @dataclass(frozen=True)
 class Move:
+    """One agent's step up to an item for which she was waiting."""
+
     agent: int
     source: int  # an item, or `nothing`
     target: int
@@ -41,7 +43,10 @@ class Vacancies:
         self._stale = set(range(market.nothing))
 
     def after_leaving(self, agent: int) -> Iterator[Move]:
-        """Of those with an offer, the earliest in the order takes her best, until none has one."""
+        """Take the agent out, and yield the moves that fill the gap.
+
+        Of those with an offer, the earliest in the order takes her best, until none has one.
+        """
         self._put(agent, self._market.nothing, _GONE)
         while offers := self._renewed_offers():
             mover = min(offers.values(), key=self._lists.turn.__getitem__)
@@ -104,6 +109,6 @@ class Vacancies:
         return within
 
     def full_pool_around(self, item: int) -> int | None:
-        """The innermost one."""
+        """The innermost pool that holds the item and has no seat left, if there is one."""
         seats = self._limits.seats
         return next((n for n in self._around[item][1:] if self.taken[n] >= seats[n]), None)

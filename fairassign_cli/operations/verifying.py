@@ -54,16 +54,20 @@ CHECKS = (
 
 @dataclass(frozen=True)
 class Verification:
+    """All the checks of one receipt."""
+
     checks: tuple[Check, ...]  # one for each of CHECKS, and one more for any published lists
     receipt: Receipt | None = None  # None if it is for another instance
     notes: tuple[str, ...] = ()
 
     @property
     def mismatches(self) -> tuple[str, ...]:
+        """The reasons for which checks failed."""
         return tuple(why for one in self.checks if one.status == "failed" for why in one.reasons)
 
     @property
     def status(self) -> str:
+        """ "fail" if a check failed, else "unknown" if a needed one was not made, else "pass"."""
         is_undecided = any(one.is_undecided for one in self.checks)
         return "fail" if self.mismatches else "unknown" if is_undecided else "pass"
 
@@ -76,7 +80,10 @@ def verify(
     read_odds: Callable[[Market], Submission] | None = None,
     waiting: list[Row] | None = None,
 ) -> Verification:
-    """The seed, the fingerprint, the odds and the waiting lists are the published ones."""
+    """Repeat the receipt's draw, and compare it with the instance and with what was published.
+
+    The seed, the fingerprint, the odds and the waiting lists are the published ones.
+    """
     if waiting is not None and market is None:
         raise InputError(
             f"waiting lists follow from the preferences, so {NEEDS_INSTANCE} to check them"

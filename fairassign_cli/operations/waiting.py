@@ -33,7 +33,7 @@ class WaitingLists:
 
     @cached_property
     def item(self) -> Ints:
-        """[entry]"""
+        """The item that each entry waits for."""
         return row_numbers(np.diff(self.start))
 
     def of(self, item: int) -> Ints:
@@ -47,7 +47,7 @@ class WaitingLists:
         return np.insert(others, np.searchsorted(self.turn[others], self.turn[listed]), listed)
 
     def with_levels(self, item: int) -> tuple[Ints, Ints]:
-        """`of`, and each one's level of the item. That of a last class takes no search."""
+        """The item's whole list, and the level at which each person on it ranks the item."""
         agents, listed = self.of(item), self.agent[self.start[item] : self.start[item + 1]]
         levels = self.market.preferences.class_count[agents]
         is_listed = np.isin(agents, listed, kind="table")
@@ -65,12 +65,12 @@ class WaitingLists:
 
     @property
     def place(self) -> Ints:
-        """[entry]: her place on the item's whole list, from 1."""
+        """Each entry's place on its item's whole list, from 1."""
         return self._counts[0]
 
     @property
     def length(self) -> Ints:
-        """[item]: how many are on its whole list."""
+        """How many people are on each item's whole list."""
         return self._counts[1]
 
     def spelt_out(self) -> "WaitingLists":
@@ -82,7 +82,10 @@ class WaitingLists:
 
 
 def waiting_lists(market: Market, outcome: Ints, order: Ints) -> WaitingLists:
-    """The market's closed items have no list, and whoever is not in `order` is on none."""
+    """Put each agent on the list of every item that she prefers to what she has.
+
+    The market's closed items have no list, and whoever is not in `order` is on none.
+    """
     lists, everyone = market.preferences, np.arange(len(market.agents))
     turn = np.full(len(everyone), -1)
     turn[order] = np.arange(len(order))
@@ -117,7 +120,7 @@ def waiting_rows(lists: WaitingLists) -> tuple[Ints, Ints, Ints]:
 
 
 def lists_of_the_draw(market: Market, receipt: Receipt) -> WaitingLists | None:
-    """None for a receipt of version 1, which has no order."""
+    """The waiting lists that follow from a receipt; None for version 1, which has no order."""
     if receipt.order is None:
         return None
     market = closed_as_in(market, receipt.commitment.origin)

@@ -26,6 +26,8 @@ MOST_STUDENTS = 2_000  # every seat is an item on every list
 
 @dataclass(frozen=True)
 class Admissions:
+    """One setting of the experiment: the students, the schools, and the bias, of size `beta`."""
+
     bias: str = "multiplicative"
     schools: int = 2
     beta: float = 0.5
@@ -50,7 +52,10 @@ class Admissions:
 
 
 def admissions_instance(model: Admissions, seed: int, stream: Stream) -> dict[str, Any]:
-    """Each seat is an item. Everyone ranks a school's seats alike, and the dummy school last."""
+    """A random instance of the model, as the data of an instance file.
+
+    Each seat is an item. Everyone ranks a school's seats alike, and the dummy school last.
+    """
     size, count = model.students // (model.schools + 1), model.disadvantaged
     seats = [numbered(f"school{school + 1}-seat", size) for school in range(model.schools)]
     rest = numbered("none-seat", model.students - size * model.schools)

@@ -21,6 +21,8 @@ COMPARED = ("naive", "random-naive", "rooney", "random-rooney", "ce", "ute")
 
 @dataclass(frozen=True)
 class EnvyPairs:
+    """How many pairs had stochastic envy under one algorithm, over all the runs of a setting."""
+
     mean: float
     stderr: float | None  # one run has none
     most: int
@@ -28,12 +30,16 @@ class EnvyPairs:
 
 @dataclass(frozen=True)
 class Cell:
+    """One setting of the experiment, with the envy under each algorithm."""
+
     model: Admissions
     envy_pairs: Mapping[str, EnvyPairs]
 
 
 @dataclass(frozen=True)
 class Experiment:
+    """The results for every setting, with what it takes to repeat them."""
+
     runs: int
     seed: int
     posterior: str
@@ -43,6 +49,7 @@ class Experiment:
 def run_experiment(
     models: Sequence[Admissions], runs: int, seed: int, posterior: str, jobs: int
 ) -> Experiment:
+    """Count each algorithm's envy pairs in `runs` random markets of each setting."""
     tasks = [(model, run) for model in models for run in range(runs)]
     counts = []
     for found in in_parallel(partial(_envy_in_one_run, seed, posterior), tasks, jobs):

@@ -22,6 +22,8 @@ MOST_NAMES = 20_000_000  # in all lists and rankings: about what a file may hold
 
 @dataclass(frozen=True)
 class Recipe(RuleRecipe):
+    """The options of `generate`: the size, preferences and priority of a synthetic instance."""
+
     agents: int = 12
     items: int | None = None  # a third of the agents, up to 700
     seats: int | None = None  # of each item; about one for each agent in all
@@ -41,10 +43,12 @@ class Recipe(RuleRecipe):
 
 
 def numbered(prefix: str, count: int) -> list[str]:
+    """Names such as a1, a2, a3."""
     return [f"{prefix}{number}" for number in range(1, count + 1)]
 
 
 def synthetic_instance(recipe: Recipe) -> dict[str, Any]:
+    """The data of a random instance file. The same recipe always gives the same one."""
     item_count = recipe.items or min(700, max(2, recipe.agents // 3))
     length = min(12, item_count) if recipe.list_length is None else recipe.list_length
     priority = require_one_of("priority", recipe.priority, PRIORITIES)

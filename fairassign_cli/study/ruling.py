@@ -20,6 +20,8 @@ Entries = dict[str, dict[str, Any]]
 
 @dataclass(frozen=True)
 class RuleRecipe:
+    """The options of `generate` that add rules. The defaults add none."""
+
     pools: int = 0  # of consecutive items, and of nearly equal size
     pool_seats: int | None = None
     minimum: int = 0  # of each item

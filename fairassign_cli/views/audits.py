@@ -25,6 +25,7 @@ Entry = dict[str, Any]
 
 
 def audit_entry(market: Market, audit: Audit) -> Entry:
+    """One instance's audit as JSON data, from which every other form is made."""
     entry: Entry = {
         "instance": market.source,
         **origin_data(audit.origin),
@@ -118,6 +119,7 @@ def excuses(name: str, verdict: Entry) -> list[str]:
 
 
 def verdict_table(entry: Entry) -> Table:
+    """A row for each property: its meaning, its verdict, and whether it was required."""
     rows = [
         (name, PROPERTIES[name].title, Status(one["verdict"]), "yes" * (name in entry["required"]))
         for name, one in entry["properties"].items()
@@ -131,6 +133,7 @@ def verdict_table(entry: Entry) -> Table:
 
 
 def remarks(entry: Entry) -> list[str]:
+    """What a reader must know to weigh the verdicts: closed items, sampling and the tolerance."""
     lines = list(entry.get("notes", ()))
     if closed := entry.get("closed"):
         lines.insert(0, f"Closed, since nobody has odds for them: {joined(closed, most=30)}.")
@@ -145,6 +148,7 @@ def remarks(entry: Entry) -> list[str]:
 
 
 def conclusion(entry: Entry) -> str:
+    """One sentence: the audit passed, or which required properties failed or are undecided."""
     if not entry["feasible"]:
         return "Failed: the assignment is infeasible."
     for verdict, word in (("fail", "Failed"), ("unknown", "Undecided")):
@@ -155,12 +159,16 @@ def conclusion(entry: Entry) -> str:
 
 @dataclass(frozen=True)
 class AuditsView:
+    """The audits of one instance or several."""
+
     entries: Sequence[Entry]
 
     def document(self) -> dict[str, Any]:
+        """The entries, as they are."""
         return {"format": "fairassign-audit/1", "results": list(self.entries)}
 
     def rows(self) -> Rows:
+        """A row for each check of each instance."""
         header = (
             "instance",
             "algorithm",
@@ -176,6 +184,7 @@ class AuditsView:
         return (*header, "excused")[:width], rows
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
+        """Each instance's verdicts and evidence, and then how many passed."""
         for entry in self.entries:
             if "error" in entry:
                 yield Heading(f"{entry['instance']}: not audited, because of an error")

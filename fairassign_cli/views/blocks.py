@@ -10,18 +10,22 @@ ROWS_OF_A_PREVIEW = 20
 
 @dataclass(frozen=True)
 class Heading:
+    """The title of what follows."""
+
     text: str
 
 
 @dataclass(frozen=True)
 class Paragraph:
-    """Each line starts anew; a line that starts with "- " hangs."""
+    """Lines of prose, each wrapped on its own. One that starts with "- " is a list's entry."""
 
     lines: Sequence[str]
 
 
 @dataclass(frozen=True)
 class Table:
+    """Rows of text under headings. The columns whose indices are in `numeric` align right."""
+
     columns: Sequence[str]  # all blank for a table without a header
     rows: Sequence[Sequence[str]]
     numeric: Collection[int] = ()
@@ -39,13 +43,13 @@ class View(Protocol):
     """One result in its three forms."""
 
     def document(self) -> Mapping[str, Any]:
-        """For JSON and YAML. A long list may be an iterator."""
+        """The result as data, for JSON and YAML. A long list may be an iterator."""
 
     def rows(self) -> Rows:
         """For CSV: the header and the rows."""
 
     def blocks(self, on_terminal: bool) -> Iterable[Block]:
-        """For people."""
+        """The result for people to read. On a terminal, long tables are cut short."""
 
 
 def previewed(table: Table, on_terminal: bool) -> list[Block]:

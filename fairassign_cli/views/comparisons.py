@@ -25,10 +25,12 @@ def _figures_data(figures: Figures) -> dict[str, Any]:
 
 
 def is_estimate(column: Compared) -> bool:
+    """Whether the column's odds come from sampled orders, and so are not exact."""
     return column.odds.origin.estimate is not None and not column.is_outcome
 
 
 def share_text(share: float, column: Compared) -> str:
+    """A share as a percentage, in which an estimate never shows as certain."""
     return estimated(share) if is_estimate(column) else percent(share)
 
 
@@ -50,6 +52,8 @@ def _label(column: Compared) -> str:
 
 
 def property_table(columns: Sequence[Compared]) -> Table:
+    """A row for each algorithm, with its verdict on each property and its envy pairs."""
+
     def envy(column: Compared) -> str:
         sef = column.audit.verdicts["sef"]
         return (
@@ -67,6 +71,7 @@ def property_table(columns: Sequence[Compared]) -> Table:
 
 
 def figure_table(columns: Sequence[Compared], figures_of: Callable[[Compared], Figures]) -> Table:
+    """A row for each algorithm, with the figures that `figures_of` picks from its column."""
     shares = {"first_choice": "First choice", "top_three": "Top three"}
     shares |= {"off_list": "Off list"} if _has_off_list(columns) else {}
     shares |= {"unassigned": "Unassigned"}
@@ -81,6 +86,7 @@ def figure_table(columns: Sequence[Compared], figures_of: Callable[[Compared], F
 
 
 def group_tables(columns: Sequence[Compared]) -> Iterator[tuple[str, Table]]:
+    """A title and a table of figures for each group of agents."""
     for group, figures in columns[0].by_group.items():
 
         def in_group(column: Compared, group: str | None = group) -> Figures:
@@ -96,6 +102,7 @@ def _by_column(columns: Sequence[Compared], count_of: Callable[[Compared], int |
 
 
 def footnotes(columns: Sequence[Compared]) -> list[str]:
+    """What the tables' terms and marks mean."""
     lines = [
         "An envy pair is an agent who would rather have, in part, the odds of someone whose "
         "priority is no better. Mean rank is the mean choice of those who get an item on their "
@@ -126,6 +133,8 @@ def footnotes(columns: Sequence[Compared]) -> list[str]:
 
 @dataclass(frozen=True, eq=False)
 class ComparisonView:
+    """Several algorithms on one market, and perhaps each goal."""
+
     market: Market
     columns: Sequence[Compared]
     goals: GoalComparison | None = None
@@ -149,6 +158,7 @@ class ComparisonView:
         }
 
     def document(self) -> dict[str, Any]:
+        """Each algorithm's verdicts and figures, and any goals that were tried."""
         columns = [self._column_data(column) for column in self.columns]
         goals = (
             {"goals": rule_costs.goals_data(self.goals)} if self.goals and self.goals.rows else {}
@@ -156,7 +166,7 @@ class ComparisonView:
         return {"format": "fairassign-comparison/1", "columns": columns, **goals}
 
     def rows(self) -> Rows:
-        """A plain market keeps the columns that it has always had."""
+        """A row for each algorithm and group. Only a market with rules has columns about them."""
         header = ["algorithm", "group", "agents", *_FIGURES, "envy_pairs"]
         header += self.columns[0].audit.verdicts
         header += ["off_list", "excused"] * bool(self.market.rule_keys)
@@ -171,6 +181,7 @@ class ComparisonView:
         return header, [[record.get(key) for key in header] for record in records]
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
+        """The tables of properties and figures, and then those about rules."""
         market, columns = self.market, self.columns
         yield Heading(f"Comparison: {size_of(market)}")
         yield property_table(columns)

@@ -111,6 +111,7 @@ def _key_to_times(origin: Origin) -> str:
 def cutoff_blocks(
     market: Market, odds: Odds, on_terminal: bool, is_outcome: bool = False
 ) -> Iterator[Block]:
+    """The table of cut-offs and its key; nothing where no item has tiers."""
     if not (found := cutoff_table(market, odds, is_outcome)):
         return
     table, key = found
@@ -121,6 +122,7 @@ def cutoff_blocks(
 
 
 def application_data(choice: Choice) -> dict[str, Any]:
+    """The keys that tiers add to one choice of an explanation."""
     if not (found := choice.application):
         return {}
     access = {} if found.access is None else {"access": number_data(found.access)}

@@ -42,6 +42,7 @@ _MEASURES: dict[str, tuple[Callable[[Number, int], Number], str]] = {
 
 
 def evidence(market: Market, witness: Witness) -> Data:
+    """A witness as JSON data, with names for its ids and its sentence under `text`."""
     match witness:
         case Overdraft():
             return _overdraft(market, witness)

@@ -27,9 +27,12 @@ def _with_error(pairs: EnvyPairs) -> str:
 
 @dataclass(frozen=True)
 class ExperimentView:
+    """The envy that each algorithm caused in each setting of the experiment."""
+
     experiment: Experiment
 
     def document(self) -> dict[str, Any]:
+        """The experiment's options, and the envy in each setting."""
         found, model = self.experiment, self.experiment.cells[0].model
         rows = [
             {
@@ -48,6 +51,7 @@ class ExperimentView:
         }
 
     def rows(self) -> Rows:
+        """A row for each setting and algorithm."""
         return ("bias", "schools", "beta", "algorithm", "mean", "stderr", "most"), (
             (cell.model.bias, cell.model.schools, cell.model.beta, name, *asdict(pairs).values())
             for cell in self.experiment.cells
@@ -55,6 +59,7 @@ class ExperimentView:
         )
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
+        """A table for each kind of bias, and their key."""
         found, model = self.experiment, self.experiment.cells[0].model
         for bias in dict.fromkeys(cell.model.bias for cell in found.cells):
             rows = [
@@ -80,6 +85,7 @@ class ExperimentView:
 
 
 def require_plottable(path: str) -> None:
+    """Refuse, before the experiment runs, a plot that could not be written."""
     if PurePath(path).suffix.lower() not in _PICTURES:
         raise InputError(f"{path}: end the plot's name in {', '.join(_PICTURES)}")
     if not find_spec("matplotlib"):
@@ -87,6 +93,7 @@ def require_plottable(path: str) -> None:
 
 
 def write_plot(experiment: Experiment, path: str) -> None:
+    """Save a chart of envy against β, with a panel for each bias and number of schools."""
     from matplotlib.figure import Figure
 
     biases = list(dict.fromkeys(cell.model.bias for cell in experiment.cells))

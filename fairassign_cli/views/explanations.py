@@ -39,6 +39,8 @@ def _places(spread: Spread, agents: int) -> str:
 
 @dataclass(frozen=True, eq=False)
 class ExplanationView:
+    """Why one agent has her odds, in words addressed to her."""
+
     market: Market
     explanation: Explanation
 
@@ -158,6 +160,7 @@ class ExplanationView:
                 yield number, choice, item, odds
 
     def document(self) -> dict[str, Any]:
+        """Her rank, and her odds of each item with their cause."""
         market, found = self.market, self.explanation
         items = [
             {
@@ -189,10 +192,12 @@ class ExplanationView:
         }
 
     def rows(self) -> Rows:
+        """A row for each item that she may get."""
         header = ("choice", "item", "seats", "probability", "cause", "text")
         return header, ([entry[key] for key in header] for entry in self.document()["items"])
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
+        """Her rank, the table of her odds, and a reason for each choice."""
         market, found = self.market, self.explanation
         yield Heading(f"{market.agents[found.agent]} under {title_of(found.origin.algorithm)}")
         yield Paragraph(self._rank_lines())

@@ -30,7 +30,7 @@ _BLOCK_DEPTH = {"priority": 2, "results": 5, "lottery": 2, "terms": 2, "columns"
 
 @dataclass(frozen=True, eq=False)
 class SparseRows:
-    """Stands for `{row: {column: value}}`, whose million dicts take longer than their text."""
+    """A mapping `{row: {column: value}}` held as arrays: a million dicts are slow to build."""
 
     rows: list[str]
     columns: Sequence[str]
@@ -39,12 +39,13 @@ class SparseRows:
     values: list[Any]  # [cell]: a number or text
 
     def as_dict(self) -> dict[str, dict[str, Any]]:
+        """The nested dicts that this stands for."""
         cells = zip(map(self.columns.__getitem__, self.column.tolist()), self.values, strict=True)
         filled = [dict(islice(cells, size)) for size in self.sizes.tolist()]
         return dict(zip(self.rows, filled, strict=True))
 
     def as_json(self) -> str:
-        """What `json_text` writes for `as_dict`: two pieces for each row, and two for each cell."""
+        """The JSON of `as_dict`, joined from two pieces for each row and two for each cell."""
         rows, cells = np.arange(len(self.rows)), np.arange(len(self.values))
         row, first_cell = row_numbers(self.sizes), offsets(self.sizes)[:-1]
         keys = _json_each(self.columns) + ": "
@@ -66,13 +67,14 @@ def _json_each(values: Sequence[object]) -> np.ndarray[Any, Any]:
 
 
 def plain(document: Mapping[str, Any]) -> dict[str, Any]:
-    """The document with nothing left to stream."""
+    """The document as ordinary dicts and lists, with no iterator or `SparseRows` left."""
     whole = {key: part.as_dict() for key, part in document.items() if isinstance(part, SparseRows)}
     listed = {key: list(part) for key, part in document.items() if isinstance(part, Iterator)}
     return {**document, **whole, **listed}
 
 
 def json_line(value: object, indent: int | None = None) -> str:
+    """JSON that is safe to show on a terminal: one line, unless there is an indent."""
     return _escaped(to_json(value, indent=indent).decode())
 
 
@@ -84,6 +86,7 @@ def _escaped(text: str) -> str:
 
 
 def json_text(document: Mapping[str, Any]) -> Iterator[str]:
+    """The document as indented JSON, in pieces, so that a long list is never held whole."""
     for index, (key, value) in enumerate(document.items()):
         yield f"{',' if index else '{'}\n  {json_line(key)}: "
         if isinstance(value, Iterator):
@@ -99,6 +102,7 @@ def json_text(document: Mapping[str, Any]) -> Iterator[str]:
 
 
 def yaml_text(document: Mapping[str, Any], comments: Sequence[str] = ()) -> Iterator[str]:
+    """The document as YAML, in pieces. A name that could be read as anything else is quoted."""
     yield from (f"# {visible(comment)}\n" for comment in comments)
     buffer = io.StringIO()
     dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)(buffer, allow_unicode=True, width=96)
@@ -162,7 +166,7 @@ def data_text(
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> Iterator[str]:
-    """Text stays text in a spreadsheet, and None is left empty."""
+    """CSV, in pieces. A spreadsheet runs no cell as a formula, and None is left empty."""
     text_cell, waiting = cache(_text_cell), chain([header], rows)
     while some := list(islice(waiting, 10_000)):
         cells = (

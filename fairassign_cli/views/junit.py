@@ -11,6 +11,7 @@ _COUNTED = {"tests": "testcase", "failures": "failure", "errors": "error", "skip
 
 
 def junit_text(entries: Sequence[Entry]) -> list[str]:
+    """The XML of these audits. A property that is not required and does not pass is "skipped"."""
     root = Element("testsuites", name="fairassign audit")
     for entry in entries:
         suite = SubElement(root, "testsuite", name=visible(entry["instance"]))

@@ -27,6 +27,8 @@ _OWN_HEADINGS = {
 
 @dataclass(frozen=True)
 class Listing:
+    """One list of a result, by columns: its own, and then the instance's `details`."""
+
     own: Columns
     details: Columns = field(default_factory=dict)
     grouped: int = 0  # so many columns are about the item, and a table shows them once for each
@@ -34,13 +36,15 @@ class Listing:
 
     @property
     def columns(self) -> Columns:
+        """Every column, by its heading."""
         return self.own | self.details
 
     def rows(self) -> Rows:
+        """The header and the rows, for CSV."""
         return tuple(self.columns), zip(*self.columns.values(), strict=True)
 
     def table(self) -> Table:
-        """Without the columns that are empty throughout."""
+        """The list for people to read, without the columns that are empty throughout."""
         first = next(iter(self.own.values()))
         repeats = [False, *map(str.__eq__, first, first[1:])] if self.grouped else []
         shown: list[tuple[str, list[str]]] = []
@@ -72,13 +76,14 @@ class Listing:
 class Listed(View, Protocol):
     """A result that has such lists, and so can be a workbook."""
 
-    def title(self) -> str: ...
+    def title(self) -> str:
+        """The heading of the result."""
 
     def listings(self) -> Mapping[str, Callable[[], Listing]]:
-        """By its name, what makes each list."""
+        """A function that makes each list, by the list's name."""
 
     def facts(self) -> list[tuple[str, str | int]]:
-        """For the workbook's summary."""
+        """Pairs of a topic and its value, for the workbook's summary."""
 
 
 @dataclass(frozen=True)
@@ -89,17 +94,21 @@ class ListingView:
     listing: Listing
 
     def document(self) -> Mapping[str, Any]:
+        """The whole result, since JSON and YAML have no form for one list."""
         return self.whole.document()
 
     def rows(self) -> Rows:
+        """The list's rows."""
         return self.listing.rows()
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
+        """The result's heading, and the list as a table."""
         yield Heading(self.whole.title())
         yield from previewed(self.listing.table(), on_terminal)
 
 
 def names_of(names: tuple[object, ...], ids: Ints) -> list[Any]:
+    """The name for each id."""
     return np.array(names, dtype=object)[ids].tolist()
 
 
@@ -110,10 +119,12 @@ def choices_of(market: Market, agent: Ints, item: Ints) -> list[int]:
 
 
 def choice_cells(market: Market, agent: Ints, item: Ints) -> list[int | None]:
+    """Like `choices_of`, with an empty cell in place of 0."""
     return [choice or None for choice in choices_of(market, agent, item)]
 
 
 def node_name(market: Market, node: int) -> str:
+    """The name of an item or a pool."""
     return (
         market.items[node] if node < market.nothing else market.limits.pools[node - market.nothing]
     )

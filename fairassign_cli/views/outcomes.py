@@ -27,6 +27,7 @@ _MOST_PLACES = 20  # in one cell
 
 
 def outcome_data(market: Market, outcome: Ints, agents: Ints) -> dict[str, str | None]:
+    """A mapping from the name of each of these agents to that of her item, or to None."""
     items = (*market.items, None)
     pairs = zip(agents.tolist(), outcome[agents].tolist(), strict=True)
     return {market.agents[agent]: items[item] for agent, item in pairs}
@@ -34,16 +35,20 @@ def outcome_data(market: Market, outcome: Ints, agents: Ints) -> dict[str, str |
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
+    """The lists and tables of one assignment, which a draw and a refill both show."""
+
     market: Market  # with the draw's items closed
     outcome: Ints
     waiting: Callable[[], WaitingLists] | None  # version 1 has no lists
     further: Columns = field(default_factory=dict)  # by person, in the input's order
 
     def listings(self) -> dict[str, Callable[[], Listing]]:
+        """A function that makes each list: by person, by item, and of those who wait."""
         found = {"person": self._for_letters, "item": self._by_item}
         return found | ({"waiting": self._waiting} if self.waiting else {})
 
     def by_person(self) -> Listing:
+        """Each agent with her item, and which of her choices it is."""
         market, agents = self.market, self.market.agent_order
         items = self.outcome[agents]
         own: Columns = {
@@ -54,6 +59,7 @@ class Outcome:
         return Listing(own | self.further, detail_columns(market, agents, items))
 
     def table(self) -> Table:
+        """The list by person, for people to read."""
         market, own = self.market, self.by_person().own
         rows = [
             (agent, item or NOTHING, str(choice or ""))
@@ -117,6 +123,7 @@ def _places(lists: WaitingLists) -> list[str | None]:
 
 
 def facts_of(market: Market, receipt: Receipt, outcome: Ints) -> list[tuple[str, str | int]]:
+    """For a workbook's summary: what identifies the draw, and how many are placed."""
     stated = receipt.commitment
     return [
         *([("Instance", market.name)] if market.name else []),

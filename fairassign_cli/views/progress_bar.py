@@ -84,6 +84,7 @@ class _Bar:
 
 @contextmanager
 def showing_progress() -> Iterator[None]:
+    """Show a bar for the work inside this block, if standard error is a terminal."""
     if not (sys.stderr and sys.stderr.isatty()):
         yield
         return

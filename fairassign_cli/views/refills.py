@@ -27,6 +27,8 @@ from fairassign_cli.views.wording import joined
 
 @dataclass(frozen=True, eq=False)
 class RefillView:
+    """The moves after people left, and the assignment and waiting lists that result."""
+
     refill: Refill
 
     @cached_property
@@ -50,6 +52,7 @@ class RefillView:
         return Outcome(market, found.outcome, lambda: found.lists, further)
 
     def document(self) -> dict[str, Any]:
+        """Who left, the moves, and who now has or waits for what."""
         found, market, receipt = self.refill, self.refill.market, self.refill.receipt
         agents, items = np.array(market.agents, dtype=object), (*market.items, None)
         closed = receipt.commitment.origin.closed
@@ -79,15 +82,19 @@ class RefillView:
         }
 
     def rows(self) -> Rows:
+        """A row for each agent, with what she drew and what she has now."""
         return self._outcome.by_person().rows()
 
     def title(self) -> str:
+        """How many left, and how many moves followed."""
         return f"Refilled: {len(self._left):,} left, {counted(len(self._moves), 'move')}"
 
     def listings(self) -> dict[str, Callable[[], Listing]]:
+        """The lists of a draw, and that of the moves."""
         return self._outcome.listings() | {"moves": self._chain}
 
     def facts(self) -> list[tuple[str, str | int]]:
+        """The draw's facts, the numbers of departures and moves, and any warnings."""
         found = self.refill
         return [
             *facts_of(found.market, found.receipt, found.outcome),
@@ -112,7 +119,7 @@ class RefillView:
         return Listing({name: [step[at] for step in steps] for at, name in enumerate(headings)})
 
     def warnings(self) -> Iterator[str]:
-        """What the office has to decide."""
+        """What the office has to decide: minimums that are missed, and people passed over."""
         market = self.refill.market
         for node, people in self.refill.below_minimum.items():
             name = ("the pool " if node >= market.nothing else "") + node_name(market, node)
@@ -146,6 +153,7 @@ class RefillView:
             )
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
+        """Each departure with its moves, and then who has what and who waits."""
         yield Heading(self.title())
         story = list(self._story())
         if on_terminal and len(story) > MOST_ROWS_ON_A_TERMINAL:

@@ -21,6 +21,7 @@ MOST_ITEMS_NAMED = 12
 
 
 def people(expected: float) -> str:
+    """An expected number of people, with one decimal place unless it is whole."""
     return f"{expected:,.1f}".removesuffix(".0")
 
 
@@ -43,6 +44,7 @@ def _goal_data(row: UnderGoals) -> dict[str, Any]:
 
 
 def goals_data(goals: GoalComparison) -> list[dict[str, Any]]:
+    """The figures under each goal, as JSON data."""
     return [
         {"goals": list(row.goals), "algorithm": goals.algorithm, **_goal_data(row)}
         for row in goals.rows
@@ -50,11 +52,13 @@ def goals_data(goals: GoalComparison) -> list[dict[str, Any]]:
 
 
 def goal_label(market: Market, goals: tuple[str, ...]) -> str:
+    """The name of a row in the table of goals, with the instance's own marked "(now)"."""
     name = "several" if len(goals) > 1 else "".join(goals) or "none"
     return name + " (now)" * (goals == market.rules.goals)
 
 
 def goal_table(market: Market, goals: GoalComparison) -> Table:
+    """A row for each goal: how many it places, and at what cost in ranks and envy."""
     titles = {
         "placed": "Placed",
         **({"off_list": "Off list"} if market.rules.unlisted_last else {}),
@@ -74,6 +78,7 @@ def goal_table(market: Market, goals: GoalComparison) -> Table:
 
 
 def goal_notes(market: Market, goals: GoalComparison) -> list[str]:
+    """The key to the table of goals, and why any goal was not tried."""
     if not goals.rows:
         return [f"Past {MOST_AGENTS_FOR_GOALS:,} agents, goals are tried only with --goals."]
     lines = [
@@ -98,7 +103,7 @@ def _natural(name: str) -> str:
 
 
 def filling_data(market: Market, filling: Filling) -> dict[str, Any]:
-    """Only the keys that the market has the rules for."""
+    """Pools' people, closed items and those at their minimum, if the market has such rules."""
     limits, data = market.stated.limits, dict[str, Any]()
     if limits.pools:
         filled = map(rounded, filling.people[limits.item_count :].tolist())

@@ -16,6 +16,7 @@ _COLOURS = {"pass": "green", "fail": "bold red", "unknown": "yellow"}
 
 
 def laid_out(blocks: Iterable[Block], on_terminal: bool) -> Iterator[str]:
+    """The text of the blocks, in pieces, with a blank line between two of them."""
     width = shutil.get_terminal_size().columns if on_terminal else _PROSE_WIDTH
     for index, block in enumerate(blocks):
         if index:

@@ -27,9 +27,12 @@ _MEANINGS = {
 
 @dataclass(frozen=True)
 class VerificationView:
+    """Whether a receipt verifies, check by check."""
+
     verification: Verification
 
     def document(self) -> dict[str, Any]:
+        """Each check with its status and reasons."""
         found, receipt = self.verification, self.verification.receipt
         return {
             "format": "fairassign-verification/1",
@@ -51,11 +54,13 @@ class VerificationView:
         return list(found.mismatches) or undecided
 
     def rows(self) -> Rows:
+        """A row for each objection, or one row that says there is none."""
         return ("ok", "mismatch"), [("false", why) for why in self._objections()] or [
             ("true", None)
         ]
 
     def conclusion(self) -> str:
+        """One sentence on what has been shown."""
         found, receipt = self.verification, self.verification.receipt
         if found.status == "unknown":
             return "The receipt could be neither confirmed nor refuted."
@@ -67,6 +72,7 @@ class VerificationView:
         return f"Verified: the seed draws this result from {odds}."
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
+        """The conclusion, any objections, and the table of checks."""
         found, receipt = self.verification, self.verification.receipt
         yield Heading(self.conclusion())
         if objections := self._objections():

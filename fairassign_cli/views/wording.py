@@ -18,32 +18,35 @@ NOTHING = "(unassigned)"
 
 
 def number_data(value: Number) -> float | str:
+    """A number for JSON: a float as it is, and a fraction as text such as "1/3"."""
     return float(value) if isinstance(value, float) else fraction_text(value)
 
 
 def numbers_data(values: Numbers) -> list[Any]:
+    """`number_data` for each number of an array."""
     return list(map(fraction_text, values)) if values.dtype == object else values.tolist()
 
 
 def percent(value: float) -> str:
-    """Only the impossible shows as 0% and only the certain as 100%."""
+    """A percentage with one decimal place. Only the impossible is 0%, and only the certain 100%."""
     if RESIDUE < value < 0.0005 or 0.9995 <= value < 1 - RESIDUE:
         return "<0.1%" if value < 0.5 else ">99.9%"
     return f"{100 * value:.1f}".removesuffix(".0") + "%"
 
 
 def estimated(value: Number) -> str:
-    """That something happened in every sample, or in none, does not make it certain."""
+    """A sampled percentage: ~0% and ~100% show that the sample does not make it certain."""
     shown = percent(value)
     return f"~{shown}" if shown in ("0%", "100%") else shown
 
 
 def chance(value: Number) -> str:
+    """A probability for people: a fraction if it is exact, and otherwise a percentage."""
     return fraction_text(value) if isinstance(value, Fraction) else percent(value)
 
 
 def precise(value: Number) -> str:
-    """For evidence, where a small difference is the point."""
+    """A number with enough digits for evidence, where a small difference is the point."""
     if isinstance(value, Fraction) and value.denominator < 10**9:
         return fraction_text(value)
     rounded = f"{float(value):.6g}"
@@ -51,22 +54,26 @@ def precise(value: Number) -> str:
 
 
 def ordinal(number: int) -> str:
+    """1st, 2nd, 3rd and so on."""
     ending = {1: "st", 2: "nd", 3: "rd"}.get(0 if 10 < number % 100 < 14 else number % 10, "th")
     return f"{number:,}{ending}"
 
 
 def joined(words: Sequence[str], last: str = "and", most: int = 6) -> str:
+    """Words as "a, b and c". Past `most` of them, the rest are only counted."""
     if len(words) > most:
         words = [*words[: most - 1], f"{len(words) - most + 1:,} more"]
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
 def size_of(market: Market) -> str:
+    """Such as "6 agents, 3 items, 5 seats"."""
     counts = (len(market.agents), len(market.items), market.stated.limits.total_seats)
     return ", ".join(map(counted, counts, ("agent", "item", "seat")))
 
 
 def priority_in_words(market: Market) -> str:
+    """The kind of priority in a few words, such as "scores with noise"."""
     priority = market.priority
     if not isinstance(priority, Rankings):
         beliefs = ["noise"] * bool(priority.noise) + ["a prior"] * bool(priority.prior)
@@ -80,6 +87,7 @@ def priority_in_words(market: Market) -> str:
 
 
 def title_of(algorithm: str | None) -> str:
+    """The algorithm's full name, or "Submitted odds" if it is none of ours."""
     known = ALGORITHMS.get(algorithm or "")
     if known:
         return f"{known.title} ({known.name})"
@@ -87,11 +95,12 @@ def title_of(algorithm: str | None) -> str:
 
 
 def standard_error(estimate: Sample) -> float:
-    """The largest that any one probability has."""
+    """The largest standard error that a probability estimated from this sample can have."""
     return 0.5 / estimate.samples**0.5
 
 
 def origin_data(origin: Origin) -> dict[str, Any]:
+    """The JSON keys for how odds were made: the algorithm, samples, groups and closed items."""
     data: dict[str, Any] = {"algorithm": origin.algorithm}
     if origin.priority:
         data["priority"] = asdict(origin.priority)
@@ -105,6 +114,7 @@ def origin_data(origin: Origin) -> dict[str, Any]:
 
 
 def origin_lines(origin: Origin) -> list[str]:
+    """Sentences on the samples, protected groups and closed items behind some odds."""
     lines = []
     if sample := origin.priority:
         lines.append(

@@ -31,13 +31,14 @@ _UNWRITABLE = re.compile(
 
 
 def workbook_of(view: Listed, label: str) -> bytes:
+    """The bytes of an .xlsx file with the view's lists and facts. `label` names it in errors."""
     sheets = {_SHEETS[name]: make().columns for name, make in view.listings().items()}
     topics, values = map(list, zip(*view.facts(), strict=True))
     return workbook_bytes(sheets | {"Summary": {"summary": topics, "value": values}}, label)
 
 
 def workbook_bytes(sheets: Mapping[str, Columns], label: str) -> bytes:
-    """Text is written as text, so nothing that a name holds makes a formula, a link or a number."""
+    """An .xlsx file of these sheets. Text stays text, and never becomes a formula or a number."""
     widths = {name: _widths(columns, f"{label}[{name}]") for name, columns in sheets.items()}
     buffer = io.BytesIO()
     try:
