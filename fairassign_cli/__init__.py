@@ -5,10 +5,33 @@ from typing import TYPE_CHECKING, Any
 from fairassign_cli.errors import InputError
 
 if TYPE_CHECKING:
-    from fairassign_cli.api import audit, decompose, draw, load, refill, solve, verify
+    from fairassign_cli.api import (
+        audit,
+        compare,
+        decompose,
+        draw,
+        explain,
+        load,
+        refill,
+        report,
+        solve,
+        verify,
+    )
 
-__version__ = "0.2.0"
-__all__ = ["InputError", "audit", "decompose", "draw", "load", "refill", "solve", "verify"]
+__version__ = "0.3.0"
+__all__ = [
+    "InputError",
+    "audit",
+    "compare",
+    "decompose",
+    "draw",
+    "explain",
+    "load",
+    "refill",
+    "report",
+    "solve",
+    "verify",
+]
 
 
 def __getattr__(name: str) -> Any:

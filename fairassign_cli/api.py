@@ -2,39 +2,34 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from copy import deepcopy
 from dataclasses import dataclass
-from functools import partial
+from html import escape
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from fairassign_cli.draws.procedures import CURRENT, Version, version_numbered
 from fairassign_cli.errors import InputError
-from fairassign_cli.files.departures import left_by_name
-from fairassign_cli.files.document import Document
-from fairassign_cli.files.instance import load_data, load_file
-from fairassign_cli.files.receipt import open_receipt, receipt_from_data
-from fairassign_cli.files.submission import submission_from_data, submission_from_file
-from fairassign_cli.files.waiting_table import read_waiting_table
+from fairassign_cli.files.batches import instance_at
+from fairassign_cli.files.text import file_at
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Submission
-from fairassign_cli.notices import warn
-from fairassign_cli.operations import (
+from fairassign_cli.service import (
     auditing,
-    committing,
     decomposing,
     drawing,
+    explaining,
+    inputs,
     refilling,
-    verifying,
+    solving,
 )
-from fairassign_cli.solvers import algorithms
-from fairassign_cli.views.audits import AuditsView, audit_entry, conclusion
+from fairassign_cli.service.inputs import Given, OddsGiven
+from fairassign_cli.service.options import Options
+from fairassign_cli.views.audits import AuditsView, conclusion
 from fairassign_cli.views.blocks import View
 from fairassign_cli.views.formats import plain
-from fairassign_cli.views.lotteries import DrawView, LotteryView
 from fairassign_cli.views.odds import OddsView
-from fairassign_cli.views.refills import RefillView
+from fairassign_cli.views.output import require_writable, write
 from fairassign_cli.views.showing import text_of
 from fairassign_cli.views.verifications import VerificationView
 from fairassign_cli.views.wording import size_of
@@ -44,11 +39,10 @@ Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """Odds, a lottery, a draw or a refill. `print` shows the command's table."""
+    """What a function returns. `print` shows the command's table."""
 
     _view: View
     _market: Market
-    _solution: algorithms.Solution | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """What the command writes as JSON."""
@@ -64,8 +58,9 @@ class Result:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class AuditResult:
-    _market: Market
-    _audit: auditing.Audit
+    """An audit, which is true only if it is `ok`."""
+
+    _audit: auditing.Audited
 
     @property
     def ok(self) -> bool:
@@ -78,7 +73,7 @@ class AuditResult:
 
     def to_dict(self) -> dict[str, Any]:
         """One entry of `results` in the command's JSON."""
-        return audit_entry(self._market, self._audit)
+        return deepcopy(self._audit.entry)
 
     def __str__(self) -> str:
         return "".join(text_of(AuditsView([self.to_dict()]), "table")).rstrip()
@@ -89,6 +84,8 @@ class AuditResult:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class VerificationResult:
+    """The check of a draw, which is true only if it is `ok`."""
+
     _view: VerificationView
 
     @property
@@ -110,6 +107,33 @@ class VerificationResult:
         return f"<Verification: {self._view.conclusion()}>"
 
 
+@dataclass(frozen=True, eq=False, repr=False)
+class ReportResult:
+    """The page for a committee. A notebook shows it."""
+
+    _report: explaining.Report
+
+    @property
+    def html(self) -> str:
+        """What the command writes."""
+        return "".join(self._report.html())
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Save the page, whole or not at all."""
+        require_writable(name := os.fsdecode(path), [self._report.comparison.market.source])
+        write(self._report.html(), name)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The page's figures: what `compare` writes as JSON."""
+        return self._report.comparison.document()
+
+    def _repr_html_(self) -> str:
+        return f'<iframe srcdoc="{escape(self.html)}" width="100%" height="800"></iframe>'
+
+    def __repr__(self) -> str:
+        return f"<Report for {size_of(self._report.comparison.market)}>"
+
+
 def load(source: Source) -> Market:
     """Read an instance: who wants what, the seats and rules, and the priority.
 
@@ -124,8 +148,8 @@ def load(source: Source) -> Market:
         InputError: With every mistake found, each with its place, in `problems`.
     """
     if isinstance(source, str | os.PathLike):
-        return load_file(os.fsdecode(source))
-    return load_data(source)
+        return inputs.load(instance_at(os.fsdecode(source)))
+    return inputs.load(source)
 
 
 def solve(
@@ -157,13 +181,8 @@ def solve(
         InputError: If the rules cannot be met, the algorithm cannot run on this market, or the
             odds cannot be exact.
     """
-    if not isinstance(exact, bool | np.bool_):
-        raise InputError(f"exact must be True or False, not {exact!r}")
-    groups, version = _names("protected", protected), _version(procedure_version) or CURRENT
-    options = algorithms.SolverOptions(bool(exact), _number(samples), _number(sample_seed), groups)
-    sampled, solution = committing.solve_for(version, _checked(market), algorithm, options)
-    view = OddsView(sampled, solution.odds, version)
-    return Result(view, market, solution if version is CURRENT else None)
+    options = _options(locals())
+    return Result(solving.solve(_checked(market), options), market)
 
 
 def audit(
@@ -194,14 +213,8 @@ def audit(
     Raises:
         InputError: If the odds cannot be read. Infeasible odds are a finding, not an error.
     """
-    required = None
-    if require is not None:
-        required = auditing.property_names(_names("require", require) or "none")
-    sampling = algorithms.SolverOptions(samples=_number(samples), sample_seed=_number(sample_seed))
-    if isinstance(odds, Result) and sampling != algorithms.SolverOptions():
-        odds = odds.to_dict()  # the audit's own options choose the sample
-    standards = auditing.Standards(required, _number(tolerance), _number(work_limit), sampling)
-    return AuditResult(market, auditing.audit(market, _subject(market, odds), standards))
+    options = _options(locals())
+    return AuditResult(auditing.audit(_checked(market), _odds(market, odds, options), options))
 
 
 def decompose(
@@ -231,11 +244,9 @@ def decompose(
         InputError: If the odds are infeasible, the lottery is too long to list, or none with
             the property was found.
     """
-    standards = auditing.Standards(None, _number(tolerance), _number(work_limit))
-    asked = _version(procedure_version)
-    subject = _subject(market, odds, asked)
-    sampled, version, lottery = decomposing.lottery_for(market, subject, standards, respect, asked)
-    return Result(LotteryView(sampled, lottery, version), market)
+    options = _options(locals())
+    given = _odds(market, odds, options)
+    return Result(decomposing.decompose(_checked(market), given, options, respect), market)
 
 
 def draw(
@@ -261,9 +272,9 @@ def draw(
     Raises:
         InputError: If the seed is blank or the odds are infeasible.
     """
-    standards, asked = auditing.Standards(tolerance=_number(tolerance)), _version(procedure_version)
-    receipt = drawing.draw(market, _subject(market, odds, asked), seed, standards, asked)
-    return Result(DrawView(market, receipt), market)
+    options = _options(locals())
+    given = _odds(market, odds, options)
+    return Result(drawing.draw(_checked(market), given, seed, options), market)
 
 
 def verify(
@@ -297,12 +308,15 @@ def verify(
     """
     if not isinstance(waiting, str | os.PathLike | None):
         raise InputError(f"waiting takes the path of a file, not {type(waiting).__name__}")
-    document = _receipt(receipt)
-    read_odds = None if odds is None else partial(_submission, odds=odds)
-    known = None if market is None else _checked(market)
-    lists = None if waiting is None else read_waiting_table(os.fsdecode(waiting))
-    found = verifying.verify(known, document, seed, fingerprint, read_odds, lists)
-    return VerificationResult(VerificationView(found))
+    view = drawing.verify(
+        None if market is None else _checked(market),
+        _given(receipt),
+        seed=seed,
+        fingerprint=fingerprint,
+        odds=None if odds is None else _given(odds),
+        waiting=None if waiting is None else file_at(os.fsdecode(waiting)),
+    )
+    return VerificationResult(view)
 
 
 def refill(
@@ -332,22 +346,96 @@ def refill(
     """
     if isinstance(left, set | frozenset):
         raise InputError("left takes a list and no set, because the order of leaving matters")
-    read_left = partial(left_by_name, names=_names("left", left))
-    found = refilling.refill(_checked(market), _receipt(receipt), read_left, seed, fingerprint)
-    view = RefillView(found)
-    for line in view.warnings():
-        warn(line)
+    names = _names("left", left)
+    view = refilling.refill(
+        _checked(market), _given(receipt), left=names, seed=seed, fingerprint=fingerprint
+    )
     return Result(view, market)
 
 
-def _receipt(receipt: Result | Source) -> Document:
-    if isinstance(receipt, str | os.PathLike):
-        return open_receipt(os.fsdecode(receipt))
-    return receipt_from_data(receipt.to_dict() if isinstance(receipt, Result) else receipt)
+def compare(
+    market: Market,
+    algorithms: str | Iterable[str] = (),
+    *,
+    assignment: Result | Source | None = None,
+    goals: bool | None = None,
+    tolerance: float | None = None,
+    work_limit: int | None = None,
+    samples: int | None = None,
+    sample_seed: int | None = None,
+    protected: str | Iterable[str] = (),
+) -> Result:
+    """Put the algorithms side by side: by default all that can run on this market.
+
+    `assignment` adds odds of your own as the column "current". `goals` says whether to show what
+    each goal gains and costs, by default up to 1,000 agents. The other options are those of `solve`
+    and `audit`. `to_dict()["columns"]` has the figures and verdicts of each.
+    """
+    options = _options(locals())
+    names, beside = _names("algorithms", algorithms), _given_if(assignment)
+    view = explaining.compare(_checked(market), options, names, beside, _truth("goals", goals))
+    return Result(view, market)
 
 
-def _version(number: object) -> Version | None:
-    return None if number is None else version_numbered(_number(number))
+def explain(
+    market: Market,
+    agent: str,
+    algorithm: str | None = None,
+    *,
+    assignment: Result | Source | None = None,
+    exact: bool = False,
+    samples: int | None = None,
+    sample_seed: int | None = None,
+    protected: str | Iterable[str] = (),
+) -> Result:
+    """Tell one agent why she has her odds, in words that name nobody else.
+
+    The odds are those of `algorithm`, by default "ce", or else those that `solve` gave as
+    `assignment`. The other options are those of `solve`.
+    """
+    options = _options(locals())
+    view = explaining.explain(_checked(market), str(agent), _given_if(assignment), options)
+    return Result(view, market)
+
+
+def report(
+    market: Market,
+    algorithm: str | None = None,
+    *,
+    assignment: Result | Source | None = None,
+    goals: bool | None = None,
+    tolerance: float | None = None,
+    work_limit: int | None = None,
+    samples: int | None = None,
+    sample_seed: int | None = None,
+    protected: str | Iterable[str] = (),
+) -> ReportResult:
+    """Make the page for a committee, on the odds of `algorithm` or else of `assignment`.
+
+    The options are those of `compare`. The result has the page as `html`, and `write(path)`.
+    """
+    options = _options(locals())
+    beside, goals = _given_if(assignment), _truth("goals", goals)
+    return ReportResult(explaining.report(_checked(market), options, beside, goals))
+
+
+def _options(arguments: Mapping[str, Any]) -> Options:
+    """The service's options among a function's arguments, as Python's own types."""
+    numbers = ("samples", "sample_seed", "tolerance", "work_limit", "procedure_version")
+    require = arguments.get("require")
+    return Options(
+        algorithm=arguments.get("algorithm"),
+        exact=_truth("exact", arguments.get("exact")),
+        protected=_names("protected", arguments.get("protected", ())),
+        require=None if require is None else _names("require", require) or ("none",),
+        **{name: _number(arguments.get(name)) for name in numbers},
+    )
+
+
+def _truth(option: str, given: object) -> bool | None:
+    if not isinstance(given, bool | np.bool_ | None):
+        raise InputError(f"{option} must be True or False, not {given!r}")
+    return None if given is None else bool(given)
 
 
 def _names(option: str, given: str | Iterable[str]) -> tuple[str, ...]:
@@ -372,16 +460,27 @@ def _checked(market: object) -> Market:
     return market
 
 
-def _subject(
-    market: Market, odds: Result | Source, version: Version | None = None
-) -> algorithms.Solution | Submission:
-    _checked(market)
-    # Ids mean nothing in another market, so a result from one goes through its names.
-    is_own = isinstance(odds, Result) and odds._market is market and version in (None, CURRENT)
-    return (isinstance(odds, Result) and is_own and odds._solution) or _submission(market, odds)
+def _given(source: Result | Source) -> Given:
+    if isinstance(source, str | os.PathLike):
+        return file_at(os.fsdecode(source))
+    if source is None:  # which the service would take for no input at all
+        raise InputError("expected a result, a path or a dict, not None")
+    return source.to_dict() if isinstance(source, Result) else source
 
 
-def _submission(market: Market, odds: Result | Source) -> Submission:
-    if isinstance(odds, str | os.PathLike):
-        return submission_from_file(market, os.fsdecode(odds))
-    return submission_from_data(market, odds.to_dict() if isinstance(odds, Result) else odds)
+def _given_if(source: Result | Source | None) -> Given | None:
+    return None if source is None else _given(source)
+
+
+def _odds(market: Market, odds: Result | Source, options: Options) -> OddsGiven:
+    """An earlier run is used as it is, unless other options could choose another.
+
+    Ids mean nothing in another market, so a result from one goes through its names.
+    """
+    if isinstance(odds, Result) and odds._market is market and isinstance(odds._view, OddsView):
+        solved = odds._view.solved
+        is_resampled = options.samples is not None or options.sample_seed is not None
+        is_own_version = options.version in (None, solved.version)
+        if solved.market is market and solved.is_current and is_own_version and not is_resampled:
+            return solved.run
+    return _given(odds)

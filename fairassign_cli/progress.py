@@ -22,10 +22,15 @@ def hidden() -> AbstractContextManager[None]:
 
 
 @contextmanager
-def silenced() -> Iterator[None]:
-    """For the parts of a task that reports its own progress."""
-    token = listener.set(None)
+def listening(listen: Callable[[str, float], None] | None) -> Iterator[None]:
+    """Hand the reports of this thread to `listen`, or to nobody."""
+    token = listener.set(listen)
     try:
         yield
     finally:
         listener.reset(token)
+
+
+def silenced() -> AbstractContextManager[None]:
+    """For the parts of a task that reports its own progress."""
+    return listening(None)

@@ -17,10 +17,11 @@ DATA = {"items": ["a", "b"], "agents": {"ben": ["a", "b"], "ana": ["a", "b"], "c
 HALVES = {"ben": {"a": "1/2", "b": "1/2"}, "ana": {"a": "1/2", "b": "1/2"}, "cho": {}}
 MARKET = fa.load(DATA)
 ODDS = fa.solve(MARKET, exact=True)
+RELEASED = {"audit", "decompose", "draw", "load", "refill", "solve", "verify"}
 
 
 def test_the_public_names():
-    functions = ["audit", "decompose", "draw", "load", "refill", "solve", "verify"]
+    functions = sorted(RELEASED | {"compare", "explain", "report"})
     assert fa.__all__ == ["InputError", *functions]
     assert all(callable(getattr(fa, name)) and name in dir(fa) for name in fa.__all__)
     assert not hasattr(fa, "Market")

@@ -20,7 +20,7 @@ from fairassign_cli.views.output import (
 
 if TYPE_CHECKING:
     from fairassign_cli.files.batches import Results
-    from fairassign_cli.operations.auditing import Standards
+    from fairassign_cli.service.options import Options
 
 
 def run(
@@ -75,25 +75,21 @@ def run(
       fairassign audit instance.yaml --assignment current.csv --require sef
       fairassign audit instances/ --jobs 4 -o audit.xml
     """
+    options = common.options_of(locals())
     from fairassign_cli.files.batches import Results, instance_paths
-    from fairassign_cli.operations.auditing import Standards, property_names
     from fairassign_cli.parallel import in_parallel
+    from fairassign_cli.service.inputs import require_one_source
     from fairassign_cli.views.audits import AuditsView, conclusion
     from fairassign_cli.views.junit import junit_text
     from fairassign_cli.views.showing import show
 
-    common.require_one_source(algo, assignment, instances)
+    require_one_source(options, assignment is not None)
     chosen = choose_format(format_name, output, (*common.RESULT_FORMATS, "junit"))
     paths = instance_paths(instances)
-    require_writable(output, [*paths, assignment])
-    standards = Standards(
-        None if require is None else property_names(require),
-        tolerance,
-        work_limit,
-        common.solver_options(exact, samples, sample_seed, protected),
-    )
+    common.require_paths(output, *paths, assignment)
     results = None if assignment is None else Results(assignment)
-    audit_one = partial(_audit_one, algo, results, standards)
+    require_writable(output, results.paths if results else ())
+    audit_one = partial(_audit_one, results, options)
     outcomes = []
     # Only this process has standard input.
     for outcome in in_parallel(audit_one, paths, 1 if "-" in paths else jobs, _killed):
@@ -125,24 +121,17 @@ class _Outcome:
     warnings: tuple[str, ...] = ()
 
 
-def _audit_one(
-    algo: str | None, results: "Results | None", standards: "Standards", path: str
-) -> _Outcome:
+def _audit_one(results: "Results | None", options: "Options", path: str) -> _Outcome:
     """Runs in a worker, so it prints nothing and raises nothing."""
-    from fairassign_cli.files.instance import load_file
-    from fairassign_cli.files.submission import submission_from_bytes
-    from fairassign_cli.operations.auditing import audit
-    from fairassign_cli.views.audits import audit_entry
+    from fairassign_cli.files.batches import instance_at
+    from fairassign_cli.service.auditing import audit
+    from fairassign_cli.service.inputs import load
 
     with collected() as heard:
         try:
-            market, options = load_file(path), standards.sampling
-            if results is None:
-                subject = common.subject_of(market, algo, None, options)
-            else:
-                subject = submission_from_bytes(market, *results.for_instance(path), options.exact)
-            found = audit(market, subject, standards)
-            outcome = _Outcome(audit_entry(market, found), EXIT_CODES[found.status])
+            market = load(instance_at(path))
+            found = audit(market, results.for_instance(path) if results else None, options)
+            outcome = _Outcome(found.entry, EXIT_CODES[found.status])
         except Exception as error:
             outcome = _failed(path, error)
     return replace(outcome, warnings=tuple(notice.text for notice in heard))

@@ -1,29 +1,28 @@
 """The options that several commands share."""
 
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from fairassign_cli.errors import InputError, require_one_of
-from fairassign_cli.views.output import choose_format, is_standard_output
+from fairassign_cli.files.text import NamedBytes, file_at
+from fairassign_cli.views.output import choose_format, is_standard_output, require_writable
 
 if TYPE_CHECKING:
-    from fairassign_cli.draws.procedures import Version
-    from fairassign_cli.model.market import Market
-    from fairassign_cli.model.results import Submission
-    from fairassign_cli.solvers.algorithms import Solution, SolverOptions
+    from fairassign_cli.service.options import Options
 
 RESULT_FORMATS = ("table", "json", "yaml", "csv")
 LISTED_FORMATS = (*RESULT_FORMATS, "xlsx")
 DRAW_LISTINGS = ("person", "item", "waiting")
 INSTANCE_FORMATS = ("yaml", "json")
-DEFAULT_ALGORITHM = "ce"
 
 
 def _algorithm_names(incomplete: str) -> list[str]:
-    from fairassign_cli.solvers.algorithms import ALGORITHMS
+    from fairassign_cli.service.options import ALGORITHM_NAMES
 
-    return [name for name in ALGORITHMS if name.startswith(incomplete)]
+    return [name for name in ALGORITHM_NAMES if name.startswith(incomplete)]
 
 
 Instance = Annotated[
@@ -151,6 +150,7 @@ Output = Annotated[
 def listed_format(
     given: str | None, output: str | None, allowed: tuple[str, ...] = LISTED_FORMATS
 ) -> str:
+    """The format of a result that may be a workbook."""
     chosen = choose_format(given, output, allowed)
     if chosen == "xlsx" and is_standard_output(output):
         raise InputError("a workbook needs a file; add -o results.xlsx")
@@ -166,58 +166,28 @@ def listing_named(by: str | None, format_name: str, known: tuple[str, ...]) -> s
     return by
 
 
-def solver_options(
-    exact: bool, samples: int | None, sample_seed: int | None, protected: list[str] | None
-) -> "SolverOptions":
-    from fairassign_cli.solvers.algorithms import SolverOptions
+def options_of(flags: Mapping[str, Any]) -> "Options":
+    """The service's options among a command's arguments, which are named alike."""
+    from fairassign_cli.service.options import Options
 
-    return SolverOptions(exact, samples, sample_seed, tuple(protected or ()))
+    given = {**flags, "algorithm": flags.get("algo")}
+    values = {field.name: given.get(field.name) for field in fields(Options)}
+    typed: dict[str, Any] = {n: tuple(v) if type(v) is list else v for n, v in values.items()}
+    return Options(**{name: value for name, value in typed.items() if value is not None})
 
 
-def require_one_source(algo: str | None, assignment: str | None, instances: list[str]) -> None:
-    """Check the choice between an algorithm and submitted odds, before any file is read."""
-    from fairassign_cli.solvers.algorithms import algorithm_named
-
-    if algo is not None and assignment is not None:
-        raise InputError("give either --algo or --assignment, not both")
-    if algo is not None:
-        algorithm_named(algo)
-    require_one_standard_input([*instances, assignment])
+def require_paths(output: str | None, *inputs: str | None) -> None:
+    """Refuse, before any work, files that cannot all be read or a result that cannot be written."""
+    require_one_standard_input(list(inputs))
+    require_writable(output, inputs)
 
 
 def require_one_standard_input(paths: list[str | None]) -> None:
+    """Standard input can be read only once."""
     if paths.count("-") > 1:
         raise InputError("only one file can come from standard input")
 
 
-def subject_of(
-    market: "Market", algo: str | None, assignment: str | None, options: "SolverOptions"
-) -> "Solution | Submission":
-    """The algorithm's run, or the submitted odds."""
-    from fairassign_cli.files.submission import submission_from_file
-    from fairassign_cli.solvers.algorithms import solve
-
-    if assignment is None:
-        return solve(market, algo or DEFAULT_ALGORITHM, options)
-    return submission_from_file(market, assignment, options.exact)
-
-
-def version_of(number: int | None) -> "Version | None":
-    from fairassign_cli.draws.procedures import version_numbered
-
-    return None if number is None else version_numbered(number)
-
-
-def subject_to_draw(
-    market: "Market",
-    algo: str | None,
-    assignment: str | None,
-    options: "SolverOptions",
-    version: "Version | None",
-) -> "tuple[Market, Solution | Submission]":
-    """`subject_of` for one version of the draw, with the market as that version samples it."""
-    from fairassign_cli.operations.committing import solve_for
-
-    if assignment is None:
-        return solve_for(version, market, algo or DEFAULT_ALGORITHM, options)
-    return market, subject_of(market, algo, assignment, options)
+def file_if(path: str | None) -> NamedBytes | None:
+    """The file that a flag names, if it was given."""
+    return None if path is None else file_at(path)

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from fairassign_cli.commands import common
-from fairassign_cli.views.output import choose_format, require_writable
+from fairassign_cli.views.output import choose_format
 
 Goals = Annotated[
     bool | None,
@@ -40,22 +40,12 @@ def run(
       fairassign compare instance.yaml
       fairassign compare instance.yaml --algo ce,ute --assignment current.csv
     """
-    from fairassign_cli.files.instance import load_file
-    from fairassign_cli.files.submission import submission_from_file
-    from fairassign_cli.operations.auditing import Standards
-    from fairassign_cli.operations.comparing import applicable, compare, compare_goals
-    from fairassign_cli.solvers.algorithms import algorithm_named
-    from fairassign_cli.views.comparisons import ComparisonView
+    options = common.options_of(locals())
+    from fairassign_cli.files.batches import instance_at
+    from fairassign_cli.service.explaining import compare
     from fairassign_cli.views.showing import show
 
-    common.require_one_standard_input([instance, assignment])
     chosen = choose_format(format_name, output, common.RESULT_FORMATS)
-    require_writable(output, [instance, assignment])
-    names = [algorithm_named(name).name for given in algos or () for name in given.split(",")]
-    options = common.solver_options(False, samples, sample_seed, protected)
-    standards = Standards(None, tolerance, work_limit, options)
-    market = load_file(instance)
-    submission = None if assignment is None else submission_from_file(market, assignment)
-    names = list(dict.fromkeys(names)) or applicable(market, standards)
-    columns = compare(market, names, submission, standards)
-    show(ComparisonView(market, columns, compare_goals(market, names, goals)), chosen, output)
+    common.require_paths(output, instance, assignment)
+    beside = common.file_if(assignment)
+    show(compare(instance_at(instance), options, algos or (), beside, goals), chosen, output)

@@ -1,12 +1,11 @@
 """`fairassign decompose`"""
 
-from dataclasses import replace
 from typing import Annotated
 
 from typer import Option
 
 from fairassign_cli.commands import common
-from fairassign_cli.views.output import choose_format, require_writable
+from fairassign_cli.views.output import choose_format
 
 
 def run(
@@ -36,19 +35,12 @@ def run(
       fairassign decompose instance.yaml --exact
       fairassign decompose instance.yaml --algo ute --respect lef -o lottery.json
     """
-    from fairassign_cli.files.instance import load_file
-    from fairassign_cli.operations.auditing import Standards
-    from fairassign_cli.operations.decomposing import lottery_for
-    from fairassign_cli.views.lotteries import LotteryView
+    options = common.options_of(locals())
+    from fairassign_cli.files.batches import instance_at
+    from fairassign_cli.service.decomposing import decompose
     from fairassign_cli.views.showing import show
 
-    common.require_one_source(algo, assignment, [instance])
     chosen = choose_format(format_name, output, common.RESULT_FORMATS)
-    require_writable(output, [instance, assignment])
-    options = common.solver_options(exact, samples, sample_seed, protected)
-    version = common.version_of(procedure_version)
-    standards = Standards(None, tolerance, work_limit, options)
-    market = load_file(instance)
-    market, subject = common.subject_to_draw(market, algo, assignment, options, version)
-    market, version, lottery = lottery_for(market, subject, standards, respect, version)
-    show(LotteryView(market, replace(lottery, is_exact=exact), version), chosen, output)
+    common.require_paths(output, instance, assignment)
+    lottery = decompose(instance_at(instance), common.file_if(assignment), options, respect)
+    show(lottery, chosen, output)

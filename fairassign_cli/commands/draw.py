@@ -7,7 +7,7 @@ from typer import Option
 from fairassign_cli.commands import common
 from fairassign_cli.errors import InputError
 from fairassign_cli.notices import warn
-from fairassign_cli.views.output import is_standard_output, require_writable, tell, write
+from fairassign_cli.views.output import is_standard_output, tell, write
 
 
 def run(
@@ -47,32 +47,23 @@ def run(
       fairassign draw instance.yaml --algo ute --seed "4 8 15" -o results.xlsx
       fairassign draw instance.yaml --assignment odds.json --seed "4 8 15" --by item
     """
-    from fairassign_cli.draws.procedures import UNNAMED
-    from fairassign_cli.files.instance import load_file
+    options = common.options_of(locals())
+    from fairassign_cli.files.batches import instance_at
     from fairassign_cli.files.receipt import seed_as_written
-    from fairassign_cli.operations.auditing import Standards
-    from fairassign_cli.operations.drawing import draw, require_seed
-    from fairassign_cli.views.lotteries import DrawView
+    from fairassign_cli.service.drawing import draw
     from fairassign_cli.views.showing import show
 
-    common.require_one_source(algo, assignment, [instance])
     chosen = common.listed_format(format_name, output, (*common.LISTED_FORMATS, "html"))
     by = common.listing_named(by, chosen, common.DRAW_LISTINGS)
-    require_writable(output, [instance, assignment])
-    require_seed(seed, UNNAMED)  # what no version takes is refused before any work
-    options = common.solver_options(exact, samples, sample_seed, protected)
-    version = common.version_of(procedure_version)
-    standards = Standards(tolerance=tolerance, sampling=options)
-    market = load_file(instance)
-    market, subject = common.subject_to_draw(market, algo, assignment, options, version)
-    view = DrawView(market, draw(market, subject, seed, standards, version))
+    common.require_paths(output, instance, assignment)
+    view = draw(instance_at(instance), common.file_if(assignment), seed, options)
     if by and by not in view.listings():
         raise InputError("a draw of version 1 has no order, and so no waiting lists")
     replaced = None if is_standard_output(output) else seed_as_written(str(output))
     if chosen == "html":
         from fairassign_cli.views.applicants.page import draw_page
 
-        write(draw_page(market, view.receipt), output)
+        write(draw_page(view.market, view.receipt), output)
     else:
         show(view, chosen, output, by)
     if output is None or is_standard_output(output):

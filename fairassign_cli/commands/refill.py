@@ -1,14 +1,12 @@
 """`fairassign refill`"""
 
-from functools import partial
 from typing import Annotated
 
 from typer import Argument, Option
 
 from fairassign_cli.commands import common
-from fairassign_cli.errors import InputError
-from fairassign_cli.notices import warn
-from fairassign_cli.views.output import is_standard_output, require_writable, tell
+from fairassign_cli.files.text import file_at
+from fairassign_cli.views.output import is_standard_output, tell
 
 
 def run(
@@ -42,30 +40,22 @@ def run(
       fairassign refill instance.yaml receipt.json --left ana --left ben
       fairassign refill instance.yaml receipt.json --left-file left.txt -o results.xlsx
     """
-    from fairassign_cli.files.departures import left_by_name, left_in_files
-    from fairassign_cli.files.instance import load_file
-    from fairassign_cli.files.receipt import open_receipt
-    from fairassign_cli.operations.refilling import refill
-    from fairassign_cli.views.refills import RefillView
+    from fairassign_cli.files.batches import instance_at
+    from fairassign_cli.service.refilling import refill
     from fairassign_cli.views.showing import show
 
-    if left and left_file:
-        raise InputError("give either --left or --left-file, so that the order of leaving is clear")
-    inputs: list[str | None] = [instance, receipt, *(left_file or ())]
-    common.require_one_standard_input(inputs)
     chosen = common.listed_format(format_name, output)
     by = common.listing_named(by, chosen, (*common.DRAW_LISTINGS, "moves"))
-    require_writable(output, inputs)
-    read_left = (
-        partial(left_in_files, paths=left_file)
-        if left_file
-        else partial(left_by_name, names=left or ())
+    common.require_paths(output, instance, receipt, *(left_file or ()))
+    view = refill(
+        instance_at(instance),
+        file_at(receipt),
+        left=left or (),
+        left_files=[*map(file_at, left_file or ())],
+        seed=seed,
+        fingerprint=fingerprint,
+        is_table_read=not by and chosen == "table" and is_standard_output(output),
     )
-    market = load_file(instance)
-    view = RefillView(refill(market, open_receipt(receipt), read_left, seed, fingerprint))
     show(view, chosen, output, by)
-    if by or chosen != "table" or not is_standard_output(output):
-        for line in view.warnings():
-            warn(line)
     if not is_standard_output(output):
         tell(view.title())

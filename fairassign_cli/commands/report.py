@@ -6,7 +6,7 @@ from typer import Option
 
 from fairassign_cli.commands import common
 from fairassign_cli.commands.compare import Goals
-from fairassign_cli.views.output import choose_format, require_writable, write
+from fairassign_cli.views.output import choose_format, write
 
 
 def run(
@@ -30,23 +30,10 @@ def run(
     Example:
       fairassign report instance.yaml --algo ute -o report.html
     """
-    from fairassign_cli.files.instance import load_file
-    from fairassign_cli.files.submission import submission_from_file
-    from fairassign_cli.operations.auditing import Standards
-    from fairassign_cli.operations.comparing import SUBMITTED, applicable, compare, compare_goals
-    from fairassign_cli.solvers.algorithms import algorithm_named
-    from fairassign_cli.views.report.page import report_html
+    options = common.options_of(locals())
+    from fairassign_cli.files.batches import instance_at
+    from fairassign_cli.service.explaining import report
 
-    common.require_one_standard_input([instance, assignment])
     choose_format(None, output, ["html"])
-    require_writable(output, [instance, assignment])
-    chosen = algo and algorithm_named(algo).name
-    options = common.solver_options(False, samples, sample_seed, protected)
-    standards = Standards(None, tolerance, work_limit, options)
-    market = load_file(instance)
-    submission = None if assignment is None else submission_from_file(market, assignment)
-    named = [chosen] if chosen else []
-    names = list(dict.fromkeys([*applicable(market, standards), *named]))
-    featured = chosen or (SUBMITTED if submission else common.DEFAULT_ALGORITHM)
-    columns = compare(market, names, submission, standards)
-    write(report_html(market, columns, featured, compare_goals(market, named, goals)), output)
+    common.require_paths(output, instance, assignment)
+    write(report(instance_at(instance), options, common.file_if(assignment), goals).html(), output)

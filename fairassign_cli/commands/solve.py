@@ -63,23 +63,15 @@ def run(
       fairassign solve instance.yaml --algo ute --exact -o odds.json
       fairassign solve districts/*.yaml -o odds/
     """
-    from fairassign_cli.draws.procedures import CURRENT
-    from fairassign_cli.files.batches import instance_paths
-    from fairassign_cli.files.instance import load_file
-    from fairassign_cli.operations.committing import solve_for
-    from fairassign_cli.operations.resampling import warn_if_the_seed_can_decide
-    from fairassign_cli.views.odds import OddsView
+    options = common.options_of(locals())
+    from fairassign_cli.files.batches import instance_at, instance_paths
+    from fairassign_cli.service.solving import solve
     from fairassign_cli.views.showing import show
 
-    common.require_one_source(algo, None, instances)
-    options = common.solver_options(exact, samples, sample_seed, protected)
-    version = common.version_of(procedure_version) or CURRENT
+    def solved(path: str) -> "OddsView":
+        return solve(instance_at(path), options)
 
-    def solved(path: str) -> OddsView:
-        market, run = solve_for(version, load_file(path), algo or common.DEFAULT_ALGORITHM, options)
-        warn_if_the_seed_can_decide(market, run.odds)
-        return OddsView(market, run.odds, version)
-
+    common.require_one_standard_input([*instances])
     paths = instance_paths(instances)
     is_batch = len(paths) > 1 or paths != instances
     if output and _is_folder(output, is_batch):

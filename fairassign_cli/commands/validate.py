@@ -15,10 +15,10 @@ def run(
       fairassign validate instance.yaml
       fairassign validate instances/
     """
-    from fairassign_cli.files.batches import instance_paths
-    from fairassign_cli.files.instance import load_file
+    from fairassign_cli.files.batches import instance_at, instance_paths
+    from fairassign_cli.service.validating import validate
     from fairassign_cli.views.showing import show
-    from fairassign_cli.views.validity import ValidityView, invalid_entry, valid_entry
+    from fairassign_cli.views.validity import ValidityView, invalid_entry
 
     common.require_one_standard_input([*instances])
     chosen = choose_format(format_name, output, common.RESULT_FORMATS)
@@ -27,7 +27,7 @@ def run(
     entries, codes = [], []
     for path in paths:
         try:
-            entries.append(valid_entry(load_file(path)))
+            entries.append(validate(instance_at(path)))
         except Exception as error:
             failure = failure_with(path, error)
             entries.append(invalid_entry(path, failure.messages))

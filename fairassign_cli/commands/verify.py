@@ -1,13 +1,13 @@
 """`fairassign verify`"""
 
-from functools import partial
 from typing import Annotated
 
 from typer import Argument, Option
 
 from fairassign_cli.commands import common
 from fairassign_cli.commands.failures import EXIT_CODES
-from fairassign_cli.views.output import choose_format, require_writable
+from fairassign_cli.files.text import file_at
+from fairassign_cli.views.output import choose_format
 
 
 def run(
@@ -37,21 +37,19 @@ def run(
       fairassign verify instance.yaml receipt.json --seed "4 8 15" --odds odds.json
       fairassign verify receipt.json --seed "4 8 15" --odds odds.json
     """
-    from fairassign_cli.files.instance import load_file
-    from fairassign_cli.files.receipt import open_receipt
-    from fairassign_cli.files.submission import submission_from_file
-    from fairassign_cli.files.waiting_table import read_waiting_table
-    from fairassign_cli.operations.verifying import verify
+    from fairassign_cli.files.batches import instance_at
+    from fairassign_cli.service.drawing import verify
     from fairassign_cli.views.showing import show
-    from fairassign_cli.views.verifications import VerificationView
 
-    common.require_one_standard_input([first, second, odds, waiting])
     chosen = choose_format(format_name, output, common.RESULT_FORMATS)
-    require_writable(output, [first, second, odds, waiting])
-    market = None if second is None else load_file(first)
-    receipt = open_receipt(first if second is None else second)
-    read_odds = None if odds is None else partial(submission_from_file, path=odds)
-    lists = None if waiting is None else read_waiting_table(waiting)
-    verification = verify(market, receipt, seed, fingerprint, read_odds, lists)
-    show(VerificationView(verification), chosen, output)
-    return EXIT_CODES[verification.status]
+    common.require_paths(output, first, second, odds, waiting)
+    view = verify(
+        None if second is None else instance_at(first),
+        file_at(first if second is None else second),
+        seed=seed,
+        fingerprint=fingerprint,
+        odds=common.file_if(odds),
+        waiting=common.file_if(waiting),
+    )
+    show(view, chosen, output)
+    return EXIT_CODES[view.verification.status]

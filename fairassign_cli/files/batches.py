@@ -10,7 +10,15 @@ from pathlib import PurePath
 from pydantic_core import from_json
 
 from fairassign_cli.errors import InputError, some_of
-from fairassign_cli.files.text import MOST_RESULT_BYTES, encodable, label_of, read_bytes
+from fairassign_cli.files.text import (
+    MOST_RESULT_BYTES,
+    NamedBytes,
+    encodable,
+    file_at,
+    in_memory,
+    label_of,
+    read_bytes,
+)
 
 _INSTANCE_SUFFIXES = (".yaml", ".yml", ".json")
 _RESULT_SUFFIXES = (*_INSTANCE_SUFFIXES, ".csv", ".tsv", ".xlsx", ".xls", ".ods")
@@ -32,6 +40,13 @@ def instance_paths(given: list[str]) -> list[str]:
     """Put its instances in place of each folder. One without any stays, to fail in its turn."""
     named = [path for one in given for path in _matches(one) or [one]]
     return [path for one in named for path in instances_in(one) or [one]]
+
+
+def instance_at(path: str) -> NamedBytes:
+    """The file at one of `instance_paths`."""
+    if os.path.isdir(path) and not instances_in(path):
+        raise InputError(f"{label_of(path)}: this folder holds no .yaml, .yml or .json file")
+    return file_at(path)
 
 
 def _matches(pattern: str) -> list[str]:
@@ -62,18 +77,23 @@ class Results:
                 lines = _LINE_OF_A_BATCH.finditer(self._data)
                 self._lines = {os.path.normpath(from_json(line[1])): line[0] for line in lines}
 
-    def for_instance(self, instance: str) -> tuple[bytes, str]:
-        """The result's bytes, and how messages name it."""
+    @property
+    def paths(self) -> list[str]:
+        """Every file that may be read."""
+        return _files_in(self._path, _RESULT_SUFFIXES) or [self._path]
+
+    def for_instance(self, instance: str) -> NamedBytes:
+        """The result that goes with the instance at this path."""
         label = label_of(self._path)
         if self._lines:
             if (line := self._lines.get(os.path.normpath(encodable(instance)))) is None:
                 raise InputError(f"{label}: no line is for the instance {instance}")
-            return line, label
+            return in_memory(self._path, line)
         if self._data is not None:
-            return self._data, label
+            return in_memory(self._path, self._data)
         stem = stem_of(instance)
         found = [path for path in _files_in(self._path, _RESULT_SUFFIXES) if stem_of(path) == stem]
         if len(found) != 1:
             there = some_of(found) or "none"
             raise InputError(f"{label}: expected one file named like {stem}.json; found {there}")
-        return read_bytes(found[0], MOST_RESULT_BYTES), label_of(found[0])
+        return file_at(found[0])

@@ -6,7 +6,7 @@ from fairassign_cli.errors import InputError, some_of
 from fairassign_cli.files.document import MOST_MESSAGES
 from fairassign_cli.files.names import Names, unguard_formula
 from fairassign_cli.files.tables import Row, Sheet, read_delimited, read_sheets
-from fairassign_cli.files.text import WORKBOOK_MARKS, decode, label_of, read_bytes
+from fairassign_cli.files.text import WORKBOOK_MARKS, NamedBytes, decode
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.spelling import fold
 from fairassign_cli.notices import warn
@@ -23,10 +23,10 @@ def left_by_name(market: Market, names: Iterable[str]) -> list[int]:
     )
 
 
-def left_in_files(market: Market, paths: Sequence[str]) -> list[int]:
+def left_in_files(market: Market, files: Sequence[NamedBytes]) -> list[int]:
     """Each file has a name on each line, or is a table with a column of names."""
     known = Names("agent", market.agents, from_cells=True)
-    return _agents_of(known, [mention for path in paths for mention in _mentions(path, known)])
+    return _agents_of(known, [mention for file in files for mention in _mentions(file, known)])
 
 
 def _agents_of(known: Names, mentions: list[Mention]) -> list[int]:
@@ -46,8 +46,8 @@ def _agents_of(known: Names, mentions: list[Mention]) -> list[int]:
     return list(agents)
 
 
-def _mentions(path: str, known: Names) -> list[Mention]:
-    label, data = label_of(path), read_bytes(path)
+def _mentions(file: NamedBytes, known: Names) -> list[Mention]:
+    label, data = file.label, file.read()
     if data.startswith(WORKBOOK_MARKS):
         sheets = read_sheets(data, label)
         sheets = [sheet for sheet in sheets if not sheet.is_hidden] or sheets

@@ -4,7 +4,6 @@ The checks here run on the raw data and skip what has the wrong shape. That way 
 reported together with the schema's errors, not after they have been mended.
 """
 
-import os
 import shlex
 from collections import Counter
 from collections.abc import Collection
@@ -16,7 +15,6 @@ from typing import Any
 import numpy as np
 
 from fairassign_cli.errors import InputError, counted, some_of
-from fairassign_cli.files.batches import instances_in
 from fairassign_cli.files.document import Document, from_python, parse, without_garbage_collection
 from fairassign_cli.files.names import Names, look_alikes
 from fairassign_cli.files.ranked_lists import are_all, read_lists
@@ -24,7 +22,12 @@ from fairassign_cli.files.rankings import read_rankings
 from fairassign_cli.files.rules import RuleReader
 from fairassign_cli.files.schema import INSTANCE
 from fairassign_cli.files.score_model import biased_groups, read_groups, read_score_model
-from fairassign_cli.files.text import WORKBOOK_MARKS, decode, encodable, label_of, read_bytes
+from fairassign_cli.files.text import (
+    WORKBOOK_MARKS,
+    NamedBytes,
+    decode,
+    encodable,
+)
 from fairassign_cli.files.validation import validated
 from fairassign_cli.model.arrays import Floats, Ints, inverse
 from fairassign_cli.model.beliefs import Rankings, ScoreModel
@@ -37,15 +40,14 @@ _MOST_REPEATS_NAMED = 5
 _IMPORTABLE = {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".soc", ".soi", ".toc", ".toi", ".cat"}
 
 
-def load_file(path: str) -> Market:
-    if os.path.isdir(path) and not instances_in(path):
-        raise InputError(f"{label_of(path)}: this folder holds no .yaml, .yml or .json file")
+def load_file(file: NamedBytes) -> Market:
+    """Read an instance in YAML or JSON."""
     with without_garbage_collection():
-        return replace(_read(parse(_text_of(path), label_of(path))), source=encodable(path))
+        return replace(_read(parse(_text_of(file), file.label)), source=encodable(file.name))
 
 
-def _text_of(path: str) -> str:
-    label, data = label_of(path), read_bytes(path)
+def _text_of(file: NamedBytes) -> str:
+    path, label, data = file.name, file.label, file.read()
     if PurePath(path).suffix.lower() in _IMPORTABLE or data.startswith(WORKBOOK_MARKS):
         raise InputError(
             f"{label}: this is a table, not an instance; "
@@ -55,6 +57,7 @@ def _text_of(path: str) -> str:
 
 
 def load_data(data: object) -> Market:
+    """Read an instance from dicts and lists shaped like its file."""
     with without_garbage_collection():
         return _read(from_python(data))
 

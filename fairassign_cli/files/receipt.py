@@ -19,7 +19,7 @@ from fairassign_cli.files.document import Document, from_python, parse, without_
 from fairassign_cli.files.header import Header, check_procedure, origin_of
 from fairassign_cli.files.numbers import read_whole
 from fairassign_cli.files.schema import Text, whole
-from fairassign_cli.files.text import MOST_RESULT_BYTES, decode, label_of, read_bytes
+from fairassign_cli.files.text import MOST_RESULT_BYTES, NamedBytes, decode
 from fairassign_cli.files.validation import validated
 from fairassign_cli.files.yaml_events import Path
 from fairassign_cli.model.arrays import Ints, inverse, row_numbers
@@ -66,10 +66,10 @@ def seed_as_written(path: str) -> str | None:
     return None
 
 
-def open_receipt(path: str) -> Document:
-    label = label_of(path)
+def open_receipt(file: NamedBytes) -> Document:
+    """A receipt in JSON or YAML, with its shape checked."""
     with without_garbage_collection():
-        return checked_receipt(parse(decode(read_bytes(path, MOST_RESULT_BYTES), label), label))
+        return checked_receipt(parse(decode(file.read(MOST_RESULT_BYTES), file.label), file.label))
 
 
 def receipt_from_data(data: object) -> Document:

@@ -27,9 +27,8 @@ from fairassign_cli.files.shares import MarketNames, read_shares
 from fairassign_cli.files.text import (
     MOST_RESULT_BYTES,
     WORKBOOK_MARKS,
+    NamedBytes,
     decode,
-    label_of,
-    read_bytes,
 )
 from fairassign_cli.files.validation import validated
 from fairassign_cli.files.yaml_events import Path
@@ -59,8 +58,9 @@ class _Result(Header):
     lottery: NotRequired[list[_Term]]
 
 
-def submission_from_file(market: Market, path: str, exact: bool = False) -> Submission:
-    return submission_from_bytes(market, read_bytes(path, MOST_RESULT_BYTES), label_of(path), exact)
+def submission_from_file(market: Market, file: NamedBytes, exact: bool = False) -> Submission:
+    """`submission_from_bytes`, within the limit on a result's size."""
+    return submission_from_bytes(market, file.read(MOST_RESULT_BYTES), file.label, exact)
 
 
 def submission_from_bytes(

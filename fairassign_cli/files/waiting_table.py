@@ -3,17 +3,16 @@
 from fairassign_cli.errors import InputError
 from fairassign_cli.files.names import unguard_formula
 from fairassign_cli.files.tables import Row, read_sheets
-from fairassign_cli.files.text import MOST_RESULT_BYTES, label_of, read_bytes
+from fairassign_cli.files.text import MOST_RESULT_BYTES, NamedBytes
 from fairassign_cli.model.spelling import fold
 
 WAITING_SHEET = "Waiting lists"
 WAITING_HEADINGS = ("waiting for", "place", "agent")
 
 
-def read_waiting_table(path: str) -> list[Row]:
+def read_waiting_table(file: NamedBytes) -> list[Row]:
     """The cells under `WAITING_HEADINGS`. Other columns are details, or someone's notes."""
-    label = label_of(path)
-    sheet = read_sheets(read_bytes(path, MOST_RESULT_BYTES), label, enough=WAITING_SHEET)[0]
+    sheet = read_sheets(file.read(MOST_RESULT_BYTES), file.label, enough=WAITING_SHEET)[0]
     for top, row in enumerate(sheet.rows[:50]):
         if set(WAITING_HEADINGS) <= set(headings := list(map(fold, row.cells))):
             columns = list(map(headings.index, WAITING_HEADINGS))

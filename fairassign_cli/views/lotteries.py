@@ -7,13 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from fairassign_cli.draws.procedures import CURRENT, Version
 from fairassign_cli.errors import counted
 from fairassign_cli.model.arrays import Numbers, quotients
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Commitment, Receipt
 from fairassign_cli.model.results import Lottery, Odds, Origin
-from fairassign_cli.operations.committing import closed_as_in, commitment_to_lottery
+from fairassign_cli.operations.committing import closed_as_in
 from fairassign_cli.operations.waiting import waiting_lists
 from fairassign_cli.views.blocks import (
     MOST_ROWS_ON_A_TERMINAL,
@@ -45,7 +44,7 @@ _TERMS_SIDE_BY_SIDE = 4
 class LotteryView:
     market: Market
     lottery: Lottery
-    version: Version = CURRENT
+    commitment: Commitment
 
     def _weights(self) -> Numbers:
         return quotients(self.lottery.weight_array, self.lottery.total, self.lottery.is_exact)
@@ -58,16 +57,12 @@ class LotteryView:
                 "assignment": outcome_data(market, outcome, market.agent_order),
             }
 
-    @cached_property
-    def _commitment(self) -> Commitment:
-        return commitment_to_lottery(self.market, self.version, self.lottery)
-
     def document(self) -> dict[str, Any]:
         return {
             "format": "fairassign-lottery/1",
             **origin_data(self.lottery.origin),
-            "fingerprint": self._commitment.fingerprint,
-            **self._commitment.header(),
+            "fingerprint": self.commitment.fingerprint,
+            **self.commitment.header(),
             "lottery": self._terms(),
         }
 
@@ -98,7 +93,7 @@ class LotteryView:
         lines = origin_lines(lottery.origin)
         if lottery.origin.estimate:
             lines.append("A draw from this list, though, gives only what is on it.")
-        yield Paragraph([*lines, f"Fingerprint: {self._commitment.fingerprint}"])
+        yield Paragraph([*lines, f"Fingerprint: {self.commitment.fingerprint}"])
 
 
 @dataclass(frozen=True, eq=False)

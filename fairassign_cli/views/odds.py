@@ -3,19 +3,15 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from fairassign_cli.draws.procedures import CURRENT, Version
-from fairassign_cli.model.arrays import Ints, inverse, sum_by
+from fairassign_cli.model.arrays import Ints, inverse
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.receipts import Commitment
 from fairassign_cli.model.results import Odds
-from fairassign_cli.model.tolerances import WHOLE_TOTAL
-from fairassign_cli.operations.committing import closed_as_in, commitment_to_odds
 from fairassign_cli.operations.figures import figures_of
+from fairassign_cli.operations.solving import Solved, with_unassigned
 from fairassign_cli.views.blocks import Block, Heading, Paragraph, Rows, Table, previewed
 from fairassign_cli.views.cutoffs import cutoff_blocks, cutoffs_data
 from fairassign_cli.views.formats import SparseRows
@@ -61,12 +57,10 @@ def rows_by_agent(market: Market, odds: Odds) -> SparseRows:
 
 
 def odds_table(market: Market, odds: Odds, has_details: bool = False) -> Table:
-    rest = 1 - sum_by(odds.agent, odds.share, len(market.agents))
-    left_out = np.flatnonzero(rest > (0 if odds.is_exact else WHOLE_TOTAL))
-    agent = np.concatenate((odds.agent, left_out))
-    order = _input_order(market, agent)
-    agent, item = agent[order], np.append(odds.item, np.full_like(left_out, market.nothing))[order]
-    shares = np.concatenate((odds.share, rest[left_out]))[order].tolist()
+    """Each agent's odds in her own order, ending with those of staying unassigned."""
+    whole = with_unassigned(market, odds)
+    order = _input_order(market, whole.agent)
+    agent, item, shares = whole.agent[order], whole.item[order], whole.share[order].tolist()
     names = np.where(np.diff(agent, prepend=-1) != 0, agent, len(market.agents))
     worded = estimated if odds.origin.estimate else chance
     columns = (
@@ -94,13 +88,19 @@ def summary_table(market: Market, odds: Odds) -> Table:
 
 @dataclass(frozen=True, eq=False)
 class OddsView:
-    market: Market
-    odds: Odds
-    version: Version = CURRENT
+    """An algorithm's odds, in every format."""
 
-    @cached_property
-    def _commitment(self) -> Commitment:
-        return commitment_to_odds(self.market, self.version, self.odds)
+    solved: Solved
+
+    @property
+    def market(self) -> Market:
+        """The market that was solved."""
+        return self.solved.market
+
+    @property
+    def odds(self) -> Odds:
+        """Each agent's probability of each item."""
+        return self.solved.odds
 
     def document(self) -> dict[str, Any]:
         origin = self.odds.origin
@@ -108,8 +108,8 @@ class OddsView:
             "format": "fairassign-assignment/1",
             **origin_data(origin),
             **({"standard_error": standard_error(origin.estimate)} if origin.estimate else {}),
-            "fingerprint": self._commitment.fingerprint,
-            **self._commitment.header(),
+            "fingerprint": self.solved.commitment.fingerprint,
+            **self.solved.commitment.header(),
             **cutoffs_data(self.market, self.odds),
             "assignment": rows_by_agent(self.market, self.odds),
         }
@@ -121,7 +121,7 @@ class OddsView:
         return f"{title_of(self.odds.origin.algorithm)}: {size_of(self.market)}"
 
     def listings(self) -> dict[str, Callable[[], Listing]]:
-        market = closed_as_in(self.market, self.odds.origin)
+        market = self.solved.open_market
         return {"person": self._by_person, "item": lambda: by_item(market, self.odds, False)}
 
     def facts(self) -> list[tuple[str, str | int]]:
@@ -129,9 +129,9 @@ class OddsView:
         return [
             *([("Instance", market.name)] if market.name else []),
             ("Algorithm", title_of(origin.algorithm)),
-            ("Fingerprint", self._commitment.fingerprint),
+            ("Fingerprint", self.solved.commitment.fingerprint),
             ("Agents", len(market.agents)),
-            ("Seats", closed_as_in(market, origin).limits.total_seats),
+            ("Seats", self.solved.open_market.limits.total_seats),
             *(("Note", line) for line in origin_lines(origin)),
             ("Note", "Publish the odds as JSON and draw from that file, not from this one."),
         ]
@@ -154,7 +154,7 @@ class OddsView:
         yield from previewed(odds_table(market, odds, has_details=True), on_terminal)
         yield summary_table(market, odds)
         yield from cutoff_blocks(market, odds, on_terminal)
-        if hints := placing_lines(market, odds):
+        if hints := placing_lines(self.solved):
             yield Paragraph(hints)
-        fingerprint = f"Fingerprint: {self._commitment.fingerprint}"
+        fingerprint = f"Fingerprint: {self.solved.commitment.fingerprint}"
         yield Paragraph([*origin_lines(odds.origin), fingerprint])

@@ -66,6 +66,7 @@ def require_writable(path: str | None, inputs: Iterable[str | None] = ()) -> Non
     """Refuse, before the work and not after it, what cannot or must not be written."""
     from fairassign_cli.files.batches import ends_in_separator  # --help must not load pydantic
 
+    _require_no_input(path, inputs)
     if path is None or is_standard_output(path):
         return
     if not path or os.path.isdir(path) or ends_in_separator(path):
@@ -74,10 +75,26 @@ def require_writable(path: str | None, inputs: Iterable[str | None] = ()) -> Non
         raise InputError(f"{path}: the folder {folder} does not exist")
     if not os.access(path if os.path.exists(path) else folder, os.W_OK):
         raise InputError(f"{path}: cannot write the file: Permission denied")
-    for source in inputs:
-        with suppress(OSError):
-            if source and os.path.isfile(path) and os.path.samefile(source, path):
-                raise InputError(f"{path}: this is an input; write the result to another file")
+
+
+def _require_no_input(path: str | None, inputs: Iterable[str | None]) -> None:
+    """Standard input and output may be files too, through the shell's < and >>."""
+    if (target := _regular_file(None if is_standard_output(path) else path, 1)) is None:
+        return
+    for source in filter(None, inputs):
+        read = _regular_file(None if source == "-" else source, 0)
+        if read and os.path.samestat(read, target):
+            name = source if is_standard_output(path) else path
+            raise InputError(f"{name}: this is an input; write the result to another file")
+
+
+def _regular_file(path: str | None, descriptor: int) -> os.stat_result | None:
+    """The file at this path, or without one the file behind the descriptor; else None."""
+    try:
+        found = os.fstat(descriptor) if path is None else os.stat(path)
+    except (OSError, ValueError):
+        return None
+    return found if stat.S_ISREG(found.st_mode) else None
 
 
 def write(chunks: Iterable[str], path: str | None) -> None:

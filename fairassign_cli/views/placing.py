@@ -1,14 +1,14 @@
 """What `solve` says when more people could be placed."""
 
-from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Odds
-from fairassign_cli.operations.placing import Remedy, remedies
+from fairassign_cli.operations.placing import Remedy
+from fairassign_cli.operations.solving import Solved
 
 
-def placing_lines(market: Market, odds: Odds) -> list[str]:
-    if not (found := remedies(market, odds)):
+def placing_lines(solved: Solved) -> list[str]:
+    """Which lines in the instance would place more people, and at what cost. Empty if none."""
+    if not (found := solved.remedies):
         return []
-    placed, everyone = f"{odds.share.astype(float).sum():,.1f}", len(market.agents)
+    odds, placed, everyone = solved.odds, f"{solved.figures.placed:,.1f}", solved.figures.agents
     about = "about " * bool(odds.origin.estimate)
     return [
         f"These odds place {about}{placed.removesuffix('.0')} of {everyone:,} on average. "

@@ -23,10 +23,10 @@ FAULTS = """
 import os, signal
 from fairassign_cli.files import instance
 
-def load_file(path, real=instance.load_file):
-    if path == "killed":
+def load_file(file, real=instance.load_file):
+    if file.name == "killed":
         os.kill(os.getpid(), signal.SIGKILL)
-    return 1 / 0 if path == "bug" else real(path)
+    return 1 / 0 if file.name == "bug" else real(file)
 
 instance.load_file = load_file
 """

@@ -15,6 +15,8 @@ from support import saved
 import fairassign_cli as fa
 from fairassign_cli.files.receipt import open_receipt
 from fairassign_cli.files.submission import submission_from_bytes
+from fairassign_cli.files.text import file_at
+from fairassign_cli.operations.solving import Solved
 from fairassign_cli.operations.verifying import verify
 from fairassign_cli.solvers.algorithms import SolverOptions, solve
 from fairassign_cli.views.odds import OddsView
@@ -250,7 +252,7 @@ def test_a_lottery_whose_weights_miss_1_is_infeasible():
 def written(names, format_name):
     """A market in which everyone gets the item of her own name, and its odds as a file."""
     market = fa.load({"items": names, "agents": {name: [name] for name in names}})
-    view = OddsView(market, solve(market, "ce", SolverOptions()).odds)
+    view = OddsView(Solved(market, solve(market, "ce", SolverOptions())))
     return market, "".join(text_of(view, format_name))
 
 
@@ -291,10 +293,12 @@ def test_a_receipt_verifies_after_another_program_saved_it(tmp_path):
     receipt = fa.draw(MARKET, fa.solve(MARKET), seed="007").to_dict()
     in_floats = json.loads(json.dumps(receipt), parse_int=float)
     for text in (json.dumps(in_floats, sort_keys=True), yaml.safe_dump(receipt)):
-        assert verify(MARKET, open_receipt(str(saved(tmp_path, text, "r")))).mismatches == ()
+        assert (
+            verify(MARKET, open_receipt(file_at(str(saved(tmp_path, text, "r"))))).mismatches == ()
+        )
     in_floats["tickets"]["ana"]["north"] += 0.5
     with pytest.raises(fa.InputError, match="tickets: expected whole numbers"):
-        verify(MARKET, open_receipt(str(saved(tmp_path, in_floats))))
+        verify(MARKET, open_receipt(file_at(str(saved(tmp_path, in_floats)))))
 
 
 def test_a_table_about_other_people_is_called_so():

@@ -4,6 +4,7 @@ import pytest
 
 import fairassign_cli as fa
 from fairassign_cli.files.departures import left_in_files
+from fairassign_cli.files.text import file_at
 from fairassign_cli.views.workbook import workbook_bytes
 
 MARKET = fa.load({"items": ["a"], "agents": {n: [] for n in ("Ruiz, Zoé", "007", "=cho", "dev")}})
@@ -13,7 +14,7 @@ def left_in(tmp_path, content):
     (path := tmp_path / "left.csv").write_bytes(
         content.encode() if type(content) is str else content
     )
-    return [MARKET.agents[agent] for agent in left_in_files(MARKET, [str(path)])]
+    return [MARKET.agents[agent] for agent in left_in_files(MARKET, [file_at(str(path))])]
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,7 @@ from support import ROOT, saved
 import fairassign_cli as fa
 from fairassign_cli.draws.v1.samples import sample_is_fragile, version_1_readings
 from fairassign_cli.files.receipt import open_receipt
+from fairassign_cli.files.text import file_at
 from fairassign_cli.model.beliefs import Sample
 from fairassign_cli.operations.verifying import verify
 from fairassign_cli.priority import arithmetic, portable
@@ -166,5 +167,7 @@ def test_files_of_either_version_open(algorithm, tmp_path, monkeypatch):
         assert (
             fa.decompose(market, odds.to_dict()).to_dict() == fa.decompose(market, odds).to_dict()
         )
-        assert not verify(market, open_receipt(str(saved(tmp_path, receipts[-1])))).mismatches
+        assert not verify(
+            market, open_receipt(file_at(str(saved(tmp_path, receipts[-1]))))
+        ).mismatches
     assert receipts[0]["tickets"] != receipts[1]["tickets"]

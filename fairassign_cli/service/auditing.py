@@ -1,0 +1,24 @@
+"""Judges odds."""
+
+from dataclasses import dataclass
+
+from fairassign_cli.operations import auditing
+from fairassign_cli.service.inputs import Instance, OddsGiven, subject_of
+from fairassign_cli.service.options import Options
+from fairassign_cli.views.audits import audit_entry
+from fairassign_cli.views.validity import Entry
+
+
+@dataclass(frozen=True)
+class Audited:
+    """One instance's audit. `status` is "pass", "fail" or "unknown", over all that is required."""
+
+    entry: Entry
+    status: str
+
+
+def audit(instance: Instance, odds: OddsGiven, options: Options) -> Audited:
+    """Judge which properties the odds have, with evidence."""
+    market, subject = subject_of(instance, odds, options)
+    found = auditing.audit(market, subject, options.standards)
+    return Audited(audit_entry(market, found), found.status)

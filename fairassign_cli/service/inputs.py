@@ -1,0 +1,62 @@
+"""What the jobs read. Each input is a file's named bytes, or the plain data that it would hold."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+from fairassign_cli.errors import InputError
+from fairassign_cli.files.document import Document
+from fairassign_cli.files.instance import load_data, load_file
+from fairassign_cli.files.receipt import open_receipt, receipt_from_data
+from fairassign_cli.files.submission import submission_from_data, submission_from_file
+from fairassign_cli.files.text import NamedBytes
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.results import Submission
+from fairassign_cli.notices import setting
+from fairassign_cli.operations.committing import solve_for
+from fairassign_cli.service.options import DEFAULT_ALGORITHM, Options
+from fairassign_cli.solvers.algorithms import Solution
+
+Given: TypeAlias = NamedBytes | Mapping[str, Any]
+Instance: TypeAlias = Given | Market
+# The odds that a job works on: submitted ones, an earlier run on the same market, or None for
+# those of `Options.algorithm`.
+OddsGiven: TypeAlias = Given | Solution | None
+
+
+def load(instance: Instance) -> Market:
+    """The market that an instance describes. Every mistake in it is reported at once."""
+    if isinstance(instance, Market):
+        return instance
+    return load_file(instance) if isinstance(instance, NamedBytes) else load_data(instance)
+
+
+def submission_of(market: Market, odds: Given, exact: bool | None = None) -> Submission:
+    """Odds, a lottery, a draw or a table of who got what, which someone hands in."""
+    if isinstance(odds, NamedBytes):
+        return submission_from_file(market, odds, bool(exact))
+    return submission_from_data(market, odds)
+
+
+def receipt_of(receipt: Given) -> Document:
+    """A receipt whose shape is checked. What it says is not."""
+    return open_receipt(receipt) if isinstance(receipt, NamedBytes) else receipt_from_data(receipt)
+
+
+def require_one_source(options: Options, has_odds: bool) -> None:
+    """Odds come from an algorithm or are handed in."""
+    if options.algorithm is not None and has_odds:
+        raise InputError(f"give either {setting('algo')} or {setting('assignment')}, not both")
+
+
+def subject_of(
+    instance: Instance, odds: OddsGiven, options: Options
+) -> tuple[Market, Solution | Submission]:
+    """The odds to work on, with the market as their version of the draw samples it."""
+    require_one_source(options, odds is not None)
+    market = load(instance)
+    if odds is None:
+        algorithm = options.algorithm or DEFAULT_ALGORITHM
+        return solve_for(options.version, market, algorithm, options.sampling)
+    if isinstance(odds, Solution):
+        return market, odds
+    return market, submission_of(market, odds, options.exact)
