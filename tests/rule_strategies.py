@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from hypothesis import strategies as st
-from rule_reference import RuleReference
+from reference.rules import RuleReference
 from strategies import instances, with_ties
 
 GOALS = ("placed", "worst-rank", "total-rank", "first-choices")

@@ -15,17 +15,13 @@ import sys
 from pathlib import Path
 
 import pytest
+from docs_support import blocks_of
 from support import INSTANCES, ROOT, SAMPLES
 
 from fairassign_cli.commands.app import COMMANDS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-
-
-def blocks_of(page):
-    fenced = r'^```(\w*)(?: title="(.+?)")?\n(.*?)^```$'
-    return re.findall(fenced, page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
 
 
 def steps_of(session):

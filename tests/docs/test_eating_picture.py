@@ -5,8 +5,8 @@ from xml.etree import ElementTree
 
 import pytest
 import yaml
+from docs_support import blocks_of
 from support import ROOT
-from test_docs import blocks_of
 
 import fairassign_cli as fa
 

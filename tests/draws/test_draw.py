@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from reference import Reference, fractions, marginals
-from rule_reference import RuleReference
+from reference.rules import RuleReference
 from rule_strategies import permitted_lotteries, rule_instances, tiered_instances
 from scipy.stats import chisquare
 from strategies import instances

@@ -4,7 +4,7 @@ import dataclasses
 
 import draw_reference_2 as specified
 import pytest
-from rule_reference import RuleReference
+from reference.rules import RuleReference
 
 import fairassign_cli as fa
 from fairassign_cli.draws.procedures import VERSIONS

@@ -6,6 +6,7 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 import yaml
+from audit_support import NUMBERS, RIVALS, as_lottery, audited, holds_in, in_floats, mixed
 from hypothesis import given
 from hypothesis import strategies as st
 from reference import GUARANTEES, Reference, fractions, held, marginals
@@ -15,24 +16,6 @@ from support import DATA, INSTANCES, cases, needs_data
 
 import fairassign_cli as fa
 from fairassign_cli.study.generating import Recipe, synthetic_instance
-
-HOLDS = {"pass": True, "fail": False, "unknown": None}
-
-
-def audited(instance, odds, **options):
-    return fa.audit(fa.load(instance), {"assignment": odds}, **options).to_dict()
-
-
-def holds_in(entry):
-    return {name: HOLDS[one["verdict"]] for name, one in entry["properties"].items()}
-
-
-def in_floats(odds):
-    return {a: {item: float(Fraction(p)) for item, p in row.items()} for a, row in odds.items()}
-
-
-def as_lottery(terms):
-    return {"lottery": [{"weight": weight, "assignment": outcome} for weight, outcome in terms]}
 
 
 @pytest.mark.parametrize("case", cases("solve"), ids=lambda case: case["name"])
@@ -115,9 +98,6 @@ def check_witness(reference, name, odds, terms, witness):
     assert agent in witness["text"]
 
 
-NUMBERS = ("own", "theirs", "gap", "limit", "due", "probability", "worse", "filled")
-
-
 @given(instances(), st.data())
 def test_any_odds_get_the_verdicts_of_the_definitions_and_true_witnesses(instance, data):
     reference = Reference(instance)
@@ -180,17 +160,6 @@ def test_counts_on_a_market_too_large_for_luck(algorithm, rankings):
         found = audited(instance, odds, require="sef,prop")["properties"]
         assert found["sef"]["violations"] == len(reference.envy_pairs(odds))
         assert found["prop"].get("violations", 0) == len(reference.short_agents(odds))
-
-
-RIVALS = {
-    "items": ["a", "b"],
-    "agents": {"ana": ["a", "b"], "ben": ["a", "b"]},
-    "priority": {"rankings": [{"order": ["ana", "ben"]}]},
-}
-
-
-def mixed(slip):
-    return {"ana": {"a": 1 - slip, "b": slip}, "ben": {"a": slip, "b": 1 - slip}}
 
 
 @pytest.mark.parametrize("slip", [Fraction(1, 10**30), Fraction(1, 10**6), 1e-6])

@@ -9,8 +9,8 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from audit_support import RIVALS, as_lottery, audited, holds_in, mixed
 from support import DATA, needs_data, run, run_json, saved
-from test_audit import RIVALS, as_lottery, audited, holds_in, mixed
 
 import fairassign_cli as fa
 from fairassign_cli import progress

@@ -4,13 +4,13 @@ from fractions import Fraction
 from itertools import product
 
 import pytest
+from audit_support import NUMBERS, as_lottery, audited, holds_in, in_floats
 from hypothesis import given
 from hypothesis import strategies as st
 from reference import GUARANTEES, fractions, held, marginals
-from rule_reference import RuleReference
+from reference.rules import RuleReference
 from rule_strategies import GOALS, permitted_lotteries, rule_instances, tiered_instances
 from support import cases
-from test_audit import NUMBERS, as_lottery, audited, holds_in, in_floats
 
 import fairassign_cli as fa
 

@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 from reference import GUARANTEES, Reference, fractions
-from rule_reference import RuleReference
+from reference.rules import RuleReference
 from support import INSTANCES, cases, run, run_json, saved
 
 import fairassign_cli as fa

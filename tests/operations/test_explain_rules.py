@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from reference import GUARANTEES, held
-from rule_reference import RuleReference
+from reference.rules import RuleReference
 from rule_strategies import rule_instances
 from support import run, saved
 

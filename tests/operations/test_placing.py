@@ -3,7 +3,7 @@
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from rule_reference import RuleReference
+from reference.rules import RuleReference
 from rule_strategies import rule_instances
 from support import run, saved
 

@@ -6,7 +6,7 @@ import random
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from refill_reference import RefillReference
+from reference.refills import RefillReference
 from rule_strategies import rule_instances, tiered_instances
 from support import ROOT, run, run_json, saved
 

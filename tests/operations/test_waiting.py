@@ -3,7 +3,7 @@
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from refill_reference import RefillReference
+from reference.refills import RefillReference
 from rule_strategies import rule_instances, tiered_instances
 
 import fairassign_cli as fa

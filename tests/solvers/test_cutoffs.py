@@ -9,10 +9,10 @@ from unittest.mock import patch
 import pytest
 from hypothesis import given, settings
 from reference import fractions, largest_gap, marginals, terms_of
+from reference.tiers import TierReference, crowded_market, tiny_cycle
 from rule_strategies import tiered_instances
 from strategies import instances
 from support import cases
-from tier_reference import TierReference, crowded_market, tiny_cycle
 
 import fairassign_cli as fa
 from fairassign_cli.solvers import cutoffs

@@ -2,14 +2,13 @@
 
 import ast
 import json
-import sys
 from fractions import Fraction
 
 import numpy as np
 import pytest
+import support
 from support import ROOT, saved
 
-from fairassign_cli.commands.app import _dispatch
 from fairassign_cli.solvers.algorithms import ALGORITHMS, Algorithm
 from fairassign_cli.solvers.eating.schedule import Schedule
 from fairassign_cli.solvers.eating.variants import layers_of
@@ -40,16 +39,12 @@ ODDS = {"ana": {"x": 1}, "ben": {"y": 0.5}, "cho": {"y": 0.5}}
 
 
 @pytest.fixture
-def run(capsys, monkeypatch, tmp_path):
+def run(monkeypatch, tmp_path):
     """A command on instance.json, in this process, since no other has the toy's row."""
 
     def command(name, *arguments, code=0):
-        monkeypatch.setattr(sys, "argv", ["fairassign", name, "instance.json", *arguments])
-        with pytest.raises(SystemExit) as end:
-            _dispatch()
-        shown = capsys.readouterr()
-        assert end.value.code == code, shown.err + shown.out
-        return " ".join((shown.err if code == 2 else shown.out).split())
+        done = support.run(name, "instance.json", *arguments, code=code)
+        return " ".join((done.stderr if code == 2 else done.stdout).split())
 
     monkeypatch.setitem(ALGORITHMS, TOY.name, TOY)
     monkeypatch.chdir(tmp_path)
@@ -98,7 +93,14 @@ def test_its_published_odds_are_drawn_and_verified(run, tmp_path):
 
 
 def test_it_is_compared_without_being_asked_for(run):
-    assert "toy" in run("compare").lower()
+    columns = {one["name"]: one for one in json.loads(run("compare", "-f", "json"))["columns"]}
+    # Unlike under CE, ben, who always precedes cho, loses y to her half of the time.
+    verdicts = {name: columns["toy"]["properties"][name] for name in ("oe", "sef", "1-lef")}
+    assert verdicts == {"oe": "pass", "sef": "pass", "1-lef": "fail"}
+    assert columns["ce"]["properties"]["1-lef"] == "pass"
+    # Of the three, ana gets her first choice, and one of the others her second.
+    figures = [columns["toy"][key] for key in ("first_choice", "unassigned", "mean_rank")]
+    assert figures == pytest.approx([1 / 3, 1 / 3, 1.5])
 
 
 @pytest.mark.parametrize(

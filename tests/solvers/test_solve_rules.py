@@ -11,7 +11,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from reference import GUARANTEES, held
-from rule_reference import RuleReference
+from reference.rules import RuleReference
 from rule_strategies import GENTLE_RULES, RULES, any_rule_instances, rule_instances
 from scipy.optimize import linprog
 from support import cases, run, saved

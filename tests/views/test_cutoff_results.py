@@ -5,9 +5,9 @@ from fractions import Fraction
 import pytest
 from hypothesis import given, settings
 from reference import fractions, largest_gap
+from reference.tiers import TierReference, crowded_market
 from rule_strategies import tiered_instances
 from support import INSTANCES, run, run_json, saved
-from tier_reference import TierReference, crowded_market
 
 import fairassign_cli as fa
 from fairassign_cli.operations.explaining import explain

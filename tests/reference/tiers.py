@@ -4,7 +4,7 @@ import random
 from fractions import Fraction
 
 from reference import marginals
-from rule_reference import RuleReference
+from reference.rules import RuleReference
 
 
 class TierReference(RuleReference):

@@ -5,8 +5,9 @@ from functools import cached_property
 from itertools import chain, combinations, product
 
 import numpy as np
-from reference import Reference, as_lists, held
 from scipy.optimize import linprog
+
+from reference import Reference, as_lists, held
 
 _SLACK = 1e-11  # a claim is given this much leeway, so that rounding cannot make it impossible
 _MORE = 1e-7

@@ -1,4 +1,7 @@
-"""The definitions, by brute force on plain data. Nothing here comes from fairassign."""
+"""The definitions, by brute force on plain data. Nothing in this package comes from fairassign.
+
+This module has those of a market without rules, and the others build on it.
+"""
 
 from collections import Counter
 from fractions import Fraction

@@ -2,7 +2,7 @@
 
 import pytest
 from reference import fractions
-from rule_reference import RuleReference
+from reference.rules import RuleReference
 from support import cases
 
 

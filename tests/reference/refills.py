@@ -1,6 +1,6 @@
 """Waiting lists and refills as docs/waiting-lists.md defines them, with nothing from fairassign."""
 
-from rule_reference import RuleReference
+from reference.rules import RuleReference
 
 
 class RefillReference(RuleReference):
