@@ -32,6 +32,8 @@ Source: TypeAlias = Literal["odds", "order", "lottery"]  # what a procedure draw
 
 @dataclass(frozen=True)
 class Version:
+    """One version of the draw: every function on which its fingerprints and receipts rest."""
+
     number: int
     supports: tuple[str, ...]  # the rules that a market may have
     standard_seed: Callable[[str], str]
@@ -51,9 +53,11 @@ class Version:
     weakness: str | None = None  # of its rounding
 
     def can_draw(self, market: Market) -> bool:
+        """Whether this version keeps every rule that the market has."""
         return set(market.rule_keys) <= set(self.supports)
 
     def require_support(self, market: Market) -> None:
+        """Raise InputError, naming the rules, if the market has any that it cannot keep."""
         if not self.can_draw(market):
             keys = ", ".join(f"`{key}`" for key in market.rule_keys if key not in self.supports)
             raise InputError(
@@ -115,6 +119,8 @@ UNNAMED = VERSIONS[1]  # of a file that has a fingerprint and names no procedure
 
 @dataclass(frozen=True)
 class Procedure:
+    """One way to draw an assignment, such as `rounding/2`, as a receipt names it."""
+
     name: str
     version: Version
     source: Source
@@ -134,6 +140,7 @@ PROCEDURES = {procedure.name: procedure for procedure in _ROWS}
 
 
 def version_numbered(number: object) -> Version:
+    """The version with this number. Raises InputError for anything else."""
     if type(number) is not int or number not in VERSIONS:
         known = " or ".join(map(str, VERSIONS))
         raise InputError(f"the procedure's version must be {known}, not {number!r}")
@@ -141,6 +148,7 @@ def version_numbered(number: object) -> Version:
 
 
 def procedure_for(version: Version, source: Source) -> Procedure:
+    """The procedure by which this version draws from odds, an order or a lottery."""
     (found,) = (row for row in _ROWS if row.version is version and row.source == source)
     return found
 

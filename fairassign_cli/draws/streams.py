@@ -18,10 +18,12 @@ def stream(seed: str, label: str, size: int) -> bytes:
 
 
 def coins(seed: str, label: str, count: int) -> Flags:
+    """So many fair coins: the first bits of the seed's stream with this label."""
     return np.unpackbits(np.frombuffer(stream(seed, label, -(-count // 8)), np.uint8))[:count] > 0
 
 
 def draw_index(seed: str, label: str, weights: Sequence[int]) -> int:
+    """Draw an index with a probability in proportion to its weight."""
     bounds = list(accumulate(weights))
     # 32 spare bytes put the remainder's bias below 2^-256.
     number = int.from_bytes(stream(seed, label, 32 + -(-bounds[-1].bit_length() // 8)), "big")

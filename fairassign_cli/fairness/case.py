@@ -39,7 +39,7 @@ _COARSE = 2.0**26  # adding this and taking it away leaves a multiple of 2**-26
 
 
 class OutOfWork(Exception):
-    pass
+    """A check has used up its budget, so its verdict is `unknown`."""
 
 
 @dataclass
@@ -58,6 +58,7 @@ class Budget:
         return self if self.limits_checking else Budget(inf)
 
     def spend(self, steps: float) -> None:
+        """Pay for work that is about to be done. Raises OutOfWork if too little is left."""
         if steps > self.left:
             raise OutOfWork
         self.left -= steps
@@ -85,11 +86,13 @@ class Holdings:
 
     @classmethod
     def in_terms(cls, market: Market, outcomes: Ints) -> "Holdings":
+        """What everyone has in each of the assignments `outcomes[term, agent]`."""
         term, agent = np.divmod(np.arange(outcomes.size), outcomes.shape[1])
         item = outcomes.ravel().astype(np.int64)
         return cls(term, agent, item, market.level_of(agent, item))
 
     def where(self, kept: Flags) -> "Holdings":
+        """Only the rows that are kept."""
         return Holdings(self.term[kept], self.agent[kept], self.item[kept], self.level[kept])
 
 
@@ -102,14 +105,17 @@ class Prefixes:
     own: Numbers  # in the case's units
 
     def where(self, kept: Flags | Ints) -> "Prefixes":
+        """Only the rows that are kept."""
         return Prefixes(self.agent[kept], self.level[kept], self.own[kept])
 
 
 class Case:
-    """Exact odds become integers over `unit`. Floats get `low` and `high` ends, `tolerance` away.
+    """The odds under audit, with their market and priority, and what several checks share.
 
-    A check fails only if it fails wherever between its ends each probability lies. `market` is the
-    given one with the optional items closed that nobody has odds for.
+    Exact odds become integers over `unit`. A float stands for any value between its `low` and
+    `high` ends, `tolerance` away, and a check fails only if it fails for all such values. A
+    *holding* is one row of the odds. `market` is the given one, with the optional items closed that
+    nobody has odds for.
     """
 
     def __init__(
@@ -147,7 +153,7 @@ class Case:
             self.market = market.closing_unused(odds.item[self.low > 0])
 
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """For what several checks need."""
+        """Compute something on the first call with this key, and keep it for later checks."""
         if key not in self._known:
             self._known[key] = compute()
         found: T = self._known[key]
@@ -155,6 +161,7 @@ class Case:
 
     @cached_property
     def region(self) -> Region:
+        """What the rules permit, narrowed to what is best by the goals."""
         stages = stages_of(self.market)
         return stages[-1].region if stages else Region.of(self.market)
 
@@ -169,9 +176,11 @@ class Case:
         return Fraction(int(value), self.unit) if self.exact else float(value)
 
     def ratio(self, above: Number, below: Number) -> Number:
+        """A quotient of integers: a fraction if the odds are exact, and otherwise a float."""
         return Fraction(int(above), int(below)) if self.exact else int(above) / int(below)
 
     def floats(self, values: Numbers) -> Floats:
+        """Values in `unit`s as probabilities in floating point."""
         return quotients(values, self.unit, exact=False)
 
     @cached_property
@@ -185,6 +194,7 @@ class Case:
         return offsets(np.bincount(self.odds.agent, minlength=len(self.market.agents)))
 
     def agent_totals(self, values: Numbers) -> Numbers:
+        """[agent]: the sum of a value over her holdings."""
         return sum_by(self.odds.agent, values, len(self.market.agents))
 
     def surplus(self, values: Numbers, people: Ints | int = 0) -> Numbers:

@@ -115,6 +115,7 @@ def _graph_size(case: Case) -> int:
 
 
 def steps_to_judge(case: Case, terms: int) -> float:
+    """What `inefficient` takes from the budget for so many assignments."""
     return terms * _graph_size(case) / 20_000
 
 

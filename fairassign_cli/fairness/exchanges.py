@@ -19,7 +19,7 @@ _LOOKUPS_PER_STEP = 5_000
 
 
 def may_excuse(market: Market) -> bool:
-    """In any other market an exchange is always possible."""
+    """Whether the market has a rule that can forbid an exchange, and so excuse envy."""
     return market.has_forcing_rules or market.rules.prefers is not None
 
 
@@ -117,6 +117,7 @@ class Exchanges:
         return can_empty(limits, can_fall(limits, self._totals))
 
     def are_possible(self, term: Ints, agent: Ints, other: Ints) -> Flags:
+        """Whether, in each term, the rules let the agent exchange for what the other has."""
         given, wanted = (self._outcomes[term, who].astype(np.int64) for who in (agent, other))
         possible = may_claim(self._case, agent, other, wanted)
         if self._case.market.has_forcing_rules:

@@ -11,8 +11,8 @@ from fairassign_cli.fairness.goals import Stage, stages_of
 from fairassign_cli.fairness.verdict import (
     MOST_WITNESSES,
     Fact,
+    ImpossibleTotal,
     MissedGoal,
-    Overdraft,
     Verdict,
     Witness,
     verdict_from,
@@ -33,7 +33,10 @@ _LEFT_OUT = "{agent} `holds` {held}, but is unassigned"
 
 
 def check_feasibility(case: Case, settled: Market | None = None) -> Verdict:
-    """`settled` has a best set of optional items closed, which is the standard for the goals."""
+    """Feasibility: the odds, and every term of a lottery that comes with them, keep every rule.
+
+    `settled` has a best set of optional items closed, which is the standard for the goals.
+    """
     faults = [*_in_weights(case), *_in_odds(case), *_in_terms(case)]
     if case.market.rules.goals and not any(count for count, _ in faults):
         faults = [_missed_goal(case, settled or case.market)]
@@ -47,7 +50,7 @@ def _in_weights(case: Case) -> Iterator[Faults]:
         leeway = case.tolerance or (not lottery.is_exact) * WEIGHT_DIGITS
         if abs(stated - 1) > leeway * len(lottery.weights):
             total, gap = (case.ratio(*one.as_integer_ratio()) for one in (stated, abs(stated - 1)))
-            yield 1, [Overdraft("weights", total, gap)]
+            yield 1, [ImpossibleTotal("weights", total, gap)]
 
 
 def _worst(candidates: Ints, badness: Numbers) -> list[int]:
@@ -60,13 +63,16 @@ def _in_odds(case: Case) -> Iterator[Faults]:
     found: list[Witness] = []
     for at in _worst(negative, -case.value):
         share, agent, item = number(case.value[at]), int(odds.agent[at]), int(odds.item[at])
-        found.append(Overdraft("negative", share, -share, agent, item))
+        found.append(ImpossibleTotal("negative", share, -share, agent, item))
     yield len(negative), found
 
     greedy = np.flatnonzero(case.agent_totals(case.low) > case.unit)
     rows = case.agent_totals(case.value)
     worst = _worst(greedy, rows)
-    yield len(greedy), [Overdraft("agent", number(rows[a]), number(rows[a]) - 1, a) for a in worst]
+    yield (
+        len(greedy),
+        [ImpossibleTotal("agent", number(rows[a]), number(rows[a]) - 1, a) for a in worst],
+    )
 
     for sign, bound, end in ((1, limits.seats, case.low), (-1, limits.minimum, case.high)):
         is_beyond = sign * case.surplus(end, bound) > 0
@@ -92,10 +98,10 @@ def _share(case: Case, agent: int, item: int) -> Number:
     return case.number(case.value[hers][case.odds.item[hers] == item][0])
 
 
-def _beyond(market: Market, node: int, sign: int, total: Number, gap: Number) -> Overdraft:
+def _beyond(market: Market, node: int, sign: int, total: Number, gap: Number) -> ImpossibleTotal:
     if sign < 0:
-        return Overdraft("minimum", total, gap, node=node)
-    return Overdraft("item" if node < market.nothing else "pool", total, gap, node=node)
+        return ImpossibleTotal("minimum", total, gap, node=node)
+    return ImpossibleTotal("item" if node < market.nothing else "pool", total, gap, node=node)
 
 
 def _forbidden(market: Market, agent: int, item: int, share: Number) -> Fact:
@@ -199,5 +205,6 @@ def _cost(case: Case, stage: Stage) -> Number:
 
 
 def is_permitted(case: Case, lottery: Lottery) -> bool:
+    """Whether every term of the lottery keeps every rule, the goals included."""
     terms = _batches_of(case.market, lottery)
     return all(case.permits(lottery.outcomes[some]).all() for some in terms)

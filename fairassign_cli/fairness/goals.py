@@ -34,6 +34,7 @@ class Measure:
     is_sum: bool = True  # or else the greatest counts
 
     def cost(self, market: Market, agent: Ints, level: Ints) -> Ints:
+        """What it costs that each agent ends at that level of her preferences."""
         listed = self.per_rank * (level + 1) + self.first * (level == 0)
         off_list = np.where(level < market.nothing_level[agent], self.unlisted, self.unassigned)
         return np.where(level < market.preferences.class_count[agent], listed, off_list)
@@ -53,6 +54,8 @@ _FURTHER = {
 
 @dataclass(frozen=True, eq=False)
 class Stage:
+    """One measure of the goals, its best value, and the assignments that are left after it."""
+
     measure: Measure
     best: int  # the least cost
     region: Region  # the assignments that are best by this measure and those before it
@@ -76,6 +79,7 @@ def stages_of(market: Market) -> list[Stage]:
 
 
 def proved_stages(market: Market, hint: Ints) -> Iterator[Stage]:
+    """Prove the assignment `hint` best by each measure in turn. Raises WrongHint if it is not."""
     region, everyone = Region.of(market), np.arange(len(market.agents))
     hint = hint.astype(np.int64)
     level = market.level_of(everyone, hint)

@@ -41,8 +41,10 @@ class Overlaps:
     gap: Floats
 
     def where(self, kept: Flags | Ints) -> "Overlaps":
-        columns = (self.agent, self.other, self.level, self.own, self.gap)
-        return Overlaps(*(column[kept] for column in columns))
+        """Only the rows that are kept."""
+        return Overlaps(
+            self.agent[kept], self.other[kept], self.level[kept], self.own[kept], self.gap[kept]
+        )
 
 
 def overlaps(case: Case, prefixes: Prefixes, among: Among, budget: Budget) -> Iterator[Overlaps]:
@@ -52,7 +54,7 @@ def overlaps(case: Case, prefixes: Prefixes, among: Among, budget: Budget) -> It
     """
     lists, count = case.market.preferences, len(case.market.agents)
     if among == "all":
-        mean_rank = np.zeros(count, dtype=np.int64)
+        mean_rank: Ints = np.zeros(count, dtype=np.int64)
     else:
         mean_rank = case.priority.ranks.mean_place[case.priority.ranks.type_of]
     is_last = prefixes.level == lists.class_count[prefixes.agent]

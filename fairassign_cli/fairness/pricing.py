@@ -20,11 +20,14 @@ _COLUMNS_PER_ROUND = 40
 
 
 class Pricer(Protocol):
+    """The pricing step of column generation: it finds assignments worth adding to the mixture."""
+
     def best(self, prices: Floats, penalties: Floats) -> tuple[Ints, float]:
         """Some of the best assignments, and a score that none exceeds."""
 
 
 def pricer_for(support: Support, requirement: Requirement, budget: Budget) -> Pricer:
+    """A list of all the assignments if they are few enough, and otherwise an integer programme."""
     market = support.case.market
     width = len(market.agents) + len(market.items) + len(requirement.agents)
     most = min(_MOST_LISTED, _MOST_LISTED_CELLS // width)

@@ -13,9 +13,10 @@ from fairassign_cli.model.tolerances import MIP_BOUND
 
 
 class PricingProgramme:
-    """Its first variables say which options are taken.
+    """A `Pricer` that states the assignments within the support as an integer programme.
 
-    Its last ones are for the nodes with a minimum: each can be 1 only if the node is at it.
+    Its first variables say which options are taken. Its last ones are for the nodes with a minimum:
+    each can be 1 only if the node is at it.
     """
 
     def __init__(self, support: Support, requirement: Requirement, budget: Budget) -> None:
@@ -141,6 +142,7 @@ class PricingProgramme:
         return found
 
     def best(self, prices: Floats, penalties: Floats) -> tuple[Ints, float]:
+        """One assignment with the best score, if any exists, and a score that none exceeds."""
         support, size = self._support, self._constraint[0].nnz
         self._budget.spend(10 + size / 50)
         cost = np.zeros(len(self._upper))

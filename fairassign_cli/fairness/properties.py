@@ -130,10 +130,12 @@ PROPERTIES = {
 
 
 def properties_of(market: Market) -> dict[str, Property]:
+    """The properties that apply to this market, by name."""
     return {name: one for name, one in PROPERTIES.items() if one.refusal(market) is None}
 
 
 def require_support(market: Market, names: Collection[str]) -> None:
+    """Raise InputError, with the reasons, if any of these does not apply to the market."""
     if refusals := [found for name in names if (found := PROPERTIES[name].refusal(market))]:
         raise InputError(*refusals)
 

@@ -28,6 +28,8 @@ TOO_CLOSE = Verdict("unknown", "the odds lie too close to the boundary for the l
 
 @dataclass(frozen=True, eq=False)
 class Refutation:
+    """The proof, from the dual prices, that no lottery with these odds meets the requirement."""
+
     penalties: Floats  # [pair]: positive for those whose limits conflict
     excess: float  # every lottery breaks one of those limits by at least this much
 
@@ -35,7 +37,11 @@ class Refutation:
 def search(
     case: Case, requirement: Requirement, known: Ints, budget: Budget
 ) -> Lottery | Refutation | None:
-    """Start from `known` admissible assignments. The caller checks a lottery that comes back."""
+    """Find a lottery with the case's odds that meets the requirement, or prove that none does.
+
+    None means that rounding left it undecided. The search starts from `known` admissible
+    assignments. The caller checks a lottery that comes back.
+    """
     support = Support.of(case)
     pricer = pricer_for(support, requirement, budget)
     targets, limits = (

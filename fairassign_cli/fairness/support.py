@@ -23,7 +23,10 @@ class Requirement:
 
 @dataclass(frozen=True, eq=False)
 class Support:
-    """An *option* is one agent with one item, or nothing, that she has odds for."""
+    """What the odds give each agent a chance of, and so all that their lotteries can use.
+
+    An *option* is one agent with one item, or nothing, that she has odds for.
+    """
 
     case: Case
     agent: Ints  # sorted, then by item
@@ -35,6 +38,7 @@ class Support:
 
     @classmethod
     def of(cls, case: Case) -> "Support":
+        """The support of the odds under audit, without what is only rounding."""
         market, dust = case.market, 0 if case.exact else NEGLIGIBLE
         everyone = np.arange(len(market.agents))
         agent = np.concatenate((case.odds.agent, everyone))

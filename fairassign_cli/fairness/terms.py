@@ -47,6 +47,7 @@ def has_the_odds(case: Case, lottery: Lottery) -> bool:
 
 
 def at_hand_has_the_odds(case: Case) -> bool:
+    """Whether the caller supplied a lottery, and it passes `has_the_odds`."""
     lottery = case.at_hand
     return lottery is not None and case.once(has_the_odds, lambda: has_the_odds(case, lottery))
 
@@ -98,6 +99,7 @@ def wishes_in(
 
 
 def envy_matrix(case: Case, outcomes: Ints, agents: Ints, others: Ints) -> Flags:
+    """[pair, term]: the agent prefers what the other has, and no rule excuses that."""
     result = np.empty((len(agents), len(outcomes)), dtype=bool)
     exchanges = Exchanges(case, outcomes)
     for some, wishes in wishes_in(case.market, outcomes, agents, others):

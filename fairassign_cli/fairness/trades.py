@@ -32,6 +32,8 @@ Edges = tuple[Ints, Ints]
 
 
 class Trades:
+    """The graph of trades for some holdings. Its `gainers` can gain at nobody's cost."""
+
     def __init__(
         self, market: Market, region: Region, held: Holdings, rises: Flags, falls: Flags
     ) -> None:

@@ -1,6 +1,12 @@
-"""Proofs about the lottery at hand from the orders of picking, which take no pairs of agents.
+"""Quick proofs for a lottery that is said to come from picking in turn.
 
-The orders are only a hint: whatever they are, what is checked against them holds.
+Comparing every pair of agents in every term is too slow for a city. But if each term comes with the
+order in which its agents picked, one pass over the lists is enough: for each item that an agent
+prefers to her own, see whether it was gone before her turn, and whether anyone later has it.
+
+The caller supplies the lottery (`Case.at_hand`) and one order for each term. The orders are not
+trusted. Wrong ones can make a proof fail, and the slower checks then decide; they cannot make a
+false claim pass.
 """
 
 from collections.abc import Iterator
@@ -59,9 +65,10 @@ def _latest(case: Case, outcome: Ints, keys: Ints) -> Ints:
 
 
 def is_serial_dictatorship(case: Case, orders: Ints) -> bool:
-    """In each term, whatever an agent prefers was full before her turn.
+    """Whether, in every term, whatever an agent prefers to her item was full before her turn.
 
-    With strict lists and no forcing rule, such a term is Pareto efficient.
+    With strict lists and no forcing rule, such a term is Pareto efficient. In any other market this
+    proves nothing, and returns False.
     """
     market, limits, lists = case.market, case.market.limits, case.market.preferences
     if lists.has_ties or market.rules.unlisted_last or market.has_forcing_rules:
@@ -82,6 +89,11 @@ def is_serial_dictatorship(case: Case, orders: Ints) -> bool:
 
 
 def nobody_envies_anyone_later(case: Case, orders: Ints, budget: Budget) -> bool:
+    """Whether, in every term, nobody envies anyone who comes after her in that term's order.
+
+    It is enough to compare her with the last holder of each item that she prefers. Only where a
+    forcing rule may excuse the envy are the later holders looked at one by one.
+    """
     market, lists, tiers = case.market, case.market.preferences, case.market.rules.prefers
     everyone = np.arange(len(market.agents))
     # An item's tiers come before the order: envy of a better tier is excused.
@@ -107,7 +119,10 @@ def nobody_envies_anyone_later(case: Case, orders: Ints, budget: Budget) -> bool
 
 
 def _late_in_last_class(case: Case, turns: _Turns, latest: Ints) -> tuple[Ints, Ints]:
-    """The first unassigned agent of each last class, with its items that someone later has."""
+    """Pairs of an unassigned agent and an item of her last class that someone later has.
+
+    Of those who share a last class, only the earliest needs a look.
+    """
     row, is_open = case.region.last_row, case.region.last_items
     agents = np.flatnonzero((row >= 0) & (turns.outcome == case.market.nothing))
     agents = agents[_earliest(row[agents], turns.position[agents])]
@@ -122,7 +137,7 @@ def _earliest(kind: Ints, position: Ints) -> Ints:
 
 
 def _can_exchange(case: Case, turns: _Turns, agent: Ints, item: Ints, budget: Budget) -> bool:
-    """Some agent can exchange with a later holder of the item that stands with her."""
+    """Whether any of these agents can exchange with a later holder of the item paired with her."""
     first = _earliest(pair_keys(item, turns.outcome[agent]), turns.position[agent])
     agent, item = agent[first], item[first]
     holders = np.argsort(keys := pair_keys(turns.outcome, turns.position))

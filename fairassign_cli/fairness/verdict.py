@@ -11,7 +11,7 @@ MOST_WITNESSES = 5
 
 
 @dataclass(frozen=True)
-class Overdraft:
+class ImpossibleTotal:
     """A total that is impossible: it is negative, or beyond a bound."""
 
     kind: Literal["negative", "agent", "item", "pool", "minimum", "weights"]
@@ -24,6 +24,8 @@ class Overdraft:
 
 @dataclass(frozen=True)
 class MissedGoal:
+    """The odds, or one term, cost more by a goal's measure than the best assignment does."""
+
     goal: str
     measure: str  # the goal `placed` has two
     cost: Number
@@ -46,6 +48,8 @@ class Fact:
 
 @dataclass(frozen=True)
 class Reassignment:
+    """One agent gives up an item, or being unassigned, and gets another."""
+
     agent: int
     gives: int
     gets: int
@@ -113,12 +117,14 @@ class Underfilled:
 
 
 Witness: TypeAlias = (
-    Overdraft | MissedGoal | Fact | Improvement | Envy | LikelyEnvy | Shortfall | Underfilled
+    ImpossibleTotal | MissedGoal | Fact | Improvement | Envy | LikelyEnvy | Shortfall | Underfilled
 )
 
 
 @dataclass(frozen=True)
 class Verdict:
+    """Whether the odds have one property, with the evidence."""
+
     status: Literal["pass", "fail", "unknown"]
     reason: str | None = None
     violations: int = 0
@@ -133,6 +139,7 @@ class Verdict:
 
 
 def verdict_from(violations: int, counts: str, witnesses: list[Witness]) -> Verdict:
+    """A pass if there are no violations, and otherwise a failure with the first few witnesses."""
     if not violations:
         return Verdict("pass")
     return Verdict("fail", None, violations, tuple(witnesses[:MOST_WITNESSES]), counts)

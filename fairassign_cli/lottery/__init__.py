@@ -1,1 +1,1 @@
-"""From odds to whole assignments: the decomposition and the draw."""
+"""From odds to a lottery over whole assignments."""

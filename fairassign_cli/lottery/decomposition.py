@@ -22,6 +22,7 @@ _FLOAT_REST = 2**31  # in floats, stop once all but this part of the weight (5e-
 
 
 def require_listable(terms: int, agents: int) -> None:
+    """Raise InputError if a lottery of so many terms would be too long to write out."""
     if terms * agents > MOST_CELLS:
         raise InputError(
             f"this lottery is too long to list (over {MOST_CELLS:,} terms × agents); "
@@ -30,6 +31,12 @@ def require_listable(terms: int, agents: int) -> None:
 
 
 def decompose(market: Market, odds: Odds) -> Lottery:
+    """Write feasible odds as a lottery over permitted assignments that gives the same odds.
+
+    This is the Birkhoff-von Neumann decomposition, as Budish, Che, Kojima and Milgrom (2013) extend
+    it to seats, pools and minimums: find an assignment within what is left of the odds, subtract as
+    much of it as fits, and repeat.
+    """
     agents, whole = len(market.agents), in_whole_units(market, odds)
     unit, is_sure = whole.unit, whole.value == whole.unit
     outcome = np.empty(agents, dtype=outcome_type(market))

@@ -36,6 +36,7 @@ class WholeUnits:
 
 
 def in_whole_units(market: Market, odds: Odds) -> WholeUnits:
+    """The odds as integers over one unit: exactly for fractions, within the limits for floats."""
     agents = len(market.agents)
     if odds.is_exact:
         numerators, unit = over_one_denominator(odds.share)

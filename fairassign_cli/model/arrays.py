@@ -1,4 +1,8 @@
-"""Helpers for ragged arrays, and for arrays that hold either floats or exact numbers."""
+"""Helpers for ragged arrays, and for arrays that hold either floats or exact numbers.
+
+A *ragged array* is rows of unequal length, stored end to end, with the offsets at which they start.
+Throughout the source, `[agent]: x` describes an array that holds x for each agent.
+"""
 
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
@@ -10,16 +14,16 @@ from numpy.typing import NDArray
 
 from fairassign_cli.parallel import in_threads
 
-Ints: TypeAlias = NDArray[Any]
-Floats: TypeAlias = NDArray[Any]
-Flags: TypeAlias = NDArray[Any]
+Ints: TypeAlias = NDArray[np.integer[Any]]  # `integers` may fill one with Python's own
+Floats: TypeAlias = NDArray[np.floating[Any]]
+Flags: TypeAlias = NDArray[np.bool_]
 Numbers: TypeAlias = NDArray[Any]  # floats, or Python's exact numbers with dtype object
 Number: TypeAlias = Any  # one element of Numbers
 
 _SECOND = 0xFFFFFFFF  # the bits of a pair's key that hold its second index
 
 
-def offsets(sizes: Ints) -> Ints:
+def offsets(sizes: Ints | Flags) -> Ints:
     """Where each row of a ragged array starts, and where the last one ends."""
     return np.concatenate(([0], np.cumsum(sizes, dtype=np.int64)))
 
@@ -115,6 +119,7 @@ def transposed(matrix: NDArray[Any]) -> NDArray[Any]:
 
 
 def sort_rows(matrix: NDArray[Any]) -> None:
+    """Sort each row of the matrix in place."""
     in_threads(
         lambda some: matrix[some].sort(axis=1), even_batches(len(matrix), matrix.shape[1], 2**18)
     )
@@ -187,6 +192,7 @@ def integers(values: Iterable[int], largest_sum: int) -> Ints:
 
 
 def over_one_denominator(fractions: Iterable[Fraction]) -> tuple[list[int], int]:
+    """The numerators of the fractions over their least common denominator, and that denominator."""
     values = list(fractions)
     denominator = lcm(*{value.denominator for value in values})
     return [value.numerator * (denominator // value.denominator) for value in values], denominator

@@ -38,10 +38,12 @@ class Rankings:
 
     @cached_property
     def total(self) -> int:
+        """The sum of the weights."""
         return sum(self.weights)
 
     @cached_property
     def weight_array(self) -> Ints:
+        """The weights as an array, in a type in which sums over all ranks cannot overflow."""
         return integers(self.weights, 2 * self.total * (self.ahead.shape[1] + 1))
 
     @cached_property
@@ -51,6 +53,7 @@ class Rankings:
 
     @cached_property
     def is_strict(self) -> bool:
+        """Whether every tier holds just one agent."""
         # Every tier of two or more lowers the sum of a row.
         count = self.ahead.shape[1]
         return bool((self.ahead.sum(axis=1, dtype=np.int64) == count * (count - 1) // 2).all())
@@ -67,6 +70,8 @@ class Distribution:
 
 @dataclass(frozen=True)
 class Bias:
+    """A random amount that multiplies, or is added to, the true scores of one group."""
+
     multiplicative: bool
     distribution: Distribution
 

@@ -1,4 +1,7 @@
-"""The one door to HiGHS, through SciPy: it prints nothing, and "infeasible" means infeasible."""
+"""Linear and integer programmes, solved by HiGHS through SciPy.
+
+Call HiGHS only through this module: here it prints nothing, and "infeasible" means infeasible.
+"""
 
 import os
 import sys
@@ -27,6 +30,8 @@ class ModelError(RuntimeError):
 
 @dataclass(frozen=True, eq=False)
 class IntegerSolution:
+    """How the search of an integer programme ended, and how many `nodes` of its tree it took."""
+
     status: Status
     x: Floats  # the best point found, which a stopped search may have too; else empty
     cost: float  # of x; infinite without one
@@ -36,7 +41,7 @@ class IntegerSolution:
 
 @dataclass(frozen=True, eq=False)
 class LinearSolution:
-    """Unless the status is "optimal", the arrays are empty and the cost is infinite."""
+    """A linear programme's optimum and dual prices. Any other status comes with empty arrays."""
 
     status: Status
     x: Floats

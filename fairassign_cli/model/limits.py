@@ -24,6 +24,7 @@ class Limits:
 
     @property
     def item_count(self) -> int:
+        """How many of the nodes are items."""
         return len(self.seats) - len(self.pools)
 
     @property

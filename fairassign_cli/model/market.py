@@ -43,6 +43,7 @@ class Preferences:
 
     @cached_property
     def length(self) -> Ints:
+        """[agent]: how many items she lists."""
         return np.diff(self.start)
 
     @cached_property
@@ -57,6 +58,7 @@ class Preferences:
 
     @cached_property
     def class_owner(self) -> Ints:
+        """[class]: the agent on whose list it stands."""
         return row_numbers(self.class_count)
 
     @cached_property
@@ -73,6 +75,7 @@ class Preferences:
 
     @property
     def has_ties(self) -> bool:
+        """Whether anyone likes two items equally."""
         return bool(self.first_class[-1] < len(self.item))
 
     @cached_property
@@ -154,6 +157,7 @@ class Market:
 
     @property
     def has_forcing_rules(self) -> bool:
+        """Whether a rule can force a seat on someone, or keep her from one that has room."""
         return any(key in FORCING_KEYS for key in self.rule_keys)
 
     @cached_property

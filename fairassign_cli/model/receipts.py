@@ -26,6 +26,7 @@ class Roster:
 
     @classmethod
     def of(cls, market: Market) -> "Roster":
+        """The names in a market, and which items each of its pools holds."""
         limits = market.limits
         members = map(tuple, limits.members[limits.item_count :] if limits.pools else ())
         pools = sorted(zip(limits.pools, members, strict=True))
@@ -33,6 +34,7 @@ class Roster:
 
     @property
     def nothing(self) -> int:
+        """The item id that stands for staying unassigned."""
         return len(self.items)
 
 
@@ -56,6 +58,7 @@ class Commitment:
 
     @property
     def odds(self) -> Odds:
+        """The tickets as probabilities."""
         return replace(self.tickets, share=self.tickets.share / TICKETS, origin=self.origin)
 
     def header(self) -> dict[str, Any]:
@@ -87,6 +90,7 @@ class Receipt:
 
     @property
     def fingerprints(self) -> dict[str, str]:
+        """The commitment's fingerprints, and that of the draw."""
         return {**self.commitment.fingerprints, "draw": self.fingerprint}
 
 

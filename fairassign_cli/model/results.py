@@ -39,7 +39,10 @@ class Origin:
 
 @dataclass(frozen=True, eq=False)
 class Odds:
-    """The non-zero odds, sorted by agent and then by her preference."""
+    """Each agent's probability of each item, as three columns without the zeros.
+
+    The rows are sorted by agent, and then by her preference.
+    """
 
     agent: Ints
     item: Ints
@@ -57,24 +60,29 @@ class Odds:
 
     @classmethod
     def on_lists(cls, market: Market, share_of_entry: Numbers) -> "Odds":
+        """The odds that give each entry of the market's lists the share at its index."""
         held = np.flatnonzero(share_of_entry != 0)
         lists = market.preferences
         return cls(lists.owner[held], lists.item[held], share_of_entry[held])
 
     @classmethod
     def of_outcome(cls, market: Market, outcome: Ints) -> "Odds":
+        """The odds of 0 and 1 that say who got what in `outcome[agent]`."""
         agent = np.flatnonzero(outcome != market.nothing)
         return cls(agent, outcome[agent].astype(np.int64), np.full(len(agent), Fraction(1)))
 
     @property
     def is_exact(self) -> bool:
+        """Whether the shares are fractions, as opposed to floats."""
         return self.share.dtype == object
 
     @cached_property
     def is_whole(self) -> bool:
+        """Whether nothing is left to chance."""
         return bool((self.share == 1).all())
 
     def in_floats(self) -> "Odds":
+        """The same odds in floating point."""
         return replace(self, share=self.share.astype(float))
 
 
@@ -89,10 +97,12 @@ class Lottery:
 
     @cached_property
     def total(self) -> int:
+        """The sum of the weights."""
         return sum(self.weights)
 
     @cached_property
     def weight_array(self) -> Ints:
+        """The weights as an array, in a type in which their sum cannot overflow."""
         return integers(self.weights, 2 * self.total)
 
     def merged(self) -> "Lottery":
@@ -108,7 +118,7 @@ class Lottery:
         return replace(self, weights=tuple(weight_of[key] for key in keys), outcomes=outcomes)
 
     def odds(self, market: Market) -> Odds:
-        """The marginals."""
+        """The odds that the lottery gives: for each agent and item, the weight of their terms."""
         terms = len(self.outcomes)
         varies = self.outcomes.min(axis=0) < self.outcomes.max(axis=0)
         sure, unsure = np.flatnonzero(~varies), np.flatnonzero(varies)
@@ -140,6 +150,7 @@ class Submission:
 
 
 def outcome_type(market: Market) -> np.dtype[np.unsignedinteger]:
+    """The narrowest integer type that holds every item id of the market, and `nothing`."""
     return np.min_scalar_type(market.nothing)
 
 

@@ -31,7 +31,11 @@ _TASK = "Splitting ties evenly"
 
 
 def even_split(tree: Tree, edges: Edges, supply: Numbers, seats: Ints) -> Numbers:
-    """[edge]: the flow. Some flow must exist, and every source must have a supply and an edge."""
+    """[edge]: how much of its source's supply it carries when items are filled most evenly.
+
+    Some flow must exist, and every source must have a supply and an edge. Fujishige,
+    "Lexicographically optimal base of a polymatroid with respect to a weight vector".
+    """
     if (edges.size == 1).all():
         return supply
     # Elsewhere the load is the same in every flow.
@@ -65,7 +69,7 @@ class _Parts:
         self._tree, self._edges, self._supply = tree, edges, supply
         self._exact = supply.dtype == object
         self._ends, self._pools, self._seats = ends, pools, seats.astype(supply.dtype)
-        self.label = np.zeros(len(tree), dtype=np.int64)  # [node]: its part
+        self.label: Ints = np.zeros(len(tree), dtype=np.int64)  # [node]: its part
         self.side = np.zeros(len(tree), dtype=np.int64)  # of an arc between parts, as in `pinned`
         self._price = np.zeros(len(tree), dtype=supply.dtype)  # [node]
         self._current = np.zeros(len(ends), dtype=supply.dtype)  # through each resistor

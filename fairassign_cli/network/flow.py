@@ -28,6 +28,12 @@ def _elements(array: Numbers) -> Any:
 
 
 class Flow(Residual[EdgePairs]):
+    """How much each source sends along each of its edges, and what that puts on the tree.
+
+    Change it with `supply`, `bound`, `allow_only` or `forbid`, and then call `balance`. An edge is
+    *live* while it may be used. `number` is the dtype of the amounts.
+    """
+
     def __init__(self, tree: Tree, edges: Edges, number: type) -> None:
         self.tree, self.edges, self._by_depth = tree, edges, tree.by_depth()
         self.amount: Numbers = np.zeros(len(edges.node), dtype=number)  # [edge]
@@ -44,6 +50,7 @@ class Flow(Residual[EdgePairs]):
         self._dust = FLOW_DUST if number is float else 0
 
     def movers(self, item: int, other: int) -> EdgePairs | None:
+        """The edges from which, and to which, flow can be shifted from the item to the other."""
         if (item, other) not in self._pairs:
             old, new = self.edges.into(item), self.edges.into(other)
             sources = self.edges.source[old], self.edges.source[new]
@@ -55,6 +62,7 @@ class Flow(Residual[EdgePairs]):
         return (old.take(usable).tolist(), new.take(usable).tolist()) if len(usable) else None
 
     def moves_from(self, item: int) -> int:
+        """The nodes to which the sources that now send to the item have live edges, as bits."""
         edges = self.edges.into(item)
         sources = self.edges.source[edges[self.amount[edges] > 0]].tolist()
         return reduce(or_, map(self._sets.__getitem__, sources), 0)
@@ -88,6 +96,7 @@ class Flow(Residual[EdgePairs]):
             self.mark(node)
 
     def allow_only(self, is_live: Flags) -> None:
+        """Make exactly these edges live."""
         edges, added = self.edges, np.flatnonzero(is_live & ~self.is_live)
         self._toggle(added)
         gaining = edges.out_of(np.unique(edges.source[added]))

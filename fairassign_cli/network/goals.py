@@ -20,11 +20,14 @@ from fairassign_cli.network.shortfalls import why_impossible
 
 
 class Assignments:
-    """One source for each agent, with an edge for each thing that she may end with.
+    """The assignments that keep a market's rules, as a flow that the goals then narrow.
+
+    Each agent is a source, with an edge for each thing that she may end with. Making it raises
+    InputError if the rules cannot be met.
 
     A last class would take an edge to every item. So it is one edge to a *hub*, a node that all
-    with the same eligibility share. The hub is kept full by a further source, which has edges
-    to the items: each agent who enters the hub pushes one unit of that source out to an item.
+    with the same eligibility share. A further source, which has edges to the items, keeps the hub
+    full: each agent who enters the hub pushes one unit of that source out to an item.
     """
 
     def __init__(self, market: Market) -> None:
@@ -66,7 +69,10 @@ class Assignments:
             raise why_impossible(market, self._flow)
 
     def keep_the_best(self) -> None:
-        """Any goal first asks for the fewest unassigned, and then the fewest off their lists."""
+        """Drop every assignment that is not best by the goals, taken in their order.
+
+        Any goal first asks for the fewest unassigned, and then the fewest off their lists.
+        """
         if not (goals := self._market.rules.goals):
             return
         narrow: dict[str, Callable[[], None]] = {

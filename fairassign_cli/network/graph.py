@@ -35,6 +35,7 @@ class Tree:
 
     @classmethod
     def of(cls, market: Market) -> "Tree":
+        """The tree of a market's seats, minimums and pools."""
         limits, nothing = market.limits, market.nothing
         plenty = len(market.agents) + 1 + limits.minimum.sum()  # more than any flow here needs
         root = len(limits.seats) + 1
@@ -98,10 +99,12 @@ class Edges:
 
     @cached_property
     def size(self) -> Ints:
+        """[source]: how many edges it has."""
         return np.diff(self.start)
 
     @cached_property
     def source(self) -> Ints:
+        """[edge]: the source that it leaves."""
         return row_numbers(self.size)
 
     @cached_property
@@ -114,24 +117,30 @@ class Edges:
         return order[start[node] : start[node + 1]] if node + 1 < len(start) else order[:0]
 
     def into_any(self, nodes: Ints) -> Ints:
+        """The edges that end at any of the nodes, node by node."""
         order, start = self._by_node
         nodes = nodes[nodes + 1 < len(start)]
         return order[ranges(start[nodes], start[nodes + 1] - start[nodes])]
 
     def has(self, source: Ints, node: Ints) -> Flags:
+        """Whether each source has an edge to the node beside it."""
         keys, wanted = np.append(pair_keys(self.source, self.node), 2**62), pair_keys(source, node)
         return keys[np.searchsorted(keys, wanted)] == wanted
 
     def out_of(self, sources: Ints) -> Ints:
+        """The edges that leave these sources, source by source."""
         return ranges(self.start[sources], self.size[sources])
 
     def rows(self, sources: Ints) -> "Edges":
+        """The edges of only these sources, which are numbered anew in the given order."""
         return Edges(offsets(self.size[sources]), self.node[self.out_of(sources)])
 
     def where(self, kept: Flags) -> "Edges":
+        """The same sources, with only the edges that are kept."""
         return Edges(offsets(kept)[self.start], self.node[kept])
 
     def joined(self, other: "Edges") -> "Edges":
+        """These sources, followed by the other's."""
         start = np.append(self.start, self.start[-1] + other.start[1:])
         return Edges(start, np.append(self.node, other.node))
 

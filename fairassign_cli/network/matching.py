@@ -15,6 +15,8 @@ _Placement = tuple[int, int]  # a row, and the column that it goes to
 
 
 class Matching:
+    """A bipartite matching in which each row takes one column, and a column has `room` for rows."""
+
     def __init__(self, rows: int, room: list[int]) -> None:
         self.entries = np.zeros(rows, dtype=np.intp)  # [row]: the entry that places it
         self._entry = self.entries.data  # quicker than the array for one element at a time
@@ -29,6 +31,7 @@ class Matching:
         self._holders: list[dict[int, None]] = [{} for _ in room]  # rows that are there
 
     def allow(self, entry: int, row: int, column: int) -> None:
+        """Let the row go to the column. `entry` is the caller's number for that pair."""
         self._options[row][column] = entry
         self._takers[column][row] = None
 
@@ -40,7 +43,10 @@ class Matching:
         self._open[column] = None
 
     def place(self, row: int) -> bool:
-        """Search from the row and from the open columns at once, until the two searches meet."""
+        """Find the row a column, moving other rows if need be. Return whether that is possible.
+
+        The search starts from the row and from the columns with room at once, until the two meet.
+        """
         options, holders, takers = self._options, self._holders, self._takers
         column_of = self._column
         comer: dict[int, int] = {}  # column: a row that can come to it

@@ -1,8 +1,12 @@
-"""The permitted assignments of a market, as one flow.
+"""Which assignments a market permits, in the form in which the solvers need to know it.
 
-All bounds are whole, and agents on one side and nested pools on the other form a bihierarchy. So
-the permitted odds are exactly the mixtures of permitted assignments (Budish, Che, Kojima and
-Milgrom, "Designing random allocation mechanisms: theory and applications", 2013).
+Every rule comes down to one of two things: a set of items that an agent may end with, or a least
+and a greatest number of people in an item or a pool. `permitted` works both out once for each
+market, goals included, so that eating and picking need not know the rules by name.
+
+Together the two are one flow with whole bounds, because pools are nested or disjoint. So the
+permitted odds are exactly the mixtures of permitted assignments (Budish, Che, Kojima and Milgrom,
+"Designing random allocation mechanisms: theory and applications", 2013).
 """
 
 from dataclasses import dataclass, replace
@@ -19,11 +23,16 @@ from fairassign_cli.network.graph import Edges, Tree
 
 @dataclass(frozen=True, eq=False)
 class Permitted:
-    """An assignment is permitted if everyone has an item of one of her classes here, or may stay
-    unassigned, and the tree's bounds hold.
+    """What each agent may end with, class by class, and the bounds on items and pools.
 
-    A last class counts as a class, and holds the items of her list too, so that agents can share
-    it. That changes nothing: she comes to it only when those are closed to her.
+    An assignment is permitted if it keeps the bounds of `tree`, and everyone has an item of one of
+    her classes here or may stay unassigned.
+
+    Many classes hold the same items, so each class names a row of `sets`. With n items, row i < n
+    is item i alone, row n is empty, and the later rows are the distinct larger sets.
+
+    A last class (`unlisted: last`) holds the items of her own list too, so that agents can share
+    its row. That changes nothing: she comes to it only when those are closed to her.
     """
 
     tree: Tree
@@ -41,16 +50,25 @@ class Permitted:
 
     @cached_property
     def class_owner(self) -> Ints:
+        """[class]: the agent whose class it is."""
         return row_numbers(np.diff(self.first_class))
 
     @cached_property
     def is_bound(self) -> Flags:
-        """[agent]: what she may end with limits the others, even before her turn."""
+        """[agent]: whether those who go before her must take her into account.
+
+        They must leave her a seat if she may not stay unassigned. Where there is a minimum, that
+        holds for everyone, since whether it can still be met depends on who is yet to come.
+        """
         return ~self.may_stay_out | self.tree.low.any()
 
     @cached_property
     def is_laminar(self) -> bool:
-        """Counting people decides what fits: every class is one item or all, and none is bound."""
+        """Whether counting the free seats is enough to know what fits, so that no flow is needed.
+
+        That is so if nobody is bound and every class is one item or all items. These sets and the
+        pools are then nested or disjoint (a laminar family).
+        """
         larger, usable = self.sets.size[self.nothing + 1 :], self.usable.sum()
         return not self.is_bound.any() and bool((larger == usable).all())
 
@@ -61,7 +79,11 @@ class Permitted:
 
     @cached_property
     def reservations(self) -> tuple[Edges, Ints]:
-        """The distinct sets of all that a bound agent may end with, and [agent]: hers, or -1."""
+        """For each bound agent, the set of everything that she may end with.
+
+        Until her turn, a solver keeps a place for her somewhere in that set. Returns the distinct
+        sets, and [agent]: the row of hers, or -1 if she is not bound.
+        """
         bound, nothing = np.flatnonzero(self.is_bound), self.nothing
         place = np.cumsum(self.is_bound) - 1
         last = self.first_class[1:][self.is_bound & self.has_last_class] - 1
@@ -101,7 +123,7 @@ _known: WeakKeyDictionary[Market, Permitted] = WeakKeyDictionary()
 
 
 def permitted(market: Market) -> Permitted:
-    """Kept with the market. Raises InputError, with the reason, if nothing is permitted."""
+    """What the market permits, worked out once. Raises InputError, with the reason, if nothing."""
     if market not in _known:
         _known[market] = _under_forcing_rules(market) if market.has_forcing_rules else _free(market)
     return _known[market]
@@ -116,6 +138,7 @@ def require_possible(market: Market) -> None:
 
 
 def _free(market: Market) -> Permitted:
+    """Without forcing rules, anyone may have anything on her list, or stay unassigned."""
     everyone = np.ones(len(market.agents), dtype=bool)
     is_open = market.eligibility[1] if market.rules.unlisted_last else np.empty((0, 0), dtype=bool)
     last_sets = Edges(offsets(is_open.sum(axis=1)), np.nonzero(is_open)[1])
@@ -124,6 +147,7 @@ def _free(market: Market) -> Permitted:
 
 
 def _under_forcing_rules(market: Market) -> Permitted:
+    """Find the assignments that keep the rules and goals, and read off what they use."""
     best = Assignments(market)
     best.keep_the_best()
     lists, count, tree = market.preferences, len(market.agents), best.tree
@@ -155,6 +179,7 @@ def _assembled(
     may_stay_out: Flags,
     outcome: Ints,
 ) -> Permitted:
+    """Cut each class down to the items that are kept and have seats, and merge equal classes."""
     lists, nothing, usable = market.preferences, market.nothing, _usable(tree)
     singles = Edges(np.append(np.arange(nothing + 1), nothing), np.arange(nothing))
     if is_kept is None and not lists.has_ties and not len(last_sets):

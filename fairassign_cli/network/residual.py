@@ -17,8 +17,10 @@ EVERYWHERE = -1  # as a set of nodes
 
 
 class Residual(ABC, Generic[Movers]):
-    """`exits[node]` holds its arcs as bits. Arcs between items are added as people arrive, and
-    dropped only when a path finds them gone, so there may be too many but never too few.
+    """The directions in which a flow can still be changed, and a search along them.
+
+    `exits[node]` holds its arcs as bits. Arcs between items are added as people arrive, and dropped
+    only when a path finds them gone, so there may be too many but never too few.
     """
 
     def __init__(self, tree: Tree, load: MutableSequence[Number]) -> None:

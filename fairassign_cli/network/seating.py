@@ -9,7 +9,11 @@ from fairassign_cli.network.residual import Residual
 
 
 class Seating(Residual[int]):
-    """A person has *options*: the items in which she may be. One without a seat is at the root."""
+    """One assignment of whole people, which changes as their options narrow.
+
+    A person's *options* are the items in which she may be, as bits. One without a seat is at the
+    root.
+    """
 
     def __init__(self, tree: Tree, people: int) -> None:
         super().__init__(tree, [0] * len(tree))
@@ -19,12 +23,14 @@ class Seating(Residual[int]):
         self._seen: dict[tuple[int, int], list[int]] = {}  # what `movers` found, perhaps outdated
 
     def copy(self) -> "Seating":
+        """A seating that can be changed without changing this one."""
         twin = copy(self)
         twin.load, twin.exits, twin.place = list(self.load), self.exits[:], self.place[:]
         twin.movable, twin._seen = [people.copy() for people in self.movable], {}
         return twin
 
     def movers(self, item: int, other: int) -> int | None:
+        """Someone who is in the item and may be in the other, if there is anyone."""
         wanted, people = self.bit[other], self.movable[item]
         seen = self._seen.get((item, other))
         while seen:
@@ -34,6 +40,7 @@ class Seating(Residual[int]):
         return seen.pop() if seen else None
 
     def moves_from(self, item: int) -> int:
+        """All the options of those who are in the item and could move, as bits."""
         return reduce(or_, self.movable[item].values(), 0)
 
     def put(self, person: int, item: int, options: int) -> None:

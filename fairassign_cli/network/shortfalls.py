@@ -12,7 +12,10 @@ _MOST_NAMED = 12
 
 
 def why_impossible(market: Market, flow: Flow) -> InputError:
-    """Either too many must enter some nodes, or too few can enter the others."""
+    """The error for a flow that cannot be balanced: who and what conflict, and what would help.
+
+    Either too many must enter some nodes, or too few can enter the others.
+    """
     tree = flow.tree
     for node in range(len(tree)):  # so that a cut holds nothing that has no part in it
         if len(flow.edges.into(node)):

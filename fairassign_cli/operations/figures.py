@@ -92,4 +92,4 @@ def first_choice_demand(market: Market) -> Floats:
     lists = market.preferences
     first = lists.level == 0
     tied = np.bincount(lists.owner[first], minlength=len(market.agents))
-    return np.bincount(lists.item[first], 1 / tied[lists.owner[first]], len(market.items))
+    return sum_by(lists.item[first], 1 / tied[lists.owner[first]], len(market.items))

@@ -62,4 +62,5 @@ _BY_VERSION = {1: NATIVE, 2: PORTABLE}
 
 
 def arithmetic_of(model: ScoreModel) -> Arithmetic:
+    """The functions with which this model is sampled, which its version decides."""
     return _BY_VERSION[model.version]

@@ -35,6 +35,7 @@ def _steps(count: int, arithmetic: Arithmetic) -> Floats:
 
 
 def density_of(distribution: Distribution, arithmetic: Arithmetic) -> Density:
+    """The density of a distribution that is not a constant."""
     first, second = distribution.first, distribution.second
 
     def lognormal(x: Floats) -> Floats:
@@ -85,7 +86,7 @@ def split(
     def weigh(edges: Floats) -> Floats:
         value = (edges[:, 1:] + edges[:, :-1]) / 2
         if product:
-            other = rest.log_at(total / value) - arithmetic.log(np.abs(value))
+            other: Floats = rest.log_at(total / value) - arithmetic.log(np.abs(value))
         else:
             other = rest.log_at(total - value)
         weights = part.log_at(value) + other + arithmetic.log(np.diff(edges))

@@ -22,15 +22,19 @@ DEFAULT_SAMPLES = 1_000
 
 @dataclass(frozen=True, eq=False)
 class Orders:
+    """Strict orders of all agents, each with a whole-number weight."""
+
     weights: tuple[int, ...]
     agent: Ints  # [order, position]
     estimate: Sample | None = None  # set if these are a sample
 
     def as_rankings(self) -> Rankings:
+        """The same orders, as each agent's position in each."""
         return Rankings(self.weights, inverse(self.agent))
 
 
 def require_room(samples: int, agents: int, source: str) -> None:
+    """Raise InputError if so many samples would not fit in memory. `source` names the setting."""
     most = min(MOST_SAMPLES, MOST_SAMPLED_CELLS // agents)
     if samples > most:
         raise InputError(
@@ -56,6 +60,7 @@ def order_count(rankings: Rankings) -> int | None:
 
 
 def all_orders(rankings: Rankings) -> Orders:
+    """Every strict order that the rankings allow, weighted by its probability."""
     if rankings.is_strict:
         return Orders(rankings.weights, inverse(rankings.ahead))
     blocks = []

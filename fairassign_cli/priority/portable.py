@@ -70,15 +70,17 @@ def log(x: Floats) -> Floats:
 
 
 def sinh(x: Floats) -> Floats:
-    """Near 0, accurate to the last digits of 1 and not of the result. So is `tanh`."""
+    """The hyperbolic sine. Near 0 its error is that of 1 and not of the result, as for `tanh`."""
     return (exp(x) - exp(-x)) / 2
 
 
 def tanh(x: Floats) -> Floats:
+    """The hyperbolic tangent."""
     return 1 - 2 / (exp(2 * x) + 1)
 
 
 def logaddexp(first: Floats, second: Floats) -> Floats:
+    """log(exp(first) + exp(second)), without overflow."""
     with np.errstate(all="ignore"):
         small = exp(np.where(first == second, 0, -np.abs(first - second)))
         # log(1 + small), with the rounding of that sum divided out.

@@ -40,15 +40,19 @@ from fairassign_cli.priority.scores import (
 
 
 class Priority(ABC):
+    """A probability distribution over orders of the agents, and what follows from it."""
+
     sample: Sample | None = None  # set if the priority is known only through a sample
 
     @property
     @abstractmethod
-    def rankings(self) -> Rankings: ...
+    def rankings(self) -> Rankings:
+        """The distribution as weighted rankings, which may be a sample."""
 
     @property
     @abstractmethod
-    def ranks(self) -> RankDistributions: ...
+    def ranks(self) -> RankDistributions:
+        """Each agent's probability of each rank."""
 
     @abstractmethod
     def sample_for(self, samples: int | None, seed: int | None) -> Sample | None:
@@ -59,7 +63,8 @@ class Priority(ABC):
         """The strict orders, given what `sample_for` returned."""
 
     @abstractmethod
-    def surely_before(self, agents: Ints, others: Ints) -> Flags: ...
+    def surely_before(self, agents: Ints, others: Ints) -> Flags:
+        """Whether each agent comes before the other beside her with probability 1."""
 
     @property
     def is_never_sure(self) -> bool:
@@ -68,6 +73,7 @@ class Priority(ABC):
 
     @cached_property
     def dominance(self) -> Dominance:
+        """Who dominates whom by these ranks."""
         return Dominance(self.ranks)
 
     @cached_property
@@ -85,30 +91,37 @@ class Priority(ABC):
 
 
 class RankedPriority(Priority):
+    """A priority that is known exactly, as weighted rankings with tiers."""
+
     def __init__(self, rankings: Rankings) -> None:
         self._rankings = rankings
 
     @property
     def rankings(self) -> Rankings:
+        """The rankings as they were given."""
         return self._rankings
 
     @cached_property
     def ranks(self) -> RankDistributions:
+        """The exact distributions, with each tier's members spread evenly over its ranks."""
         return rank_distributions(self.rankings)
 
     def sample_for(self, samples: int | None, seed: int | None) -> Sample | None:
+        """None if the tiers allow few enough orders; otherwise the sample to take of them."""
         if order_count(self.rankings) is not None:
             return None
         affordable = MOST_SAMPLED_CELLS // 4 // self.rankings.ahead.shape[1]
         return Sample(samples or min(DEFAULT_SAMPLES, affordable), seed or 0)
 
     def orders(self, sample: Sample | None) -> Orders:
+        """Every order that the tiers allow, or that sample of them."""
         if sample is None:
             return all_orders(self.rankings)
         require_room(sample.samples, self.rankings.ahead.shape[1], setting("samples"))
         return some_orders(self.rankings, sample)
 
     def surely_before(self, agents: Ints, others: Ints) -> Flags:
+        """Whether each agent is in a better tier than the other in every ranking."""
         pairs = np.arange(len(agents))
         for ahead in self.rankings.ahead:
             if len(pairs):
@@ -119,6 +132,8 @@ class RankedPriority(Priority):
 
 
 class ScoredPriority(Priority):
+    """A priority from uncertain scores, estimated by sampling true scores and sorting them."""
+
     def __init__(self, market: Market, model: ScoreModel, found: list[Cohort]) -> None:
         # The market owns this priority through the cache below, not the other way round.
         self._market: Market = proxy(market)
@@ -135,16 +150,19 @@ class ScoredPriority(Priority):
         return Orders((1,) * sample.samples, agent, sample)
 
     def sample_for(self, samples: int | None, seed: int | None) -> Sample:
+        """The model's own sample, with any size or seed that is given in place of its own."""
         own = self._model.sample
         return Sample(samples or own.samples, own.seed if seed is None else seed)
 
     def orders(self, sample: Sample | None) -> Orders:
+        """The agents by true score, once for each sample of the scores."""
         if sample is None or sample == self.sample:
             return self._own_orders
         return self._sampled(sample, setting("samples"))
 
     @cached_property
     def rankings(self) -> Rankings:
+        """The orders of the model's own sample, with equal weights."""
         return self._own_orders.as_rankings()
 
     @cached_property
@@ -167,6 +185,7 @@ class ScoredPriority(Priority):
         return EqualRanks(rows, rank_type, np.append(types[bounds[:-1]], types[-1] + 1))
 
     def before(self, agents: Ints, others: Ints) -> Ints:
+        """As the sample has it, except that agents whom the model treats alike get one half."""
         equal = self.ranks.type_of[agents] == self.ranks.type_of[others]
         return np.where(equal, self.rankings.total, super().before(agents, others))
 
@@ -175,12 +194,14 @@ class ScoredPriority(Priority):
         return _merit_range(len(self._market.agents), self._model, self._cohorts)
 
     def surely_before(self, agents: Ints, others: Ints) -> Flags:
+        """Whether the least true score that each agent can have beats the other's greatest."""
         low, high = self._merit
         apart = ~clearly_above(high[others], low[agents])
         return apart & (high[agents] > low[others])
 
     @property
     def is_never_sure(self) -> bool:
+        """Whether the ranges of everyone's true scores all overlap."""
         low, high = self._merit
         return bool(clearly_above(high.min(), low.max()))
 

@@ -20,6 +20,8 @@ _MOST_AHEAD = 16  # batches; it affects only the speed
 
 
 class Stream:
+    """The random numbers of one seed. Each call takes the next ones."""
+
     def __init__(self, *seed: int, arithmetic: Arithmetic = NATIVE) -> None:
         self._exp, self._log = arithmetic.exp, arithmetic.log
         self._bits = np.random.PCG64(list(seed))
@@ -49,6 +51,7 @@ class Stream:
         return np.concatenate(found)[:count].reshape(shape)
 
     def sample(self, distribution: Distribution, *shape: int) -> Floats:
+        """An array of independent values from the distribution."""
         first, second = distribution.first, distribution.second
         match distribution.family:
             case "normal":

@@ -51,6 +51,8 @@ class RankIntervals:
 
 
 class RankDistributions(ABC):
+    """For each type of agent, the probability of each rank. Every answer is exact."""
+
     type_of: Ints  # [agent]
     # Offsets of runs of types in which each dominates the next, where such runs are known.
     chains: Ints | None
@@ -74,7 +76,8 @@ class RankDistributions(ABC):
         """The probability of standing among the first `places`: numerators and denominators."""
 
     @abstractmethod
-    def intervals(self) -> RankIntervals: ...
+    def intervals(self) -> RankIntervals:
+        """The same distributions by rank, which is how UTE's schedule reads them."""
 
 
 class EqualRanks(RankDistributions):
@@ -92,6 +95,7 @@ class EqualRanks(RankDistributions):
 
     @cached_property
     def mean_place(self) -> Ints:
+        """[type]: its place among the distinct means of the lists, best first."""
         row_sums = self._ranks.reshape(self._agents, -1).sum(axis=1, dtype=np.int64)
         sums = np.add.reduceat(row_sums, self._start[:-1] // self._width)
         whole, rest = np.divmod(sums, self._size)
@@ -100,10 +104,12 @@ class EqualRanks(RankDistributions):
 
     @cached_property
     def quantiles(self) -> Ints:
+        """[type, q]: the rank that stands q / QUANTILES of the way along its list."""
         steps = np.diff(self._start)[:, None] * np.arange(QUANTILES + 1)
         return self._ranks[self._start[:-1, None] + np.maximum(steps - 1, 0) // QUANTILES]
 
     def dominates(self, first: Ints, second: Ints) -> Flags:
+        """Whether each first type's sorted list is nowhere worse than the second's."""
         result = np.empty(len(first), dtype=bool)
         shapes = dense_ranks(self._size[first] * (self._agents + 1) + self._size[second])
         by_shape, start = grouped(shapes, shapes.max() + 1)
@@ -120,6 +126,7 @@ class EqualRanks(RankDistributions):
         return np.lib.stride_tricks.sliding_window_view(self._ranks, length)[self._start[types]]
 
     def within(self, types: Ints, places: Ints) -> tuple[Ints, Ints]:
+        """How many of each type's ranks are among the first `places`, and out of how many."""
         low, high = self._start[types], self._start[types + 1]
         while len(searching := np.flatnonzero(low < high)):
             middle = (low[searching] + high[searching]) // 2
@@ -129,6 +136,7 @@ class EqualRanks(RankDistributions):
         return low - self._start[types], self._size[types] * self._width
 
     def intervals(self) -> RankIntervals:
+        """One interval for each rank, whose members are those who stand there in some ranking."""
         is_shared = self._size > 1
         shared_type = np.where(is_shared, is_shared.cumsum() - 1, -1)[self.type_of]
         members = np.where(shared_type < 0, np.arange(self._agents), self._agents + shared_type)
@@ -195,10 +203,12 @@ class TieredRanks(RankDistributions):
 
     @cached_property
     def mean_place(self) -> Ints:
+        """[type]: its place by the weighted mean of the middles of its tiers, best first."""
         return dense_ranks(((self._low + self._high) * self._rankings.weight_array).sum(axis=1))
 
     @cached_property
     def quantiles(self) -> Ints:
+        """[type, q]: the first rank by which its tiers have given it q / QUANTILES."""
         result = np.empty((len(self._low), QUANTILES + 1), dtype=np.int32)
         result[:, 0], result[:, -1] = self._low.min(axis=1), self._high.max(axis=1) - 1
         for some in even_batches(len(result), self._low.shape[1] + QUANTILES, _BATCH // 16):
@@ -224,6 +234,7 @@ class TieredRanks(RankDistributions):
         return corners.take(at) + rest // slope, rest % slope + 1
 
     def dominates(self, first: Ints, second: Ints) -> Flags:
+        """Whether each first type is at least as likely as the second to be in every top k."""
         result = np.empty(len(first), dtype=bool)
         for some in even_batches(len(first), 4 * self._low.shape[1], _BATCH // 16):
             result[some] = self._never_behind(np.array((first[some], second[some])).T)
@@ -246,6 +257,7 @@ class TieredRanks(RankDistributions):
         return result
 
     def within(self, types: Ints, places: Ints) -> tuple[Ints, int]:
+        """Each type's probability of the first `places`, as numerators over one denominator."""
         slopes, total = self._exact
         result = np.zeros(len(types), dtype=slopes.dtype)
         for some in even_batches(len(types), self._low.shape[1], _BATCH // 16):
@@ -255,6 +267,7 @@ class TieredRanks(RankDistributions):
         return result, total
 
     def intervals(self) -> RankIntervals:
+        """One interval for each tier of each ranking."""
         rankings = self._rankings
         agents = rankings.ahead.shape[1]
         by_low, _ = grouped(rankings.ahead.ravel(), agents)
@@ -283,6 +296,7 @@ def _curves(low: Ints, high: Ints, slope: Ints) -> tuple[Ints, Ints, Ints]:
 
 
 def rank_distributions(rankings: Rankings) -> RankDistributions:
+    """The agents' distributions over ranks, in whichever form is quicker for these rankings."""
     count, agents = rankings.ahead.shape
     if rankings.is_strict and count > 1 and rankings.total <= 2 * count:
         rows = np.ascontiguousarray(np.repeat(rankings.ahead, rankings.weights, axis=0).T)

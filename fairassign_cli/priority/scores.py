@@ -36,8 +36,9 @@ class Cohort:
 
 
 def cohorts(market: Market, model: ScoreModel) -> list[Cohort]:
+    """Group the agents by the random distortions that their scores have undergone."""
     assert market.scores is not None
-    membership = np.zeros(len(market.agents), dtype=np.int64)
+    membership: Ints = np.zeros(len(market.agents), dtype=np.int64)
     for group in model.biases:
         membership = dense_ranks(2 * membership + market.groups[group])
     by_membership, start = grouped(membership, membership.max() + 1)

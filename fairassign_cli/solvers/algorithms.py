@@ -72,12 +72,14 @@ class Algorithm:
             raise ValueError(f"{self.name} needs a clock to support `prefers`")
 
     def guarantees_in(self, market: Market) -> tuple[str, ...]:
+        """The properties that its odds are sure to have, under this market's rules."""
         if market.rules.prefers:
             return self.guarantees_with_tiers
         # A forcing rule can need the seat that someone's rank is worth.
         return tuple(p for p in self.guarantees if p != "prop" or not market.has_forcing_rules)
 
     def require_support(self, market: Market) -> None:
+        """Raise InputError, naming the rules, if the market has any that it cannot keep."""
         if missing := [key for key in market.rule_keys if key not in self.supports]:
             keys = ", ".join(f"`{key}`" for key in missing)
             raise InputError(f"{self.name} does not support an instance with {keys}")
@@ -89,6 +91,7 @@ class Algorithm:
         return priority_of(market)
 
     def reorder(self, market: Market, orders: Ints, protected: tuple[str, ...]) -> Ints:
+        """The orders in which agents really pick: after the Rooney rule, if it has that."""
         if not self.with_rooney_rule:
             return orders
         return rooney_orders(orders, np.any([market.groups[g] for g in protected], axis=0))
@@ -208,16 +211,19 @@ ALGORITHMS = {algorithm.name: algorithm for algorithm in _ROWS}
 
 
 def algorithm_named(name: str) -> Algorithm:
+    """The table's row of that name. Raises InputError if there is none."""
     return ALGORITHMS[require_one_of("algorithm", name, ALGORITHMS)]
 
 
 def is_picking(name: str | None) -> bool:
-    """The name may be anything that a file claims."""
+    """Whether this names a picking algorithm. It may be anything that a file claims."""
     return name in ALGORITHMS and ALGORITHMS[name].schedule is None
 
 
 @dataclass(frozen=True)
 class SolverOptions:
+    """How to run an algorithm: in fractions or floats, on which sample, and protecting whom."""
+
     exact: bool = False
     samples: int | None = None  # of orders, where they are too many to go through
     sample_seed: int | None = None
@@ -235,6 +241,8 @@ class SolverOptions:
 
 @dataclass(frozen=True, eq=False)
 class PickingTrace:
+    """The orders that a picking algorithm went through, and what each of them gave."""
+
     drawn: Orders  # as the source gave them
     picked_in: Ints  # [order, position], after any reordering
     lottery: Lottery  # one term for each order
@@ -243,6 +251,8 @@ class PickingTrace:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
+    """An algorithm's odds, with the record of its run that `explain` and the audit read."""
+
     odds: Odds
     trace: EatingTrace | Clock | PickingTrace
 

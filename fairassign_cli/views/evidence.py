@@ -8,10 +8,10 @@ from fairassign_cli.errors import counted
 from fairassign_cli.fairness.verdict import (
     Envy,
     Fact,
+    ImpossibleTotal,
     Improvement,
     LikelyEnvy,
     MissedGoal,
-    Overdraft,
     Shortfall,
     Underfilled,
     Witness,
@@ -44,7 +44,7 @@ _MEASURES: dict[str, tuple[Callable[[Number, int], Number], str]] = {
 def evidence(market: Market, witness: Witness) -> Data:
     """A witness as JSON data, with names for its ids and its sentence under `text`."""
     match witness:
-        case Overdraft():
+        case ImpossibleTotal():
             return _overdraft(market, witness)
         case MissedGoal():
             return _missed_goal(market, witness)
@@ -95,7 +95,7 @@ def _node_name(market: Market, node: int) -> str:
     return (market.items + market.limits.pools)[node]
 
 
-def _overdraft(market: Market, found: Overdraft) -> Data:
+def _overdraft(market: Market, found: ImpossibleTotal) -> Data:
     data: Data = {"kind": found.kind, "amount": number_data(found.amount)}
     amount, limits, name = precise(found.amount), market.limits, ""
     if found.agent is not None:

@@ -22,6 +22,7 @@ def draw_order(seed: str, rankings: Rankings) -> Ints:
 
 
 def terms_in_tickets(lottery: Lottery) -> Lottery:
+    """Round each term's probability down to whole tickets, and drop those that get none."""
     weights = quotients(lottery.weight_array, lottery.total, exact=True)
     tickets = rounded_down(weights, TICKETS)
     kept = tickets > 0
@@ -29,6 +30,7 @@ def terms_in_tickets(lottery: Lottery) -> Lottery:
 
 
 def by_term(commitment: Commitment, seed: str) -> Ints:
+    """[agent]: her item or `nothing`, in one term of the lottery, drawn by its tickets."""
     terms = commitment.terms
     assert terms
     return terms.outcomes[draw_index(seed, "term", terms.weights)]

@@ -44,6 +44,7 @@ def _origin(origin: Origin) -> list[object]:
 
 
 def instance_fingerprint(market: Market) -> str:
+    """A hash of the names, seats, lists, priority, scores and groups, however they were written."""
     lists, priority = market.preferences, market.priority
     parts = [
         _words(values)
@@ -67,6 +68,7 @@ def instance_fingerprint(market: Market) -> str:
 
 
 def published_fingerprints(commitment: Commitment) -> dict[str, str]:
+    """The hash of the tickets under `odds`, and that of any terms under `lottery`."""
     roster, tickets = commitment.roster, commitment.tickets
     order = np.argsort(pair_keys(tickets.agent, tickets.item), kind="stable")
     parts = [_words(column[order]) for column in (tickets.agent, tickets.item, tickets.share)]

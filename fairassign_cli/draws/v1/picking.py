@@ -82,14 +82,17 @@ def _search(
 
 
 def as_bits(items: Iterable[int]) -> int:
+    """The items as one integer, in which bit k stands for item k."""
     return sum(1 << item for item in items)
 
 
 def lowest(bits: int) -> int:
+    """The first item of a set that is not empty."""
     return (bits & -bits).bit_length() - 1
 
 
 def members(bits: int) -> Iterator[int]:
+    """The items of a set, from the lowest up."""
     while bits:
         yield lowest(bits)
         bits &= bits - 1

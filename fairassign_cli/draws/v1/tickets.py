@@ -30,6 +30,7 @@ def in_tickets(market: Market, odds: Odds) -> Odds:
 
 
 def keeps_limits(market: Market, tickets: Odds) -> bool:
+    """Whether no agent has tickets for more than one seat, and no item for more than it has."""
     rows = sum_by(tickets.agent, tickets.share, len(market.agents))
     columns = sum_by(tickets.item, tickets.share, market.nothing)
     return bool(
@@ -67,6 +68,7 @@ class Balanced:
 
 
 def balanced(roster: Roster, agent: Ints, item: Ints, value: Ints, unit: int) -> Balanced:
+    """Pad the cells of the odds, given in `unit`s, to a `Balanced` table."""
     agents, columns = len(roster.agents), roster.nothing + 1
     row = np.concatenate((agent, np.arange(agents)))
     column = np.concatenate((item, np.full(agents, roster.nothing)))

@@ -15,7 +15,10 @@ def _lots(seed: str, label: str, count: int) -> Ints:
 
 
 def by_rounding(commitment: Commitment, seed: str) -> Ints:
-    """Dependent rounding of the flow, one binary digit at a time from the lowest.
+    """[agent]: her item or `nothing`, drawn by dependent rounding so that she has her odds.
+
+    The method is that of Gandhi, Khuller, Parthasarathy and Srinivasan, "Dependent rounding and its
+    applications to approximation algorithms", here on a flow and one binary digit at a time.
 
     Arcs are paired with their neighbours in a list, and two that are paired at an item move in
     opposite ways. The seed shuffles that list, so that names play no part in who they are.
@@ -54,4 +57,5 @@ def order_within(seed: str, tier: Ints) -> Ints:
 
 
 def order_from(seed: str, rankings: Rankings) -> Ints:
+    """Draw one ranking by weight, and order each of its tiers by lot."""
     return order_within(seed, rankings.ahead[draw_index(seed, "ranking", rankings.weights)])

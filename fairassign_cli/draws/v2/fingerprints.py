@@ -98,7 +98,7 @@ def _rules(market: Market) -> tuple[object, ...]:
     by_name = sorted(range(len(limits.pools)), key=limits.pools.__getitem__)
     nodes = np.array([*range(items), *(items + pool for pool in by_name)])
     holders = np.flatnonzero(market.is_holder)
-    tiers = np.empty((0, 3), dtype=np.int64)
+    tiers: Ints = np.empty((0, 3), dtype=np.int64)
     if prefers := rules.prefers:
         node, agent = split_keys(prefers.keys)
         chooser = np.argsort(nodes)[node]
@@ -117,6 +117,7 @@ def _rules(market: Market) -> tuple[object, ...]:
 
 
 def instance_fingerprint(market: Market) -> str:
+    """A hash of all in the instance that can affect a result, however it was written."""
     market = market.stated
     lists = market.preferences
     scores = np.empty(0) if market.scores is None else market.scores
@@ -161,5 +162,6 @@ def published_fingerprints(commitment: Commitment) -> dict[str, str]:
 
 
 def draw_fingerprint(receipt: Receipt) -> str:
+    """A hash of the published fingerprint, the seed, the outcome and the order."""
     published = receipt.commitment.fingerprint
     return _digest("fairassign-draw/2", published, receipt.seed, receipt.outcome, receipt.order)

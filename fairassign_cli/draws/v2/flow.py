@@ -26,6 +26,7 @@ class Arcs:
     value: Ints
 
     def of_arcs(self, arcs: Ints | Flags) -> "Arcs":
+        """Only the chosen arcs."""
         return Arcs(self.tail[arcs], self.head[arcs], self.value[arcs])
 
 
@@ -46,7 +47,10 @@ def parents(roster: Roster) -> Ints:
 
 
 def flow_of(roster: Roster, agent: Ints, item: Ints, value: Ints, rest: Ints, unit: int) -> Arcs:
-    """`rest` is each agent's cell of `nothing`, and `unit` is a power of two."""
+    """The cells of some odds as a flow from the agents to the root.
+
+    `rest` is each agent's cell of `nothing`, and `unit` is a power of two.
+    """
     agents, parent = len(roster.agents), parents(roster)
     agent = np.concatenate((agent, np.arange(agents)))
     column = np.concatenate((item, np.full(agents, roster.nothing)))

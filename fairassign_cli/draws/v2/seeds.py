@@ -17,6 +17,7 @@ _INVISIBLE = re.compile(
 
 
 def standard_seed(seed: str) -> str:
+    """The seed without invisible characters, with single spaces, and in one Unicode form."""
     seed = _SPACE.sub(" ", _INVISIBLE.sub("", seed)).strip(" ")
     # Unicode promises never to change the normal form of characters that it already has.
     runs = groupby(seed, key=lambda character: ucd_3_2_0.category(character) != "Cn")

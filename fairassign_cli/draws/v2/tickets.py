@@ -20,7 +20,7 @@ _CELLS_PER_PART = 256  # a ticket has so many parts that all rounding adds up to
 
 
 def in_tickets(roster: Roster, odds: Odds) -> Odds:
-    """No agent's odds may add up to more than nearly 1."""
+    """Round odds to whole tickets. No agent's odds may add up to more than nearly 1."""
     shares = odds.share.astype(float)
     counts = shares > 0.5 / TICKETS
     agent, item, agents = odds.agent[counts], odds.item[counts], len(roster.agents)
@@ -138,6 +138,6 @@ def tickets_of_terms(roster: Roster, terms: Lottery) -> Odds:
     order = np.argsort(keys)
     starts = np.flatnonzero(run_starts(keys[order]))
     tickets = np.add.reduceat((reached[end] - reached[begin])[order], starts)
-    agent, item = split_keys(keys[order][starts])
+    owner, item = split_keys(keys[order][starts])
     placed = item != roster.nothing
-    return Odds(agent[placed], item[placed], tickets[placed], terms.origin)
+    return Odds(owner[placed], item[placed], tickets[placed], terms.origin)

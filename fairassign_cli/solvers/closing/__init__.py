@@ -65,7 +65,7 @@ def is_among_the_best(market: Market) -> bool:
 
 
 def fewest_unassigned(market: Market) -> int:
-    """Under any closing. This is only the first of the measures, so it is found sooner."""
+    """The fewest people left without a seat, whichever optional items close."""
     search = _Search(market)
     found = search.least(search.programme.cost(search.programme.unassigned)) or _refuse(market)
     return round(found.cost)
@@ -114,7 +114,8 @@ class _Search:
         }
         first = ("placed", "listed") if len(programme.unlisted) else ("placed",)
         stages = list(dict.fromkeys((*first, *rules.goals, "total-rank")))
-        measures, x = [], np.empty(0)
+        measures = []
+        x: Floats = np.empty(0)
         for done, stage in enumerate(stages):
             progress.report("Closing optional items", done / len(stages))
             if stage == "worst-rank":

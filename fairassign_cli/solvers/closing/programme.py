@@ -35,6 +35,7 @@ class ClosingProgramme:
     shortfall: Ints  # [optional item]: people missing to its minimum; 0 unless `upper` is raised
 
     def cost(self, columns: Ints, each: Ints | int = 1) -> Floats:
+        """An objective that charges `each` for these variables, and nothing for the others."""
         cost = np.zeros(len(self.upper))
         cost[columns] = each
         return cost
@@ -61,6 +62,10 @@ class _Builder(Constraints):
 
 
 def programme_of(market: Market) -> ClosingProgramme:
+    """State which assignments keep the rules, with a variable of 0 or 1 for each optional item.
+
+    Agents who are alike share their variables, which then count people.
+    """
     limits, lists, build = market.limits, market.preferences, _Builder()
     optional = np.array(market.rules.optional)
     agent, count = _alike(market)

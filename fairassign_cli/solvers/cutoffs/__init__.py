@@ -2,9 +2,13 @@
 
 Each item admits its better tiers whole, and one tier up to a time on the schedule's clock. Start
 with everyone admitted. While an item or a pool is over its seats, lower its cut-off until it is
-just full; those whom it rejects turn to their next choices. Without tiers this is eating, and
-with strict tiers it is deferred acceptance. The rounds approach their limit from above but need
-not reach it, so every few of them a jump solves for it.
+just full; those whom it rejects turn to their next choices. Without tiers this is eating, and with
+strict tiers it is deferred acceptance.
+
+In the order in which to read them: `clock` says how much an agent has eaten by a given time, and
+`demand` what everyone takes under given cut-offs. `rounds` lowers the cut-offs once. The rounds
+approach their limit but need not reach it, so `jumps` solves for it, with the linear system of
+`falls`. `descent` decides when to do which.
 """
 
 from contextlib import suppress
@@ -34,10 +38,11 @@ _STEPS_PER_AGENT = 100  # about what a crowded market takes
 
 
 def eat_to_cutoffs(market: Market, tiers: ItemTiers, clock: Clock, exact: bool) -> Odds:
-    """Floats are worked out in fractions too where that is quick, or the weights call for it.
+    """The odds at the most generous cut-offs that keep the seats, with those cut-offs.
 
-    The limit is not continuous: an excess too small for floats can send a whole cycle of people
-    to their next choices.
+    Floats are worked out in fractions too where that is quick, or the weights call for it. The
+    limit is not continuous: an excess too small for floats can send a whole cycle of people to
+    their next choices.
     """
     if (outcome := outcome_without_ties(market, tiers)) is not None:
         return _certain(market, tiers, clock, outcome, exact)

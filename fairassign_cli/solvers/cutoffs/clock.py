@@ -28,6 +28,7 @@ class Clock:
 
     @property
     def phases(self) -> int:
+        """How many phases there are."""
         return len(self.cuts) - 1
 
     def eaten_after(self, agents: Ints, phase: Ints, exact: bool) -> Numbers:
@@ -46,14 +47,17 @@ def _in_turns(turn: Ints) -> Clock:
 
 
 def clock_of_layers(market: Market) -> Clock:
+    """CE's clock: each layer of the priority has one phase, best first."""
     return _in_turns(layers_of(market))
 
 
 def clock_of_one_turn(market: Market) -> Clock:
+    """PS's clock: one phase, in which everyone eats."""
     return _in_turns(np.zeros(len(market.agents), dtype=np.int64))
 
 
 def clock_of_ranks(market: Market) -> Clock:
+    """UTE's clock: by time r, an agent has eaten her probability of being among the first r."""
     ranks = priority_of(market).ranks
     if isinstance(ranks, EqualRanks):  # whose intervals are many, and each one rank long
         cuts = np.arange(len(market.agents) + 1)

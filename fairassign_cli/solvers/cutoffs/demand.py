@@ -41,6 +41,11 @@ class TooSlowInFractions(Exception):
 
 
 class Demand:
+    """The cut-offs as they stand, each agent's shares under them, and the loads that those make.
+
+    After `move` has lowered cut-offs, `update` must be called for the agents whom that affects.
+    """
+
     def __init__(self, market: Market, tiers: ItemTiers, clock: Clock, steps: int | None) -> None:
         """Work in fractions for at most so many `steps`, or without any in floats."""
         exact, self._steps_left = steps is not None, float(steps or 0)
@@ -93,9 +98,11 @@ class Demand:
         return excess
 
     def saved(self) -> dict[str, Numbers]:
+        """A copy of the state, for `restore`."""
         return {name: one.copy() for name, one in vars(self).items() if type(one) is np.ndarray}
 
     def restore(self, saved: dict[str, Numbers]) -> None:
+        """Go back to a state that was `saved`."""
         vars(self).update(saved)
 
     def access(self, entries: Ints) -> tuple[Numbers, Numbers]:
@@ -116,6 +123,7 @@ class Demand:
         return np.flatnonzero(self._is_held)
 
     def set_shares(self, entries: Ints, shares: Numbers) -> None:
+        """Give these entries new shares, and bring their items' loads up to date."""
         shares, before = np.where(shares > self.dust, shares, 0), self.share[entries]
         changed = np.flatnonzero(shares != before)
         entries, shares = entries[changed], shares[changed]

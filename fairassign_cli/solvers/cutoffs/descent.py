@@ -36,6 +36,7 @@ def descend(demand: Demand) -> Iterator[None]:
 
 
 def total_excess(demand: Demand) -> Number:
+    """How many people the items and pools hold beyond their seats, in all."""
     return np.maximum(demand.excess(), 0).sum()
 
 

@@ -1,9 +1,14 @@
-"""Many rounds of rejections at once.
+"""Skips to where many rounds of rejections would lead.
 
-A *piece* fixes each cut-off's step, the entries that have a share, and the items whose cut-off is
-their pool's. Within one, loads are linear in the cut-offs, so the limit of the rounds solves a
-linear system. The jump goes straight towards it, and stops where the piece ends. On the way
-every node that falls stays at least full, so it never passes the most generous cut-offs.
+Suppose that whatever item A rejects goes to item B, and half of what B rejects goes back to A.
+Every two rounds then halve the excess, and the rounds never end. But their limit is easy to find:
+it is the pair of cut-offs at which both items are just full, which two linear equations give.
+
+In general the loads are a piecewise linear function of the cut-offs. One *linear piece* lasts while
+each cut-off stays in its step, the same entries have a share, and the same items take their cut-off
+from their pool. A jump solves the equations of the present piece, and moves straight towards the
+solution until it arrives or the piece ends. On the way every node whose cut-off falls stays at
+least full, so the jump never passes the most generous cut-offs.
 """
 
 from fractions import Fraction
@@ -21,6 +26,11 @@ _SPARE_BITS = 32
 
 
 def jump(demand: Demand) -> None:
+    """Lower the cut-offs towards the limit of the rounds, as far as the present piece reaches.
+
+    Where several pieces meet, it first looks for the one that the move leads into. If it finds
+    none, it changes nothing.
+    """
     piece = _LinearPiece(demand)
     for _ in range(_MOST_TRIES):
         piece.aim()
@@ -57,7 +67,7 @@ def _without_inner(limits: Limits, is_own: Flags, by_node: Numbers) -> Numbers:
 
 
 class _LinearPiece:
-    """The agents who are at a cut-off, each with the entries to which she has some access."""
+    """The piece that the cut-offs are in, seen from the agents whose shares they divide."""
 
     def __init__(self, demand: Demand) -> None:
         self._demand, lists = demand, demand.lists
@@ -73,7 +83,7 @@ class _LinearPiece:
         self._is_own = ~demand.inside_pools() | (self._excess > demand.tolerance)
 
     def aim(self) -> None:
-        """Find the falls, and how they change everything that the piece keeps on one side of 0."""
+        """Solve for the fall of each cut-off, and find how that would change shares and loads."""
         demand, limits, count = self._demand, self._demand.limits, len(self._excess)
         self._setter = np.arange(count)  # [node]: the node whose cut-off it has
         for nodes in reversed(limits.by_depth if limits.pools else []):
@@ -116,7 +126,7 @@ class _LinearPiece:
         return nodes, room[nodes], rate[nodes]
 
     def turn_at_corner(self) -> bool:
-        """If the falls leave the piece at once, change to the one that they lead into."""
+        """If the falls would leave the piece at once, change to the next one and return True."""
         entries, gap, _ = self._entry_bounds()
         nodes, room, _ = self._node_bounds()
         noise = np.where(self._is_own[nodes], self._demand.dust, self._demand.tolerance)

@@ -1,8 +1,12 @@
 """The eating process behind PS, CE and UTE, in floats or in fractions.
 
-At the speeds of a schedule, each agent eats her best class of which some permitted assignment
-still gives her more than she has eaten, while giving everyone at least what they have eaten. The
-work grows with the number of times that something runs out, not with the number of phases.
+At the speeds of a schedule, each agent eats her best class of which some permitted assignment still
+gives her more than she has eaten, while giving everyone at least what they have eaten. The work
+grows with the number of times that something runs out, not with the number of phases.
+
+`variants` gives each algorithm its `schedule`. While the agents eat, `supply` knows what is left,
+or `flow_supply` where counting is not enough. At the end `settling` turns what they have eaten of
+each class into odds of items.
 """
 
 from dataclasses import dataclass
@@ -29,12 +33,19 @@ _CLASSES_PER_STEP = 2**11  # when agents move on; it affects only the speed
 
 @dataclass(frozen=True, eq=False)
 class EatingTrace:
+    """What a run of `eat` leaves behind, from which `explain` tells what ran out when."""
+
     schedule: Schedule
     network: Permitted
     supply: Supply  # as the eating left it
 
 
 def eat(market: Market, schedule: Schedule) -> tuple[Odds, EatingTrace]:
+    """Run the simultaneous eating algorithm (Bogomolnaia and Moulin 2001).
+
+    In each phase, every agent eats her best item that is not yet used up, at the speed that the
+    phase gives her. What she has eaten of an item is her probability of getting it.
+    """
     network = permitted(market)
     supply: Supply = (
         Counters(market, network, schedule.exact)

@@ -30,12 +30,15 @@ Rates = tuple[Ints, Numbers]  # some sources, and how fast the demand of each ch
 
 
 class FlowSupply:
+    """A `Supply` for any market: claims can be met as long as a flow carries them all."""
+
     def __init__(self, network: Permitted, exact: bool) -> None:
         # A source is a set of items with the reservation of those who eat from it. Then come the
         # reservations themselves, and last "nothing", which also stands for having none.
         reservations, hers = network.reservations
         keys = pair_keys(hers[network.class_owner] + 1, network.set_of_class)
-        keys, self.source_of_class = np.unique(keys, return_inverse=True)
+        keys, source_of_class = np.unique(keys, return_inverse=True)
+        self.source_of_class: Ints = source_of_class
         reserved, item_set = split_keys(keys)
         edges = network.sets.rows(item_set).joined(reservations)
         self._edges = edges = edges.joined(Edges(np.zeros(2, dtype=np.int64), edges.node[:0]))
@@ -52,7 +55,7 @@ class FlowSupply:
         self._width = np.bincount(edges.source[self._flow.is_live], minlength=len(edges))
         # [source]: its item, once it has only one.
         self._sum_of_nodes = sum_by(edges.source, edges.node * self._flow.is_live, len(edges))
-        self.is_open = self._width > 0
+        self.is_open: Flags = self._width > 0
         self.is_open[self._reserved], self.is_open[-1] = False, True
         demand = np.zeros(len(edges), dtype=np.int64)
         demand[self._reserved] = np.bincount(hers[hers >= 0])
@@ -60,7 +63,7 @@ class FlowSupply:
         # Without minimums the root takes whatever comes, and so is never in a tight set.
         self._root_keeps = 0 if network.tree.low.any() else 1
         self._tight = np.zeros(len(network.tree), dtype=bool)
-        self._part = np.zeros(len(network.tree), dtype=np.int64)  # [node]; no flow crosses parts
+        self._part: Ints = np.zeros(len(network.tree), np.int64)  # [node]; no flow crosses parts
         self._shortages: list[Shortage] = []
         self._cut_by = np.full(len(edges.node), -1)  # [edge]: an index into `_shortages`
         self._stride = 1.0  # how many people's worth of claims a probe adds at most
@@ -75,10 +78,12 @@ class FlowSupply:
         return np.append(eaten, released[is_real]), np.append(rate[eaten], falling[is_real])
 
     def lasts(self, rate: Numbers, horizon: Number) -> Number | None:
-        """Newton's method: each overdemanded set gives a shorter time to try.
+        """How long these rates can go on, if some set of nodes becomes tight before `horizon`.
 
-        A probe far past the next event would move much flow in vain. So the first guess is the
-        item that fills first by itself, and probes lengthen only while they succeed.
+        This is Newton's method: try a time, and if the flow cannot carry the claims, the
+        overdemanded set gives a shorter one. A try far past the next event would move much flow in
+        vain. So the first guess is the item that fills first by itself, and tries lengthen only
+        while they succeed.
         """
         sources, rates = self._rates(rate)
         if not len(sources) or not horizon:
@@ -170,10 +175,12 @@ class FlowSupply:
         return max(room, 0) / speed
 
     def take(self, rate: Numbers, time: Number) -> None:
+        """Add to the claims, and release as much of the eaters' reservations."""
         sources, rates = self._rates(rate)
         self._demand.add(sources, rates * time)
 
     def close(self, time: float) -> Ints:
+        """Shut the tight set to all who can go elsewhere. Return the sources that this ends."""
         edges, confined, closing = self._confined(self._tight)
         source = self._edges.source[edges]
         is_reserved = (
@@ -192,12 +199,15 @@ class FlowSupply:
 
     @property
     def bounds(self) -> Tree:
+        """The tree, with the arcs around every tight set held at their bound."""
         return self._flow.tree
 
     def edges(self) -> Edges:
+        """Each source's edges, without those that tight sets have shut to it."""
         return self._edges.where(self._flow.is_live)
 
     def shortage(self, source: int, item: int) -> Shortage | None:
+        """The tight set that shut the item to this source, if any did."""
         edges = self._edges.out_of(np.array([source]))
         cuts = self._cut_by[edges[self._edges.node[edges] == item]]
         return self._shortages[cuts[0]] if len(cuts) and cuts[0] >= 0 else None

@@ -34,6 +34,7 @@ class Schedule:
 
     @property
     def phases(self) -> int:
+        """How many phases there are."""
         return len(self.cuts) - 1
 
     def _counts(self, counts: Ints) -> Ints:

@@ -41,7 +41,8 @@ class Supply(Protocol):
     def lasts(self, rate: Numbers, horizon: Number) -> Number | None:
         """How long sources can be eaten at these rates, if something runs out before `horizon`."""
 
-    def take(self, rate: Numbers, time: Number) -> None: ...
+    def take(self, rate: Numbers, time: Number) -> None:
+        """Let the sources be eaten at these rates for so long."""
 
     def close(self, time: float) -> Ints:
         """Close what `lasts` found. Return the sources that were open until now."""
@@ -61,6 +62,7 @@ class Tally:
         self._error = None if start.dtype == object else np.zeros_like(start)
 
     def add(self, at: Ints | slice, amounts: Numbers) -> None:
+        """Add the amounts to the totals at these places."""
         if self._error is None:
             self.value[at] += amounts
             return
@@ -72,8 +74,10 @@ class Tally:
 
 
 class Counters:
-    """For classes that are one item or all items: one counter for each item and pool, and one for
-    all seats together. Such sets are nested, so claims can be met as long as no counter overflows.
+    """A `Supply` for markets in which every class is one item or all items.
+
+    It has one counter for each item and pool, and one for all seats together. Such sets are nested,
+    so claims can be met as long as no counter overflows.
     """
 
     look_ahead = LOOK_AHEAD
@@ -94,6 +98,7 @@ class Counters:
         return np.append(totals, rate[:-1].sum()) if self._has_all else totals
 
     def lasts(self, rate: Numbers, horizon: Number) -> Number | None:
+        """The time at which the first counter runs out, if that is before `horizon`."""
         rate, left = self._by_counter(rate), self._left.value
         short = np.flatnonzero(rate * horizon > np.maximum(left, 0))
         if not len(short):
@@ -104,9 +109,11 @@ class Counters:
         return time
 
     def take(self, rate: Numbers, time: Number) -> None:
+        """Count down by what is eaten in this time."""
         self._left.add(slice(None), self._by_counter(rate) * -time)
 
     def close(self, time: float) -> Ints:
+        """Close everything under the counters that ran out, and return the sources among it."""
         closed = self._full[self._full < self._items]
         self.is_open[closed] = False
         for counter in self._full[len(closed) :].tolist():
@@ -129,13 +136,16 @@ class Counters:
         return [next(n for n in chain if limits.capacity[n] == limits.seats[n]) for chain in chains]
 
     def edges(self) -> Edges:
+        """Each source's items, which never change here."""
         return self._network.sets
 
     def shortage(self, source: int, item: int) -> Shortage | None:
+        """When the item ran out, if it did. That is the same for every source."""
         if self.is_open[item] or not self._network.usable[item]:
             return None
         return Shortage(float(self._closed_at[item]), np.array([item]))
 
     @property
     def bounds(self) -> Tree:
+        """The tree, with each item and pool that ran out held at its seats."""
         return self._network.tree.pinned(self._is_full)

@@ -9,6 +9,7 @@ from fairassign_cli.solvers.eating.schedule import Schedule
 
 
 def layers_of(market: Market) -> Ints:
+    """[agent]: her layer of the priority, from 0 for those whom nobody strictly dominates."""
     return priority_of(market).dominance.layers
 
 

@@ -4,6 +4,9 @@ In turn, each agent takes her best class that some permitted assignment gives he
 agents keep theirs. Whoever has a class of one item then has that item. In the same order, each of
 the others takes the emptiest item of her class that leaves everyone her class: the one with the
 least share of its seats taken so far, and of equals the first by name. No search decides anything.
+
+`by_counting` does this where counting seats is enough, and `by_seating` everywhere else. Where
+items have tiers, `deferred` takes their place. `baselines` makes the orders of present practice.
 """
 
 from fairassign_cli.model.arrays import Ints

@@ -23,7 +23,7 @@ _BLOCK = 32  # positions whose picks are guessed together
 
 
 def pick_by_counting(market: Market, network: Permitted, orders: Ints) -> Ints:
-    """[order, agent]: her item, or `nothing`."""
+    """[order, agent]: her item or `nothing`, when each takes her best class with a seat left."""
     outcomes, nothing = np.empty(orders.shape, dtype=outcome_type(market)), market.nothing
     for some in even_batches(len(orders), len(market.limits.seats) + _WINDOW, 2**22):
         picks = _pick_classes(market.limits, network, orders[some])

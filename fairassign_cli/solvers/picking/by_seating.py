@@ -23,7 +23,7 @@ _PICKS_PER_JOB = 200_000  # about half a second
 
 
 def pick_by_seating(market: Market, network: Permitted, orders: Ints) -> Ints:
-    """[order, agent]: her item, or `nothing`."""
+    """[order, agent]: her item or `nothing`, when each takes her best class that can be freed."""
     nothing, usable = market.nothing, bits_of(network.usable)
     sets = [options & usable for options in network.sets.bit_sets()]
     of_class = list(map(sets.__getitem__, network.set_of_class.tolist()))

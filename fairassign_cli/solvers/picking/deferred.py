@@ -40,6 +40,7 @@ def defer_acceptance(market: Market, tiers: ItemTiers, orders: Ints) -> Ints:
 
 
 def has_ties_to_break(market: Market, tiers: ItemTiers) -> bool:
+    """Whether some tier holds two applicants, so that the order can matter."""
     return _Choosers(market, tiers).have_ties
 
 
@@ -104,7 +105,7 @@ class _Proposals:
         self._entry = np.tile(choosers.first_entry, count)  # [order and agent]
 
     def run(self) -> Ints:
-        free = np.arange(len(self._entry))
+        free: Ints = np.arange(len(self._entry))
         while len(keys := self._propose(free)):
             free = self._choose(keys)
             self._entry[free] += 1
