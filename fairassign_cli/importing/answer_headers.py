@@ -19,7 +19,7 @@ from fairassign_cli.importing.headers import (
     table_without_header,
 )
 from fairassign_cli.importing.options import ImportOptions
-from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
+from fairassign_cli.importing.remedies import Remedy, UnsettledError, doubt
 from fairassign_cli.importing.sheets import top_rows
 from fairassign_cli.importing.table import SheetTable
 
@@ -58,7 +58,7 @@ def table_of_answers(sheet: Sheet, catalogue: Catalogue, options: ImportOptions)
         ):
             doubt(
                 f"{sheet.label}:{rows[top].number}: took {quoted(rows[top])} for the header",
-                Reading("if it is a misspelt answer", header_row=0),
+                Remedy("if it is a misspelt answer", header_row=0),
             )
     return table
 
@@ -147,10 +147,10 @@ def _heads_a_grid(sheet: Sheet, place: int, catalogue: Catalogue, options: Impor
     if 2 * sum(map(catalogue.is_choice, below)) < len(below):
         return sum(map(catalogue.is_choice, row.cells)) > 1 or len(catalogue.names) == 1
     if catalogue.is_numbered and len(set(filled(row)[1:])) == len(filled(row)) - 1:
-        raise AmbiguityError(
+        raise UnsettledError(
             f"{sheet.label}:{row.number}: the items are numbers, so this row could be a header or "
             "an answer",
-            Reading("if it is the header", header_row=row.number),
-            Reading("if there is none", header_row=0),
+            Remedy("if it is the header", header_row=row.number),
+            Remedy("if there is none", header_row=0),
         )
     return False

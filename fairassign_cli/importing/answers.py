@@ -10,7 +10,7 @@ from fairassign_cli.importing.layouts import Layout, claimed_columns
 from fairassign_cli.importing.lists import lists_from_grid, lists_from_names, lists_from_rows
 from fairassign_cli.importing.options import LAYOUTS, ImportOptions
 from fairassign_cli.importing.ordering import Tiers
-from fairassign_cli.importing.readings import AmbiguityError, Reading
+from fairassign_cli.importing.remedies import Remedy, UnsettledError
 from fairassign_cli.importing.repeats import one_row_each, rows_by_person
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
 from fairassign_cli.notices import warn
@@ -38,10 +38,10 @@ def read_answers(
         )
     if layout.kind != "columns" or table.columns[-1] not in layout.columns:
         table.require_no_overflow()
-    table.used.update(
-        layout.columns, marked, layout.corroboration.columns if layout.corroboration else ()
-    )
-    ids = [table.column(name, "--id") for name in options.id]
+    table.use("choices", *layout.columns)
+    table.use("rank", layout.rank)
+    table.use("evidence", *(layout.corroboration.columns if layout.corroboration else ()))
+    ids = [table.column(name, "id") for name in options.id]
     ids = ids or [_id_column(table, layout, known, options)]
     names = names_in(table, ids)
     if not ids[0].heading:
@@ -69,10 +69,13 @@ def read_answers(
     if layout.columns:
         source = listed(layout.columns) + (f" by {layout.rank}" if layout.rank else "")
         notes.append(f"choices from {source}" + (f", as {meaning}" if meaning else ""))
-    skipped = len(table.row_numbers) - len(kept)
+    skipped, around = (
+        len(table.row_numbers) - len(kept),
+        len(table.sheet.rows) - len(table.row_numbers),
+    )
     notes.append(
-        f"{counted(len(table.row_numbers) + table.rows_around, 'row')}: {len(kept):,} of answers, "
-        f"{table.rows_around:,} of headings or around the table, {skipped:,} skipped"
+        f"{counted(len(table.sheet.rows), 'row')}: {len(kept):,} of answers, "
+        f"{around:,} of headings or around the table, {skipped:,} skipped"
     )
     notes = [f"{table.label}: {note}" for note in notes]
     return Answers([names[rows[0]] for rows in people], lists, notes, table, people, layout)
@@ -81,19 +84,19 @@ def read_answers(
 def _id_column(
     table: SheetTable, layout: Layout, known: Set[str], options: ImportOptions
 ) -> SheetColumn:
-    taken = table.used | claimed_columns(table, options)
+    taken = set(table.roles) | claimed_columns(table, options)
     free = [column for column in table.columns if column not in taken]
     carried = {column for name in options.carry for column in table.find(name)}
     could_be_long = layout.kind in ("long", "columns") and len(layout.columns) == 1
     try:
         return id_column(table, free, known, not could_be_long)
-    except AmbiguityError as error:
+    except UnsettledError as error:
         if carried.intersection(free) and not carried.issuperset(free):
             return id_column(table, [c for c in free if c not in carried], known, not could_be_long)
         is_list_of_items = could_be_long and is_distinct(layout.columns[0])
         if is_list_of_items and options.transpose is None and all(c.is_numeric for c in free):
-            across = Reading("if each column is a person", transpose=True)
-            raise AmbiguityError(error.cause, across, *error.readings) from None
+            across = Remedy("if each column is a person", transpose=True)
+            raise UnsettledError(error.cause, across, *error.remedies) from None
         raise
 
 
@@ -101,9 +104,9 @@ def _require_whole_names(table: SheetTable, names: list[str], catalogue: Catalog
     """In "Bea,Robotics;Poetry" the wrong separator would glue a first choice to the name."""
     for separator in set(LIST_SEPARATORS) - {" ", "/"}:
         if all(separator in n and catalogue.has(n.rpartition(separator)[2]) for n in names[:20]):
-            raise AmbiguityError(
+            raise UnsettledError(
                 f"{table.at(0)}: the name {names[0]!r} ends in an item",
-                Reading("if that separates the columns", separator=separator),
+                Remedy("if that separates the columns", separator=separator),
             )
 
 

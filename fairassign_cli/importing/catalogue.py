@@ -4,10 +4,15 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from datetime import datetime
+from difflib import get_close_matches
 
-from fairassign_cli.files.names import Names
-from fairassign_cli.importing.moments import DATE_ORDERS, read_moment
+from fairassign_cli.errors import InputError
+from fairassign_cli.files.names import Names, fold_cell
+from fairassign_cli.importing.moments import read_moment
+from fairassign_cli.importing.options import DATE_ORDERS
+from fairassign_cli.importing.remedies import Remedy
 from fairassign_cli.importing.words import is_moment, is_number, is_padding
+from fairassign_cli.notices import setting
 
 LIST_SEPARATORS = (";", "\n", "|", ">", ",", "/", " ")
 _NUMBERED = re.compile(r"\(?(\d{1,4})(?:[.):]\s*|\s+[-–]\s+)(\D.*)", re.DOTALL)
@@ -20,16 +25,28 @@ def plainly_typed(name: str) -> str:
     return unicodedata.normalize("NFKC", name).translate(_PLAIN_PUNCTUATION).removesuffix(".")
 
 
+def spelling_key(name: str) -> str:
+    """Equal for two ways to type one name."""
+    return fold_cell(plainly_typed(name))
+
+
+def same_as(typed: str, item: str) -> Remedy:
+    """Offers to read one name as another."""
+    return Remedy(f"if {typed!r} is {item!r}", same=[f"{typed}={item}"])
+
+
 class Catalogue:
     """An item's id is its place in `names`."""
 
-    def __init__(self, names: Sequence[str]) -> None:
+    def __init__(self, names: Sequence[str], same: Sequence[str] = ()) -> None:
+        """`same` holds other spellings, each as TYPED=ITEM."""
         self.names = names
         self.is_numbered = any(map(is_number, names))
         self._exact = Names("item", names, from_cells=True)
         self._plain = Names("item", list(map(plainly_typed, names)), from_cells=True)
         self._most_parts = {
-            one: 1 + max((name.count(one) for name in names), default=0) for one in LIST_SEPARATORS
+            one: 1 + max((name.count(one) for name in (*names, *same)), default=0)
+            for one in LIST_SEPARATORS
         }
         self._by_moment: dict[tuple[str, datetime], set[int]] = {}
         for order in DATE_ORDERS:
@@ -37,8 +54,34 @@ class Catalogue:
             for item, moment in dated.items():
                 if moment:
                     self._by_moment.setdefault((order, moment), set()).add(item)
+        self._respelt: dict[str, int] = {}
+        for text in same:
+            self._respelt |= self._other_spelling(text)
+
+    def _other_spelling(self, text: str) -> dict[str, int]:
+        splits = [
+            (text[: m.start()].strip(), text[m.end() :].strip()) for m in re.finditer("=", text)
+        ]
+        for typed, name in splits:
+            if typed and (item := self._spelt(name)) >= 0:
+                if self._spelt(typed) not in (-1, item):
+                    raise InputError(f"{setting('same')}: {typed!r} already names another item")
+                return {spelling_key(typed): item}
+        if splits and splits[-1][0]:
+            raise InputError(f"{setting('same')}: {self.complaint(splits[-1][1])}")
+        raise InputError(
+            f"{setting('same')}: expected TYPED=ITEM, such as Robotcs=Robotics, not {text!r}"
+        )
+
+    def respellings(self, typed: str) -> list[Remedy]:
+        """Offers to take an unknown name for one of the items that are spelt most like it."""
+        folded = {name[:80].casefold(): name for name in self.names[:5000]}
+        nearest = get_close_matches(typed[:80].casefold(), folded, cutoff=0.5)
+        return [same_as(typed, folded[name]) for name in nearest]
 
     def _spelt(self, text: str) -> int:
+        if self._respelt and (key := spelling_key(text)) in self._respelt:
+            return self._respelt[key]
         item = self._exact.find(text)
         item = item if item >= 0 else self._plain.find(plainly_typed(text))
         return item if item >= 0 or not self._by_moment else self._at_the_same_time(text)

@@ -9,13 +9,13 @@ from itertools import groupby, pairwise
 
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import Catalogue, heading_parts
-from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
+from fairassign_cli.importing.remedies import Remedy, UnsettledError, doubt
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
 from fairassign_cli.notices import warn
 
-AS_RANKS = Reading("if the lowest number is best", cells="ranks")
-AS_RATINGS = Reading("if the highest is best", cells="ratings")
-AS_TICKS = Reading("if they are ticks, all equally good", cells="ticks")
+AS_RANKS = Remedy("if the lowest number is best", cells="ranks")
+AS_RATINGS = Remedy("if the highest is best", cells="ratings")
+AS_TICKS = Remedy("if they are ticks, all equally good", cells="ticks")
 
 _BEST = r"(most|best|highest|top|favou?rite|first)"
 _ONE_IS_BEST = re.compile(rf"\b1\W+((?!least)\w+ ){{0,3}}{_BEST}", re.IGNORECASE)
@@ -32,7 +32,7 @@ _MOST_COMPARED = 2000  # cells of a grid, or people
 class Corroboration:
     """Other columns that say whether a grid's numbers are ranks or ratings."""
 
-    cells: str  # as --cells would
+    cells: str  # as `cells` would
     columns: list[SheetColumn]
 
 
@@ -180,10 +180,10 @@ def require_ranks(
             doubt(
                 f"{table.label}: read the numbers as ranks, 1 best, though points look the same",
                 AS_RATINGS,
-                Reading("to confirm ranks", cells="ranks"),
+                Remedy("to confirm ranks", cells="ranks"),
             )
         return
-    raise AmbiguityError(
+    raise UnsettledError(
         f"{where}: cannot tell ranks from ratings, because {cause}", AS_RANKS, AS_RATINGS
     )
 

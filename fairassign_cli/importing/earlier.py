@@ -16,15 +16,16 @@ from fairassign_cli.files.tables import Sheet
 from fairassign_cli.files.text import (
     MOST_RESULT_BYTES,
     WORKBOOK_MARKS,
+    NamedBytes,
     decode,
-    label_of,
-    read_bytes,
 )
 from fairassign_cli.importing.catalogue import Catalogue
-from fairassign_cli.importing.table import require_none
+from fairassign_cli.importing.remedies import require_none
+from fairassign_cli.notices import setting
 
 _EXPECTED = (
-    "--holds-from takes the result of a draw or a refill, in which each has one item or none"
+    f"{setting('holds_from')} takes the result of a draw or a refill, in which each has one item "
+    "or none"
 )
 
 
@@ -35,8 +36,8 @@ class EarlierResult:
     left: list[str]  # those who gave up their seats
 
 
-def read_earlier(path: str, names: list[str], catalogue: Catalogue) -> EarlierResult:
-    label, data = label_of(path), read_bytes(path, MOST_RESULT_BYTES)
+def read_earlier(file: NamedBytes, names: list[str], catalogue: Catalogue) -> EarlierResult:
+    label, data = file.label, file.read(MOST_RESULT_BYTES)
     if data.startswith(WORKBOOK_MARKS):
         pairs, left = _from_table(sheet_of_workbook(data, label), names, catalogue)
     elif is_structured(text := decode(data, label), label):

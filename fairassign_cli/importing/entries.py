@@ -16,6 +16,7 @@ from fairassign_cli.importing.priorities import read_priority
 from fairassign_cli.importing.seats import Seats
 from fairassign_cli.importing.table import no_such_column
 from fairassign_cli.importing.uncertainty import tidy_number
+from fairassign_cli.notices import setting
 
 
 def instance_of(
@@ -23,7 +24,7 @@ def instance_of(
 ) -> dict[str, Any]:
     """Adds to `notes` what it understood."""
     names = list(seats.of_item)
-    catalogue = Catalogue(names)
+    catalogue = Catalogue(names, options.same)
     items: Entries = [{"seats": count} for count in seats.of_item.values()]
     agents: Entries = [{"preferences": named_tiers(tiers, names)} for tiers in people.lists]
     pools = read_pools(seats, options, notes)
@@ -68,19 +69,22 @@ def _carry(
     tables = [source.table for source in people.sources]
     found = []
     if seats.table and (column := seats.table.headed(name)):
-        seats.table.used.add(column)
+        seats.table.use("carry", column)
         notes.append(f"details from {column} of {seats.table.label}")
         found.append((items, column, list(column.cells)))
     if any(table.headed(name) for table in tables) or (
         not found and tables and tables[0].lettered(name)
     ):
-        for one in people.attributes(name, "--carry"):
+        for one in people.attributes(name, "carry"):
             notes.append(f"details from {one}")
             found.append((agents, one.column, one.cells))
     if not found:
         if not (tables := [*tables, *filter(None, [seats.table])]):
-            raise InputError("--carry: a PrefLib file has no columns; give them with --roster")
-        raise no_such_column(name, "--carry", tables)
+            raise InputError(
+                f"{setting('carry')}: a PrefLib file has no columns; give them with "
+                f"{setting('roster')}"
+            )
+        raise no_such_column(name, "carry", tables)
     for entries, column, cells in found:
         for entry, cell in zip(entries, cells, strict=True):
             if cell:

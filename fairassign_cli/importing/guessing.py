@@ -1,24 +1,29 @@
 """Finds the items in the answers themselves, when no file lists them."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 
-from fairassign_cli.errors import InputError, suggestion
-from fairassign_cli.files.names import fold_cell
+from fairassign_cli.errors import suggestion
 from fairassign_cli.files.tables import Sheet
 from fairassign_cli.importing import words
-from fairassign_cli.importing.catalogue import LIST_SEPARATORS, heading_parts, plainly_typed
+from fairassign_cli.importing.catalogue import (
+    LIST_SEPARATORS,
+    Catalogue,
+    heading_parts,
+    spelling_key,
+)
 from fairassign_cli.importing.direction import captions_of
 from fairassign_cli.importing.headers import filled, first_full_row, table_at, table_below
 from fairassign_cli.importing.identity import as_name
 from fairassign_cli.importing.layouts import open_columns
 from fairassign_cli.importing.marks import is_mark
 from fairassign_cli.importing.options import ImportOptions
-from fairassign_cli.importing.readings import Reading, doubt
+from fairassign_cli.importing.questions import choosing
+from fairassign_cli.importing.remedies import Remedy, curable, doubt
 from fairassign_cli.importing.sheets import top_rows
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
-from fairassign_cli.notices import warn
+from fairassign_cli.notices import setting
 
 _MOST_COMPARED = 300  # names or columns; each is compared with every other
 
@@ -27,7 +32,7 @@ def guess_items(sheet: Sheet, options: ImportOptions) -> list[str]:
     if options.layout == "names":
         return ["seat"]
     if not options.choices and (below := _under_one_question(sheet)):
-        return below
+        return list(dict.fromkeys(_respelt(name, options.same) for name in below))
     if options.header_row is None and _starts_with_answers(sheet):
         table = table_at(sheet, 0)
     elif options.header_row is None:
@@ -37,21 +42,35 @@ def guess_items(sheet: Sheet, options: ImportOptions) -> list[str]:
     columns = open_columns(table, options)
     if not options.choices:
         columns = _without_particulars(table, columns, options)
-    mentions = Counter(_in_columns(sheet.label, columns, options))
-    refused = set(map(_key, options.unacceptable))
+    mentions: Counter[str] = Counter()
+    for name, count in Counter(_in_columns(sheet.label, columns, options)).items():
+        mentions[_respelt(name, options.same)] += count
+    refused = set(map(spelling_key, options.unacceptable))
     spelling: dict[str, str] = {}
     for name, _ in mentions.most_common():
-        if _key(name) not in refused:
-            spelling.setdefault(_key(name), as_name(name))
+        if spelling_key(name) not in refused:
+            spelling.setdefault(spelling_key(name), as_name(name))
     if not spelling:
-        raise InputError(
-            f"{sheet.label}: cannot tell what the items are; list them with --items FILE, "
-            "give the columns of the choices with --choices, or for a list of people who all want "
-            "the same give --layout names"
+        raise curable(
+            f"{sheet.label}: cannot tell what the items are",
+            f"list them with {setting('items', 'FILE')}, give the columns of the choices with "
+            f"{setting('choices')}, "
+            f"or for a list of people who all want the same give {setting('layout', 'names')}",
+            [
+                Remedy("if these people all want the same", layout="names"),
+                *(choosing(table, [c], f"if {c} holds the choices") for c in columns if c.values),
+            ],
         )
-    names = [spelling[key] for key in dict.fromkeys(map(_key, mentions)) if key in spelling]
+    names = [spelling[key] for key in dict.fromkeys(map(spelling_key, mentions)) if key in spelling]
     _warn_of_misspellings(sheet.label, names, mentions)
     return names
+
+
+def _respelt(name: str, same: Sequence[str]) -> str:
+    for typed, _, item in (text.rpartition("=") for text in same):
+        if spelling_key(typed.strip()) == spelling_key(name) and item.strip():
+            name = item.strip()
+    return name
 
 
 def _under_one_question(sheet: Sheet) -> list[str]:
@@ -66,10 +85,6 @@ def _under_one_question(sheet: Sheet) -> list[str]:
     return list(
         dict.fromkeys(as_name(lower) for _, lower in pairs[gaps[0] - 1 : gaps[-1] + 1] if lower)
     )
-
-
-def _key(name: str) -> str:
-    return fold_cell(plainly_typed(name))
 
 
 def _starts_with_answers(sheet: Sheet) -> bool:
@@ -101,7 +116,7 @@ def _without_particulars(
 
 def _in_columns(label: str, columns: list[SheetColumn], options: ImportOptions) -> Iterable[str]:
     """Every mention of an item."""
-    said = set(map(_key, (*options.scale, *options.unacceptable)))
+    said = set(map(spelling_key, (*options.scale, *options.unacceptable)))
     marked = [
         column
         for column in columns
@@ -109,7 +124,7 @@ def _in_columns(label: str, columns: list[SheetColumn], options: ImportOptions) 
         and (
             options.layout == "grid"
             or (
-                column.share(lambda cell: _key(cell) in said) >= 0.5
+                column.share(lambda cell: spelling_key(cell) in said) >= 0.5
                 if options.scale and column.values
                 else _is_marked(column)
             )
@@ -140,7 +155,7 @@ def _in_columns(label: str, columns: list[SheetColumn], options: ImportOptions) 
     if sharing and options.layout is None and not named and not placed:
         doubt(
             f"{label}: took the words under {listed(sharing, 3)} for the items",
-            Reading("if the headings are the items, and the words say how good", layout="grid"),
+            Remedy("if the headings are the items, and the words say how good", layout="grid"),
         )
     beside_marks = texts if len(texts) == len(marked) == 1 else []  # one row per choice
     return (
@@ -224,11 +239,12 @@ def _in_lists(column: SheetColumn) -> list[str]:
 
 def _warn_of_misspellings(label: str, names: list[str], mentions: Counter[str]) -> None:
     for name in names[:_MOST_COMPARED]:
-        commoner = (
+        commoner = [
             other
             for other in names[:_MOST_COMPARED]
             if mentions[other] > mentions[name]
             and words.numbers_in(other) == words.numbers_in(name)
-        )
+        ]
         if mentions[name] <= 2 and (hint := suggestion(name, commoner)):
-            warn(f"{label}: {name!r} is rare, and counts as an item of its own{hint}")
+            cause = f"{label}: {name!r} is rare, and counts as an item of its own"
+            doubt(cause, *Catalogue(commoner).respellings(name)[:1], told=cause + hint)

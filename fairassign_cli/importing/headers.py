@@ -10,10 +10,9 @@ from fairassign_cli.errors import InputError
 from fairassign_cli.files.appearance import MOST_CELLS
 from fairassign_cli.files.tables import Row, Sheet
 from fairassign_cli.importing import words
-from fairassign_cli.importing.options import flag_of
 from fairassign_cli.importing.sheets import top_rows
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
-from fairassign_cli.notices import warn
+from fairassign_cli.notices import setting, warn
 
 HEADING_WORDS = words.PERSON | words.ITEM | words.SEATS
 _MOST_SUMMED = 5000  # rows
@@ -98,7 +97,7 @@ def place_of_row(sheet: Sheet, number: int, field: str = "header_row") -> int:
     for place, row in enumerate(sheet.rows):
         if row.number == number:
             return place
-    raise InputError(f"{flag_of(field)}: row {number} of {sheet.label} is empty")
+    raise InputError(f"{setting(field)}: row {number} of {sheet.label} is empty")
 
 
 def table_at(sheet: Sheet, header_row: int, field: str = "header_row") -> SheetTable:
@@ -149,8 +148,13 @@ def table_between(
     header = [row.cells for row in sheet.rows[top:start]] if headings else []
     rows = [row for row in sheet.rows[start:] if row.cells not in header and any(row.cells)]
     repeated = [row.number for row in sheet.rows[start:] if row.cells in header]
+    left_out = {
+        row.number: "It looks like a title" for row in sheet.rows[: top if headings else start]
+    }
+    left_out |= dict.fromkeys(repeated, "It repeats the headings")
     while len(rows) > 1 and _is_footer(rows):
         footer = rows.pop()
+        left_out[footer.number] = "It looks like a total or a note below the table"
         warn(f"{sheet.label}:{footer.number}: skipped {quoted(footer)}, which looks like a footer")
     if not rows:
         raise InputError(f"{sheet.label}: there are no rows below the header")
@@ -174,11 +178,4 @@ def table_between(
         remarks.append(f"skipped the header where it comes again, in row {listed(repeated)}")
     beyond = len(headings) or width
     overflowing = [index for index, row in enumerate(rows) if any(row.cells[beyond:])]
-    return SheetTable(
-        sheet.label,
-        columns,
-        [row.number for row in rows],
-        overflowing,
-        remarks,
-        len(sheet.rows) - len(rows),
-    )
+    return SheetTable(sheet, columns, [row.number for row in rows], overflowing, remarks, left_out)

@@ -4,12 +4,11 @@ import re
 from collections.abc import Sequence, Set
 from enum import IntEnum, auto
 
-from fairassign_cli.errors import InputError
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing import words
-from fairassign_cli.importing.readings import Reading, doubt
+from fairassign_cli.importing.remedies import Remedy, curable, doubt
 from fairassign_cli.importing.table import SheetColumn, SheetTable
-from fairassign_cli.notices import warn
+from fairassign_cli.notices import setting, warn
 
 _RECORD = frozenset(
     {"id", "index", "no", "nr", "respondent", "response", "row", "submission", "unnamed", "0"}
@@ -42,7 +41,7 @@ def joined_names(columns: Sequence[SheetColumn]) -> list[str]:
 
 def names_in(table: SheetTable, columns: Sequence[SheetColumn]) -> list[str]:
     """Each row's name, joined from one column or several."""
-    table.used.update(columns)
+    table.use("id", *columns)
     names = joined_names(columns)
     for row, name in enumerate(names):
         if re.fullmatch(r"\d[.,]\d+[eE]\+\d+", name):
@@ -64,8 +63,9 @@ def id_column(
     free = list(filter(could_identify, columns))
     free = [column for column in free if len(column.values) > 1] or free
     if not free:
-        raise InputError(
-            f"{table.label}: found no column that identifies people; name it with --id"
+        cause = f"{table.label}: found no column that identifies people"
+        raise curable(
+            cause, f"name it with {setting('id')}", table.offer(filter(is_distinct, columns), "id")
         )
     varied = [c for c in free if not has_one_row_each or 2 * len(c.values) > len(c.cells)] or free
     holds = {column: _holds(column) for column in columns}
@@ -98,13 +98,13 @@ def id_column(
 def _warn_of_rivals(
     table: SheetTable, taken: SheetColumn, rivals: list[SheetColumn], free: list[SheetColumn]
 ) -> None:
-    confirm = Reading("to confirm this", id=[table.reference(taken)])
+    confirm = Remedy("to confirm this", id=[table.reference(taken)])
     for column in filter(is_distinct, rivals):
         is_about_another = _holds(column) == _Holds.ANSWER and words.says(
             column.heading, words.PERSON
         )
         if column is not taken and not is_about_another:
-            other = Reading("if that does", id=[table.reference(column)])
+            other = Remedy("if that does", id=[table.reference(column)])
             doubt(
                 f"{table.label}: took {taken} to name the people, and not {column}", other, confirm
             )
@@ -114,7 +114,7 @@ def _warn_of_rivals(
             doubt(
                 f"{table.label}: {taken} names the people, and {column} repeats "
                 f"{column.commonest[0][0]!r}",
-                Reading("if that is one person", id=[table.reference(column)], keep="last"),
+                Remedy("if that is one person", id=[table.reference(column)], keep="last"),
                 confirm,
             )
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from fairassign_cli.errors import InputError, counted
+from fairassign_cli.errors import counted
 from fairassign_cli.files.names import Names, fold_cell
 from fairassign_cli.importing import words
 from fairassign_cli.importing.limit_columns import (
@@ -13,11 +13,11 @@ from fairassign_cli.importing.limit_columns import (
     read_counts,
     steady_owner,
 )
-from fairassign_cli.importing.options import ImportOptions, flag_of
-from fairassign_cli.importing.readings import Reading, doubt
+from fairassign_cli.importing.options import ImportOptions
+from fairassign_cli.importing.remedies import Remedy, curable, doubt, require_none
 from fairassign_cli.importing.seats import Seats
-from fairassign_cli.importing.table import SheetColumn, SheetTable, require_none
-from fairassign_cli.notices import warn
+from fairassign_cli.importing.table import SheetColumn, SheetTable
+from fairassign_cli.notices import setting, warn
 
 Entries = list[dict[str, Any]]  # the instance's keys for each item, or for each person
 
@@ -31,7 +31,9 @@ def add_minimums(entries: Entries, seats: Seats, options: ImportOptions, notes: 
     minimum = _column(table, options, "minimum_column", lambda c: _is_minimum(c, seats.column))
     if minimum is None:
         if flags := options.given("optional", "optional_column"):
-            raise InputError(f"{flags[0]} needs minimums; name their column with --minimum-column")
+            offered = table.offer((c for c in table.unused() if c.is_numeric), "minimum_column")
+            advice = f"name their column with {setting('minimum_column')}"
+            raise curable(f"{flags[0]} needs minimums", advice, offered)
         return
     counts = read_counts(table, minimum, list(seats.of_item), "minimum")
     optional = (
@@ -50,10 +52,10 @@ def _column(
     table: SheetTable, options: ImportOptions, field: str, fits: Callable[[SheetColumn], bool]
 ) -> SheetColumn | None:
     if (name := getattr(options, field)) is not None:
-        found = [table.column(name, flag_of(field))]
+        found = [table.column(name, field)]
     else:
         found = list(filter(fits, table.unused()))[:1]
-    table.used.update(found)
+    table.use(field, *found)
     return found[0] if found else None
 
 
@@ -93,7 +95,7 @@ def add_only(
     """A cell names groups, or people. Those it names join a new group in `groups`."""
     if (table := seats.table) is None or options.only_column is None:
         return
-    table.used.add(column := table.column(options.only_column, "--only-column"))
+    table.use("only_column", column := table.column(options.only_column, "only_column"))
     known = Names("group", sorted({group for own in groups for group in own}), from_cells=True)
     people = Names("person", names, from_cells=True)
     problems = []
@@ -114,7 +116,9 @@ def add_only(
         if only:
             entries[row]["only"] = list(dict.fromkeys(only))
     if not known.declared:
-        require_none(problems, "give the column that holds each person's groups to --group")
+        require_none(
+            problems, f"give the column that holds each person's groups to {setting('group')}"
+        )
     for problem in problems:  # nobody of that group may have applied
         warn(f"{problem}; nobody is in it")
     notes.append(f"{table.label}: whom each item is for from {column}")
@@ -128,7 +132,7 @@ def warn_of_ignored_rules(seats: Seats) -> None:
         name, readings = table.reference(column), []
         if words.says(column.heading, _LIKE_ONLY) and column.values:
             readings.append(
-                Reading("if it names the groups that may take the item", only_column=name)
+                Remedy("if it names the groups that may take the item", only_column=name)
             )
         elif _holds_sizes(column):
             warn(
@@ -141,19 +145,19 @@ def warn_of_ignored_rules(seats: Seats) -> None:
             if words.says_minimum(column.heading.partition("(")[0]) or (
                 fits and not any(n % 1 for n in numbers)
             ):
-                readings.append(Reading("if it is the fewest people", minimum_column=name))
+                readings.append(Remedy("if it is the fewest people", minimum_column=name))
             if owner := steady_owner(table, column):
                 readings.append(pooling(table, owner, column, f"if it is the cap of each {owner}"))
             elif is_a_supervisors(column, seats.names) or words.says_seats(column.heading):
                 warn(
                     f"{table.label}: ignored {column}; if it is a cap that items share, give it to "
-                    "--pool-seats-column, and whose it is to --pool-column"
+                    f"{setting('pool_seats_column')}, and whose it is to {setting('pool_column')}"
                 )
         if readings:
             doubt(
                 f"{table.label}: ignored {column}",
                 *readings,
-                Reading("to confirm this", ignore_column=[name]),
+                Remedy("to confirm this", ignore_column=[name]),
             )
 
 

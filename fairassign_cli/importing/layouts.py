@@ -11,16 +11,17 @@ from fairassign_cli.importing.direction import Corroboration, corroboration
 from fairassign_cli.importing.identity import joined_names
 from fairassign_cli.importing.options import LAYOUTS, ImportOptions
 from fairassign_cli.importing.questions import (
+    choosing,
     grid_of,
     in_order_of_choice,
     several_questions,
     with_siblings,
 )
 from fairassign_cli.importing.rank_column import rank_column
-from fairassign_cli.importing.readings import AmbiguityError, Reading
+from fairassign_cli.importing.remedies import Remedy, UnsettledError
 from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, no_such_column
 from fairassign_cli.model.spelling import fold
-from fairassign_cli.notices import warn
+from fairassign_cli.notices import setting, warn
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ def claimed_columns(table: SheetTable, options: ImportOptions) -> set[SheetColum
 
 
 def open_columns(table: SheetTable, options: ImportOptions) -> list[SheetColumn]:
-    """The columns of --choices, or else all that no other flag claims."""
+    """The columns of `choices`, or else all that no other flag claims."""
     claimed = claimed_columns(table, options)
     free = [column for column in table.columns if column not in claimed]
     chosen = []
@@ -70,7 +71,7 @@ def open_columns(table: SheetTable, options: ImportOptions) -> list[SheetColumn]
         containing = containing or [c for c in free if c.code.startswith(f"{name}_")]
         exact = [column for column in containing if fold(column.heading) == fold(name)]
         if not (found := exact or table.lettered(name) or containing):
-            raise no_such_column(name, "--choices", [table])
+            raise no_such_column(name, "choices", [table])
         chosen += found
     return list(dict.fromkeys(chosen)) or free
 
@@ -78,7 +79,10 @@ def open_columns(table: SheetTable, options: ImportOptions) -> list[SheetColumn]
 def recognise(table: SheetTable, catalogue: Catalogue, options: ImportOptions) -> Layout:
     if options.layout == "names":
         if len(catalogue.names) > 1:
-            raise InputError("--layout names is for one item, and --items lists several")
+            raise InputError(
+                f"{setting('layout', 'names')} is for one item, and {setting('items')} lists "
+                "several"
+            )
         return Layout("names", [])
     columns = open_columns(table, options)
     naming = [column for column in columns if _names_items(column, catalogue, options)]
@@ -110,7 +114,10 @@ def recognise(table: SheetTable, catalogue: Catalogue, options: ImportOptions) -
     if not options.choices and not catalogue.is_numbered:
         for column in columns:
             if column not in (*layout.columns, *carried) and column.share(catalogue.has):
-                warn(f"{table.label}: ignored {column}, though it names items; see --choices")
+                warn(
+                    f"{table.label}: ignored {column}, though it names items; see "
+                    f"{setting('choices')}"
+                )
     _warn_of_marks(table, layout, columns)
     return layout
 
@@ -231,10 +238,10 @@ def _is_grid(
     numbers = [n for column in headed for n in words.numbers_in(column.heading)[-1:]]
     if numbers not in (list(range(len(headed))), list(range(1, len(headed) + 1))):
         return True  # these headings count no places
-    raise AmbiguityError(
+    raise UnsettledError(
         f"{table.label}: the items are numbers, and so are the headings {listed(headed, 3)}",
-        Reading("if they are items, with ranks below", layout="grid"),
-        Reading("if they are places, with items below", layout="columns"),
+        Remedy("if they are items, with ranks below", layout="grid"),
+        Remedy("if they are places, with items below", layout="columns"),
     )
 
 
@@ -252,9 +259,12 @@ def _unrecognised(table: SheetTable, catalogue: Catalogue, cause: str) -> InputE
         f"The columns are {listed(table.columns)}"
     )
     if len(catalogue.names) == 1:
-        return AmbiguityError(found, Reading("if everyone here wants it", layout="names"))
-    return InputError(
-        found,
-        f"expected {', '.join(list(LAYOUTS.values())[:-1])}; if it is one of these, see --choices, "
-        "--header-row, --separator, --transpose and --item-column",
+        return UnsettledError(found, Remedy("if everyone here wants it", layout="names"))
+    expected = (
+        f"expected {', '.join(list(LAYOUTS.values())[:-1])}; if it is one of these, "
+        f"see {setting('choices')}, {setting('header_row')}, {setting('separator')}, "
+        f"{setting('transpose')} and {setting('item_column')}"
     )
+    remedies = [choosing(table, [c], f"if {c} holds the choices") for c in table.columns[1:6]]
+    across = Remedy("if the people stand across the top", transpose=True)
+    return UnsettledError(found, across, *remedies, told=[found, expected])

@@ -11,9 +11,9 @@ from fairassign_cli.files.numbers import read_whole
 from fairassign_cli.files.schema import MOST_SEATS
 from fairassign_cli.importing import words
 from fairassign_cli.importing.options import ImportOptions
-from fairassign_cli.importing.readings import Reading, doubt
-from fairassign_cli.importing.table import SheetColumn, SheetTable, require_none
-from fairassign_cli.notices import warn
+from fairassign_cli.importing.remedies import Remedy, doubt, require_none
+from fairassign_cli.importing.table import SheetColumn, SheetTable
+from fairassign_cli.notices import setting, warn
 
 _OF_A_PERSON = frozenset({"load", "projects", "workload"})  # an item has no load
 _LIMIT = words.SEATS | words.MINIMUM | {"limit", "load", "workload"}
@@ -30,7 +30,7 @@ def read_counts(
     table: SheetTable, column: SheetColumn, names: Sequence[str], noun: str
 ) -> list[int | None]:
     """Each row's whole number, or None for an empty cell."""
-    table.used.add(column)
+    table.use(f"{noun}_column", column)
     counts: list[int | None] = []
     problems = []
     for row, cell in enumerate(column.cells):
@@ -53,7 +53,10 @@ def pool_columns(
         found = _stated(table, options)
     else:
         found = _recognised(table, names, options)
-    table.used.update(c for one in found for c in (one.pool, one.seats, one.minimum) if c)
+    for one in found:
+        table.use("pool_column", one.pool)
+        table.use("pool_seats_column", one.seats)
+        table.use("pool_minimum_column", one.minimum)
     return found
 
 
@@ -61,14 +64,15 @@ def _stated(table: SheetTable, options: ImportOptions) -> list[PoolColumns]:
     stated = options.pool_column, options.pool_seats_column, options.pool_minimum_column
     if not any(stated[1:]) or any(len(one) not in (0, len(stated[0])) for one in stated):
         raise InputError(
-            "give each --pool-column its --pool-seats-column or --pool-minimum-column, "
-            "or the caps as a table with --pools"
+            f"give each {setting('pool_column')} its {setting('pool_seats_column')} or "
+            f"{setting('pool_minimum_column')}, "
+            f"or the caps as a table with {setting('pools')}"
         )
     return [
         PoolColumns(
-            table.column(pool, "--pool-column"),
-            table.column(seats, "--pool-seats-column") if seats else None,
-            table.column(minimum, "--pool-minimum-column") if minimum else None,
+            table.column(pool, "pool_column"),
+            table.column(seats, "pool_seats_column") if seats else None,
+            table.column(minimum, "pool_minimum_column") if minimum else None,
         )
         for pool, seats, minimum in zip_longest(*stated)
     ]
@@ -99,7 +103,7 @@ def _recognised(
             owner_of[column] = owner  # the items' own seats are stated apart from it
             doubt(
                 f"{table.label}: took {column} for the cap of each {owner}",
-                Reading("if it holds each item's own seats", seats_column=table.reference(column)),
+                Remedy("if it holds each item's own seats", seats_column=table.reference(column)),
             )
     found = []
     for owner in dict.fromkeys(owner_of.values()):
@@ -119,20 +123,20 @@ def warn_if_shared(table: SheetTable, seats: SheetColumn) -> None:
                 f"where {column} is; if it is her cap, name her in each of her rows"
             )
     owner, counts = steady_owner(table, seats), set(seats.cells)
-    if owner is None or owner in table.used or counts == {"1"}:
+    if owner is None or owner in table.roles or counts == {"1"}:
         return
     is_plain = words.says(seats.heading, {"seats", "places"})
     if len(counts) > 1 or (_is_supervisor(owner) and not is_plain):
         shared = pooling(table, owner, seats, f"if it is the cap of each {owner}")
         doubt(
             f"{table.label}: took {seats} for each item's own seats",
-            Reading(shared.condition, **shared.flags, capacity=1),
-            Reading("to confirm this", seats_column=table.reference(seats)),
+            Remedy(shared.condition, **shared.values, capacity=1),
+            Remedy("to confirm this", seats_column=table.reference(seats)),
         )
 
 
-def pooling(table: SheetTable, owner: SheetColumn, cap: SheetColumn, condition: str) -> Reading:
-    return Reading(
+def pooling(table: SheetTable, owner: SheetColumn, cap: SheetColumn, condition: str) -> Remedy:
+    return Remedy(
         condition, pool_column=[table.reference(owner)], pool_seats_column=[table.reference(cap)]
     )
 

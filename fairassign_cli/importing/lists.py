@@ -14,10 +14,10 @@ from fairassign_cli.importing.layouts import Layout
 from fairassign_cli.importing.marks import read_marks
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.ordering import Tiers, tiers_of
-from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
+from fairassign_cli.importing.remedies import Remedy, UnsettledError, doubt, require_none
 from fairassign_cli.importing.repeats import KEEPING
-from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
-from fairassign_cli.notices import warn
+from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
+from fairassign_cli.notices import setting, warn
 
 _WORST_FIRST = re.compile(r"(?i)\b(least|worst)\W+(\w+ ){0,2}to (\w+ )?(most|best)\b")
 
@@ -36,7 +36,7 @@ def lists_from_grid(
     elif settled and options.cells != "ticks":
         warn(
             f"{table.label}: by {listed(settled.columns, 2)} the numbers are {settled.cells}, so "
-            f"--cells {options.cells} reads every list backwards"
+            f"{setting('cells', options.cells)} reads every list backwards"
         )
     return [
         tiers_of(
@@ -86,7 +86,10 @@ def _items_by_cell(
         + (f" (and in {counted(len(places) - 1, 'more cell')})" if places[1:] else "")
         for name, places in unknown.items()
     ]
-    require_none(problems, "if such a cell means no choice, give its text to --unacceptable")
+    for name in list(unknown)[:1]:
+        refusal = Remedy(f"if {name!r} means no choice", unacceptable=[name])
+        advice = f"if such a cell means no choice, give its text to {setting('unacceptable')}"
+        require_none(problems, advice, remedies=[*catalogue.respellings(name), refusal])
     return found
 
 
@@ -125,7 +128,7 @@ def lists_from_names(
     ):
         doubt(
             f"{table.label}: took the last in each cell for the best, as {layout.columns[0]} says",
-            Reading("if the first is best", cells="ranks"),
+            Remedy("if the first is best", cells="ranks"),
         )
         return [tiers[::-1] for tiers in lists]
     if options.cells is None:
@@ -153,7 +156,7 @@ def _warn_of_ticks(table: SheetTable, layout: Layout, lists: list[Tiers]) -> Non
             f"{table.label}: read {listed(columns, 3)} as rankings, "
             "though no two items ever swap places",
             AS_TICKS,
-            Reading("to confirm rankings", cells="ranks"),
+            Remedy("to confirm rankings", cells="ranks"),
         )
 
 
@@ -198,8 +201,10 @@ def lists_from_rows(
                 if item not in row_of or options.keep == "last":
                     row_of[item] = row
         chosen.append(row_of)
+        again = (row for row in rows if tiers_in[cells[row]] and row not in row_of.values())
+        table.leave_out(again, "Another row has the same person and choice")
     if twice and options.keep is None:
-        raise AmbiguityError(listed(twice, 3), *KEEPING)
+        raise UnsettledError(listed(twice, 3), *KEEPING)
     if twice:
         warn(f"{listed(twice, 1)}; kept the {options.keep} row of each such pair, and all others")
     if rank is None:
@@ -213,6 +218,7 @@ def lists_from_rows(
     if blank := sorted(
         r for row_of in chosen for r in row_of.values() if words.is_blank(rank.cells[r])
     ):
+        table.leave_out(blank, "It has no rank")
         warn(
             f"{table.label}: {rank} is missing in {table.rows_text(blank)}; "
             "such choices are dropped"

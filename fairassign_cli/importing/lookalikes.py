@@ -8,6 +8,8 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 
+from fairassign_cli.importing.catalogue import same_as
+from fairassign_cli.importing.remedies import doubt
 from fairassign_cli.importing.words import plain
 from fairassign_cli.notices import warn
 
@@ -22,13 +24,17 @@ def warn_of_lookalikes(label: str, plural: str, names: Iterable[str]) -> None:
     pairs = []
     for name in dict.fromkeys(names):
         alike = [first.setdefault(pattern, name) for pattern in _patterns(name)]
-        pairs += [f"{other!r} and {name!r}" for other in alike if other != name][:1]
+        pairs += [(other, name) for other in alike if other != name][:1]
     if pairs:
         more = f"; and {len(pairs) - _MOST_PAIRS:,} more" if len(pairs) > _MOST_PAIRS else ""
-        warn(
-            f"{label}: these look alike, and are read as separate {plural}: "
-            f"{'; '.join(pairs[:_MOST_PAIRS])}{more}. If two are the same, spell them the same"
-        )
+        shown = "; ".join(f"{other!r} and {name!r}" for other, name in pairs[:_MOST_PAIRS])
+        cause = f"{label}: these look alike, and are read as separate {plural}: {shown}{more}"
+        told = f"{cause}. If two are the same, spell them the same"
+        if plural == "items":
+            both_ways = (way for pair in pairs for way in (pair[::-1], pair))
+            doubt(cause, *(same_as(*way) for way in both_ways), told=told)
+        else:
+            warn(told)
 
 
 def _patterns(name: str) -> Iterator[tuple[str, ...]]:

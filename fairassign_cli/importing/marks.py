@@ -3,19 +3,21 @@
 import re
 from collections.abc import Callable, Sequence
 
-from fairassign_cli.errors import InputError, some_of, suggestion
+from fairassign_cli.errors import some_of, suggestion
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing import words
-from fairassign_cli.importing.direction import require_ranks
+from fairassign_cli.importing.direction import AS_RANKS, require_ranks
 from fairassign_cli.importing.options import ImportOptions
-from fairassign_cli.importing.readings import AmbiguityError, Reading, UnknownOrderError, doubt
-from fairassign_cli.importing.table import (
-    SheetColumn,
-    SheetTable,
-    number_reader,
+from fairassign_cli.importing.remedies import (
+    Remedy,
+    UnknownOrderError,
+    UnsettledError,
+    curable,
+    doubt,
     require_none,
 )
-from fairassign_cli.notices import warn
+from fairassign_cli.importing.table import SheetColumn, SheetTable, number_reader
+from fairassign_cli.notices import setting, warn
 
 _LABELLED_NUMBER = re.compile(r"[^\d/-]*(\d{1,4})\D*")  # "Choice 2", "5 - fun"; not "#DIV/0!"
 _MOST_WORDS = 12  # of a scale
@@ -43,7 +45,7 @@ def read_marks(
     refused = set(map(fold_cell, options.unacceptable))
     cells = {cell for column in columns for cell in set(column.cells)}
     if unused := refused - set(map(fold_cell, cells)):
-        warn(f"--unacceptable: no cell says {some_of(sorted(unused))}")
+        warn(f"{setting('unacceptable')}: no cell says {some_of(sorted(unused))}")
     cells = {cell for cell in cells if fold_cell(cell) not in refused}
     if options.scale:
         place_of = {fold_cell(word): place for place, word in enumerate(options.scale)}
@@ -52,10 +54,12 @@ def read_marks(
         def on_scale(cell: str) -> float:
             if fold_cell(cell) not in place_of:
                 hint = suggestion(cell, options.scale)
-                raise ValueError(f"{cell!r} is in neither --scale nor --unacceptable{hint}")
+                raise ValueError(
+                    f"{cell!r} is in neither {setting('scale')} nor {setting('unacceptable')}{hint}"
+                )
             return place_of[fold_cell(cell)]
 
-        return _read_each(table, columns, cells, on_scale), "words of --scale"
+        return _read_each(table, columns, cells, on_scale), f"words of {setting('scale')}"
     if options.cells in (None, "ranks") and "0" not in refused:
         _require_zero_as_padding(table, answers, cells, options)
     cells = {cell for cell in cells if not _is_refusal(cell)}
@@ -68,7 +72,8 @@ def read_marks(
     numbers = {cell: number for cell, number in numbers.items() if number}
     are_places = all(words.ordinals_in(cell) for cell in numbers)
     if are_places and options.cells == "ratings":
-        raise InputError(f"{table.label}: {min(numbers)!r} is a rank; leave out --cells ratings")
+        cause = f"{table.label}: {min(numbers)!r} is a rank"
+        raise curable(cause, f"leave out {setting('cells', 'ratings')}", [AS_RANKS])
     if options.cells == "ratings":
         return {cell: -number for cell, number in numbers.items()}, "ratings (highest is best)"
     if options.cells is None and not are_places:
@@ -77,7 +82,7 @@ def read_marks(
         worst = max(numbers, key=numbers.__getitem__)
         doubt(
             f"{table.label}: {worst!r} counts as a rank, though there are {len(columns)} items",
-            Reading("if it means no", unacceptable=[*options.unacceptable, worst]),
+            Remedy("if it means no", unacceptable=[*options.unacceptable, worst]),
         )
     return numbers, "ranks (1 is best)"
 
@@ -92,7 +97,7 @@ def _warn_of_unticked(
     if unclear and is_mixed and 1 < len(said) <= 3:
         doubt(
             f"{table.label}: each of {some_of(said)} counts as a tick",
-            *(Reading("if it is none", unacceptable=[*options.unacceptable, c]) for c in unclear),
+            *(Remedy("if it is none", unacceptable=[*options.unacceptable, c]) for c in unclear),
         )
 
 
@@ -104,8 +109,10 @@ def _require_no_scale(table: SheetTable, columns: Sequence[SheetColumn], cells: 
     if len(said) <= _MOST_WORDS and not has_numbers:
         raise UnknownOrderError(
             f"{table.label}: the cells say {some_of(said, _MOST_WORDS)}",
-            "list the acceptable words, best first, with --scale A,B and give each of the others "
-            "to --unacceptable",
+            f"list the acceptable words, best first, with {setting('scale', ['A', 'B'])} and give "
+            "each "
+            "of the others "
+            f"to {setting('unacceptable')}",
             "scale",
             said,
         )
@@ -124,11 +131,11 @@ def _require_zero_as_padding(
     )
     if len(answers) > 1 and all(len(own) == 1 for own in zeros) and any(any(c) for _, c in answers):
         scale = sorted(filter(words.is_number, marks), key=words.rough_number)
-        raise AmbiguityError(
+        raise UnsettledError(
             f"{table.label}: every answer has exactly one 0",
-            Reading("if 0 is the best rank", scale=scale, cells=None),
-            Reading("if 0 is the fewest points", scale=scale[::-1], cells=None),
-            Reading("if it means no", unacceptable=[*options.unacceptable, "0"]),
+            Remedy("if 0 is the best rank", scale=scale, cells=None),
+            Remedy("if 0 is the fewest points", scale=scale[::-1], cells=None),
+            Remedy("if it means no", unacceptable=[*options.unacceptable, "0"]),
         )
 
 
@@ -141,7 +148,8 @@ def _value(cell: str, read_number: Callable[[str], float]) -> float:
         if (number := read_number(cell)) < 0:
             raise ValueError(
                 f"{cell!r} is negative, so it is not clear what is acceptable; list the "
-                "acceptable values, best first, with --scale, or give this one to --unacceptable"
+                f"acceptable values, best first, with {setting('scale')}, or give this one to "
+                f"{setting('unacceptable')}"
             )
         return number
     if len(ordinals := words.ordinals_in(cell)) == 1:
@@ -149,8 +157,9 @@ def _value(cell: str, read_number: Callable[[str], float]) -> float:
     if not ordinals and (labelled := _LABELLED_NUMBER.fullmatch(cell)):
         return int(labelled[1])
     raise ValueError(
-        f"{cell[:60]!r} is neither a rank nor a number; list such words, best first, with --scale, "
-        "or give it to --unacceptable"
+        f"{cell[:60]!r} is neither a rank nor a number; list such words, best first, with "
+        f"{setting('scale')}, "
+        f"or give it to {setting('unacceptable')}"
     )
 
 
@@ -163,10 +172,11 @@ def _read_each(
             values[cell] = read(cell)
         except ValueError as error:
             causes[cell] = str(error)
-    require_none(
-        f"{table.at(row, column)}: {causes.pop(cell)}"
-        for column in (columns if causes else ())
-        for row, cell in enumerate(column.cells)
-        if cell in causes
-    )
+    problems: dict[str, str] = {}
+    for column in columns if causes else ():
+        for row, cell in enumerate(column.cells):
+            if cell in causes and cell not in problems:
+                problems[cell] = f"{table.at(row, column)}: {causes[cell]}"
+    refusals = [Remedy(f"if {cell!r} means no", unacceptable=[cell]) for cell in problems]
+    require_none(problems.values(), remedies=refusals[:1])
     return values

@@ -6,8 +6,6 @@ from datetime import date, datetime, time, timedelta
 
 from fairassign_cli.files.cell_text import Dated
 
-DATE_ORDERS = ("day-first", "month-first")
-
 _CLOCK = re.compile(
     r"(?:^|[\sT,]+|\sat\s)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?(?:\s*([ap])\.?\s?m\b\.?)?"
     r"\s*([a-z]{1,5})?\s*(?:([+-])(\d{1,2}):?(\d\d)?)?$",

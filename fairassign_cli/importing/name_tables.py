@@ -15,7 +15,7 @@ from fairassign_cli.importing.headers import (
     table_without_header,
 )
 from fairassign_cli.importing.options import ImportOptions
-from fairassign_cli.importing.readings import Reading, doubt
+from fairassign_cli.importing.remedies import Remedy, doubt
 from fairassign_cli.importing.sheets import top_rows
 from fairassign_cli.importing.table import SheetTable
 from fairassign_cli.notices import warn
@@ -43,7 +43,7 @@ def table_of_names(
         taken = f"{sheet.label}:{first.number}: took {quoted(first)} for "
         taken += "a heading" if is_header else "a name"
         if field:
-            doubt(taken, Reading("if it is none", **{field: 0 if is_header else first.number}))
+            doubt(taken, Remedy("if it is none", **{field: 0 if is_header else first.number}))
         else:
             warn(f"{taken}; if it is none, put a row of headings at the top")
     return table_below(sheet, top) if is_header else table_without_header(sheet, top)

@@ -1,8 +1,14 @@
-"""What the flags of `fairassign import` say."""
+"""The options of an import, each declared once. The command, Python and the workbench read this."""
 
-import shlex
+# ruff: noqa: RUF009 (each group function returns a dataclass field)
+
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, Literal
+
+from fairassign_cli.errors import InputError, require_one_of, suggestion
+from fairassign_cli.files.text import NamedBytes
+from fairassign_cli.notices import setting
 
 LAYOUTS = {
     "columns": "one column per choice",
@@ -11,98 +17,264 @@ LAYOUTS = {
     "list": "the whole list in one cell",
     "names": "a list of names, who all want the one item",
 }
-COMMA_SEPARATED = ("scale", "weights", "class_order", "prefers_order", "goal")
+DATE_ORDERS = ("day-first", "month-first")
+
+# A switch is on or not given, while `yes_no` can also be stated to be off.
+Kind = Literal["file", "column", "count", "word", "text", "switch", "yes_no"]
+
+
+@dataclass(frozen=True)
+class Option:
+    """What a command line, a Python function or a form must know to offer one option."""
+
+    group: str  # empty for those that nearly every import needs
+    kind: Kind
+    placeholder: str  # stands for its value in help
+    label: str  # of its field in a form
+    help: str  # may name other options by `setting`
+    words: Sequence[str] = ()  # all that it allows, if it is of the kind "word"
+    many: bool = False  # it takes a list
+    commas: bool = False  # that list may be typed as one text, A,B,C
+    needs: Sequence[str] = ()  # one of these options
+    excludes: str = ""
+
+
+def _group(title: str) -> Any:
+    def declare(kind: Kind, placeholder: str, label: str, help_text: str, **more: Any) -> Any:
+        more["many"] = more.get("many", more.get("commas", False))
+        for key in {"needs", "words"}.intersection(more):
+            more[key] = tuple(more[key].split())
+        option = Option(title, kind, placeholder, label, help_text, **more)
+        return field(default=() if option.many else None, metadata={"option": option})
+
+    return declare
+
+
+_main = _group("")
+_answers = _group("The answers")
+_items = _group("The items file")
+_pools = _group("Pools, such as a supervisor's cap")
+_rules = _group("Who may get what")
+_people = _group("The people and their priority")
+_prefers = _group("Items that prefer some people")
+_files = _group("Sheets and text")
+_ITEMS, _POOLS = setting("items"), setting("pools")
+Texts = Sequence[str]
 
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """Each field is the flag of the same name, which is None or empty unless given."""
+    """The value of each option, which is None or empty unless it was given."""
 
-    sheet: str | None = None
-    header_row: int | None = None
-    encoding: str | None = None
-    separator: str | None = None
-    transpose: bool | None = None
-    layout: str | None = None
-    id: Sequence[str] = ()
-    choices: Sequence[str] = ()
-    rank: str | None = None
-    cells: str | None = None
-    scale: Sequence[str] = ()
-    unacceptable: Sequence[str] = ()
-    keep: str | None = None
-    items: str | None = None
-    items_sheet: str | None = None
-    items_header_row: int | None = None
-    item_column: Sequence[str] = ()
-    seats_column: str | None = None
-    capacity: int | None = None
-    ignore_column: Sequence[str] = ()
-    minimum_column: str | None = None
-    optional_column: str | None = None
-    optional: bool | None = None
-    only_column: str | None = None
-    pools: str | None = None
-    pools_sheet: str | None = None
-    pool_column: Sequence[str] = ()
-    pool_seats_column: Sequence[str] = ()
-    pool_minimum_column: Sequence[str] = ()
-    pool_items_column: Sequence[str] = ()
-    barred: Sequence[str] = ()
-    eligible: str | None = None
-    holds: str | None = None
-    placed: str | None = None
-    holds_from: str | None = None
-    unlisted: str | None = None
-    goal: Sequence[str] = ()
-    prefers: Sequence[str] = ()
-    prefers_grid: str | None = None
-    prefers_sheet: str | None = None
-    prefers_order: Sequence[str] = ()
-    roster: str | None = None
-    roster_sheet: str | None = None
-    roster_header_row: int | None = None
-    roster_id: Sequence[str] = ()
-    carry: Sequence[str] = ()
-    judges: str | None = None
-    judges_sheet: str | None = None
-    score: Sequence[str] = ()
-    weights: Sequence[str] = ()
-    best: str | None = None
-    dates: str | None = None
-    unscored: str | None = None
-    group: Sequence[str] = ()
-    priority_class: str | None = None
-    class_order: Sequence[str] = ()
-    noise: str | None = None
-    prior: str | None = None
-    bias: Sequence[str] = ()
+    # fmt: off
+    items: NamedBytes | None = _main("file", "FILE", "Table of seats",
+        "A table of the items and their seats.")
+    capacity: int | None = _main("count", "N", "Seats for each",
+        f"The seats of every item that {_ITEMS} gives none.")
 
-    def given(self, *fields: str) -> list[str]:
-        """The flags, among these fields, that were given."""
-        return [flag_of(name) for name in fields if getattr(self, name) not in (None, (), [])]
+    id: Texts = _answers("column", "COLUMN", "Names or ids",
+        "Identifies people; repeat to join two.", many=True)
+    choices: Texts = _answers("column", "COLUMNS", "Choices",
+        "The ranking question: C:F, or words in its headings; may be repeated.", many=True)
+    cells: str | None = _answers("word", "KIND", "What the cells hold",
+        "ranks (the lowest is best), ratings (the highest), or ticks (all are equal).",
+        words="ranks ratings ticks")
+    scale: Texts = _answers("text", "A,B,C", "Words, best first",
+        "The words in the cells, best first.", commas=True, excludes="cells")
+    unacceptable: Texts = _answers("text", "WORD", "Words that mean no",
+        "A cell or PrefLib category that means no; may be repeated.", many=True)
+    same: Texts = _answers("text", "TYPED=ITEM", "Other spellings",
+        "Another spelling of an item: Robotcs=Robotics. May be repeated.", many=True)
+    keep: str | None = _answers("word", "first|last", "Which of two answers counts",
+        "Which answer counts if there are two.", words="first last")
+    layout: str | None = _answers("word", "NAME", "Layout",
+        "columns, grid, long, list or names.", words=" ".join(LAYOUTS))
+    rank: str | None = _answers("column", "COLUMN", "Rank of each row",
+        "The ranks, with one row per choice.")
+    header_row: int | None = _answers("count", "N", "Row of the headings",
+        "The header's row; 0 for none.")
+    transpose: bool | None = _answers("yes_no", "", "People across the top",
+        "Whether the people stand across the top.")
 
-    @property
-    def files(self) -> list[str]:
-        """Those that the flags name."""
-        paths = self.items, self.pools, self.roster, self.judges, self.prefers_grid, self.holds_from
-        return [path for path in paths if path is not None]
+    item_column: Texts = _items("column", "COLUMN", "Names in the table of seats",
+        "The names; repeat to join two.", many=True, needs="items")
+    seats_column: str | None = _items("column", "COLUMN", "Seats",
+        "Each item's own seats.", needs="items")
+    minimum_column: str | None = _items("column", "COLUMN", "Fewest people",
+        "The fewest people it takes.", needs="items")
+    optional: bool | None = _items("switch", "", "Any may close",
+        "Any item may close if it misses its minimum.", needs="items", excludes="optional_column")
+    optional_column: str | None = _items("column", "COLUMN", "Which may close",
+        "Yes for the items that may.", needs="items")
+    only_column: str | None = _items("column", "COLUMN", "Whom it is for",
+        "The groups or people it is for.", needs="items")
+    ignore_column: Texts = _items("column", "COLUMN", "Columns to ignore",
+        "Is no rule; may be repeated.", many=True, needs="items")
+    items_header_row: int | None = _items("count", "N", "Row of the seats' headings",
+        "The header's row; 0 for none.", needs="items")
+
+    pools: NamedBytes | None = _pools("file", "FILE", "Table of shared limits",
+        "A table of pools and their caps.")
+    pool_column: Texts = _pools("column", "COLUMN", "Whose shared limit",
+        f"The pools' names, in {_POOLS} or else in {_ITEMS}.", many=True, needs="items pools")
+    pool_seats_column: Texts = _pools("column", "COLUMN", "Shared limit",
+        "Their caps.", many=True, needs="pool_column pools")
+    pool_minimum_column: Texts = _pools("column", "COLUMN", "Shared minimum",
+        "Their minimums.", many=True, needs="pool_column pools")
+    pool_items_column: Texts = _pools("column", "COLUMNS", "What shares the limit",
+        f"Their items, in {_POOLS}.", many=True, needs="pools")
+
+    goal: Texts = _rules("word", "A,B", "Goals",
+        "Permit only what is best by placed, worst-rank, total-rank or first-choices. "
+        "A short list can then pay.",
+        commas=True, words="placed worst-rank total-rank first-choices")
+    unlisted: str | None = _rules("word", "last", "What someone did not list",
+        "Everyone accepts any other item, last.", words="last never")
+    barred: Texts = _rules("column", "COLUMN", "May not have",
+        "Items or pools that she never gets.", many=True)
+    eligible: str | None = _rules("column", "COLUMN", "May only have",
+        "The only ones that she may get.")
+    holds: str | None = _rules("column", "COLUMN", "Keeps unless moved up",
+        "She gets this item or a better one.")
+    placed: str | None = _rules("column", "COLUMN", "Already placed in",
+        "She gets this item and no other.")
+    holds_from: NamedBytes | None = _rules("file", "FILE", "Earlier result",
+        "A second round: everyone holds what this draw or refill gave her.")
+
+    roster: NamedBytes | None = _people("file", "FILE", "List of everyone",
+        "A table of everyone, perhaps with scores, groups or classes.")
+    roster_id: Texts = _people("column", "COLUMN", "Names or ids in the list of everyone",
+        f"Like {setting('id')}, for the roster.", many=True, needs="roster")
+    roster_header_row: int | None = _people("count", "N", "Row of that list's headings",
+        "Its header's row; 0 for none.", needs="roster")
+    carry: Texts = _people("column", "COLUMN", "Show in results",
+        f"Show it in results; of the answers, the roster or {_ITEMS}. May be repeated.", many=True)
+    score: Texts = _people("column", "COLUMN", "Score",
+        "Scores or dates for the priority; repeat it for one ranking per judge.", many=True)
+    best: str | None = _people("word", "highest|lowest", "Best score",
+        "The best score (default: highest).", words="highest lowest", needs="score judges")
+    dates: str | None = _people("word", "ORDER", "How dates are written",
+        "day-first or month-first.",
+        words=" ".join(DATE_ORDERS), needs="score priority_class prefers")
+    unscored: str | None = _people("word", "last", "People without a score",
+        "Put those without a score last.", words="last", needs="score judges")
+    judges: NamedBytes | None = _people("file", "FILE", "Table of judges' scores",
+        "A table with a row per person and a column of scores per judge.")
+    weights: Texts = _people("text", "W,W,W", "Judges' weights",
+        "The judges' weights; or `seats`, if each judge is an item.",
+        commas=True, needs="score judges")
+    noise: str | None = _people("text", "SD", "Typical error of a score",
+        "The standard deviation of each score's error.")
+    prior: str | None = _people("text", "SPREAD", "Spread of true scores",
+        "Of true scores: normal(60,12) or 0..100.")
+    group: Texts = _people("column", "COLUMN", "Group",
+        "Names of groups, or yes and no for one; may be repeated.", many=True)
+    bias: Texts = _people("text", "GROUP=BIAS", "Bias in a group's scores",
+        "What was added to a group's true scores: -3, -8..0 or normal(-4,2); or a factor, "
+        "such as x0.8..1. May be repeated.", many=True)
+    priority_class: str | None = _people("column", "COLUMN", "Priority class",
+        "Priority classes; scores then rank within each.")
+    class_order: Texts = _people("text", "A,B,C", "Classes, first to last",
+        "The classes, highest priority first; or ascending or descending.",
+        commas=True, needs="priority_class")
+
+    prefers: Texts = _prefers("column", "COLUMN", "Priority at that choice",
+        "Her class or rank at the item that the row chooses.", many=True, excludes="prefers_grid")
+    prefers_grid: NamedBytes | None = _prefers("file", "FILE", "Table of priorities at each",
+        "A table with a row per person and each item's scores in a column.")
+    prefers_order: Texts = _prefers("text", "A,B,C", "Those priorities, first to last",
+        f"Like {setting('class_order')}, for these.", commas=True, needs="prefers prefers_grid")
+
+    sheet: str | None = _files("text", "NAME", "Sheet of the answers", "The sheet of FILE.")
+    items_sheet: str | None = _files("text", "NAME", "Sheet of the seats",
+        f"The sheet of {_ITEMS}.", needs="items")
+    pools_sheet: str | None = _files("text", "NAME", "Sheet of the shared limits",
+        f"The sheet of {_POOLS}.", needs="pools")
+    roster_sheet: str | None = _files("text", "NAME", "Sheet of the list of everyone",
+        f"The sheet of {setting('roster')}.", needs="roster")
+    judges_sheet: str | None = _files("text", "NAME", "Sheet of the judges' scores",
+        f"The sheet of {setting('judges')}.", needs="judges")
+    prefers_sheet: str | None = _files("text", "NAME", "Sheet of the priorities at each",
+        f"The sheet of {setting('prefers_grid')}.", needs="prefers_grid")
+    separator: str | None = _files("text", "CHAR", "Between the columns",
+        "Between the columns of FILE; or `tab`.")
+    encoding: str | None = _files("text", "NAME", "Encoding",
+        "Of files that are not Unicode: cp1251.")
+    # fmt: on
+
+    def given(self, *names: str) -> list[str]:
+        """Those of these options that were given, as a message names them."""
+        return [setting(name) for name in names if getattr(self, name) not in (None, (), [])]
+
+    def stated(self) -> dict[str, Any]:
+        """The options that were given, in a form that `options_of` takes back."""
+        return {name: getattr(self, name) for name in OPTIONS if self.given(name)}
+
+    def changed(self, values: Mapping[str, Any]) -> "ImportOptions":
+        """These options with some replaced. None takes one back."""
+        return replace(self, **{name: _checked(name, value) for name, value in values.items()})
+
+    def require_consistent(self) -> None:
+        """Refuse an option that lacks what it needs, or stands beside one that it excludes."""
+        for name in self.stated():
+            needs, excludes = OPTIONS[name].needs, OPTIONS[name].excludes
+            if needs and not self.given(*needs):
+                raise InputError(f"{setting(name)} needs {' or '.join(map(setting, needs))}")
+            if excludes and self.given(excludes):
+                raise InputError(f"give either {setting(name)} or {setting(excludes)}, not both")
 
 
-def flag_of(field: str) -> str:
-    return "--" + field.removeprefix("priority_").replace("_", "-")
+OPTIONS: dict[str, Option] = {one.name: one.metadata["option"] for one in fields(ImportOptions)}
+FILE_OPTIONS = tuple(name for name, option in OPTIONS.items() if option.kind == "file")
 
 
-def flags_text(values: Mapping[str, object]) -> str:
-    """These fields as they are typed in a shell."""
-    typed = []
-    for field, value in values.items():
-        flag = flag_of(field)
-        if isinstance(value, bool):
-            typed.append(flag if value else f"--no-{flag[2:]}")
-        elif value is not None:
-            entries = list(value) if isinstance(value, list | tuple) else [str(value)]
-            if field in COMMA_SEPARATED and entries and not any("," in one for one in entries):
-                entries = [",".join(entries)]
-            typed += [part for one in entries for part in (flag, "tab" if one == "\t" else one)]
-    return shlex.join(typed)
+def options_of(values: Mapping[str, Any]) -> ImportOptions:
+    """Check values as someone typed them, in Python or in a form.
+
+    One value will do for a list, a number for a text, and a dict for texts such as A=B. Files are
+    NamedBytes. `class_` is another name for `priority_class`.
+    """
+    named = {"priority_class" if name == "class_" else name: one for name, one in values.items()}
+    for name in named:
+        if name not in OPTIONS:
+            raise InputError(f"an import has no option {name!r}{suggestion(name, OPTIONS)}")
+    return ImportOptions().changed(named)
+
+
+def _checked(name: str, value: Any) -> Any:
+    option = OPTIONS[name]
+    if not option.many:
+        return None if value is None else _one_value(name, value)
+    if isinstance(value, Mapping):
+        value = [f"{left}={right}" for left, right in value.items()]
+    elif option.commas and isinstance(value, str):
+        value = [entry.strip() for entry in value.split(",")]
+    elif not isinstance(value, list | tuple):
+        value = [] if value is None else [value]
+    return tuple(_one_value(name, entry) for entry in value)
+
+
+def _one_value(name: str, value: Any) -> Any:
+    def require(is_sound: bool, expected: str) -> None:
+        if not is_sound:
+            raise InputError(f"{setting(name)}: expected {expected}, not {value!r:.60}")
+
+    match OPTIONS[name].kind:
+        case "file":
+            require(isinstance(value, NamedBytes), "a file")
+            return value
+        case "switch" | "yes_no" as kind:
+            require(isinstance(value, bool), "True or False")
+            return value if kind == "yes_no" else value or None
+        case "count":
+            digits = str(value).strip()
+            require(digits.isdecimal() and len(digits) < 100, "a whole number, 0 or more")
+            return int(digits)
+        case "word":
+            return require_one_of(setting(name), value, OPTIONS[name].words)
+        case "column" | "text":
+            require(isinstance(value, str | int | float) and not isinstance(value, bool), "a text")
+    if name == "separator":
+        value = {"tab": "\t", "\\t": "\t", "space": " "}.get(value, str(value))
+        require(len(value) == 1 and value not in '"\r\n', "one character such as ';', or tab")
+    return str(value)

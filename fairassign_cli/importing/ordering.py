@@ -8,11 +8,16 @@ from fairassign_cli.errors import some_of, suggestion
 from fairassign_cli.files.cell_text import Dated
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing import words
-from fairassign_cli.importing.moments import DATE_ORDERS, read_moment, zone_name
-from fairassign_cli.importing.options import ImportOptions, flag_of
-from fairassign_cli.importing.readings import AmbiguityError, Reading, UnknownOrderError
-from fairassign_cli.importing.table import number_reader, require_none
-from fairassign_cli.notices import warn
+from fairassign_cli.importing.moments import read_moment, zone_name
+from fairassign_cli.importing.options import DATE_ORDERS, ImportOptions
+from fairassign_cli.importing.remedies import (
+    Remedy,
+    UnknownOrderError,
+    UnsettledError,
+    require_none,
+)
+from fairassign_cli.importing.table import number_reader
+from fairassign_cli.notices import setting, warn
 
 Tiers = list[list[int]]  # items or people, best first; those of an inner list are tied
 
@@ -59,10 +64,10 @@ def seconds_of(
         place, both = next(
             (n, pair) for n, pair in enumerate(zip(*readings, strict=True)) if pair[0] != pair[1]
         )
-        raise AmbiguityError(
+        raise UnsettledError(
             f"{at(place)}: cannot tell the day from the month in {cells[place]!r}",
             *(
-                Reading(f"if it is {one:%d %B}", dates=order)
+                Remedy(f"if it is {one:%d %B}", dates=order)
                 for one, order in zip(both, orders, strict=True)
             ),
         )
@@ -77,7 +82,7 @@ def keys_of(
     options: ImportOptions,
 ) -> dict[str, float]:
     """A key for each cell that is not blank, lowest for the first. `field` is the order's flag."""
-    flag = flag_of(field)
+    flag = setting(field)
     place_of: dict[str, float] = {fold_cell(name): place for place, name in enumerate(order)}
     stated = [c for c in dict.fromkeys(cells) if fold_cell(c) in place_of or not words.is_blank(c)]
     if not stated:
@@ -87,14 +92,14 @@ def keys_of(
         cause = f"{at(stated[0])}: cannot tell which of {some_of(stated, 12)} comes first"
         if is_dated or all(map(words.is_number, stated)):
             least, most = ("earliest", "latest") if is_dated else ("lowest", "highest")
-            raise AmbiguityError(
+            raise UnsettledError(
                 cause,
-                Reading(f"if the {least} does", **{field: ["ascending"]}),
-                Reading(f"if the {most} does", **{field: ["descending"]}),
+                Remedy(f"if the {least} does", **{field: ["ascending"]}),
+                Remedy(f"if the {most} does", **{field: ["descending"]}),
             )
         spellings = list({fold_cell(cell): cell for cell in stated}.values())
         raise UnknownOrderError(
-            cause, f"list them, best first, with {flag} A,B,C", field, spellings
+            cause, f"list them, best first, with {setting(field, list('ABC'))}", field, spellings
         )
     direction = _DIRECTIONS.get(order[0].lower()) if len(order) == 1 else None
     if direction and is_dated:

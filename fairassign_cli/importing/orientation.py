@@ -12,7 +12,7 @@ from fairassign_cli.importing.catalogue import Catalogue
 from fairassign_cli.importing.direction import are_rankings, rough_mark
 from fairassign_cli.importing.headers import filled, first_full_row, warn_of_titles
 from fairassign_cli.importing.options import ImportOptions
-from fairassign_cli.importing.readings import Reading, doubt
+from fairassign_cli.importing.remedies import Remedy, doubt
 from fairassign_cli.importing.sheets import top_rows
 from fairassign_cli.notices import warn
 
@@ -84,15 +84,15 @@ def with_people_in_rows(sheet: Sheet, catalogue: Catalogue | None, options: Impo
         if is_across is None:
             doubt(
                 f"{sheet.label}: took each row for a person and each column for an item",
-                Reading("if the people stand across the top", transpose=True),
-                Reading("to confirm this", transpose=False),
+                Remedy("if the people stand across the top", transpose=True),
+                Remedy("to confirm this", transpose=False),
             )
         if not is_across:
             return sheet
         doubt(
             f"{sheet.label}: took the people to stand across the top",
-            Reading("if each row is a person", transpose=False),
-            Reading("to confirm this", transpose=True),
+            Remedy("if each row is a person", transpose=False),
+            Remedy("to confirm this", transpose=True),
         )
     warn_of_titles(sheet, top)
     return _transposed(sheet, sheet.rows[top:], catalogue)

@@ -15,15 +15,10 @@ from fairassign_cli.importing.name_tables import table_of_names
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.ordering import Tiers
 from fairassign_cli.importing.orientation import with_people_in_rows
+from fairassign_cli.importing.remedies import curable, require_none
 from fairassign_cli.importing.sheets import choose_sheet, open_sheets
-from fairassign_cli.importing.table import (
-    SheetColumn,
-    SheetTable,
-    listed,
-    no_such_column,
-    require_none,
-)
-from fairassign_cli.notices import warn
+from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, no_such_column
+from fairassign_cli.notices import setting, warn
 
 
 @dataclass(frozen=True)
@@ -59,24 +54,27 @@ class People:
     holds: dict[int, int]  # the item that an earlier result gave a person
     notes: list[str]
 
-    def attribute_named(self, name: str, flag: str) -> Attribute:
-        if len(found := self.attributes(name, flag)) > 1:
-            raise InputError(f"{flag} takes one column, and {name} is {len(found)}")
+    def attribute_named(self, name: str, option: str) -> Attribute:
+        if len(found := self.attributes(name, option)) > 1:
+            raise InputError(f"{setting(option)} takes one column, and {name} is {len(found)}")
         return found[0]
 
-    def attributes(self, name: str, flag: str) -> list[Attribute]:
+    def attributes(self, name: str, option: str) -> list[Attribute]:
         """The column with this heading, or those with these letters."""
         for source in self.sources:
             if column := source.table.headed(name):
-                return [self.attribute(source, column)]
+                return [self.attribute(source, column, option)]
         if not self.sources:
-            raise InputError(f"{flag}: a PrefLib file has no columns; give them with --roster")
+            raise InputError(
+                f"{setting(option)}: a PrefLib file has no columns; give them with "
+                f"{setting('roster')}"
+            )
         if columns := self.sources[0].table.lettered(name):
-            return [self.attribute(self.sources[0], column) for column in columns]
-        raise no_such_column(name, flag, [source.table for source in self.sources])
+            return [self.attribute(self.sources[0], column, option) for column in columns]
+        raise no_such_column(name, option, [source.table for source in self.sources])
 
-    def attribute(self, source: Source, column: SheetColumn) -> Attribute:
-        source.table.used.add(column)
+    def attribute(self, source: Source, column: SheetColumn, role: str) -> Attribute:
+        source.table.use(role, column)
         cells, problems = [], []
         for name, rows in zip(self.names, source.rows, strict=True):
             stated = [column.cells[row] for row in rows if column.cells[row]]
@@ -92,8 +90,8 @@ class People:
 
 def register_of(options: ImportOptions) -> list[Sheet]:
     """The sheets of the roster, or else of the judges' file."""
-    path = options.judges if options.roster is None else options.roster
-    return [] if path is None else open_sheets(path, options.encoding)
+    file = options.roster or options.judges
+    return open_sheets(file, options.encoding) if file else []
 
 
 def known_people(register: list[Sheet], answers: Sheet) -> set[str]:
@@ -131,7 +129,7 @@ def join(
         if others:
             warn(
                 f"{source.table.label}: left out {some_of(others)}, "
-                "who did not answer; --roster keeps such people"
+                f"who did not answer; {setting('roster')} keeps such people"
             )
     for source in sources:
         source.rows.extend([] for _ in range(len(names) - len(source.rows)))
@@ -152,7 +150,7 @@ def _add_holders(earlier: EarlierResult, names: list[str], has_roster: bool) -> 
         names += others
         warn(
             f"{earlier.label}: no answer from {some_of(others)}, who keep their seats; "
-            "if they did answer under other names, give the column with these to --id"
+            f"if they did answer under other names, give the column with these to {setting('id')}"
         )
     if back := [name for name in earlier.left if known.find(name) >= 0]:
         warn(
@@ -217,8 +215,8 @@ def _table_about(
             sheet, lambda cell: fold_cell(cell) in keys, options, field, is_of_people=True
         )
     table.require_no_overflow()
-    ids = [table.column(name, "--roster-id") for name in options.roster_id if is_roster]
-    ids = ids or [_matching_column(table, keys)]
+    ids = [table.column(name, "roster_id") for name in options.roster_id if is_roster]
+    ids = ids or [_matching_column(table, keys, is_roster)]
     notes.append(f"{table.label}: people from {listed(ids)}")
     listed_names = names_in(table, ids)
     rows_of: dict[str, list[int]] = {}
@@ -234,7 +232,7 @@ def _table_about(
     return table, listed_names
 
 
-def _matching_column(table: SheetTable, keys: set[str]) -> SheetColumn:
+def _matching_column(table: SheetTable, keys: set[str], is_roster: bool) -> SheetColumn:
     """The column that holds the people who answered."""
     matches = {c: len(keys & {fold_cell(as_name(v)) for v in set(c.cells)}) for c in table.columns}
     # Row numbers and scores can equal numeric ids by chance, so a heading counts for more.
@@ -245,12 +243,14 @@ def _matching_column(table: SheetTable, keys: set[str]) -> SheetColumn:
     if not most:
         raise InputError(
             f"{table.label}: no column holds the people who answered; "
-            "name the columns that match with --id and --roster-id"
+            f"name the columns that match with {setting('id')} and {setting('roster_id')}"
         )
     if len({tuple(map(fold_cell, column.cells)) for column in found}) > 1:
-        raise InputError(
-            f"{table.label}: {listed(found)} could each identify people; head the right one "
-            "'ID' and no other, or for a roster name it with --roster-id"
+        raise curable(
+            f"{table.label}: {listed(found)} could each identify people",
+            "head the right one 'ID' and no other, or for a roster name it with "
+            f"{setting('roster_id')}",
+            table.offer(found if is_roster else (), "roster_id"),
         )
     return found[0]
 

@@ -9,9 +9,8 @@ from fairassign_cli.importing.item_rules import Entries
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.people import Attribute, People
 from fairassign_cli.importing.pools import ImportedPool
-from fairassign_cli.importing.readings import Reading, doubt
-from fairassign_cli.importing.table import require_none
-from fairassign_cli.notices import warn
+from fairassign_cli.importing.remedies import Remedy, doubt, require_none
+from fairassign_cli.notices import setting, warn
 
 
 def add_barred(
@@ -23,12 +22,12 @@ def add_barred(
     notes: list[str],
 ) -> None:
     barred: list[set[int]] = [set() for _ in entries]
-    for column in (one for name in options.barred for one in people.attributes(name, "--barred")):
+    for column in (one for name in options.barred for one in people.attributes(name, "barred")):
         notes.append(f"barred items from {column}")
         for person, items in _items_named(column, catalogue, pools):
             barred[person].update(items)
     if options.eligible is not None:
-        column = people.attribute_named(options.eligible, "--eligible")
+        column = people.attribute_named(options.eligible, "eligible")
         notes.append(f"the only items open to each from {column}; an empty cell bars nothing")
         for person, items in _items_named(column, catalogue, pools):
             barred[person] |= set(range(len(catalogue.names))).difference(items)
@@ -42,23 +41,26 @@ def add_holds(
 ) -> None:
     held = dict(people.holds)
     problems, overruled = [], []
-    for flag, name in (("--holds", options.holds), ("--placed", options.placed)):
+    for flag, name in (("holds", options.holds), ("placed", options.placed)):
         if name is None:
             continue
         column = people.attribute_named(name, flag)
         named = list(_items_named(column, catalogue, []))
-        how = "held" if flag == "--holds" else "already given"
+        how = "held" if flag == "holds" else "already given"
         notes.append(f"{counted(len(named), 'seat')} {how}, from {column}")
         for person, items in named:
             if len(claimed := {*items, held.setdefault(person, items[0])}) > 1:
                 both = some_of([catalogue.names[item] for item in sorted(claimed)])
                 problems.append(f"{column.at(person)}: {people.names[person]!r} would hold {both}")
-            if flag == "--placed":
+            if flag == "placed":
                 overruled += [people.names[person]] * (people.lists[person] not in ([], [items]))
                 entries[person]["preferences"] = [catalogue.names[items[0]]]
     require_none(problems)
     if overruled:
-        warn(f"--placed: dropped the choices of {some_of(overruled)}; --holds lets people move up")
+        warn(
+            f"{setting('placed')}: dropped the choices of {some_of(overruled)}; {setting('holds')} "
+            "lets people move up"
+        )
     for person, item in held.items():
         entries[person]["holds"] = catalogue.names[item]
         entries[person]["preferences"] = entries[person]["preferences"] or [catalogue.names[item]]
@@ -91,8 +93,8 @@ def warn_of_ignored_items(people: People, catalogue: Catalogue) -> None:
             name = roster.reference(column)
             doubt(
                 f"{roster.label}: ignored {column}, though it names items",
-                Reading("if she has that item or a better one", holds=name),
-                Reading("if it is hers already", placed=name),
-                Reading("if she may not have them", barred=[name]),
-                Reading("if she may have no others", eligible=name),
+                Remedy("if she has that item or a better one", holds=name),
+                Remedy("if it is hers already", placed=name),
+                Remedy("if she may not have them", barred=[name]),
+                Remedy("if she may have no others", eligible=name),
             )

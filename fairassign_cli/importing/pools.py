@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from fairassign_cli.errors import InputError, counted, some_of
 from fairassign_cli.files.names import Names, fold_cell
 from fairassign_cli.files.tables import Sheet
+from fairassign_cli.files.text import NamedBytes
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import Catalogue
 from fairassign_cli.importing.headers import first_full_row
@@ -15,11 +16,12 @@ from fairassign_cli.importing.identity import as_name
 from fairassign_cli.importing.limit_columns import PoolColumns, read_counts
 from fairassign_cli.importing.lookalikes import warn_of_lookalikes
 from fairassign_cli.importing.name_tables import table_of_names
-from fairassign_cli.importing.options import ImportOptions, flag_of
+from fairassign_cli.importing.options import ImportOptions
+from fairassign_cli.importing.remedies import require_none
 from fairassign_cli.importing.seats import Seats
 from fairassign_cli.importing.sheets import choose_sheet, open_sheets
-from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
-from fairassign_cli.notices import warn
+from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
+from fairassign_cli.notices import setting, warn
 
 
 @dataclass
@@ -42,7 +44,7 @@ def read_pools(seats: Seats, options: ImportOptions, notes: list[str]) -> list[I
         if count > 1:
             raise InputError(
                 f"two columns or files each make a pool called {name!r}; rename one, or leave "
-                "out one's cap with --ignore-column"
+                f"out one's cap with {setting('ignore_column')}"
             )
     return pools
 
@@ -101,7 +103,7 @@ def _pools(
 
 
 def _from_file(
-    path: str, seats: Seats, options: ImportOptions, notes: list[str]
+    file: NamedBytes, seats: Seats, options: ImportOptions, notes: list[str]
 ) -> list[ImportedPool]:
     def fits(sheet: Sheet) -> bool:
         headings = " ".join(sheet.rows[first_full_row(sheet)].cells)
@@ -109,7 +111,7 @@ def _from_file(
         return is_other and words.says(headings, words.SEATS)
 
     sheet = choose_sheet(
-        open_sheets(path, options.encoding), options.pools_sheet, "pools_sheet", fits
+        open_sheets(file, options.encoding), options.pools_sheet, "pools_sheet", fits
     )
     catalogue = Catalogue(list(seats.of_item))
     cells = {
@@ -121,21 +123,24 @@ def _from_file(
 
     table = table_of_names(sheet, is_known, options, None)
     read = _item_reader(catalogue)
-    holding = table.columns_named(options.pool_items_column, "--pool-items-column")
-    table.used.update(holding)
+    holding = table.columns_named(options.pool_items_column, "pool_items_column")
+    table.use("pool_items_column", *holding)
     columns = _columns(table, catalogue, cells, options)
     if not holding and not (members := _from_items_file(table, columns.pool, seats)):
         holding = _item_columns(table, read)
     if not holding or table.columns[-1] not in holding:
         table.require_no_overflow()
     if holding:
-        table.used.update(holding)
+        table.use("pool_items_column", *holding)
         members = _members(table, holding, read, catalogue, notes)
     pools = _pools(table, columns, members, notes)
     _warn_of_unpooled(table, pools, catalogue.names)
     for column in table.unused():
         if column.is_numeric and not words.says(column.heading, words.NOT_SEATS):
-            warn(f"{table.label}: ignored the numbers in {column}; see --pool-minimum-column")
+            warn(
+                f"{table.label}: ignored the numbers in {column}; see "
+                f"{setting('pool_minimum_column')}"
+            )
     notes += table.account()
     return pools
 
@@ -150,11 +155,11 @@ def _columns(
     ) -> SheetColumn | None:
         stated = getattr(options, name)
         if len(stated) > 1:
-            raise InputError(f"with --pools, give {flag_of(name)} once")
-        columns = [table.column(one, flag_of(name)) for one in stated] or found(table.unused())
+            raise InputError(f"with {setting('pools')}, give {setting(name)} once")
+        columns = [table.column(one, name) for one in stated] or found(table.unused())
         if len(columns) > 1:
-            raise table.either(columns, f"be the {flag_of(name)}", name)
-        table.used.update(columns)
+            raise table.either(columns, f"be the {setting(name)}", name)
+        table.use(name, *columns)
         return columns[0] if columns else None
 
     def pools(free: list[SheetColumn]) -> list[SheetColumn]:
@@ -177,7 +182,8 @@ def _columns(
     if pool is None or not (seats or minimum):
         raise InputError(
             f"{table.label}: expected a column of pools and one of caps among "
-            f"{listed(table.columns)}; name them with --pool-column and --pool-seats-column"
+            f"{listed(table.columns)}; name them with {setting('pool_column')} and "
+            f"{setting('pool_seats_column')}"
         )
     return PoolColumns(pool, seats, minimum)
 
@@ -210,7 +216,8 @@ def _item_columns(
     free = [c for c in table.unused() if not words.says_only(c.heading, words.NOT_SEATS)]
     if not (found := [column for column in free if reach(column)]):
         raise InputError(
-            f"{table.label}: no column names the items, and no column of --items names these "
+            f"{table.label}: no column names the items, and no column of "
+            f"{setting('items', 'names')} these "
             "pools; one of the two must say which items a pool has"
         )
     best = max(found, key=reach)
@@ -256,7 +263,7 @@ def _from_items_file(table: SheetTable, pool: SheetColumn, seats: Seats) -> list
     free = [
         c
         for c in seats.table.columns
-        if c not in seats.table.used or any(c is one.pool for one in seats.pools)
+        if c not in seats.table.roles or any(c is one.pool for one in seats.pools)
     ]
     shares = {column: column.share(lambda cell: known.find(cell) >= 0) for column in free}
     link = max(
@@ -266,7 +273,7 @@ def _from_items_file(table: SheetTable, pool: SheetColumn, seats: Seats) -> list
     )
     if link is None or shares[link] < 0.5:
         return []
-    seats.table.used.add(link)
+    seats.table.use("pool_column", link)
     named = _pool_names(link.cells, distinct)
     require_none(
         f"{seats.table.at(row, link)}: {known.complaint(name)} (not in {table.label})"

@@ -5,6 +5,7 @@ from math import inf
 from typing import NamedTuple
 
 from fairassign_cli.errors import InputError, some_of
+from fairassign_cli.files.text import NamedBytes
 from fairassign_cli.importing import words
 from fairassign_cli.importing.answers import Answers
 from fairassign_cli.importing.catalogue import Catalogue
@@ -12,10 +13,10 @@ from fairassign_cli.importing.options import LAYOUTS, ImportOptions
 from fairassign_cli.importing.ordering import keys_of, named_tiers, tiers_of
 from fairassign_cli.importing.people import People, source_about
 from fairassign_cli.importing.pools import ImportedPool
-from fairassign_cli.importing.readings import Reading, doubt
+from fairassign_cli.importing.remedies import Remedy, doubt, require_none
 from fairassign_cli.importing.sheets import open_sheets
-from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
-from fairassign_cli.notices import warn
+from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
+from fairassign_cli.notices import setting, warn
 
 
 class _Application(NamedTuple):
@@ -55,7 +56,7 @@ def read_prefers(
     else:
         return {}
     columns = list(dict.fromkeys(one.column for one in applications))
-    table.used.update(columns)
+    table.use("prefers", *columns)
     place_of = {one.cell: one for one in reversed(applications)}
     order = options.prefers_order or _evident_order(table, columns, list(place_of), options)
     key_of = keys_of(
@@ -104,8 +105,8 @@ def _evident_order(
             doubt(
                 f"{table.label}: read the numbers as scores, the highest best, though they could "
                 "be ranks among more people",
-                Reading("if the lowest is best", prefers_order=["ascending"]),
-                Reading("to confirm scores", prefers_order=["descending"]),
+                Remedy("if the lowest is best", prefers_order=["ascending"]),
+                Remedy("to confirm scores", prefers_order=["descending"]),
             )
         return ["descending"]
     said = " ".join(column.heading for column in columns)
@@ -123,14 +124,15 @@ def _beside_choices(
     if table is None or layout is None or layout.kind in ("grid", "list", "names"):
         has = LAYOUTS[layout.kind] if layout else "no columns"
         raise InputError(
-            f"--prefers is for a column beside each choice, but the answers have {has}; "
-            "give the items' scores as a table with --prefers-grid"
+            f"{setting('prefers')} is for a column beside each choice, but the answers have {has}; "
+            f"give the items' scores as a table with {setting('prefers_grid')}"
         )
-    columns = table.columns_named(options.prefers, "--prefers")
+    columns = table.columns_named(options.prefers, "prefers")
     if len(columns) != len(layout.columns):
         raise InputError(
-            f"--prefers: give one column for each of {listed(layout.columns)}, in that order; "
-            "a class that is the same at every item goes to --class"
+            f"{setting('prefers')}: give one column for each of {listed(layout.columns)}, in that "
+            "order; "
+            f"a class that is the same at every item goes to {setting('priority_class')}"
         )
     applications = {
         (person, item): _Application(person, item, row, column)
@@ -149,14 +151,14 @@ def _beside_choices(
 
 
 def _in_grid(
-    path: str,
+    file: NamedBytes,
     people: People,
     catalogue: Catalogue,
     pools: list[ImportedPool],
     options: ImportOptions,
     notes: list[str],
 ) -> tuple[SheetTable, list[_Application]]:
-    sheets = open_sheets(path, options.encoding)
+    sheets = open_sheets(file, options.encoding)
     source, _ = source_about(
         sheets, "prefers_sheet", people.names, people.sources, options, notes, catalogue
     )
@@ -173,7 +175,7 @@ def _in_grid(
             if column.is_numeric:
                 warn(f"{table.label}: ignored {column}: {catalogue.complaint(column.heading)}")
         for item in items:
-            table.used.add(column)
+            table.use("prefers", column)
             if column_of.setdefault(item, column) is not column:
                 problems.append(f"{table.label}: two columns are for {catalogue.names[item]!r}")
     if not column_of:

@@ -10,11 +10,11 @@ from fairassign_cli.importing.answers import Answers
 from fairassign_cli.importing.catalogue import Catalogue
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.ordering import Tiers
+from fairassign_cli.importing.remedies import Remedy, doubt, require_none
 from fairassign_cli.importing.sheets import tidy
-from fairassign_cli.importing.table import require_none
 from fairassign_cli.importing.words import NO, says
 from fairassign_cli.model.spelling import fold
-from fairassign_cli.notices import warn
+from fairassign_cli.notices import setting, warn
 
 MOST_VOTERS = 1_000_000
 MOST_CHOICES = 20_000_000
@@ -125,9 +125,9 @@ def answers_of(profile: Profile, catalogue: Catalogue, options: ImportOptions) -
         accepted = [name for place, name in enumerate(categories) if place not in refused]
         notes.append(f"{profile.label}: acceptable, best first: {some_of(accepted, 12)}")
         if not refused and says(categories[-1], NO | {"conflict", "not"}):
-            warn(
-                f"{profile.label}: the category {categories[-1]!r} counts as acceptable; "
-                f"give --unacceptable {categories[-1]!r} if it is not"
+            doubt(
+                f"{profile.label}: the category {categories[-1]!r} counts as acceptable",
+                Remedy("if it is not", unacceptable=categories[-1:]),
             )
     return Answers([f"v{number}" for number in range(1, len(lists) + 1)], lists, notes)
 
@@ -139,7 +139,8 @@ def _items(profile: Profile, catalogue: Catalogue) -> dict[int, int]:
     if max(by_name.values()) < 0 <= min(by_number.values()):
         return by_number
     require_none(
-        f"{profile.label}: {catalogue.complaint(profile.alternatives[number])} (not in --items)"
+        f"{profile.label}: {catalogue.complaint(profile.alternatives[number])} (not in "
+        f"{setting('items')})"
         for number, item in by_name.items()
         if item < 0
     )
@@ -154,7 +155,7 @@ def _refused_places(profile: Profile, options: ImportOptions) -> set[int]:
         if fold(name) not in place_of:
             hint = f"; there are {some_of(names, 12)}" if names else "; only .cat files have any"
             raise InputError(
-                f"--unacceptable: {profile.label} has no category {name!r}"
+                f"{setting('unacceptable')}: {profile.label} has no category {name!r}"
                 f"{suggestion(name, names) or hint}"
             )
     return {place_of[fold(name)] for name in options.unacceptable}

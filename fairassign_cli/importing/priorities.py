@@ -15,15 +15,15 @@ from fairassign_cli.importing.lookalikes import warn_of_lookalikes
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.ordering import are_dates, keys_of, named_tiers, seconds_of, tiers_of
 from fairassign_cli.importing.people import Attribute, People
-from fairassign_cli.importing.readings import AmbiguityError, Reading
-from fairassign_cli.importing.table import listed, number_reader, require_none
+from fairassign_cli.importing.remedies import Remedy, UnsettledError, curable, require_none
+from fairassign_cli.importing.table import listed, number_reader
 from fairassign_cli.importing.uncertainty import (
     bias_notes,
     read_weight,
     require_same_units,
     score_model,
 )
-from fairassign_cli.notices import warn
+from fairassign_cli.notices import setting, warn
 
 
 @dataclass(frozen=True)
@@ -37,12 +37,12 @@ class ImportedPriority:
 def read_priority(
     people: People, seats: dict[str, int], options: ImportOptions
 ) -> ImportedPriority:
-    grouping = [one for name in options.group for one in people.attributes(name, "--group")]
+    grouping = [one for name in options.group for one in people.attributes(name, "group")]
     groups = _groups(grouping, len(people.names))
     notes = [f"groups from {_described(grouping)}"] if grouping else []
     classes = None
     if options.priority_class is not None:
-        column = people.attribute_named(options.priority_class, "--class")
+        column = people.attribute_named(options.priority_class, "priority_class")
         classes = _classes(column, people, options)
         notes.append(f"priority classes from {column}")
     judges = _judges(people, options)
@@ -58,7 +58,8 @@ def read_priority(
         return ImportedPriority({"scores": model}, scores[0], groups, notes)
     if flags := options.given("noise", "prior", "bias"):
         raise InputError(
-            f"{flags[0]} needs exactly one --score column, and no --class or --weights"
+            f"{flags[0]} needs exactly one {setting('score')} column, and no "
+            f"{setting('priority_class')} or {setting('weights')}"
         )
     if not judges and classes is None:
         return ImportedPriority(None, None, groups, [*notes, "no priority: everyone is equal"])
@@ -83,23 +84,29 @@ def _described(columns: list[Attribute]) -> str:
 
 def _judges(people: People, options: ImportOptions) -> list[Attribute]:
     if options.score or options.judges is None:
-        return [one for name in options.score for one in people.attributes(name, "--score")]
+        return [one for name in options.score for one in people.attributes(name, "score")]
     source = people.sources[0]
     columns = [
         column
         for column in source.table.columns
-        if column not in source.table.used
+        if column not in source.table.roles
         and column.heading not in (*options.carry, *options.group, options.priority_class)
         and (column.is_numeric or "0" in column.cells)
     ]
     summaries = words.TOTAL | {"avg", "id", "no", "nr", "overall"}
     if odd := [c for c in columns if words.says_only(c.heading, summaries | words.PERSON)]:
-        raise InputError(
-            f"{source.table.label}: {listed(odd)} may not be a judge; name the judges with --score"
+        judges = [source.table.reference(column) for column in columns if column not in odd]
+        raise curable(
+            f"{source.table.label}: {listed(odd)} may not be a judge",
+            f"name the judges with {setting('score')}",
+            [
+                *[Remedy("if only the others are judges", score=judges)] * bool(judges),
+                Remedy("if all are judges", score=list(map(source.table.reference, columns))),
+            ],
         )
     if not columns:
         raise InputError(f"{source.table.label}: found no column of scores")
-    return [people.attribute(source, column) for column in columns]
+    return [people.attribute(source, column, "score") for column in columns]
 
 
 def _scores(scored: Attribute, people: People, options: ImportOptions) -> list[float]:
@@ -109,18 +116,18 @@ def _scores(scored: Attribute, people: People, options: ImportOptions) -> list[f
         persons = list(stated)
         values = seconds_of(cells, lambda place: scored.at(persons[place]), options)
         if options.best is None:
-            raise AmbiguityError(
+            raise UnsettledError(
                 f"{scored} holds dates",
-                Reading("if the earliest comes first", best="lowest"),
-                Reading("if the latest does", best="highest"),
+                Remedy("if the earliest comes first", best="lowest"),
+                Remedy("if the latest does", best="highest"),
             )
     else:
         values = _numbers(scored, stated, people)
         if options.best is None and _look_like_places(scored, values):
-            raise AmbiguityError(
+            raise UnsettledError(
                 f"{scored} could hold places",
-                Reading("if 1 is best", best="lowest"),
-                Reading("if the highest number is", best="highest"),
+                Remedy("if 1 is best", best="lowest"),
+                Remedy("if the highest number is", best="highest"),
             )
     scores = dict(zip(stated, values, strict=True))
     last = max(values) + 1 if options.best == "lowest" else min(values) - 1
@@ -146,9 +153,7 @@ def _require_scores(
             f"{one}; fill it in, since under {flags[0]} no score is surely last" for one in missing
         )
     if missing and options.unscored is None:
-        raise AmbiguityError(
-            listed(missing, 3), Reading("to put such people last", unscored="last")
-        )
+        raise UnsettledError(listed(missing, 3), Remedy("to put such people last", unscored="last"))
 
 
 def _numbers(scored: Attribute, stated: dict[int, str], people: People) -> list[float]:
@@ -228,11 +233,14 @@ def _weights(judges: list[Attribute], seats: dict[str, int], stated: Sequence[st
         catalogue = Catalogue(list(seats))
         found = [catalogue.in_heading(judge.column.heading) for judge in judges]
         if None in found:
-            raise InputError(f"--weights seats: {judges[found.index(None)]} is not an item")
+            raise InputError(
+                f"{setting('weights', 'seats')}: {judges[found.index(None)]} is not an item"
+            )
         return [seats[catalogue.names[one[1]]] for one in found if one]
     if len(stated) != len(judges):
         raise InputError(
-            f"--weights: {counted(len(stated), 'weight')} for {counted(len(judges), 'judge')} "
+            f"{setting('weights')}: {counted(len(stated), 'weight')} for "
+            f"{counted(len(judges), 'judge')} "
             f"({listed(judge.column for judge in judges)})"
         )
     return [read_weight(text) for text in stated]

@@ -8,23 +8,23 @@ from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import Catalogue, heading_parts
 from fairassign_cli.importing.direction import captions_of
 from fairassign_cli.importing.marks import is_mark
-from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
-from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
-from fairassign_cli.notices import warn
+from fairassign_cli.importing.remedies import Remedy, UnsettledError, doubt, require_none
+from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
+from fairassign_cli.notices import setting, warn
 
 
-def choosing(table: SheetTable, columns: list[SheetColumn], condition: str) -> Reading:
-    """The --choices that reads just these columns."""
+def choosing(table: SheetTable, columns: list[SheetColumn], condition: str) -> Remedy:
+    """The `choices` that reads just these columns."""
     indices = [column.index for column in columns]
     if indices == list(range(indices[0], indices[-1] + 1)):
-        return Reading(condition, choices=[table.span(columns)])
-    return Reading(condition, choices=[table.span([column]) for column in columns])
+        return Remedy(condition, choices=[table.span(columns)])
+    return Remedy(condition, choices=[table.span([column]) for column in columns])
 
 
 def several_questions(
-    table: SheetTable, questions: list[list[SheetColumn]], *others: Reading
-) -> AmbiguityError:
-    return AmbiguityError(
+    table: SheetTable, questions: list[list[SheetColumn]], *others: Remedy
+) -> UnsettledError:
+    return UnsettledError(
         f"{table.label}: there seems to be more than one ranking question",
         *(
             choosing(table, columns, f"for the one that starts with {columns[0]}")
@@ -111,7 +111,7 @@ def in_order_of_choice(
     doubt(
         f"{table.label}: the headings {listed(headed)} give no order, so the leftmost counts as "
         "the first choice",
-        Reading("to confirm this", choices=[table.span([column]) for column in columns]),
+        Remedy("to confirm this", choices=[table.span([column]) for column in columns]),
     )
     return columns
 
@@ -131,8 +131,8 @@ def _by_amounts(table: SheetTable, columns: list[SheetColumn]) -> list[SheetColu
     letters = [table.span([column]) for column in ordered]
     doubt(
         f"{table.label}: took {ordered[0]} for the first choice",
-        Reading(f"if {ordered[-1]} is", choices=letters[::-1]),
-        Reading("to confirm this", choices=letters),
+        Remedy(f"if {ordered[-1]} is", choices=letters[::-1]),
+        Remedy("to confirm this", choices=letters),
     )
     return ordered
 
@@ -159,7 +159,7 @@ def _are_unrelated(questions: list[list[SheetColumn]]) -> bool:
 def grid_of(
     table: SheetTable, columns: list[SheetColumn], catalogue: Catalogue, is_chosen: bool
 ) -> tuple[list[SheetColumn], list[int], str]:
-    """A grid's columns, their items, and the question. `is_chosen` if --choices gave them."""
+    """A grid's columns, their items, and the question. `is_chosen` if `choices` gave them."""
     questions: dict[str, dict[SheetColumn, int]] = {}
     for column in columns:
         if found := catalogue.in_heading(column.heading):
@@ -175,7 +175,9 @@ def grid_of(
     question = next(iter(questions))
     absent = [name for item, name in enumerate(catalogue.names) if item not in column_of]
     marks = {cell for column in grid for cell in column.values}
-    problems, captions = [], captions_of(grid, columns)
+    captions = captions_of(grid, columns)
+    problems: list[str] = []
+    remedies: list[Remedy] = []
     for column in columns:
         if column in item_of or (column in captions and _has_twins(column, captions)):
             continue
@@ -186,14 +188,17 @@ def grid_of(
         is_misspelt = not question and suggestion(column.heading, absent)
         is_marked = is_alike or column.share(is_mark) >= 0.5
         if is_chosen or options or (is_alike and is_inside) or (is_marked and is_misspelt):
+            if not problems:
+                remedies = catalogue.respellings(options[0] if options else column.heading)
+                remedies.append(choosing(table, grid, f"to leave out {column}"))
             problems.append(
                 f"{table.label}: column {column.letters}: "
                 f"{catalogue.complaint(options[0] if options else column.heading)} "
-                "(list it in --items, or leave it out of --choices)"
+                f"(list it in {setting('items')}, or leave it out of {setting('choices')})"
             )
         elif is_alike and not question and column.index > 0 and not is_person:
             warn(f"{table.label}: ignored {column}, which is no item, though it is filled like one")
-    require_none(problems)
+    require_none(problems, remedies=remedies)
     if absent:
         warn(f"{table.label}: there is no column for {some_of(absent)}")
     return grid, list(item_of.values()), question

@@ -8,7 +8,7 @@ from fairassign_cli.importing.direction import are_rankings
 from fairassign_cli.importing.identity import could_identify, is_distinct
 from fairassign_cli.importing.marks import is_mark
 from fairassign_cli.importing.options import ImportOptions
-from fairassign_cli.importing.readings import Reading, doubt
+from fairassign_cli.importing.remedies import Remedy, doubt
 from fairassign_cli.importing.table import SheetColumn, SheetTable
 
 
@@ -16,7 +16,7 @@ def rank_column(
     table: SheetTable, items: SheetColumn, claimed: Set[SheetColumn], options: ImportOptions
 ) -> SheetColumn | None:
     if options.rank is not None:
-        return table.column(options.rank, "--rank")
+        return table.column(options.rank, "rank")
     others = [c for c in table.columns if c not in claimed and c is not items and any(c.cells)]
     if options.scale:
         said = set(map(fold_cell, (*options.scale, *options.unacceptable)))
@@ -42,11 +42,11 @@ def _by_numbers(
     others = [column for column in others if not words.says(column.heading, words.PERSON)]
     found = hers or [column for column in headed if column in others]
     if len(found) > 1 and len(plain := list(filter(_is_plainly_a_place, found))) == 1:
-        rivals = [Reading("if that does", rank=table.reference(c)) for c in found if c not in plain]
+        rivals = [Remedy("if that does", rank=table.reference(c)) for c in found if c not in plain]
         doubt(
             f"{table.label}: took {plain[0]} to order each person's rows",
             *rivals,
-            Reading("to confirm this", rank=table.reference(plain[0])),
+            Remedy("to confirm this", rank=table.reference(plain[0])),
         )
         return plain
     is_long = options.layout == "long" or options.cells in ("ranks", "ratings") or do_people_repeat
@@ -57,7 +57,7 @@ def _by_numbers(
     if len(found) == 1 and found[0].heading and not words.says(found[0].heading, words.RATING):
         doubt(
             f"{table.label}: took {found[0]} to order each person's rows",
-            Reading("to confirm this", rank=table.reference(found[0])),
+            Remedy("to confirm this", rank=table.reference(found[0])),
         )
     return found
 

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing.identity import could_identify, is_distinct, likeliest
 from fairassign_cli.importing.layouts import Layout
-from fairassign_cli.importing.readings import AmbiguityError, Reading
-from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
+from fairassign_cli.importing.remedies import EvidentRemedy, Remedy, UnsettledError, require_none
+from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
 from fairassign_cli.importing.words import is_padding
-from fairassign_cli.notices import warn
+from fairassign_cli.notices import setting, warn
 
 _NO_NAME = ("", "-", "–", "—", "#N/A", "N/A")
-KEEPING = Reading("", keep="first"), Reading("", keep="last")
+KEEPING = [EvidentRemedy(f"to keep the {one}", keep=one) for one in ("first", "last")]
 
 
 def rows_by_person(
@@ -27,10 +27,15 @@ def rows_by_person(
         else:
             rows_of.setdefault(key_of[name], []).append(row)
     require_none(
-        f"{table.at(row)}: this answer has no name; fill it in, or name another column with --id"
-        for row in nameless
-        if not all(is_padding(column.cells[row]) for column in answer)
+        (
+            f"{table.at(row)}: this answer has no name; fill it in, "
+            f"or name another column with {setting('id')}"
+            for row in nameless
+            if not all(is_padding(column.cells[row]) for column in answer)
+        ),
+        remedies=table.offer((c for c in table.unused() if nameless and _names_all(c)), "id"),
     )
+    table.leave_out(nameless, "It has no name and no choice")
     if nameless:
         warn(f"{table.label}: skipped {table.rows_text(nameless)}, with no name and no choice")
     if len(rows_of) + len(set(names).intersection(_NO_NAME)) < len(key_of):
@@ -38,6 +43,10 @@ def rows_by_person(
         merged = (" = ".join(map(repr, one)) for one in spellings if len(one) > 1)
         warn(f"{table.label}: took as one person: {listed(merged, 3)}")
     return list(rows_of.values())
+
+
+def _names_all(column: SheetColumn) -> bool:
+    return all(column.cells) and could_identify(column) and is_distinct(column)
 
 
 def one_row_each(
@@ -49,30 +58,33 @@ def one_row_each(
             f"{names[rows[0]]!r} answered more than once, in {table.rows_text(rows)}"
             for rows in repeated
         )
-        raise AmbiguityError(
+        raise UnsettledError(
             f"{table.label}: {listed(twice)}", *KEEPING, *_other_readings(table, layout, repeated)
         )
     kept = slice(-1, None) if keep == "last" else slice(1)
+    for rows in repeated:
+        why = f"The same person's answer in {table.rows_text(rows[kept])} counts"
+        table.leave_out(set(rows).difference(rows[kept]), why)
     if repeated:
         who = listed(f"{names[rows[0]]!r} ({table.rows_text(rows[kept])})" for rows in repeated)
         warn(f"{table.label}: of several answers, kept the {keep} in the file for {who}")
     return [rows[kept] for rows in people]
 
 
-def _other_readings(table: SheetTable, layout: Layout, repeated: list[list[int]]) -> list[Reading]:
+def _other_readings(table: SheetTable, layout: Layout, repeated: list[list[int]]) -> list[Remedy]:
     """Those under which nobody has answered twice."""
     others = [column for column in table.unused() if could_identify(column)]
     readings = [
-        Reading("if these are different people", id=[table.reference(column)])
+        Remedy("if these are different people", id=[table.reference(column)])
         for column in likeliest(list(filter(is_distinct, others)))
     ]
     if layout.kind == "columns" and len(layout.columns) == 1:
         readings += [
-            Reading("if that column says how much each row is wanted", rank=table.reference(column))
+            Remedy("if that column says how much each row is wanted", rank=table.reference(column))
             for column in others
             if not is_distinct(column)
             and any(column.cells[rows[0]] != column.cells[rows[1]] for rows in repeated)
         ][:2]
-        readings.append(Reading("if the order of her rows is her list", layout="long"))
-        readings.append(Reading("if they are equally good", layout="long", cells="ticks"))
+        readings.append(Remedy("if the order of her rows is her list", layout="long"))
+        readings.append(Remedy("if they are equally good", layout="long", cells="ticks"))
     return readings

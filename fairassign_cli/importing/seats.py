@@ -8,6 +8,7 @@ from fairassign_cli.errors import InputError
 from fairassign_cli.files.cell_text import Merged
 from fairassign_cli.files.names import fold_number
 from fairassign_cli.files.tables import Sheet
+from fairassign_cli.files.text import NamedBytes
 from fairassign_cli.importing import words
 from fairassign_cli.importing.catalogue import Catalogue
 from fairassign_cli.importing.headers import columns_of, first_full_row
@@ -23,11 +24,11 @@ from fairassign_cli.importing.mentions import count_used, is_used
 from fairassign_cli.importing.name_tables import table_of_names
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.orientation import split_at_colons, split_at_spaces
-from fairassign_cli.importing.readings import AmbiguityError, Reading, doubt
+from fairassign_cli.importing.remedies import Remedy, UnsettledError, doubt, require_none
 from fairassign_cli.importing.sheets import choose_sheet, open_sheets, top_rows
-from fairassign_cli.importing.table import SheetColumn, SheetTable, listed, require_none
+from fairassign_cli.importing.table import SheetColumn, SheetTable, listed
 from fairassign_cli.model.spelling import fold
-from fairassign_cli.notices import warn
+from fairassign_cli.notices import setting, warn
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,9 @@ class Seats:
 
 def equal_seats(names: list[str], capacity: int | None) -> Seats:
     if capacity is None:
-        warn("every item gets 1 seat; give --items FILE or --capacity N to change that")
+        cause = "every item gets 1 seat"
+        advice = f"give {setting('items', 'FILE')} or {setting('capacity', 'N')} to change that"
+        doubt(cause, Remedy("to confirm this", capacity=1), told=f"{cause}; {advice}")
     return Seats(dict.fromkeys(names, 1 if capacity is None else capacity))
 
 
@@ -51,23 +54,21 @@ def lists_seats(sheet: Sheet) -> bool:
     return any(words.says(one, words.SEATS) and len(words.words_of(one)) < 4 for one in headings)
 
 
-def read_seats(path: str, answers: Sequence[Sheet], options: ImportOptions) -> Seats:
+def read_seats(file: NamedBytes, answers: Sequence[Sheet], options: ImportOptions) -> Seats:
     """The answers show which column holds the names, and whether the first row is an item."""
-    sheets = open_sheets(path, options.encoding)
+    sheets = open_sheets(file, options.encoding)
     sheet = choose_sheet(sheets, options.items_sheet, "items_sheet", lists_seats)
     answers = [one for one in answers if one.rows != sheet.rows]
     answers += [one for s in answers for one in (split_at_spaces(s), split_at_colons(s)) if one]
     table = _table_of(sheet, answers, options)
     table.require_no_overflow()
-    table.used.update(table.column(name, "--ignore-column") for name in options.ignore_column)
-    names = [table.column(name, "--item-column") for name in options.item_column]
+    table.use("ignored", *(table.column(name, "ignore_column") for name in options.ignore_column))
+    names = [table.column(name, "item_column") for name in options.item_column]
     names = names or [_name_column(table, answers, options)]
-    table.used.update(names)
     items = _names(table, names)
     if not options.item_column and (pair := _code_and_title(table, items, answers)):
-        table.used.difference_update(names)
         names, items = pair
-        table.used.update(names)
+    table.use("item_column", *names)
     pools = pool_columns(table, names, options)
     seats = _seats_column(table, names, pools, options)
     if seats and options.seats_column is None and options.pools is None:
@@ -75,16 +76,23 @@ def read_seats(path: str, answers: Sequence[Sheet], options: ImportOptions) -> S
     if seats:
         _warn_of_odd_seats(table, seats, items, answers)
     if options.capacity is not None and seats and all(seats.cells):
-        warn(f"--capacity has no effect, because {table.label} gives every item's seats")
+        warn(f"{setting('capacity')} has no effect, because {table.label} gives every item's seats")
     counts = read_counts(table, seats, items, "seats") if seats else [None] * len(items)
-    require_none(
-        f"{table.at(row, seats)}: the seats of {name!r}: the cell is empty; "
-        "fill it, or give --capacity N"
-        for row, name in enumerate(items)
-        if counts[row] is None and options.capacity is None
-    )
+    if options.capacity is None:
+        require_none(
+            (
+                f"{table.at(row, seats)}: the seats of {name!r}: the cell is empty; "
+                f"fill it, or give {setting('capacity', 'N')}"
+                for row, name in enumerate(items)
+                if counts[row] is None
+            ),
+            remedies=[
+                Remedy("if an empty cell means one seat", capacity=1),
+                Remedy("if it means none", capacity=0),
+            ],
+        )
     filled = [(options.capacity or 0) if count is None else count for count in counts]
-    note = f"{table.label}: items from {listed(names)}, seats from {seats or '--capacity'}"
+    note = f"{table.label}: items from {listed(names)}, seats from {seats or setting('capacity')}"
     return Seats(dict(zip(items, filled, strict=True)), table, names, pools, [note], seats)
 
 
@@ -156,8 +164,9 @@ def _warn_of_odd_seats(
     if merged := [row for row, cell in enumerate(seats.cells) if isinstance(cell, Merged)]:
         warn(
             f"{table.at(merged[0], seats)}: the cell is merged with the one above, and each item "
-            "gets that many seats; if they share them, make it a pool's cap with --pool-column "
-            "and --pool-seats-column"
+            "gets that many seats; if they share them, make it a pool's cap with "
+            f"{setting('pool_column')} "
+            f"and {setting('pool_seats_column')}"
         )
     *counts, last = map(words.rough_number, seats.cells)
     if len(counts) > 2 and last == sum(counts) > 0 and not is_used(items[-1], items, answers):
@@ -178,13 +187,13 @@ def _names(table: SheetTable, columns: list[SheetColumn]) -> list[str]:
     if problems and all(names) and len(columns) == 1:
         texts = [c for c in table.columns if c in columns or not words.says_seats(c.heading)]
         if readings := [
-            Reading("if both make the name", item_column=list(map(table.reference, pair)))
+            Remedy("if both make the name", item_column=list(map(table.reference, pair)))
             for pair in combinations(texts[:20], 2)
             if columns[0] in pair
             and all(c.heading for c in pair)
             and len(set(joined_names(pair))) == len(names)
         ]:
-            raise AmbiguityError(problems[0], *readings)
+            raise UnsettledError(problems[0], *readings)
     require_none(problems)
     return names
 
@@ -193,7 +202,7 @@ def _seats_column(
     table: SheetTable, names: list[SheetColumn], pools: list[PoolColumns], options: ImportOptions
 ) -> SheetColumn | None:
     if options.seats_column is not None:
-        return table.column(options.seats_column, "--seats-column")
+        return table.column(options.seats_column, "seats_column")
     claimed = table.find(options.minimum_column) if options.minimum_column else []
     others = [
         column
@@ -213,18 +222,18 @@ def _seats_column(
         ):
             doubt(
                 f"{table.label}: took {found[0]} for the seats, as the only column of numbers",
-                Reading("if it is not, and each item takes one person", capacity=1),
-                Reading("to confirm this", seats_column=table.reference(found[0])),
+                Remedy("if it is not, and each item takes one person", capacity=1),
+                Remedy("to confirm this", seats_column=table.reference(found[0])),
             )
     if len(found) > 1:
         raise table.either(found, "hold the seats", "seats_column")
     if not found and options.capacity is None:
         shared = "".join(f"; {one.seats} is for each {one.pool}" for one in pools if one.seats)
-        raise AmbiguityError(
+        raise UnsettledError(
             f"{table.label}: found no column of seats{shared}",
-            Reading("if each item takes one person (or another number)", capacity=1),
+            Remedy("if each item takes one person (or another number)", capacity=1),
             *(
-                Reading("if it holds each item's own", seats_column=table.reference(column))
+                Remedy("if it holds each item's own", seats_column=table.reference(column))
                 for column in table.unused()
                 if column.is_numeric and not words.says_minimum(column.heading)
             ),

@@ -9,11 +9,10 @@ from fairassign_cli import progress
 from fairassign_cli.errors import InputError, some_of, suggestion
 from fairassign_cli.files.names import unguard_formula
 from fairassign_cli.files.tables import Row, Sheet, read_sheets
-from fairassign_cli.files.text import WORKBOOK_MARKS, label_of, read_bytes
-from fairassign_cli.importing.options import flag_of
-from fairassign_cli.importing.readings import AmbiguityError, Reading
+from fairassign_cli.files.text import WORKBOOK_MARKS, NamedBytes
+from fairassign_cli.importing.remedies import EvidentRemedy, UnsettledError
 from fairassign_cli.model.spelling import fold
-from fairassign_cli.notices import warn
+from fairassign_cli.notices import setting, warn
 
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _FORCED_TEXT = re.compile(r"""="([^"]*)"|'(\d+)""")  # how exports keep leading zeros
@@ -27,15 +26,19 @@ def legacy_encoding(data: bytes, label: str, encoding: str | None) -> str | None
         data.decode()
     except UnicodeDecodeError:
         if encoding is None and b"\0" not in data[:400]:
-            warn(f"{label}: --encoding can name this file's code page, such as cp1251 or gbk")
+            warn(
+                f"{label}: {setting('encoding')} can name this file's code page, such as cp1251 or "
+                "gbk"
+            )
         return encoding
     return None
 
 
-def sheets_in(
-    data: bytes, label: str, encoding: str | None, separator: str | None = None
+def open_sheets(
+    file: NamedBytes, encoding: str | None, separator: str | None = None
 ) -> list[Sheet]:
     """The sheets, with their cells tidied."""
+    data, label = file.read(), file.label
     sheets = read_sheets(data, label, legacy_encoding(data, label, encoding), separator)
     for sheet in sheets:
         changed = {}
@@ -48,10 +51,6 @@ def sheets_in(
         for row in sheet.rows if changed else ():
             row.cells[:] = [changed.get(cell, cell) for cell in row.cells]
     return sheets
-
-
-def open_sheets(path: str, encoding: str | None) -> list[Sheet]:
-    return sheets_in(read_bytes(path), label_of(path), encoding)
 
 
 def tidy(cell: str) -> str:
@@ -74,7 +73,7 @@ def choose_sheet(
     sheets: list[Sheet], name: str | None, field: str, fits: Callable[[Sheet], bool]
 ) -> Sheet:
     """The named sheet, else the only one, else the only one that fits. `field` holds the name."""
-    flag = flag_of(field)
+    flag = setting(field)
     label = sheets[0].label.removesuffix(f"[{sheets[0].name}]")
     names = [sheet.name for sheet in sheets]
     if name is not None:
@@ -89,8 +88,8 @@ def choose_sheet(
     fitting = shown if len(shown) == 1 else list(filter(fits, shown))
     if len(fitting) != 1:
         open_ones = [sheet.name for sheet in fitting or shown]
-        raise AmbiguityError(
+        raise UnsettledError(
             f"{label}: cannot tell which of the sheets {some_of(open_ones, 12)} to read",
-            *(Reading("", **{field: one}) for one in open_ones),
+            *(EvidentRemedy(f"if it is {one!r}", **{field: one}) for one in open_ones),
         )
     return fitting[0]

@@ -10,12 +10,13 @@ from fairassign_cli.errors import InputError, suggestion
 from fairassign_cli.files.cell_text import without_residue
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.files.numbers import read_real
+from fairassign_cli.files.tables import Sheet
 from fairassign_cli.files.workbooks import column_index, column_letters
-from fairassign_cli.importing.options import ImportOptions
-from fairassign_cli.importing.readings import AmbiguityError, Reading
+from fairassign_cli.importing.options import OPTIONS
+from fairassign_cli.importing.remedies import EvidentRemedy, Remedy, UnsettledError, require_none
 from fairassign_cli.importing.words import NO, YES, is_number, is_padding, plain
+from fairassign_cli.notices import setting
 
-_MOST_PROBLEMS = 20
 _MOST_SAMPLED = 200
 _LETTERS = re.compile(r"([A-Z]{1,3})(?::([A-Z]{1,3}))?")
 
@@ -68,13 +69,26 @@ class SheetColumn:
 
 @dataclass(eq=False)
 class SheetTable:
-    label: str
+    sheet: Sheet
     columns: list[SheetColumn]
     row_numbers: list[int]
     overflowing: list[int]  # rows with more cells than the header
     remarks: list[str]  # on how the header was found
-    rows_around: int  # how many rows of the sheet are headings or were skipped
-    used: set[SheetColumn] = field(default_factory=set)
+    left_out: dict[int, str]  # why, by the number of the row
+    roles: dict[SheetColumn, str] = field(default_factory=dict)  # the option that each one serves
+
+    @property
+    def label(self) -> str:
+        """How messages name it."""
+        return self.sheet.label
+
+    def use(self, role: str, *columns: SheetColumn | None) -> None:
+        """Record what these columns were taken for. A column keeps its first role."""
+        self.roles |= {column: role for column in columns if column and column not in self.roles}
+
+    def leave_out(self, rows: Iterable[int], why: str) -> None:
+        """Record that these rows do not count."""
+        self.left_out |= {self.row_numbers[row]: why for row in rows}
 
     def at(self, row: int, column: SheetColumn | None = None) -> str:
         return f"{self.label}:{self.row_numbers[row]}" + (f": {column}" if column else "")
@@ -103,13 +117,13 @@ class SheetTable:
     def find(self, name: str) -> list[SheetColumn]:
         return [column] if (column := self.headed(name)) else self.lettered(name)
 
-    def column(self, name: str, flag: str) -> SheetColumn:
+    def column(self, name: str, option: str) -> SheetColumn:
         if len(found := self.find(name)) != 1:
-            raise no_such_column(name, flag, [self])
+            raise no_such_column(name, option, [self])
         return found[0]
 
-    def columns_named(self, names: Iterable[str], flag: str) -> list[SheetColumn]:
-        return [c for name in names for c in self.find(name) or [self.column(name, flag)]]
+    def columns_named(self, names: Iterable[str], option: str) -> list[SheetColumn]:
+        return [c for name in names for c in self.find(name) or [self.column(name, option)]]
 
     def reference(self, column: SheetColumn) -> str:
         """What a flag can call the column."""
@@ -117,14 +131,16 @@ class SheetTable:
         alike = [c for c in self.columns if key in (fold_cell(c.heading), fold_cell(c.code))]
         return column.heading if 0 < len(key) < 50 and len(alike) == 1 else self.span([column])
 
-    def either(self, columns: Sequence[SheetColumn], role: str, flag: str) -> AmbiguityError:
-        """`flag` is the field of ImportOptions that picks one of them."""
-        is_repeatable = getattr(ImportOptions, flag) == ()
-        names = map(self.reference, columns)
-        return AmbiguityError(
-            f"{self.label}: {listed(columns)} could each {role}",
-            *(Reading("", **{flag: [name] if is_repeatable else name}) for name in names),
-        )
+    def offer(self, columns: Iterable[SheetColumn], option: str) -> list[Remedy]:
+        """For each of these columns, the remedy that gives it to `option`."""
+        many = OPTIONS[option].many
+        named = ((column, self.reference(column)) for column in columns)
+        return [EvidentRemedy(f"if it is {c}", **{option: [n] if many else n}) for c, n in named]
+
+    def either(self, columns: Sequence[SheetColumn], role: str, option: str) -> UnsettledError:
+        """Asks which of these columns is meant."""
+        cause = f"{self.label}: {listed(columns)} could each {role}"
+        return UnsettledError(cause, *self.offer(columns, option))
 
     def span(self, columns: Sequence[SheetColumn]) -> str:
         """The letters of columns that stand side by side."""
@@ -133,7 +149,7 @@ class SheetTable:
         return first if first == last and not is_heading else f"{first}:{last}"
 
     def unused(self) -> list[SheetColumn]:
-        return [c for c in self.columns if c not in self.used and (c.heading or any(c.cells))]
+        return [c for c in self.columns if c not in self.roles and (c.heading or any(c.cells))]
 
     def require_no_overflow(self) -> None:
         require_none(
@@ -147,12 +163,13 @@ class SheetTable:
         return [f"{self.label}: {remark}" for remark in (*self.remarks, *ignored)]
 
 
-def no_such_column(name: str, flag: str, tables: Sequence[SheetTable]) -> InputError:
+def no_such_column(name: str, option: str, tables: Sequence[SheetTable]) -> InputError:
     columns = [column for table in tables for column in table.columns]
     hint = suggestion(name, (column.heading for column in columns))
     files = " or ".join(table.label for table in tables)
     return InputError(
-        f"{flag}: no column {name!r} in {files}{hint or f'; there are {listed(columns, 12)}'}"
+        f"{setting(option)}: no column {name!r} in "
+        f"{files}{hint or f'; there are {listed(columns, 12)}'}"
     )
 
 
@@ -161,14 +178,6 @@ def listed(things: Iterable[object], most: int = 6) -> str:
     if len(texts) > most:
         return f"{', '.join(texts[:most])} and {len(texts) - most:,} more"
     return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
-
-
-def require_none(problems: Iterable[str], *advice: str) -> None:
-    found = list(problems)
-    if len(found) > _MOST_PROBLEMS:
-        found[_MOST_PROBLEMS:] = [f"and {len(found) - _MOST_PROBLEMS:,} more problems"]
-    if found:
-        raise InputError(*found, *advice)
 
 
 def number_reader(cells: Iterable[str]) -> Callable[[str], float]:

@@ -1,4 +1,4 @@
-"""Reads --noise, --prior, --bias and --weights, which say how uncertain the priority is."""
+"""Reads `noise`, `prior`, `bias` and `weights`, which say how uncertain the priority is."""
 
 import re
 from math import exp
@@ -9,6 +9,7 @@ from fairassign_cli.files.names import Names
 from fairassign_cli.files.numbers import read_fraction, read_real
 from fairassign_cli.files.score_model import PARAMETERS
 from fairassign_cli.importing.options import ImportOptions
+from fairassign_cli.notices import setting
 
 
 def tidy_number(value: float) -> float:
@@ -19,35 +20,43 @@ def tidy_number(value: float) -> float:
 def score_model(options: ImportOptions, groups: list[str]) -> dict[str, Any]:
     """The instance's `priority.scores`."""
     model: dict[str, Any] = {"best": options.best or "highest"}
-    _require_points("--noise", options.noise)
-    _require_points("--prior", options.prior)
+    _require_points("noise", options.noise)
+    _require_points("prior", options.prior)
     if options.noise is not None:
-        if (sd := _number(options.noise, "--noise")) < 0:
-            raise InputError("--noise: a standard deviation cannot be negative")
+        if (sd := _number(options.noise, "noise")) < 0:
+            raise InputError(f"{setting('noise')}: a standard deviation cannot be negative")
         model["noise"] = {"distribution": "normal", "sd": sd}
     if options.prior is not None:
-        model["prior"] = _distribution(options.prior, "--prior")
+        model["prior"] = _distribution(options.prior, "prior")
     known = Names("group", groups, from_cells=True)
     for text in options.bias:
         name, _, effect = (part.strip() for part in text.rpartition("="))
         if not name:
-            raise InputError(f"--bias: expected GROUP=BIAS, such as rural=-8..0, not {text!r}")
+            raise InputError(
+                f"{setting('bias')}: expected GROUP=BIAS, such as rural=-8..0, not {text!r}"
+            )
         if known.find(name) < 0:
-            others = f" (there are {some_of(groups)})" if groups else "; give its column to --group"
-            raise InputError(f"--bias: {known.complaint(name)}{others}")
+            others = (
+                f" (there are {some_of(groups)})"
+                if groups
+                else f"; give its column to {setting('group')}"
+            )
+            raise InputError(f"{setting('bias')}: {known.complaint(name)}{others}")
         if (group := groups[known.find(name)]) in model.setdefault("groups", {}):
-            raise InputError(f"--bias: the group {group!r} is given twice")
+            raise InputError(f"{setting('bias')}: the group {group!r} is given twice")
         kind = "multiplicative" if effect.startswith(("x", "*")) else "additive"
         if kind == "additive":
-            _require_points("--bias", effect)
-        model["groups"][group] = {"bias": kind, **_distribution(effect.lstrip("x* "), "--bias")}
+            _require_points("bias", effect)
+        model["groups"][group] = {"bias": kind, **_distribution(effect.lstrip("x* "), "bias")}
     return model
 
 
-def _require_points(flag: str, text: str | None) -> None:
+def _require_points(option: str, text: str | None) -> None:
     if "%" in (text or ""):
-        share = ", or give a factor such as x0.9 for a share of the score" * (flag == "--bias")
-        raise InputError(f"{flag}: {text!r} must be in the scores' own points; drop the %{share}")
+        share = ", or give a factor such as x0.9 for a share of the score" * (option == "bias")
+        raise InputError(
+            f"{setting(option)}: {text!r} must be in the scores' own points; drop the %{share}"
+        )
 
 
 def require_same_units(model: dict[str, Any], scores: list[float]) -> None:
@@ -64,7 +73,8 @@ def require_same_units(model: dict[str, Any], scores: list[float]) -> None:
     if is_share and (most := max(points, default=0)) > 1:
         raise InputError(
             f"the scores lie between 0 and 1, as a workbook keeps percentages, so {most:g} is out "
-            f"of scale in --noise, --prior or --bias; for {most:g} in 100 give {most / 100:g}"
+            f"of scale in {setting('noise')}, {setting('prior')} or {setting('bias')}; for "
+            f"{most:g} in 100 give {most / 100:g}"
         )
 
 
@@ -99,30 +109,34 @@ def read_weight(text: str) -> int | str:
     try:
         weight = read_fraction(text)
     except ValueError as error:
-        raise InputError(f"--weights: {error}") from None
+        raise InputError(f"{setting('weights')}: {error}") from None
     if weight < 0:
-        raise InputError(f"--weights: a weight cannot be negative, and {text} is")
+        raise InputError(f"{setting('weights')}: a weight cannot be negative, and {text} is")
     return int(weight) if weight.denominator == 1 else text
 
 
-def _number(text: str, flag: str) -> float:
+def _number(text: str, option: str) -> float:
     try:
         return tidy_number(read_real(text.strip()))
     except ValueError as error:
-        raise InputError(f"{flag}: {error}") from None
+        raise InputError(f"{setting(option)}: {error}") from None
 
 
-def _distribution(text: str, flag: str) -> dict[str, Any]:
+def _distribution(text: str, option: str) -> dict[str, Any]:
     """Read normal(60,12), -8..0 (uniform) or -3 (constant)."""
     if call := re.fullmatch(r"\s*(\w+)\s*\((.*)\)\s*", text):
         family, values = call[1].lower(), call[2].split(",")
-    elif flag == "--prior" and ".." not in text:
-        raise InputError(f"--prior: expected normal(MEAN,SD) or LOW..HIGH, not {text!r}")
+    elif option == "prior" and ".." not in text:
+        raise InputError(f"{setting('prior')}: expected normal(MEAN,SD) or LOW..HIGH, not {text!r}")
     else:
         family, values = "uniform" if ".." in text else "constant", text.split("..")
     if family not in PARAMETERS:
-        raise InputError(f"{flag}: unknown distribution {family!r}{suggestion(family, PARAMETERS)}")
+        raise InputError(
+            f"{setting(option)}: unknown distribution {family!r}{suggestion(family, PARAMETERS)}"
+        )
     if len(values) != len(keys := PARAMETERS[family]):
-        raise InputError(f"{flag}: expected {family}({','.join(keys).upper()}), not {text!r}")
-    numbers = {key: _number(value, flag) for key, value in zip(keys, values, strict=True)}
+        raise InputError(
+            f"{setting(option)}: expected {family}({','.join(keys).upper()}), not {text!r}"
+        )
+    numbers = {key: _number(value, option) for key, value in zip(keys, values, strict=True)}
     return {"distribution": family, **numbers}

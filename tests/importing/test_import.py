@@ -4,16 +4,16 @@ import csv
 import json
 import random
 import re
-from dataclasses import fields
 from itertools import pairwise
 
 import pytest
 import yaml
+from import_support import import_file
 from support import DATA, INSTANCES, SAMPLES, needs_data, run, run_json, saved
 
 from fairassign_cli import progress
-from fairassign_cli.importing.assembly import import_file
-from fairassign_cli.importing.options import ImportOptions, flag_of
+from fairassign_cli.commands.flags import as_flag
+from fairassign_cli.importing.options import OPTIONS
 
 SEATS = SAMPLES / "seats.csv"
 WPI = DATA / "wpi-2017"
@@ -83,7 +83,7 @@ def test_a_repeated_flag_is_not_dropped_in_silence():
 def test_the_help_has_every_flag_in_a_group():
     text = run("import", "--help").stdout
     listed = re.findall(r"^  (?:-\w, )?(--[\w-]+)", text.partition("\nOptions:")[2], re.M)
-    flags = {flag_of(field.name) for field in fields(ImportOptions)}
+    flags = set(map(as_flag, OPTIONS))
     assert set(listed) == flags | {"--output", "--format", "--no-input", "--help"}
     assert "\nWho may get what:\n  --goal" in text
     assert max(map(len, text.splitlines())) <= 80
@@ -107,7 +107,7 @@ def test_many_rows(tmp_path):
     reported = []
     token = progress.listener.set(lambda task, done: reported.append((task, done)))
     try:
-        assert import_file(str(path), ImportOptions(capacity=70)).instance["agents"] == lists
+        assert import_file(str(path), capacity=70).instance["agents"] == lists
     finally:
         progress.listener.reset(token)
     assert ("Reading the lists", 0.5) in reported
@@ -120,13 +120,13 @@ def tiers(order, prefix=""):
 
 @needs_data
 def test_wpi_gives_the_published_preferences_and_rankings():
-    options = ImportOptions(
-        items=str(WPI / "project_capacity.csv"),
-        cells="ratings",
-        judges=str(WPI / "project_preference.csv"),
-        weights=["seats"],
-    )
-    found = import_file(str(WPI / "student_preference.csv"), options).instance
+    options = {
+        "items": str(WPI / "project_capacity.csv"),
+        "cells": "ratings",
+        "judges": str(WPI / "project_preference.csv"),
+        "weights": ["seats"],
+    }
+    found = import_file(str(WPI / "student_preference.csv"), **options).instance
     expected = json.loads((WPI / "ties.json").read_text())
     assert {f"p{name}": seats for name, seats in found["items"].items()} == expected["items"]
     assert {f"s{name}": tiers(own, "p") for name, own in found["agents"].items()} == {

@@ -4,7 +4,7 @@ import pytest
 from import_support import attempt, imported
 
 from fairassign_cli.importing.moments import read_moment
-from fairassign_cli.importing.readings import AmbiguityError
+from fairassign_cli.importing.remedies import UnsettledError
 
 ITEMS = "Topic,Seats\nKites,1\nMaps,1\nOwls,1"
 K, M, OW = "Kites", "Maps", "Owls"
@@ -192,8 +192,10 @@ BACKWARDS = {name: own[::-1] for name, own in LISTS.items()}
 )
 def test_each_reading_gives_its_instance(tmp_path, text, outcomes):
     error = attempt(tmp_path, text, items=ITEMS).error
-    assert isinstance(error, AmbiguityError)
-    found = [imported(tmp_path, text, items=ITEMS, **one.flags)["agents"] for one in error.readings]
+    assert isinstance(error, UnsettledError)
+    found = [
+        imported(tmp_path, text, items=ITEMS, **one.values)["agents"] for one in error.remedies
+    ]
     assert found == (outcomes or [LISTS])
 
 
@@ -330,7 +332,7 @@ def test_day_or_month_first(tmp_path):
     assert "--dates day-first if it is 03 April, or --dates month-first if it is 04 March" in str(
         error
     )
-    orders = [imported(tmp_path, text, **flags, **one.flags)["priority"] for one in error.readings]
+    orders = [imported(tmp_path, text, **flags, **one.values)["priority"] for one in error.remedies]
     assert orders == [{"rankings": [{"order": one}]} for one in (["p1", "p0"], ["p0", "p1"])]
 
 

@@ -10,7 +10,7 @@ from fairassign_cli.errors import InputError
 from fairassign_cli.files.assignment_columns import find_columns
 from fairassign_cli.files.assignment_table import sheet_of_text
 from fairassign_cli.files.names import Names
-from fairassign_cli.importing.readings import AmbiguityError
+from fairassign_cli.importing.remedies import UnsettledError
 
 ITEMS = "Topic,Seats\nOak,1\nElm,2\nAsh,1"
 SEATS = {"Oak": 1, "Elm": 2, "Ash": 1}
@@ -257,7 +257,7 @@ def test_pools_are_found_by_what_the_columns_hold(tmp_path, items, pools):
 def test_items_ranks_among_more_people_are_not_taken_for_scores(tmp_path):
     grid = "Pupil,Oak,Elm,Ash\nana,1,3,2\nben,3,1,3"
     done = attempt(tmp_path, WIDE, items=ITEMS, prefers_grid=f"{grid}\ncho,2,2,1")
-    assert isinstance(done.error, AmbiguityError)
+    assert isinstance(done.error, UnsettledError)
     done = attempt(tmp_path, WIDE, items=ITEMS, prefers_grid=grid)
     assert "--prefers-order ascending" in done.warnings
     instance = imported(tmp_path, WIDE, items=ITEMS, prefers_grid=grid, prefers_order=["ascending"])

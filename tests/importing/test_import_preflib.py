@@ -1,11 +1,10 @@
 """PrefLib's formats."""
 
 import pytest
+from import_support import import_file
 from support import saved
 
 from fairassign_cli.errors import InputError, InputWarning
-from fairassign_cli.importing.assembly import import_file
-from fairassign_cli.importing.options import ImportOptions
 
 HEADER = """\
 # NUMBER ALTERNATIVES: 3
@@ -24,7 +23,7 @@ M, C, P = "Maps: old", "Café", "Poetry"
 def read(tmp_path):
     def read(text, saved_in="utf-8", name="votes.toi", **flags):
         (tmp_path / name).write_bytes(text.encode(saved_in))
-        return import_file(str(tmp_path / name), ImportOptions(**flags)).instance
+        return import_file(str(tmp_path / name), **flags).instance
 
     return read
 
@@ -44,7 +43,7 @@ def test_empty_and_unacceptable_categories(read, refused):
 
 
 def test_a_category_called_no_stays_with_a_warning(read):
-    with pytest.warns(InputWarning, match="--unacceptable 'No'"):
+    with pytest.warns(InputWarning, match="--unacceptable No"):
         assert read(BIDS, capacity=1)["agents"]["v3"] == [C, [M, P]]
 
 

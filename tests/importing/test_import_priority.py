@@ -1,11 +1,10 @@
 """Rosters, scores, groups, classes and judges."""
 
 import pytest
+from import_support import account_of, import_file
 from support import saved
 
 from fairassign_cli.errors import InputError, InputWarning
-from fairassign_cli.importing.assembly import import_file
-from fairassign_cli.importing.options import ImportOptions
 
 ANSWERS = """\
 Name,Topic,Score,Essay,Rural,Tags,Band
@@ -22,7 +21,7 @@ def read(tmp_path):
             flags[flag] = str(saved(tmp_path, flags[flag], f"{flag}.csv"))
         seats = str(saved(tmp_path, "Maps,2\nPoetry,5", "seats.csv"))
         path = str(saved(tmp_path, answers, "answers.csv"))
-        return import_file(path, ImportOptions(items=seats, **flags)).instance
+        return import_file(path, items=seats, **flags).instance
 
     return read
 
@@ -186,8 +185,12 @@ def test_percent_marks_are_points(read):
     ],
 )
 def test_the_direction_of_a_bias_is_spelt_out(bias, best, said, tmp_path):
-    options = ImportOptions(
-        choices=["Topic"], score=["Score"], group=["Rural"], bias=[f"Rural={bias}"], best=best
-    )
-    notes = import_file(str(saved(tmp_path, ANSWERS, "answers.csv")), options).notes
+    options = {
+        "choices": ["Topic"],
+        "score": ["Score"],
+        "group": ["Rural"],
+        "bias": [f"Rural={bias}"],
+        "best": best,
+    }
+    notes = account_of(import_file(str(saved(tmp_path, ANSWERS, "answers.csv")), **options))
     assert f"the scores of the group 'Rural' count as {said}" in notes

@@ -2,21 +2,20 @@
 
 import json
 import os
-import pty
 import shlex
 import subprocess
 from contextlib import suppress
 
 import pytest
 import yaml
-from support import COMMAND, SAMPLES, run
+from support import COMMAND, SAMPLES, open_terminal, run
 
 RATINGS = [SAMPLES / "grid-ratings.csv", "--items", SAMPLES / "seats.csv"]
 
 
 def converse(arguments, typed, **streams):
     """Type a line at each prompt. Returns the exit code and what the terminal showed."""
-    ours, theirs = pty.openpty()
+    ours, theirs = open_terminal()
     streams = {"stdin": theirs, "stdout": theirs, "stderr": theirs} | streams
     process = subprocess.Popen([*COMMAND, "import", *map(str, arguments)], **streams)
     os.close(theirs)

@@ -7,12 +7,10 @@ import random
 
 import openpyxl
 import pytest
-from import_support import attempt, imported
+from import_support import attempt, import_file, imported
 from support import DATA, INSTANCES, needs_data, run, run_json, saved
 
 import fairassign_cli as fa
-from fairassign_cli.importing.assembly import import_file
-from fairassign_cli.importing.options import ImportOptions
 
 K, M, OW = "Kites", "Maps", "Owls"
 ANSWERS = "Name,Choice 1,Choice 2\nana,Kites,Maps\nben,Maps,Owls\ncho,Owls,Kites"
@@ -380,8 +378,8 @@ def test_goals_and_unlisted_items():
 
 def test_the_example_needs_its_goal_to_place_everyone():
     def placed(*goal):
-        options = ImportOptions(items=str(INSTANCES / "supervised.csv"), score=["Score"], goal=goal)
-        market = fa.load(import_file(str(INSTANCES / "responses.csv"), options).instance)
+        options = {"items": str(INSTANCES / "supervised.csv"), "score": ["Score"], "goal": goal}
+        market = fa.load(import_file(str(INSTANCES / "responses.csv"), **options).instance)
         return sum(sum(row.values()) for row in fa.solve(market).to_dict()["assignment"].values())
 
     assert placed() < 11.9
@@ -416,11 +414,12 @@ def test_wpi_with_each_centres_own_scores(tmp_path):
     agents = json.loads((wpi / "strict.json").read_text())["agents"]
     lists = {name[1:]: [item[1:] for item in own] for name, own in agents.items()}
     rows = [f"{name},{' '.join(own)}" for name, own in lists.items()]
-    options = ImportOptions(
-        items=str(wpi / "project_capacity.csv"), prefers_grid=str(wpi / "project_preference.csv")
-    )
+    options = {
+        "items": str(wpi / "project_capacity.csv"),
+        "prefers_grid": str(wpi / "project_preference.csv"),
+    }
     found = import_file(
-        str(saved(tmp_path, "\n".join(["Student,Order", *rows]), "a")), options
+        str(saved(tmp_path, "\n".join(["Student,Order", *rows]), "a")), **options
     ).instance
     assert found["agents"] == lists
     with (wpi / "project_preference.csv").open(encoding="utf-8") as file:

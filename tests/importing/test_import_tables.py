@@ -10,14 +10,13 @@ import zipfile
 import openpyxl
 import pytest
 import yaml
+from import_support import import_file
 from support import SAMPLES
 
 from fairassign_cli.errors import InputError, InputWarning
 from fairassign_cli.files import workbooks
 from fairassign_cli.files.instance import load_data
 from fairassign_cli.files.submission import submission_from_bytes
-from fairassign_cli.importing.assembly import import_file
-from fairassign_cli.importing.options import ImportOptions
 
 SEATS = str(SAMPLES / "seats.csv")
 EXPECTED = yaml.safe_load((SAMPLES / "expected.yaml").read_bytes())
@@ -94,20 +93,20 @@ def read(tmp_path):
         for name, data in (("answers", content), ("seats", seats or "")):
             (tmp_path / name).write_bytes(data.encode() if isinstance(data, str) else data)
         flags.setdefault("items", str(tmp_path / "seats") if seats else SEATS)
-        return import_file(str(tmp_path / "answers"), ImportOptions(**flags)).instance
+        return import_file(str(tmp_path / "answers"), **flags).instance
 
     return read
 
 
 @pytest.mark.parametrize("name", NAMES)
 def test_each_sample(name):
-    options = ImportOptions(items=SEATS, **flags_of(name))
-    assert import_file(str(SAMPLES / name), options).instance == expected(name)
+    options = dict(items=SEATS, **flags_of(name))
+    assert import_file(str(SAMPLES / name), **options).instance == expected(name)
 
 
 @pytest.mark.parametrize("name", sorted(set(NAMES) - {"wide-numbered-padded.csv"}))
 def test_each_sample_names_its_own_items(name):
-    found = import_file(str(SAMPLES / name), ImportOptions(capacity=2, **flags_of(name))).instance
+    found = import_file(str(SAMPLES / name), capacity=2, **flags_of(name)).instance
     assert found == expected(name) | {"items": dict.fromkeys([R, C, M, P], 2)}
 
 

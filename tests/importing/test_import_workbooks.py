@@ -6,13 +6,12 @@ import zipfile
 from datetime import date, datetime, time
 
 import pytest
+from import_support import import_file
 from support import SAMPLES
 
 from fairassign_cli.errors import InputError, InputWarning
 from fairassign_cli.files.cell_text import text_of, without_residue
 from fairassign_cli.files.tables import read_sheets
-from fairassign_cli.importing.assembly import import_file
-from fairassign_cli.importing.options import ImportOptions
 
 # One sheet, as LibreOffice 7.4 saved it in each format.
 each_format = pytest.mark.parametrize(
@@ -39,8 +38,8 @@ def test_cells_are_as_shown(path):
 @each_format
 def test_a_date_keeps_the_value_behind_its_text(path, tmp_path):
     (slots := tmp_path / "slots.csv").write_text("Slot\n9:00:00\n10:20\n2026-01-05 14:30")
-    options = ImportOptions(items=str(slots), capacity=1, score=["Sent"], best="lowest")
-    assert import_file(str(path), options).instance["agents"] == {
+    options = {"items": str(slots), "capacity": 1, "score": ["Sent"], "best": "lowest"}
+    assert import_file(str(path), **options).instance["agents"] == {
         "S000123": {"preferences": ["9:00:00", "2026-01-05 14:30"], "score": 20},
         "004567": {"preferences": ["10:20", "9:00:00"], "score": 0},
     }

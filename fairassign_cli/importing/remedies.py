@@ -1,0 +1,94 @@
+"""What a file leaves open, and the option values that settle it.
+
+Advice is written from the very values that settle a matter, so a message, a question on a terminal,
+a button in the workbench and a test that follows the advice cannot differ.
+"""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from fairassign_cli.errors import InputError
+from fairassign_cli.notices import setting, warn
+
+_MOST_ADVISED = 7
+_MOST_PROBLEMS = 20
+
+
+class Remedy:
+    """Values for ImportOptions, and the `condition` under which they are the right ones."""
+
+    def __init__(self, condition: str, **values: Any) -> None:
+        self.condition, self.values = condition, values
+
+    def __str__(self) -> str:
+        return f"{self.settings} {self.condition}"
+
+    @property
+    def settings(self) -> str:
+        """The values, as a message names them."""
+        return " ".join(setting(*pair) for pair in self.values.items() if pair[1] is not None)
+
+
+class EvidentRemedy(Remedy):
+    """One whose values speak for themselves, so that a message leaves out its condition."""
+
+    def __str__(self) -> str:
+        return self.settings
+
+
+class UnsettledError(InputError):
+    """The import stops until someone picks a remedy.
+
+    The message is the cause with the remedies as advice, unless `told` words it another way.
+    """
+
+    def __init__(self, cause: str, *remedies: Remedy, told: Sequence[str] = ()) -> None:
+        super().__init__(*(told or [_advised(cause, remedies)]))
+        self.cause, self.remedies = cause, remedies
+
+
+class UnknownOrderError(InputError):
+    """The import stops until someone puts these words in order, as the value of `option`."""
+
+    def __init__(self, cause: str, advice: str, option: str, words: Sequence[str]) -> None:
+        super().__init__(f"{cause}; {advice}")
+        self.cause, self.option, self.words = cause, option, words
+
+
+class DoubtText(str):
+    """A warning about a guess, from which a listener can take the remedies."""
+
+    cause: str
+    remedies: Sequence[Remedy]
+
+
+def doubt(taken: str, *others: Remedy, told: str = "") -> None:
+    """Warn which guess was taken, and name the others. `told` words the warning another way."""
+    text = DoubtText(told or _advised(taken, others))
+    text.cause, text.remedies = taken, others
+    warn(text)
+
+
+def curable(cause: str, advice: str, remedies: Iterable[Remedy]) -> InputError:
+    """An error that gives its advice in words, and is a question if there is any remedy."""
+    message = f"{cause}; {advice}"
+    return (
+        UnsettledError(cause, *found, told=[message])
+        if (found := list(remedies))
+        else InputError(message)
+    )
+
+
+def require_none(problems: Iterable[str], *advice: str, remedies: Iterable[Remedy] = ()) -> None:
+    """Stop with all these problems at once, if there are any. `remedies` cure the first."""
+    found = list(problems)
+    if len(found) > _MOST_PROBLEMS:
+        found[_MOST_PROBLEMS:] = [f"and {len(found) - _MOST_PROBLEMS:,} more problems"]
+    if found and (cures := list(remedies)):
+        raise UnsettledError(found[0], *cures, told=[*found, *advice])
+    if found:
+        raise InputError(*found, *advice)
+
+
+def _advised(cause: str, remedies: Sequence[Remedy]) -> str:
+    return f"{cause}; give {', or '.join(map(str, remedies[:_MOST_ADVISED]))}"

@@ -1,0 +1,89 @@
+"""What an import understood, in a form that can be shown to the person who knows the file."""
+
+from dataclasses import dataclass
+from itertools import zip_longest
+
+from fairassign_cli.files.tables import Sheet
+from fairassign_cli.files.workbooks import column_letters
+from fairassign_cli.importing.table import SheetTable
+
+
+@dataclass(frozen=True)
+class Person:
+    """One person's answer, as it was typed and as it was read."""
+
+    name: str
+    row_numbers: list[int]  # none if she did not answer in a sheet
+    typed: str  # the cells of her choices, each after its heading
+    choices: list[list[str]]  # best first; the items of an inner list are tied
+
+    def __str__(self) -> str:
+        places = [" = ".join(tier[:4]) + " = ..." * (len(tier) > 4) for tier in self.choices]
+        return f"{self.name} wants {' > '.join([*places[:5], *['...'] * (len(places) > 5)])}"
+
+
+@dataclass(frozen=True)
+class ShownColumn:
+    """One column of a sheet, and what it was taken for."""
+
+    letters: str
+    heading: str
+    reference: str  # the value by which an option names it
+    role: str  # that option, such as "id" or "choices"; or "evidence" of direction, or "ignored"
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """A row that does not count."""
+
+    number: int
+    cells: list[str]
+    why: str
+
+
+@dataclass(frozen=True)
+class ShownSheet:
+    """A sheet below its header, or all of it if the header is not known yet."""
+
+    label: str
+    columns: list[ShownColumn]
+    row_numbers: list[int]
+    rows: list[tuple[str, ...]]
+    left_out: list[LeftOut]
+
+
+@dataclass
+class Seen:
+    """How far the answers were read. It outlasts an error, so that a question can show them."""
+
+    sheet: Sheet | None = None
+    table: SheetTable | None = None
+
+    def shown(self) -> ShownSheet | None:
+        """The table, else the bare sheet, else nothing."""
+        if self.table or not self.sheet:
+            return shown_table(self.table) if self.table else None
+        columns = list(zip_longest(*(row.cells for row in self.sheet.rows), fillvalue=""))
+        letters = map(column_letters, range(len(columns)))
+        return ShownSheet(
+            self.sheet.label,
+            [ShownColumn(one, "", one, "ignored") for one in letters],
+            [row.number for row in self.sheet.rows],
+            list(zip(*columns, strict=True)),
+            [],
+        )
+
+
+def shown_table(table: SheetTable) -> ShownSheet:
+    """The table with each column's role, and the rows that were left out."""
+    columns = [
+        ShownColumn(c.letters, c.heading, table.reference(c), table.roles.get(c, "ignored"))
+        for c in table.columns
+    ]
+    left_out = [
+        LeftOut(row.number, row.cells, table.left_out[row.number])
+        for row in table.sheet.rows
+        if row.number in table.left_out
+    ]
+    rows = list(zip(*(column.cells for column in table.columns), strict=True))
+    return ShownSheet(table.label, columns, table.row_numbers, rows, left_out)

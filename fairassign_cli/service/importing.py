@@ -1,0 +1,200 @@
+"""Import: from a spreadsheet to an instance with its account, or to a question about the file."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
+from typing import Any, NoReturn
+
+from fairassign_cli.errors import InputError
+from fairassign_cli.files.text import MOST_BYTES, MOST_RESULT_BYTES, NamedBytes, in_memory
+from fairassign_cli.importing.assembly import Assembled, assemble
+from fairassign_cli.importing.options import (
+    FILE_OPTIONS,
+    OPTIONS,
+    ImportOptions,
+    Option,
+    options_of,
+)
+from fairassign_cli.importing.remedies import DoubtText, Remedy, UnknownOrderError, UnsettledError
+from fairassign_cli.importing.understood import LeftOut, Person, Seen, ShownColumn, ShownSheet
+from fairassign_cli.notices import Notice, collected, warn
+
+__all__ = [
+    "FILE_OPTIONS",
+    "OPTIONS",
+    "Answer",
+    "Doubt",
+    "ImportOptions",
+    "Imported",
+    "LeftOut",
+    "Option",
+    "Person",
+    "Question",
+    "ShownColumn",
+    "ShownSheet",
+    "import_table",
+    "options_of",
+]
+
+_MOST_ANSWERS = 9
+_MOST_PREVIEWED = 30  # people
+_MOST_AHEAD = 3  # further questions that a preview settles with their first answer
+_ADDED_TO = ("barred", "ignore_column", "same", "unacceptable")  # an answer keeps what these hold
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One way to settle a question or a doubt."""
+
+    condition: str  # when it is right, such as "if the highest is best"; names no option
+    values: dict[str, Any]  # replace these options, and import again; None takes one back
+    advice: Notice  # the options and the condition, as a message has them
+    _file: NamedBytes = field(repr=False)
+    _options: ImportOptions = field(repr=False)
+
+    @cached_property
+    def preview(self) -> list[Person]:
+        """The first few people as they would be read; nobody if the import would still fail."""
+        options = self._options.changed(self.values)
+        with collected():
+            for _ in range(_MOST_AHEAD):
+                try:
+                    people = assemble(self._file, options, Seen()).people()
+                except UnsettledError as error:
+                    options = options.changed(_values(error.remedies[0], options))
+                except InputError:
+                    break
+                else:
+                    return list(islice((one for one in people if one.choices), _MOST_PREVIEWED))
+        return []
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A guess that was taken. Its answers are the other ways to read the file, or confirm it."""
+
+    cause: Notice
+    answers: list[Answer]
+
+
+@dataclass(frozen=True)
+class Imported:
+    """An instance, and all that shows how the files were understood."""
+
+    instance: dict[str, Any]  # plain data, as an instance file holds it
+    account: list[Notice]
+    doubts: list[Doubt]
+    warnings: list[Notice]  # other than the doubts
+    sheet: ShownSheet | None  # of the answers; a PrefLib file has none
+    items_sheet: ShownSheet | None
+    _assembled: Assembled = field(repr=False)
+
+    @cached_property
+    def people(self) -> list[Person]:
+        """Everyone, in the order of the instance."""
+        return list(self._assembled.people())
+
+    @property
+    def left_out(self) -> list[LeftOut]:
+        """The rows of the answers that are neither headings nor counted."""
+        return self.sheet.left_out if self.sheet else []
+
+
+@dataclass(frozen=True)
+class Question:
+    """The import cannot go on until someone picks an answer, or puts `words` in order."""
+
+    cause: Notice
+    answers: list[Answer]
+    words: Sequence[str]  # empty if there are answers
+    sheet: ShownSheet | None  # of the answers, as far as it was understood
+    error: InputError  # for where nobody can be asked
+    _heard: list[Notice] = field(repr=False)
+    _options: ImportOptions = field(repr=False)
+
+    @property
+    def may_leave_out(self) -> bool:
+        """Whether the words that are left out of the order mean "not acceptable"."""
+        return isinstance(self.error, UnknownOrderError) and self.error.option == "scale"
+
+    def values_for(self, order: Sequence[str]) -> dict[str, Any] | None:
+        """The option values for these words, best first; None if that is no complete answer."""
+        rest = [word for word in self.words if word not in order]
+        if not order or sorted([*order, *rest]) != sorted(self.words):
+            return None
+        if self.may_leave_out:
+            refused = [*self._options.unacceptable, *rest]
+            return {"scale": list(order), "cells": None, "unacceptable": refused}
+        assert isinstance(self.error, UnknownOrderError)
+        return None if rest else {self.error.option: list(order)}
+
+    def telling_person(self) -> int | None:
+        """The place in the previews of the first person on whom the answers differ."""
+        side_by_side = zip(*filter(None, (one.preview for one in self.answers)), strict=False)
+        return next((n for n, own in enumerate(side_by_side) if len(set(map(str, own))) > 1), None)
+
+    def give_up(self) -> NoReturn:
+        """Tell the warnings that led here, and raise the error."""
+        _tell(self._heard)
+        raise self.error
+
+
+def import_table(file: NamedBytes, options: ImportOptions) -> Imported | Question:
+    """Read a spreadsheet or a PrefLib file. An error that no option would cure is raised.
+
+    Warnings are told unless there is a question, since an answer may make them untrue.
+    """
+    options.require_consistent()
+    file, options = _held(file, options)
+    seen = Seen()
+
+    def answers(remedies: Sequence[Remedy]) -> list[Answer]:
+        return [
+            Answer(one.condition, _values(one, options), Notice(str(one)), file, options)
+            for one in remedies[:_MOST_ANSWERS]
+        ]
+
+    try:
+        with collected() as heard:
+            done = assemble(file, options, seen)
+    except UnsettledError as error:
+        offered = answers(error.remedies)
+        return Question(Notice(error.cause), offered, (), seen.shown(), error, heard, options)
+    except UnknownOrderError as error:
+        return Question(Notice(error.cause), [], error.words, seen.shown(), error, heard, options)
+    except InputError:
+        _tell(heard)
+        raise
+    _tell(heard := list(dict.fromkeys(heard)))
+    doubts = [Doubt(Notice(one.cause), answers(one.remedies)) for one in _doubts_in(heard)]
+    warnings = [notice for notice in heard if not isinstance(notice.text, DoubtText)]
+    account = list(map(Notice, done.account))
+    return Imported(done.instance, account, doubts, warnings, seen.shown(), done.items_sheet, done)
+
+
+def _held(file: NamedBytes, options: ImportOptions) -> tuple[NamedBytes, ImportOptions]:
+    """The same with every file in memory, since each preview reads them again."""
+
+    def hold(one: NamedBytes, name: str = "") -> NamedBytes:
+        most = MOST_RESULT_BYTES if name == "holds_from" else MOST_BYTES
+        return in_memory(one.name, one.read(most))
+
+    stated = options.stated()
+    return hold(file), options.changed({n: hold(stated[n], n) for n in FILE_OPTIONS if n in stated})
+
+
+def _values(remedy: Remedy, options: ImportOptions) -> dict[str, Any]:
+    return {
+        name: list(dict.fromkeys([*getattr(options, name), *value])) if name in _ADDED_TO else value
+        for name, value in remedy.values.items()
+    }
+
+
+def _doubts_in(heard: list[Notice]) -> Iterator[DoubtText]:
+    return (notice.text for notice in heard if isinstance(notice.text, DoubtText))
+
+
+def _tell(heard: list[Notice]) -> None:
+    for notice in heard:
+        warn(notice.text)
