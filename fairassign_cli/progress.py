@@ -32,5 +32,5 @@ def listening(listen: Callable[[str, float], None] | None) -> Iterator[None]:
 
 
 def silenced() -> AbstractContextManager[None]:
-    """For the parts of a task that reports its own progress."""
+    """Ignore reports inside this block, for the parts of a task that reports its own progress."""
     return listening(None)

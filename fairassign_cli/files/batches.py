@@ -33,11 +33,12 @@ def _files_in(folder: str, suffixes: tuple[str, ...]) -> list[str]:
 
 
 def instances_in(folder: str) -> list[str]:
+    """The paths of the folder's YAML and JSON files, sorted by name."""
     return _files_in(folder, _INSTANCE_SUFFIXES)
 
 
 def instance_paths(given: list[str]) -> list[str]:
-    """Put its instances in place of each folder. One without any stays, to fail in its turn."""
+    """Expand wildcards, and folders into their instances. An empty folder stays, to fail later."""
     named = [path for one in given for path in _matches(one) or [one]]
     return [path for one in named for path in instances_in(one) or [one]]
 
@@ -57,11 +58,12 @@ def _matches(pattern: str) -> list[str]:
 
 
 def ends_in_separator(path: str) -> bool:
-    """Windows has two."""
+    """Whether the path ends like a folder's: in a slash, or on Windows in a backslash too."""
     return path.endswith((os.sep, "/"))
 
 
 def stem_of(path: str) -> str:
+    """The file's name without its folder and extension; "stdin" for `-`."""
     return "stdin" if path == "-" else PurePath(path).stem
 
 

@@ -18,13 +18,14 @@ Mention = tuple[str, str]  # the start of a message about it, and the name
 
 
 def left_by_name(market: Market, names: Iterable[str]) -> list[int]:
+    """The ids of the agents with these names, in the order given and each only once."""
     return _agents_of(
         Names("agent", market.agents, from_cells=True), [("", name) for name in names]
     )
 
 
 def left_in_files(market: Market, files: Sequence[NamedBytes]) -> list[int]:
-    """Each file has a name on each line, or is a table with a column of names."""
+    """The ids of the agents whom the files name, one on each line or in a table's column."""
     known = Names("agent", market.agents, from_cells=True)
     return _agents_of(known, [mention for file in files for mention in _mentions(file, known)])
 

@@ -73,11 +73,12 @@ def open_receipt(file: NamedBytes) -> Document:
 
 
 def receipt_from_data(data: object) -> Document:
+    """Check the shape of a receipt that is given as Python data."""
     return checked_receipt(from_python(data))
 
 
 def checked_receipt(document: Document) -> Document:
-    """Check the receipt's shape."""
+    """The document with its data validated. Raises if it has not the keys of its procedure."""
     if not isinstance(document.data, dict) or document.data.get("format") != "fairassign-draw/1":
         document.problem((), "not a receipt; `fairassign draw -o receipt.json` writes one")
         document.report()
@@ -117,7 +118,10 @@ class _Ids:
 
 
 def read_receipt(document: Document, market: Market | None) -> Receipt:
-    """The market lends its items to a version 1 receipt, which names only those with odds."""
+    """Turn a checked document into a `Receipt`, with ids in place of names.
+
+    The market lends its items to a version 1 receipt, which names only those with odds.
+    """
     valid: Any = document.data
     roster = _roster(document, market)
     agents, items = (

@@ -66,6 +66,7 @@ def submission_from_file(market: Market, file: NamedBytes, exact: bool = False) 
 def submission_from_bytes(
     market: Market, data: bytes, label: str, exact: bool = False
 ) -> Submission:
+    """Read odds, a lottery or who got what from JSON, YAML, CSV or a workbook."""
     if data.startswith(WORKBOOK_MARKS):
         return read_table(market, sheet_of_workbook(data, label), exact)
     text = decode(data, label)
@@ -78,6 +79,7 @@ def submission_from_bytes(
 
 
 def submission_from_data(market: Market, data: object) -> Submission:
+    """Read odds, a lottery or who got what from Python data in the shape of our JSON."""
     return _from_document(market, from_python(data), exact=False)
 
 

@@ -42,6 +42,8 @@ _TERMS_SIDE_BY_SIDE = 4
 
 @dataclass(frozen=True, eq=False)
 class LotteryView:
+    """Whole assignments, each with its probability."""
+
     market: Market
     lottery: Lottery
     commitment: Commitment
@@ -58,6 +60,7 @@ class LotteryView:
             }
 
     def document(self) -> dict[str, Any]:
+        """The lottery as it is published, with its fingerprint."""
         return {
             "format": "fairassign-lottery/1",
             **origin_data(self.lottery.origin),
@@ -67,6 +70,7 @@ class LotteryView:
         }
 
     def rows(self) -> Rows:
+        """A row for each agent in each assignment."""
         rows = (
             (number, term["weight"], agent, item)
             for number, term in enumerate(self._terms(), 1)
@@ -75,6 +79,7 @@ class LotteryView:
         return ("term", "weight", "agent", "item"), rows
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
+        """The assignments side by side, a few to a table."""
         market, lottery, weights = self.market, self.lottery, self._weights().tolist()
         terms = counted(len(weights), "assignment")
         yield Heading(f"{title_of(lottery.origin.algorithm)}: a lottery over {terms}")
@@ -98,10 +103,13 @@ class LotteryView:
 
 @dataclass(frozen=True, eq=False)
 class DrawView:
+    """One drawn assignment, with its waiting lists."""
+
     market: Market
     receipt: Receipt
 
     def document(self) -> dict[str, Any]:
+        """The receipt: all that it takes to repeat the draw."""
         market, receipt, stated = self.market, self.receipt, self.receipt.commitment
         header = stated.header()
         document: dict[str, Any] = {
@@ -121,6 +129,7 @@ class DrawView:
         return document | ({"terms": self._terms(stated.terms)} if stated.terms else {})
 
     def summary(self) -> str:
+        """One line with the algorithm, the seed and the fingerprint."""
         title = title_of(self.receipt.commitment.origin.algorithm)
         return ". ".join([f"{title}, drawn", *terms_of_the_draw(self.receipt)])
 
@@ -142,20 +151,25 @@ class DrawView:
         return Outcome(market, receipt.outcome, cache(lists))
 
     def rows(self) -> Rows:
+        """A row for each agent."""
         return self._outcome.by_person().rows()
 
     def title(self) -> str:
+        """The algorithm and the size of the market."""
         algorithm = self.receipt.commitment.origin.algorithm
         return f"{title_of(algorithm)}, drawn: {size_of(self.market)}"
 
     def listings(self) -> dict[str, Callable[[], Listing]]:
+        """The lists by person, by item and of those who wait."""
         return self._outcome.listings()
 
     def facts(self) -> list[tuple[str, str | int]]:
+        """What identifies the draw, and how many it placed."""
         note = "This is no receipt. The same command with -o receipt.json writes one."
         return [*facts_of(self._outcome.market, self.receipt, self.receipt.outcome), ("Note", note)]
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
+        """Who got what, who waits, and how to check the draw."""
         market, receipt = self.market, self.receipt
         yield Heading(self.title())
         yield from previewed(self._outcome.table(), on_terminal)
@@ -169,4 +183,5 @@ class DrawView:
 
 
 def terms_of_the_draw(receipt: Receipt) -> list[str]:
+    """The lines with the seed and the fingerprint, which identify a draw."""
     return [f"Seed: {receipt.seed}", f"Fingerprint: {receipt.commitment.fingerprint}"]

@@ -74,6 +74,7 @@ def odds_table(market: Market, odds: Odds, has_details: bool = False) -> Table:
 
 
 def summary_table(market: Market, odds: Odds) -> Table:
+    """The shares with a first choice, one of the top three or nothing, and the seats filled."""
     figures = figures_of(market, odds)
     filled = f"{figures.placed:,.1f}".removesuffix(".0")
     row = (
@@ -103,6 +104,7 @@ class OddsView:
         return self.solved.odds
 
     def document(self) -> dict[str, Any]:
+        """The odds as they are published, with their fingerprint."""
         origin = self.odds.origin
         return {
             "format": "fairassign-assignment/1",
@@ -115,16 +117,20 @@ class OddsView:
         }
 
     def rows(self) -> Rows:
+        """A row for each agent and item that she may get."""
         return self._by_person(has_choices=False).rows()
 
     def title(self) -> str:
+        """The algorithm and the size of the market."""
         return f"{title_of(self.odds.origin.algorithm)}: {size_of(self.market)}"
 
     def listings(self) -> dict[str, Callable[[], Listing]]:
+        """The lists by person and by item."""
         market = self.solved.open_market
         return {"person": self._by_person, "item": lambda: by_item(market, self.odds, False)}
 
     def facts(self) -> list[tuple[str, str | int]]:
+        """What identifies the odds, and how they were made."""
         market, origin = self.market, self.odds.origin
         return [
             *([("Instance", market.name)] if market.name else []),
@@ -149,6 +155,7 @@ class OddsView:
         return Listing(own, detail_columns(market, agent, item))
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
+        """The odds, their summary, any cut-offs, and the fingerprint."""
         market, odds = self.market, self.odds
         yield Heading(self.title())
         yield from previewed(odds_table(market, odds, has_details=True), on_terminal)

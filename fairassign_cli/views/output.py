@@ -42,10 +42,12 @@ def tell(message: str) -> None:
 
 
 def is_standard_output(path: str | None) -> bool:
+    """Whether the path is one of the ways to name standard output."""
     return path in (None, "-", "/dev/stdout")
 
 
 def is_terminal(path: str | None) -> bool:
+    """Whether what is written to this path appears on a terminal."""
     return is_standard_output(path) and bool(sys.stdout) and sys.stdout.isatty()
 
 
@@ -131,6 +133,7 @@ def _to_standard_output(chunks: Iterable[str]) -> None:
 
 
 def write_file(chunks: Iterable[bytes], path: str) -> None:
+    """Write the file whole, or leave it as it was. A device or a pipe is written to directly."""
     try:
         mode = os.stat(path).st_mode if os.path.exists(path) else None
         if mode is None or stat.S_ISREG(mode):

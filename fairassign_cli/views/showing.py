@@ -9,7 +9,7 @@ from fairassign_cli.views.output import is_terminal, visible, write, write_file
 
 
 def show(view: View, format_name: str, path: str | None, by: str | None = None) -> None:
-    """`by` names one of the view's lists, to show in its place."""
+    """Write the view to a file or standard output. `by` names one of its lists to show instead."""
     if format_name == "xlsx":
         from fairassign_cli.views.workbook import workbook_of
 
@@ -22,6 +22,7 @@ def show(view: View, format_name: str, path: str | None, by: str | None = None) 
 def text_of(
     view: View, format_name: str, on_terminal: bool = False, by: str | None = None
 ) -> Iterable[str]:
+    """The view as a table, JSON, YAML or CSV, in pieces. `by` names one list to show instead."""
     if by:
         assert isinstance(view, Listed)
         view = ListingView(view, view.listings()[by]())
