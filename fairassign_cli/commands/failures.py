@@ -22,6 +22,8 @@ EXIT_CODES = {"pass": 0, "fail": FAILED, "unknown": UNDECIDED}  # of a check, by
 
 @dataclass(frozen=True)
 class Failure:
+    """What to tell the user about an error, and the code to exit with."""
+
     code: int
     messages: tuple[str, ...]
 
@@ -33,6 +35,7 @@ class Failure:
 
 
 def failure_of(error: Exception) -> Failure:
+    """The messages and the exit code for an exception. One that we do not expect is a bug."""
     if isinstance(error, InfeasibleError | UnattainableError | UnverifiedError):
         return Failure(FAILED, tuple(map(with_flags, error.notices)))
     if isinstance(error, UndecidedError):
@@ -53,6 +56,7 @@ def failure_of(error: Exception) -> Failure:
 
 
 def gravest(codes: Iterable[int]) -> int:
+    """The code that matters most: a bug, then bad input, a failed check, and an undecided one."""
     seen = set(codes)
     return next((code for code in (BUG, BAD_INPUT, FAILED, UNDECIDED) if code in seen), 0)
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fairassign_cli.draws.procedures import Version
-from fairassign_cli.model.arrays import Ints, pair_keys, split_keys, sum_by
+from fairassign_cli.model.arrays import Ints, Numbers, pair_keys, split_keys, sum_by
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import TICKETS
 from fairassign_cli.model.results import Lottery, Odds, differences
@@ -46,11 +46,17 @@ def _strays(market: Market, odds: Odds, genuine: Odds, terms: int) -> Ints:
     Tickets are rounded once for each cell, and a lottery's once for each of its `terms`.
     """
     agent, item, gap = differences(odds.in_floats(), genuine.in_floats())
+    roundings = np.bincount(agent, minlength=len(market.agents)) + terms
+    most = largest_gaps(market, agent, item, gap)
+    return np.flatnonzero(most > FLOAT_TOLERANCE + roundings / TICKETS)
+
+
+def largest_gaps(market: Market, agent: Ints, item: Ints, gap: Numbers) -> Numbers:
+    """From `differences`, each agent's largest gap in one class of her list or in all together."""
     classes, place = np.unique(pair_keys(agent, market.level_of(agent, item)), return_inverse=True)
     most = np.abs(sum_by(agent, gap, len(market.agents)))
     np.maximum.at(most, split_keys(classes)[0], np.abs(sum_by(place, gap, len(classes))))
-    roundings = np.bincount(agent, minlength=len(most)) + terms
-    return np.flatnonzero(most > FLOAT_TOLERANCE + roundings / TICKETS)
+    return most
 
 
 def _strays_by_cell(odds: Odds, genuine: Odds, tolerance: float) -> Ints:

@@ -12,6 +12,7 @@ from fairassign_cli.draws.procedures import (
 )
 from fairassign_cli.draws.v2.fitting import NO_FLOW
 from fairassign_cli.errors import InfeasibleError, InputError
+from fairassign_cli.files.text import encodable
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import TICKETS, Commitment, Receipt
 from fairassign_cli.model.results import Odds, Origin, Submission, differences
@@ -26,13 +27,9 @@ from fairassign_cli.solvers.algorithms import ALGORITHMS, PickingTrace, Solution
 
 def require_seed(seed: object, version: Version = CURRENT) -> str:
     """The seed in its standard form, because keyboards and editors differ on how to write é."""
-    if not isinstance(seed, str):
-        raise InputError("the seed must be text, and not blank")
-    try:
-        seed.encode()
-    except UnicodeEncodeError:
-        raise InputError("the seed is not valid Unicode text") from None
-    if not (seed := version.standard_seed(seed)).strip():
+    if isinstance(seed, str) and encodable(seed) != seed:
+        raise InputError("the seed is not valid Unicode text")
+    if not isinstance(seed, str) or not (seed := version.standard_seed(seed)).strip():
         raise InputError("the seed must be text, and not blank")
     return seed
 

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from fairassign_cli.model.arrays import pair_keys, split_keys, sum_by
 from fairassign_cli.model.beliefs import ScoreModel
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds, differences
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.notices import warn
+from fairassign_cli.operations.agreement import largest_gaps
 from fairassign_cli.operations.figures import figures_of
 from fairassign_cli.priority.priority import priority_of
 from fairassign_cli.priority.scores import cohorts, true_range
@@ -40,16 +40,9 @@ def moved_by_seed(other: Market, odds: Odds, options: SolverOptions) -> int | No
         options = replace(options, sample_seed=origin.estimate.seed + 1)
     elif not (origin.priority and algorithm.schedule):
         return None
-    return _moved(other, odds, solve(other, algorithm.name, options).odds)
-
-
-def _moved(market: Market, first: Odds, second: Odds) -> int:
-    """Those whose chance of one class, or of a seat at all, differs by over `LARGE_MOVE`."""
-    agent, item, gap = differences(first.in_floats(), second.in_floats())
-    classes, place = np.unique(pair_keys(agent, market.level_of(agent, item)), return_inverse=True)
-    most = np.abs(sum_by(agent, gap, len(market.agents)))
-    np.maximum.at(most, split_keys(classes)[0], np.abs(sum_by(place, gap, len(classes))))
-    return int((most > LARGE_MOVE + FLOAT_TOLERANCE).sum())
+    again = solve(other, algorithm.name, options).odds
+    gaps = largest_gaps(other, *differences(odds.in_floats(), again.in_floats()))
+    return int((gaps > LARGE_MOVE + FLOAT_TOLERANCE).sum())
 
 
 def warn_if_the_seed_can_decide(market: Market, odds: Odds) -> None:

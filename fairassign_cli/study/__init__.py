@@ -1,1 +1,1 @@
-"""Questions about markets: comparisons, explanations, synthetic data and the experiment."""
+"""The paper's experiment, and synthetic markets."""

@@ -22,6 +22,7 @@ from fairassign_cli.views.evidence import evidence
 from fairassign_cli.views.wording import joined, origin_data, title_of
 
 Entry = dict[str, Any]
+_HEADER = ("instance", "algorithm", "property", "required", "verdict", "violations", "detail")
 
 
 def audit_entry(market: Market, audit: Audit) -> Entry:
@@ -169,19 +170,10 @@ class AuditsView:
 
     def rows(self) -> Rows:
         """A row for each check of each instance."""
-        header = (
-            "instance",
-            "algorithm",
-            "property",
-            "required",
-            "verdict",
-            "violations",
-            "detail",
-        )
         verdicts = (one for entry in self.entries for one in entry.get("properties", {}).values())
-        width = len(header) + any("excused" in one for one in verdicts)
+        width = len(_HEADER) + any("excused" in one for one in verdicts)
         rows = (row[:width] for entry in self.entries for row in _rows(entry))
-        return (*header, "excused")[:width], rows
+        return (*_HEADER, "excused")[:width], rows
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
         """Each instance's verdicts and evidence, and then how many passed."""

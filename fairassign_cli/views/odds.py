@@ -33,6 +33,7 @@ from fairassign_cli.views.wording import (
     numbers_data,
     origin_data,
     origin_lines,
+    people,
     percent,
     size_of,
     standard_error,
@@ -76,14 +77,9 @@ def odds_table(market: Market, odds: Odds, has_details: bool = False) -> Table:
 def summary_table(market: Market, odds: Odds) -> Table:
     """The shares with a first choice, one of the top three or nothing, and the seats filled."""
     figures = figures_of(market, odds)
-    filled = f"{figures.placed:,.1f}".removesuffix(".0")
-    row = (
-        *map(
-            estimated if odds.origin.estimate else percent,
-            (figures.first_choice, figures.top_three, figures.unassigned),
-        ),
-        f"{filled} of {market.limits.total_seats:,}",
-    )
+    worded = estimated if odds.origin.estimate else percent
+    shares = map(worded, (figures.first_choice, figures.top_three, figures.unassigned))
+    row = (*shares, f"{people(figures.placed)} of {market.limits.total_seats:,}")
     return Table(("First choice", "Top three", "Unassigned", "Seats filled"), [row], range(4))
 
 

@@ -2,16 +2,17 @@
 
 from fairassign_cli.operations.placing import Remedy
 from fairassign_cli.operations.solving import Solved
+from fairassign_cli.views.wording import people
 
 
 def placing_lines(solved: Solved) -> list[str]:
     """Which lines in the instance would place more people, and at what cost. Empty if none."""
     if not (found := solved.remedies):
         return []
-    odds, placed, everyone = solved.odds, f"{solved.figures.placed:,.1f}", solved.figures.agents
-    about = "about " * bool(odds.origin.estimate)
+    placed, everyone = people(solved.figures.placed), solved.figures.agents
+    about = "about " * bool(solved.odds.origin.estimate)
     return [
-        f"These odds place {about}{placed.removesuffix('.0')} of {everyone:,} on average. "
+        f"These odds place {about}{placed} of {everyone:,} on average. "
         "A change to the instance would place more:",
         *(_line(remedy, everyone) for remedy in found),
     ]

@@ -15,14 +15,9 @@ from fairassign_cli.operations.figures import Filling
 from fairassign_cli.operations.goals import UnderGoals
 from fairassign_cli.solvers.algorithms import ALGORITHMS
 from fairassign_cli.views.blocks import Table
-from fairassign_cli.views.wording import joined
+from fairassign_cli.views.wording import joined, people
 
 MOST_ITEMS_NAMED = 12
-
-
-def people(expected: float) -> str:
-    """An expected number of people, with one decimal place unless it is whole."""
-    return f"{expected:,.1f}".removesuffix(".0")
 
 
 def rounded(value: float) -> float:

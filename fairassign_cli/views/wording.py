@@ -53,6 +53,11 @@ def precise(value: Number) -> str:
     return f"{float(value):.12g}" if float(rounded).is_integer() else rounded
 
 
+def people(expected: float) -> str:
+    """An expected number of people, with one decimal place unless it is whole."""
+    return f"{expected:,.1f}".removesuffix(".0")
+
+
 def ordinal(number: int) -> str:
     """1st, 2nd, 3rd and so on."""
     ending = {1: "st", 2: "nd", 3: "rd"}.get(0 if 10 < number % 100 < 14 else number % 10, "th")

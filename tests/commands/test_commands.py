@@ -3,13 +3,15 @@
 import csv
 import json
 import os
+import re
 import shutil
+import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 import yaml
-from support import INSTANCES, run, run_json, saved
+from support import COMMAND, INSTANCES, run, run_json, saved
 
 from fairassign_cli.commands.failures import gravest
 
@@ -73,10 +75,20 @@ def test_the_order_of_the_codes():
 
 
 def test_a_bug_shows_its_traceback_only_on_request(faults):
-    told = run("solve", "bug", code=70, env=faults).stderr
-    assert "this is a bug in fairassign: ZeroDivisionError" in told
-    with pytest.raises(AssertionError, match="Traceback"):
-        run("solve", "bug", code=70, env=faults | {"FAIRASSIGN_DEBUG": "1"})
+    def outcome(debug):
+        env = os.environ | faults | {"FAIRASSIGN_DEBUG": debug}
+        done = subprocess.run([*COMMAND, "solve", "bug"], env=env, capture_output=True, text=True)
+        assert (done.returncode, done.stdout) == (70, "")
+        return done.stderr.splitlines()
+
+    assert outcome("") == [
+        "error: this is a bug in fairassign: ZeroDivisionError: division by zero",
+        "error: please report it, with what FAIRASSIGN_DEBUG=1 shows",
+    ]
+    first, *frames, last = outcome("1")
+    assert first == "error: Traceback (most recent call last):"
+    assert re.search(r'sitecustomize.py", line \d+, in load_file', "".join(frames))
+    assert last == "error: ZeroDivisionError: division by zero"
 
 
 @pytest.mark.parametrize(

@@ -8,8 +8,7 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.operations.figures import Figures, Filling, first_choice_demand
-from fairassign_cli.views.rule_costs import people
-from fairassign_cli.views.wording import estimated, ordinal, percent
+from fairassign_cli.views.wording import estimated, ordinal, people, percent
 
 
 @dataclass(frozen=True)
