@@ -121,6 +121,10 @@ class Market:
         """The item id that stands for staying unassigned."""
         return len(self.items)
 
+    def node_name(self, node: int) -> str:
+        """The name of an item or a pool. Pools are numbered after the items."""
+        return self.items[node] if node < self.nothing else self.limits.pools[node - self.nothing]
+
     @property
     def stated(self) -> "Market":
         """The market as its instance states it, before any item was closed."""

@@ -43,11 +43,10 @@ class Application:
 
 
 def _cutoff(market: Market, cutoffs: Cutoffs | None, node: int) -> Cutoff | None:
-    limits = market.limits
-    setters = [one for one in limits.around(node) if cutoffs and cutoffs.is_own[one]]
+    setters = [one for one in market.limits.around(node) if cutoffs and cutoffs.is_own[one]]
     if not cutoffs or not setters:
         return None
-    pool = None if setters[0] == node else limits.pools[setters[0] - limits.item_count]
+    pool = None if setters[0] == node else market.node_name(setters[0])
     tier, time = int(cutoffs.tier[node]) + 1, int(cutoffs.whole[node]) + cutoffs.rest.item(node)
     return Cutoff(tier, time, pool) if tier else Cutoff(1, 0 * time, pool)
 

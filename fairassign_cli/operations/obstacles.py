@@ -29,10 +29,6 @@ class Obstacle:
     name: str = ""  # of the pool, or of what has the minimum
 
 
-def _name(market: Market, node: int) -> str:
-    return (*market.items, *market.limits.pools)[node]
-
-
 def from_the_start(market: Market, agent: int, level: int, item: int) -> Obstacle | None:
     """What rules out the item of her class before anyone has had a turn."""
     limits, network = market.limits, permitted(market)
@@ -40,7 +36,7 @@ def from_the_start(market: Market, agent: int, level: int, item: int) -> Obstacl
         return Obstacle("closed")
     for node in limits.around(item):
         if not limits.seats[node]:
-            return Obstacle("seats") if node == item else Obstacle("pool", _name(market, node))
+            return Obstacle("seats") if node == item else Obstacle("pool", market.node_name(node))
     hers = network.set_of_class[network.first_class[agent] : network.first_class[agent + 1]]
     return None if item in network.sets.rows(hers[level : level + 1]).node else Obstacle("goals")
 
@@ -71,12 +67,14 @@ def _behind(market: Market, trace: EatingTrace, shortage: Shortage, item: int) -
     full = next((n for n in chain[leaving:] if end.low[own[n]] == limits.seats[n]), None)
     found = set()
     if full is not None:
-        found.add(Obstacle("seats") if full == item else Obstacle("pool", _name(market, full)))
+        found.add(Obstacle("seats") if full == item else Obstacle("pool", market.node_name(full)))
         found |= {Obstacle("kept")} if shortage.is_reserved else set()
     for node in np.flatnonzero((start.slope(is_tight) < 0)[own] & (start.low[own] > 0)).tolist():
         if full is None or full in limits.around(node):
             is_stated = start.low[own[node]] == limits.minimum[node]
-            found.add(Obstacle("minimum", _name(market, node)) if is_stated else Obstacle("goals"))
+            found.add(
+                Obstacle("minimum", market.node_name(node)) if is_stated else Obstacle("goals")
+            )
     if full is None and leaving < len(chain):  # it has room, but may take no more than it has
         node = own[chain[leaving]]
         found.add(Obstacle("goals" if start.low[node] == start.high[node] else "minimum"))
@@ -107,6 +105,8 @@ def while_picking(
     for node in market.limits.around(item):
         is_full = taken[:, node] == market.limits.seats[node]
         if (missed & is_full).any():
-            found.add(Obstacle("seats") if node == item else Obstacle("pool", _name(market, node)))
+            found.add(
+                Obstacle("seats") if node == item else Obstacle("pool", market.node_name(node))
+            )
         missed = missed & ~is_full
     return found | _forcing(market) if missed.any() else found

@@ -91,17 +91,13 @@ def _hidden_gap(first: Number, second: Number, gap: Number, side: str) -> str:
     return f", which is {precise(gap)} {side}" if looks_equal else ""
 
 
-def _node_name(market: Market, node: int) -> str:
-    return (market.items + market.limits.pools)[node]
-
-
 def _overdraft(market: Market, found: ImpossibleTotal) -> Data:
     data: Data = {"kind": found.kind, "amount": number_data(found.amount)}
     amount, limits, name = precise(found.amount), market.limits, ""
     if found.agent is not None:
         data["agent"] = market.agents[found.agent]
     if (node := found.node) is not None:
-        key, name = "item" if node < market.nothing else "pool", _node_name(market, node)
+        key, name = "item" if node < market.nothing else "pool", market.node_name(node)
         data |= {key: name, "seats": int(limits.seats[node])}
         data |= {"minimum": int(limits.minimum[node])} if found.kind == "minimum" else {}
         name = name if key == "item" else f"The pool {name}"
@@ -141,7 +137,7 @@ def _missed_goal(market: Market, found: MissedGoal) -> Data:
 
 def _fact(market: Market, found: Fact) -> Data:
     names = {key: market.agents[agent] for key, agent in found.agents.items()}
-    names |= {key: _node_name(market, node) for key, node in found.nodes.items()}
+    names |= {key: market.node_name(node) for key, node in found.nodes.items()}
     numbers = found.numbers.items()
     text = found.sentence.format(**names, **{key: precise(value) for key, value in numbers})
     data = {"kind": found.kind, **names, **{key: number_data(value) for key, value in numbers}}

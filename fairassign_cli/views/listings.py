@@ -123,13 +123,6 @@ def choice_cells(market: Market, agent: Ints, item: Ints) -> list[int | None]:
     return [choice or None for choice in choices_of(market, agent, item)]
 
 
-def node_name(market: Market, node: int) -> str:
-    """The name of an item or a pool."""
-    return (
-        market.items[node] if node < market.nothing else market.limits.pools[node - market.nothing]
-    )
-
-
 def detail_columns(market: Market, agent: Ints, item: Ints | None) -> Columns:
     """The details of each row's agent, and then of its item. One past the last id has none."""
     columns: Columns = {}
@@ -172,7 +165,7 @@ def by_item(market: Market, odds: Odds, is_outcome: bool) -> Listing:
     shares = np.ones_like(odds.item) if is_outcome else odds.share.astype(float)
     people = sum_by(odds.item, shares, market.nothing).round(9)
     pools = tuple(
-        " / ".join(node_name(market, pool) for pool in limits.around(one)[:0:-1]) or None
+        " / ".join(market.node_name(pool) for pool in limits.around(one)[:0:-1]) or None
         for one in range(market.nothing)
     )
     agent, item = agent[order], item[order]

@@ -19,7 +19,7 @@ from fairassign_cli.views.blocks import (
     Rows,
     previewed,
 )
-from fairassign_cli.views.listings import Listing, names_of, node_name
+from fairassign_cli.views.listings import Listing, names_of
 from fairassign_cli.views.lotteries import terms_of_the_draw
 from fairassign_cli.views.outcomes import Outcome, facts_of, outcome_data
 from fairassign_cli.views.wording import joined
@@ -68,7 +68,7 @@ class RefillView:
             ],
             "below_minimum": [
                 {
-                    "item" if node < market.nothing else "pool": node_name(market, node),
+                    "item" if node < market.nothing else "pool": market.node_name(node),
                     "people": people,
                     "minimum": int(market.limits.minimum[node]),
                 }
@@ -122,12 +122,12 @@ class RefillView:
         """What the office has to decide: minimums that are missed, and people passed over."""
         market = self.refill.market
         for node, people in self.refill.below_minimum.items():
-            name = ("the pool " if node >= market.nothing else "") + node_name(market, node)
+            name = ("the pool " if node >= market.nothing else "") + market.node_name(node)
             yield f"{name} has {people:,}, below its minimum of {market.limits.minimum[node]:,}"
         for one in self.refill.passed_over:
             yield (
                 f"{market.agents[one.agent]} still waits for {market.items[one.item]}, though its "
-                f"full pool {node_name(market, one.pool)} puts her in a better tier than "
+                f"full pool {market.node_name(one.pool)} puts her in a better tier than "
                 f"{market.agents[one.other]}, who moved"
             )
 

@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 import pytest
 import yaml
-from support import COMMAND, INSTANCES, run, run_json, saved
+from support import COMMAND, INSTANCES, ROOT, run, run_json, saved
 
 from fairassign_cli.commands.failures import gravest
 
@@ -48,7 +48,7 @@ def files(tmp_path, monkeypatch):
 def faults(tmp_path):
     (folder := tmp_path / "faults").mkdir()
     saved(folder, FAULTS, "sitecustomize.py")
-    return {"PYTHONPATH": str(folder)}
+    return {"PYTHONPATH": f"{folder}{os.pathsep}{ROOT}"}  # or an installed copy would be tested
 
 
 @pytest.mark.parametrize(

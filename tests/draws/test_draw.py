@@ -5,12 +5,12 @@ from fractions import Fraction
 from itertools import combinations
 from math import sqrt
 
-import draw_reference_2 as specified
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from reference import Reference, fractions, marginals
+from reference import draw_2 as specified
 from reference.rules import RuleReference
 from rule_strategies import permitted_lotteries, rule_instances, tiered_instances
 from scipy.stats import chisquare

@@ -4,11 +4,10 @@ import json
 from collections import Counter
 from math import ceil, floor
 
-import draw_reference
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from reference import Reference, marginals
+from reference import Reference, draw_1, marginals
 from strategies import instances, lotteries
 from support import ROOT, run, saved
 
@@ -31,8 +30,8 @@ def test_rounding_follows_the_specification(instance, seed, data):
     for agent, row in odds.items():
         assert tickets[agent].keys() == row.keys()
         assert all(abs(tickets[agent][item] - share * 2**40) < 2 for item, share in row.items())
-    assert outcome == draw_reference.by_rounding(seed, reference, tickets)
-    assert receipt["fingerprints"] == draw_reference.fingerprints(reference, receipt)
+    assert outcome == draw_1.by_rounding(seed, reference, tickets)
+    assert receipt["fingerprints"] == draw_1.fingerprints(reference, receipt)
     for item, taken in Counter(outcome.values()).items():
         expected = sum(row.get(item, 0) for row in odds.values())
         assert item is None or floor(expected) <= taken <= ceil(expected)
@@ -43,7 +42,7 @@ def test_long_cycles_follow_the_specification(seed):
     instance = synthetic_instance(Recipe(agents=400, items=40, popularity=0.5))
     market = fa.load(instance)
     receipt = drawn(market, fa.solve(market, "ps", procedure_version=1), seed)
-    expected = draw_reference.by_rounding(seed, Reference(instance), receipt["tickets"])
+    expected = draw_1.by_rounding(seed, Reference(instance), receipt["tickets"])
     assert receipt["assignment"] == expected
 
 
@@ -52,8 +51,8 @@ def test_rsd_follows_the_specification(instance, seed):
     market = fa.load(instance)
     odds = fa.solve(market, "rsd", procedure_version=1)
     receipt, reference = drawn(market, odds, seed), Reference(instance)
-    assert receipt["assignment"] == draw_reference.by_ranking(seed, reference)
-    assert receipt["fingerprints"] == draw_reference.fingerprints(reference, receipt)
+    assert receipt["assignment"] == draw_1.by_ranking(seed, reference)
+    assert receipt["fingerprints"] == draw_1.fingerprints(reference, receipt)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -64,7 +63,7 @@ def test_long_chains_of_ties_follow_the_specification(seed):
     outcome = drawn(market, fa.solve(market, "rsd", samples=2, procedure_version=1), "seed")[
         "assignment"
     ]
-    assert outcome == draw_reference.by_ranking("seed", Reference(instance))
+    assert outcome == draw_1.by_ranking("seed", Reference(instance))
 
 
 @given(instances(), seeds, st.data())
@@ -73,8 +72,8 @@ def test_a_lottery_draws_one_of_its_terms(instance, seed, data):
     lottery = {"lottery": [{"weight": weight, "assignment": one} for weight, one in terms]}
     receipt = drawn(fa.load(instance), lottery, seed)
     assert receipt["assignment"] in [outcome for _, outcome in terms]
-    assert receipt["assignment"] == draw_reference.by_term(seed, receipt)
-    assert receipt["fingerprints"] == draw_reference.fingerprints(Reference(instance), receipt)
+    assert receipt["assignment"] == draw_1.by_term(seed, receipt)
+    assert receipt["fingerprints"] == draw_1.fingerprints(Reference(instance), receipt)
 
 
 @given(instances(most_agents=6), st.data())
@@ -87,7 +86,7 @@ def test_trimming_follows_the_specification(instance, data):
     }
     given_as = {"algorithm": "ps", "assignment": odds}
     receipt = fa.draw(fa.load(instance), given_as, "s", tolerance=0.001, procedure_version=1)
-    assert receipt.to_dict()["tickets"] == draw_reference.trimmed(reference.seats, odds)
+    assert receipt.to_dict()["tickets"] == draw_1.trimmed(reference.seats, odds)
 
 
 def test_agents_are_trimmed_before_items():

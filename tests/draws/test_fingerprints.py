@@ -2,8 +2,8 @@
 
 import dataclasses
 
-import draw_reference_2 as specified
 import pytest
+from reference import draw_2 as specified
 from reference.rules import RuleReference
 
 import fairassign_cli as fa

@@ -4,12 +4,12 @@ import json
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-import draw_reference_2 as specified
 import pytest
 import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 from reference import GUARANTEES
+from reference import draw_2 as specified
 from strategies import instances
 from support import DATA, INSTANCES, ROOT, SAMPLES, needs_data, run, run_json, saved
 

@@ -8,7 +8,7 @@ from itertools import accumulate, chain, count, pairwise, repeat
 from math import floor
 from operator import or_
 
-from draw_reference import UNIT, number, standard_rankings
+from reference.draw_1 import UNIT, number, standard_rankings
 
 
 def stream(seed, label):
