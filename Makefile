@@ -2,15 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint lowest newest reproduce bench
+.PHONY: demo quick test lint lowest newest reproduce bench
 
 demo: $(VENV)/.product
 	$(BIN)/fairassign solve instances/admissions.yaml
 
-test: $(VENV)/.development
-	@# Hundreds of tests start the command, which must not compile itself each time.
+quick: SELECTED = -m "not slow"
+quick test: $(VENV)/.development
+	@# Many tests start the command, which must not compile itself each time.
 	@$(BIN)/python -m compileall -q fairassign_cli
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto $(SELECTED)
 
 lint: $(VENV)/.development
 	$(BIN)/ruff check .

@@ -56,6 +56,21 @@ def run_process(*arguments, code=0, stdin="", cwd=None, env=None):
     return _checked(done, code)
 
 
+def outputs_with_hash_seed(seed, commands):
+    """What each command prints under this PYTHONHASHSEED. They share one new process."""
+    script = (
+        "import json, sys, support\n"
+        "print(json.dumps([support.run(*words).stdout for words in json.load(sys.stdin)]))"
+    )
+    path = os.pathsep.join(map(str, (ROOT, ROOT / "tests")))
+    printed = subprocess.check_output(
+        [sys.executable, "-c", script],
+        input=json.dumps(commands, default=str).encode(),
+        env=os.environ | {"PYTHONHASHSEED": str(seed), "PYTHONPATH": path},
+    )
+    return json.loads(printed)
+
+
 def _checked(done, code):
     assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == code, done.stderr + done.stdout[-2000:]

@@ -35,3 +35,22 @@ def test_the_references_use_nothing_of_the_product():
     references = [path for path in TESTS if path.parent.name == "reference"]
     assert references
     assert [path.name for path in references if "fairassign_cli" in imports_of(path)] == []
+
+
+def public_definitions(body):
+    """Functions and classes, with their methods, whose names start with no underscore."""
+    for node in body:
+        if isinstance(node, ast.FunctionDef | ast.ClassDef) and not node.name.startswith("_"):
+            yield node
+            if isinstance(node, ast.ClassDef):
+                yield from public_definitions(node.body)
+
+
+def test_nine_in_ten_public_definitions_have_a_docstring():
+    found = [
+        (f"{path.relative_to(ROOT)}: {node.name}", ast.get_docstring(node))
+        for path in sorted((ROOT / "fairassign_cli").rglob("*.py"))
+        for node in public_definitions(parsed(path).body)
+    ]
+    bare = [place for place, docstring in found if not docstring]
+    assert len(bare) < len(found) / 10, "\n".join(bare)

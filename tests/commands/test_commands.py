@@ -1,4 +1,4 @@
-"""The command as a process: exit codes, several instances, and formats."""
+"""The command: exit codes, several instances, and formats."""
 
 import csv
 import json
@@ -11,7 +11,7 @@ from xml.etree import ElementTree
 
 import pytest
 import yaml
-from support import COMMAND, INSTANCES, ROOT, run, run_json, saved
+from support import COMMAND, INSTANCES, ROOT, outputs_with_hash_seed, run, run_json, saved
 
 from fairassign_cli.commands.failures import gravest
 
@@ -259,19 +259,15 @@ def test_tiny_odds_are_numbers_to_any_yaml_reader():
     assert found["assignment"]["ana"] == {"seat": 1e-5}
 
 
-@pytest.mark.parametrize(
-    "arguments",
-    [
+def test_equal_input_gives_equal_bytes():
+    commands = [
         ["solve", INSTANCES, "--algo", "ute"],
         ["audit", INSTANCES / "rooms.yaml", "fails.yaml", "-f", "json"],
         ["decompose", INSTANCES / "rooms.yaml", "-f", "yaml"],
         ["draw", INSTANCES / "biased-scores.yaml", "--algo", "rsd", "--seed", "x", "-f", "json"],
-    ],
-    ids=lambda arguments: arguments[0],
-)
-def test_equal_input_gives_equal_bytes(arguments):
-    first, second = (run(*arguments, env={"PYTHONHASHSEED": seed}).stdout for seed in "12")
-    assert first == second != ""
+    ]
+    first, second = (outputs_with_hash_seed(seed, commands) for seed in (1, 2))
+    assert first == second and all(first)
 
 
 def test_an_audit_into_a_file_says_what_failed():

@@ -15,7 +15,7 @@ from reference.rules import RuleReference
 from rule_strategies import permitted_lotteries, rule_instances, tiered_instances
 from scipy.stats import chisquare
 from strategies import instances
-from support import INSTANCES, cases, run, run_json, saved
+from support import INSTANCES, cases, outputs_with_hash_seed, run, run_json, saved
 
 import fairassign_cli as fa
 from fairassign_cli.draws.procedures import PROCEDURES
@@ -354,15 +354,15 @@ def test_the_order_of_a_file_does_not_change_a_draw():
         assert one == other
 
 
-@pytest.mark.parametrize("algorithm", ["ute", "rsd"])
-def test_the_hash_seed_changes_nothing(algorithm, tmp_path):
+def test_the_hash_seed_changes_nothing(tmp_path):
     path = saved(tmp_path, synthetic_instance(Recipe(agents=60, ties=0.4, priority="tiers")))
-    for command in (("draw", "--seed", "s"), ("decompose", "--samples", 20)):
-        one, other = (
-            run(*command, path, "-a", algorithm, "-f", "json", env={"PYTHONHASHSEED": seed}).stdout
-            for seed in "12"
-        )
-        assert one == other
+    commands = [
+        [*command, path, "-a", algorithm, "-f", "json"]
+        for command in (("draw", "--seed", "s"), ("decompose", "--samples", 20))
+        for algorithm in ("ute", "rsd")
+    ]
+    one, other = (outputs_with_hash_seed(seed, commands) for seed in (1, 2))
+    assert one == other and all(one)
 
 
 def test_there_is_no_draw_without_a_seed():

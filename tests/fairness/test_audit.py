@@ -157,7 +157,8 @@ def test_counts_on_a_market_too_large_for_luck(algorithm, rankings):
     own = fractions(fa.solve(market, algorithm, exact=True).to_dict()["assignment"])
     passed_on = dict(zip(own, np.roll(list(own.values()), 1), strict=True))
     for odds in (own, passed_on):
-        found = audited(instance, odds, require="sef,prop")["properties"]
+        # The least work spares the searches for lotteries; these two are still counted in full.
+        found = audited(instance, odds, require="sef,prop", work_limit=1)["properties"]
         assert found["sef"]["violations"] == len(reference.envy_pairs(odds))
         assert found["prop"].get("violations", 0) == len(reference.short_agents(odds))
 

@@ -6,7 +6,7 @@ This module has those of a market without rules, and the others build on it.
 from collections import Counter
 from fractions import Fraction
 from functools import cached_property
-from itertools import accumulate, chain, permutations, product
+from itertools import accumulate, chain, combinations, permutations, product
 from operator import ge
 
 import numpy as np
@@ -97,8 +97,16 @@ class Reference:
     def dominates(self, agent, other):
         return (agent, other) in self.dominating_pairs
 
+    @cached_property
+    def _chance_before(self):
+        found = Counter()
+        for order, weight in self.orders.items():
+            for pair in combinations(order, 2):
+                found[pair] += weight
+        return found
+
     def before(self, agent, other):
-        return sum(w for order, w in self.orders.items() if order.index(agent) < order.index(other))
+        return self._chance_before[agent, other]
 
     @cached_property
     def layers(self):
