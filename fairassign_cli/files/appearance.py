@@ -1,13 +1,17 @@
-"""What a workbook says about its cells besides their values, which calamine leaves out."""
+"""What a workbook says about its cells besides their values, which calamine leaves out.
+
+Calamine parses the workbook. An xlsx file is then only searched for the few cells that have a
+format or an error, since a library that could tell would build every cell a second time.
+"""
 
 import io
 import os
-import warnings
+import posixpath
+import re
 import zipfile
-from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import product
-from typing import Any
 from xml.etree import ElementTree
 
 from fairassign_cli import progress
@@ -21,10 +25,21 @@ _VALUE_TYPE = "{urn:oasis:names:tc:opendocument:xmlns:office:1.0}value-type"
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _PARAGRAPH = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}p"
 
+# A row's start, or a cell with its attributes and its content. Tags may have a prefix.
+_XLSX_CELL = re.compile(r"<(?:\w+:)?(row|c)\b([^<>]*)>(?:(?<!/>)(?=\s*<(?:\w+:)?(f|v|is)\b))?")
+_XLSX_REFERENCE = re.compile(r"""\sr=["']([A-Z]{0,3})(\d{1,9})["']""")
+_XLSX_ATTRIBUTE = re.compile(r"""\s([st])=["'](\w+)""")
+_XLSX_RESULT = re.compile(r"\s*<[^<>]*(?:/>|>[^<]*<[^<>]*>)\s*<(?:\w+:)?(?:v\b[^<>/]*>[^<]|is\b)")
+# The formats that xlsx files number and do not spell out, as far as they change a cell's text.
+_XLSX_FORMATS = {
+    **{"2": "0.00", "15": "d-mmm-yy", "16": "d-mmm", "17": "mmm-yy", "18": "h:mm AM/PM"},
+    **{"19": "h:mm:ss AM/PM", "20": "h:mm", "21": "h:mm:ss", "45": "mm:ss", "46": "[h]:mm:ss"},
+}
+
 
 @dataclass
 class Appearance:
-    """Of one sheet."""
+    """The formats, merged cells, errors and extent of one sheet."""
 
     formats: dict[Place, str] = field(default_factory=dict)
     shown: dict[Place, str] = field(default_factory=dict)
@@ -35,11 +50,25 @@ class Appearance:
     width: int = 0
 
     def reach(self, row: int, column: int) -> None:
+        """Extend the sheet to this cell."""
         self.height, self.width = max(self.height, row + 1), max(self.width, column + 1)
 
     @property
     def is_too_large(self) -> bool:
+        """Whether it has more cells than an import takes."""
         return self.height * self.width > MOST_CELLS
+
+
+def column_letters(index: int) -> str:
+    """A for 0, AA for 26."""
+    higher, last = divmod(index, 26)
+    return (column_letters(higher - 1) if higher else "") + chr(ord("A") + last)
+
+
+@cache
+def column_index(letters: str) -> int:
+    """0 for A, 26 for AA."""
+    return sum(26**place * (ord(one) - ord("@")) for place, one in enumerate(letters[::-1])) - 1
 
 
 def appearances(data: bytes, names: list[str] | None) -> dict[str, Appearance]:
@@ -49,50 +78,64 @@ def appearances(data: bytes, names: list[str] | None) -> dict[str, Appearance]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if "content.xml" in archive.namelist():
             return _of_ods(archive)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # openpyxl's are about what it could not write back
-        return _of_xlsx(data, names)
+        return _of_xlsx(archive, names)
 
 
-def _of_xlsx(data: bytes, names: list[str] | None) -> dict[str, Appearance]:
-    from openpyxl import load_workbook
+def _of_xlsx(archive: zipfile.ZipFile, names: list[str] | None) -> dict[str, Appearance]:
+    parts = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
 
-    found: dict[str, Appearance] = {}
-    formulas: dict[str, set[Place]] = {}
-    for sheet in load_workbook(io.BytesIO(data), read_only=True, keep_links=False).worksheets:
-        if names is not None and sheet.title not in names:
-            continue
-        found[sheet.title] = appearance = Appearance()
-        for place, cell in _xlsx_cells(sheet):
-            if cell.value is None:
-                continue
-            appearance.reach(*place)
-            if cell.data_type == "e":
-                appearance.failed.append(place)
-            elif cell.data_type == "f":
-                formulas.setdefault(sheet.title, set()).add(place)
-            if cell.data_type in "ndf" and (number_format := cell.number_format) != "General":
-                appearance.formats[place] = number_format
-    if formulas:  # openpyxl gives either a formula or its result
-        results = load_workbook(io.BytesIO(data), read_only=True, keep_links=False, data_only=True)
-        for name, places in formulas.items():
-            found[name].failed += [
-                place
-                for place, cell in _xlsx_cells(results[name])
-                if place in places
-                and (cell.data_type == "e" or (cell.data_type == "n" and cell.value is None))
-            ]
+    def read(path: str) -> bytes:
+        return archive.read(parts[posixpath.normpath(posixpath.join("/xl", path))[1:].lower()])
+
+    def elements(path: str, pattern: str) -> list[ElementTree.Element]:
+        return ElementTree.fromstring(read(path)).findall(pattern)
+
+    formats = []
+    if "xl/styles.xml" in parts:
+        own = elements("styles.xml", "{*}numFmts/*")
+        codes = _XLSX_FORMATS | {one.attrib["numFmtId"]: one.get("formatCode", "") for one in own}
+        styles = elements("styles.xml", "{*}cellXfs/*")
+        formats = [codes.get(one.get("numFmtId", ""), "") for one in styles]
+    paths = {
+        one.get("Id"): one.attrib["Target"] for one in elements("_rels/workbook.xml.rels", "*")
+    }
+    found = {}
+    for sheet in elements("workbook.xml", "{*}sheets/*"):
+        if names is None or sheet.get("name") in names:
+            link = next(value for key, value in sheet.items() if key.endswith("}id"))
+            markup = read(paths[link]).decode(errors="replace")
+            found[sheet.attrib["name"]] = _of_xlsx_sheet(markup, formats)
     return found
 
 
-def _xlsx_cells(sheet: Any) -> Iterator[tuple[Place, Any]]:
-    stated_height = sheet.max_row or 1
-    sheet.reset_dimensions()  # some programs state them wrongly
-    for row, cells in enumerate(sheet.iter_rows()):
-        if row % 1000 == 0:
-            progress.report("Reading the workbook", min(row / stated_height, 1))
-        for column, cell in enumerate(cells):
-            yield (row, column), cell
+def _of_xlsx_sheet(markup: str, formats: list[str]) -> Appearance:
+    """`formats` holds the format of each style. A cell without a reference follows the last."""
+    appearance, row, column = Appearance(), -1, -1
+    for match in _XLSX_CELL.finditer(markup):
+        tag, attributes, content = match.groups()
+        reference = _XLSX_REFERENCE.search(attributes)
+        if tag == "row":
+            row, column = int(reference[2]) - 1 if reference else row + 1, -1
+            if row % 1000 == 0:
+                progress.report("Reading the workbook", match.start() / len(markup))
+            continue
+        row, column = (
+            (int(reference[2]) - 1, column_index(reference[1])) if reference else (row, column + 1)
+        )
+        if content is None:
+            continue
+        if row >= appearance.height or column >= appearance.width:
+            appearance.reach(row, column)
+        if 't="s"' in attributes:  # a text, as most cells are
+            continue
+        stated = dict(_XLSX_ATTRIBUTE.findall(attributes))
+        kind, style = stated.get("t", "n"), int(stated.get("s", 0))
+        has_no_result = content == "f" and not _XLSX_RESULT.match(markup, match.end())
+        if kind == "e" or (kind == "n" and has_no_result):
+            appearance.failed.append((row, column))
+        elif style < len(formats) and formats[style]:
+            appearance.formats[row, column] = formats[style]
+    return appearance
 
 
 def _of_xls(data: bytes) -> dict[str, Appearance]:

@@ -11,6 +11,7 @@ from functools import lru_cache
 SIGNIFICANT_DIGITS = 12  # beyond these lies a formula's residue
 
 _TOKEN = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|am/pm|y+|m+|d+|h+|s+|.', re.I | re.S)
+_ELAPSED = re.compile(r"\[(h+|m+|s+)\]", re.I)
 # These stand for "as this computer writes dates", which the file does not record.
 _LOCAL_FORMATS = ("mm-dd-yy", "m/d/yy", "m/d/yy h:mm", "general", "")
 _DIRECTIVES = {"mmm": "%b", "mmmm": "%B", "ddd": "%a", "dddd": "%A", "yy": "%y", "yyyy": "%Y"}
@@ -24,10 +25,6 @@ class Dated(str):
 
 class Merged(str):
     """A cell that is merged with the one above it, and shows the same."""
-
-
-def on_no_day(clock: time) -> datetime:
-    return datetime.combine(date.min, clock)
 
 
 def without_residue(number: float) -> float:
@@ -52,15 +49,37 @@ def text_of(value: object, number_format: str = "", shown: str = "") -> str:
         shown = f"{value:.2f}" if number_format == "0.00" else shown
         is_exact = re.fullmatch(r"\d+\.\d\d", shown) and float(shown) == value
         return shown if is_exact else str(value)
+    if isinstance(value, timedelta):
+        return _duration(value, number_format, shown)
     if not isinstance(value, date | time):
-        return shown if shown and isinstance(value, timedelta) else str(value)
-    moment = on_no_day(value) if isinstance(value, time) else datetime.fromisoformat(str(value))
+        return str(value)
+    moment = datetime.fromisoformat(f"{date.min} " * isinstance(value, time) + str(value))
     # A time is stored as a part of a day, so 10:20 may come back a microsecond short.
     if moment.microsecond > 999_000 and moment.year < date.max.year:
         moment += timedelta(microseconds=10**6 - moment.microsecond)
     is_local = number_format.lower() in _LOCAL_FORMATS
     cell = Dated(shown or (str(value) if is_local else _dated(moment, number_format)))
     cell.moment = moment
+    return cell
+
+
+def _duration(value: timedelta, number_format: str, shown: str) -> str:
+    """25:00 under [h]:mm. The unit in brackets does not start again at a day or an hour."""
+    seconds = round(abs(value.total_seconds()))
+    if not _ELAPSED.search(number_format):
+        number_format = "[h]:mm:ss"
+
+    def whole(match: re.Match[str]) -> str:
+        count = seconds // {"h": 3600, "m": 60, "s": 1}[match[1][0].lower()]
+        return f'"{count:0{len(match[1])}}"'
+
+    # Nothing in a duration is a month.
+    clock = datetime.min + timedelta(seconds=seconds % 86400)
+    text = _dated(clock, _ELAPSED.sub(whole, number_format), has_months=False)
+    cell = Dated(shown or "-" * (value < timedelta()) + text)
+    if not timedelta() <= value < datetime.max - datetime.min:
+        return str(cell)
+    cell.moment = datetime.min + value
     return cell
 
 
@@ -87,7 +106,7 @@ def _padded(number: int, number_format: str) -> str:
     return "".join(next(places) if token == "0" else _literal(token) for token in tokens)
 
 
-def _dated(moment: datetime, number_format: str) -> str:
+def _dated(moment: datetime, number_format: str, has_months: bool = True) -> str:
     tokens = _tokens(number_format)
     codes = [token.lower() for token in tokens]
     units = "".join(code[0] if code[0] in "ymdhs" else " " for code in codes)
@@ -102,7 +121,8 @@ def _dated(moment: datetime, number_format: str) -> str:
         elif code[0] in numbers:
             # An m is the minute after an hour or before a second, and else the month.
             before, after = units[:place].rstrip(), units[place + 1 :].lstrip()
-            is_minute = code[0] == "m" and (before.endswith("h") or after.startswith("s"))
+            is_clock = not has_months or before.endswith("h") or after.startswith("s")
+            is_minute = code[0] == "m" and is_clock
             parts.append(f"{moment.minute if is_minute else numbers[code[0]]:0{len(code)}}")
         else:
             parts.append(_literal(token))

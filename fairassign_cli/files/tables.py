@@ -18,6 +18,8 @@ _SAMPLE_CHARACTERS = 50_000
 
 @dataclass(frozen=True)
 class Row:
+    """The cells of one row, from the first column on."""
+
     number: int  # as a spreadsheet or an editor shows it
     cells: list[str]
 

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 
 from fairassign_cli.errors import InputError, some_of
 from fairassign_cli.files.appearance import MOST_CELLS, Appearance, Place, appearances
+from fairassign_cli.files.appearance import column_index as column_index
+from fairassign_cli.files.appearance import column_letters as column_letters
 from fairassign_cli.files.cell_text import Merged, text_of
 from fairassign_cli.notices import warn
 
@@ -16,16 +18,6 @@ if TYPE_CHECKING:
     from python_calamine import CalamineSheet, CalamineWorkbook
 
 MOST_UNPACKED_BYTES = 256 * 2**20
-
-
-def column_letters(index: int) -> str:
-    """A for 0, AA for 26."""
-    higher, last = divmod(index, 26)
-    return (column_letters(higher - 1) if higher else "") + chr(ord("A") + last)
-
-
-def column_index(letters: str) -> int:
-    return sum(26**place * (ord(one) - ord("@")) for place, one in enumerate(letters[::-1])) - 1
 
 
 def read_workbook(
@@ -156,9 +148,12 @@ def _cells(sheet: "CalamineSheet", appearance: Appearance) -> list[list[str]]:
             rows[row][column] = ""
     # A name that is merged down several rows belongs to each of them.
     for (top, left), (bottom, right) in appearance.merged or sheet.merged_cell_ranges or ():
-        if left == right and top < len(rows) and left < len(rows[top]):
-            for cells in rows[top + 1 : bottom + 1]:
-                cells[left] = Merged(above) if type(above := rows[top][left]) is str else above
-        elif top and top < len(rows) and left < len(rows[top]) and rows[top][left].isdecimal():
+        if top >= len(rows) or left >= len(rows[top]):
+            continue
+        above = rows[top][left]
+        for cells in rows[top + 1 : bottom + 1]:
+            if left == right or any(cells):  # a title or a note is not said twice
+                cells[left] = Merged(above) if type(above) is str else above
+        if left < right and top and above.isdecimal():
             appearance.spread.append((top, left))
     return rows

@@ -4,6 +4,7 @@ import codecs
 import re
 import unicodedata
 from collections.abc import Callable
+from weakref import WeakKeyDictionary
 
 from fairassign_cli import progress
 from fairassign_cli.errors import InputError, some_of, suggestion
@@ -16,6 +17,7 @@ from fairassign_cli.notices import setting, warn
 
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _FORCED_TEXT = re.compile(r"""="([^"]*)"|'(\d+)""")  # how exports keep leading zeros
+_opened: WeakKeyDictionary[NamedBytes, dict[object, list[Sheet]]] = WeakKeyDictionary()
 
 
 def legacy_encoding(data: bytes, label: str, encoding: str | None) -> str | None:
@@ -37,7 +39,14 @@ def legacy_encoding(data: bytes, label: str, encoding: str | None) -> str | None
 def open_sheets(
     file: NamedBytes, encoding: str | None, separator: str | None = None
 ) -> list[Sheet]:
-    """The sheets, with their cells tidied."""
+    """The sheets, with their cells tidied. A file is parsed once, however often it is asked for."""
+    parsed = _opened.setdefault(file, {})
+    if (encoding, separator) not in parsed:
+        parsed[encoding, separator] = _tidy_sheets(file, encoding, separator)
+    return parsed[encoding, separator]
+
+
+def _tidy_sheets(file: NamedBytes, encoding: str | None, separator: str | None) -> list[Sheet]:
     data, label = file.read(), file.label
     sheets = read_sheets(data, label, legacy_encoding(data, label, encoding), separator)
     for sheet in sheets:

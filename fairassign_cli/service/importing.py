@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice
 from typing import Any, NoReturn
 
@@ -174,11 +174,15 @@ def import_table(file: NamedBytes, options: ImportOptions) -> Imported | Questio
 
 
 def _held(file: NamedBytes, options: ImportOptions) -> tuple[NamedBytes, ImportOptions]:
-    """The same with every file in memory, since each preview reads them again."""
+    """The same with every file in memory, since each preview reads them again.
+
+    A workbook that holds several of the tables becomes one file, which is parsed once.
+    """
+    one_for_all = cache(in_memory)
 
     def hold(one: NamedBytes, name: str = "") -> NamedBytes:
         most = MOST_RESULT_BYTES if name == "holds_from" else MOST_BYTES
-        return in_memory(one.name, one.read(most))
+        return one_for_all(one.name, one.read(most))
 
     stated = options.stated()
     return hold(file), options.changed({n: hold(stated[n], n) for n in FILE_OPTIONS if n in stated})

@@ -2,14 +2,17 @@
 
 import csv
 import io
+import re
 import zipfile
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 
+import openpyxl
 import pytest
 from import_support import import_file
 from support import SAMPLES
 
 from fairassign_cli.errors import InputError, InputWarning
+from fairassign_cli.files import tables
 from fairassign_cli.files.cell_text import text_of, without_residue
 from fairassign_cli.files.tables import read_sheets
 
@@ -61,6 +64,11 @@ def test_a_date_keeps_the_value_behind_its_text(path, tmp_path):
         (date(2026, 3, 4), "[$-809]dd\\ mmmm\\ yyyy;@", "04 March 2026"),
         (date(2026, 3, 4), "mm-dd-yy", "2026-03-04"),
         (datetime(2026, 3, 4, 9, 7, 8), "m/d/yyyy h:mm:ss", "3/4/2026 9:07:08"),
+        (timedelta(hours=25), "[h]:mm", "25:00"),
+        (timedelta(minutes=90, seconds=5), "[hh]:mm:ss", "01:30:05"),
+        (timedelta(minutes=90, seconds=5), "[mm]:ss", "90:05"),
+        (timedelta(minutes=-90), "[h]:mm", "-1:30"),
+        (timedelta(days=2), "", "48:00:00"),
     ],
 )
 def test_formats(value, number_format, text):
@@ -82,3 +90,61 @@ def test_a_repeated_cell_cannot_fill_memory():
             archive.writestr(name, source.read(name).replace(b"<table:table-row ", row, 1))
     with pytest.raises(InputError, match="makes more than 20,000,000 cells"):
         read_sheets(data.getvalue(), "book")
+
+
+def saved(book, rewrite=lambda markup: markup):
+    book.save(plain := io.BytesIO())
+    source = zipfile.ZipFile(plain)
+    with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
+        for name in source.namelist():
+            text = source.read(name).decode()
+            archive.writestr(name, rewrite(text) if "worksheets/" in name else text)
+    return data.getvalue()
+
+
+@pytest.mark.parametrize(
+    "rewrite",
+    [
+        lambda markup: markup,
+        lambda markup: re.sub(r' r="\w+"', "", markup),
+        lambda markup: re.sub(r"<(/?)(?=\w)", r"<\1x:", markup).replace("xmlns=", "xmlns:x="),
+        lambda markup: re.sub(r"<(?=[cfv][ >])", "\n  <", markup).replace('"', "'"),
+    ],
+    ids=["plain", "no references", "prefixed", "indented"],
+)
+def test_formats_are_found_however_a_program_writes_the_sheet(rewrite):
+    book = openpyxl.Workbook()
+    book.active.append(["Id", "Time", "Sum", "Error"])
+    book.active.append([7, timedelta(hours=25), "=1+1", "#REF!"])
+    book.active["A2"].number_format, book.active["B2"].number_format = "000", "[h]:mm"
+    with pytest.warns(InputWarning, match="read as empty: 'C2', 'D2'$"):
+        (sheet,) = read_sheets(saved(book, rewrite), "book")
+    assert sheet.rows[1].cells == ["007", "25:00", "", ""]
+
+
+def test_a_cell_merged_both_ways_counts_in_each_row_of_the_table():
+    book = openpyxl.Workbook()
+    for row in (["Title"], [], ["ana", None, "Maps"], [None, None, "Owls"]):
+        book.active.append(row)
+    book.active.merge_cells("A1:C2")
+    book.active.merge_cells("A3:B4")
+    (sheet,) = read_sheets(saved(book), "book")
+    assert [row.cells[::2] for row in sheet.rows] == [
+        ["Title", ""],
+        ["ana", "Maps"],
+        ["ana", "Owls"],
+    ]
+
+
+def test_a_workbook_with_answers_and_seats_is_parsed_once(tmp_path, monkeypatch):
+    book, calls = openpyxl.Workbook(), []
+    for row in (["Name", "Choice 1"], ["ana", "Maps"], ["ben", "Owls"]):
+        book.active.append(row)
+    seats = book.create_sheet("Seats")
+    for row in (["Item", "Seats"], ["Maps", 1], ["Owls", 2]):
+        seats.append(row)
+    book.save(path := tmp_path / "both.xlsx")
+    real = tables.read_workbook
+    monkeypatch.setattr(tables, "read_workbook", lambda *given: calls.append(1) or real(*given))
+    assert import_file(path, items=path).instance["items"] == {"Maps": 1, "Owls": 2}
+    assert len(calls) == 1
