@@ -22,6 +22,7 @@ from fairassign_cli.service import (
     inputs,
     refilling,
     solving,
+    verifying,
 )
 from fairassign_cli.service.inputs import Given, OddsGiven
 from fairassign_cli.service.options import Options
@@ -274,7 +275,9 @@ def draw(
     """
     options = _options(locals())
     given = _odds(market, odds, options)
-    return Result(drawing.draw(_checked(market), given, seed, options), market)
+    view = drawing.draw(_checked(market), given, seed, options)
+    drawing.warn_of_publishing(view, "receipt")
+    return Result(view, market)
 
 
 def verify(
@@ -285,6 +288,7 @@ def verify(
     fingerprint: str | None = None,
     odds: Result | Source | None = None,
     waiting: str | os.PathLike[str] | None = None,
+    page_fingerprint: str | None = None,
 ) -> VerificationResult:
     """Repeat a draw from its receipt, and confirm it.
 
@@ -293,11 +297,12 @@ def verify(
     Args:
         market: From `load`; or None, to check the receipt alone. That cannot tell whether the odds
             are the algorithm's, or repeat a draw in which agents picked in turn.
-        receipt: What `draw` returned, or a path or dict of it.
+        receipt: What `draw` returned, or a path or dict of it; or the path of the applicants' page.
         seed: The published seed.
         fingerprint: The published fingerprint, or its first 16 digits or more.
         odds: The published odds or lottery.
         waiting: The path of the published waiting lists, in CSV or a workbook.
+        page_fingerprint: The published fingerprint of the page, or its first 32 digits or more.
 
     Returns:
         The verification, which is true only if the draw was repeated and no check failed.
@@ -308,13 +313,14 @@ def verify(
     """
     if not isinstance(waiting, str | os.PathLike | None):
         raise InputError(f"waiting takes the path of a file, not {type(waiting).__name__}")
-    view = drawing.verify(
+    view = verifying.verify(
         None if market is None else _checked(market),
         _given(receipt),
         seed=seed,
         fingerprint=fingerprint,
         odds=None if odds is None else _given(odds),
         waiting=None if waiting is None else file_at(os.fsdecode(waiting)),
+        page_fingerprint=page_fingerprint,
     )
     return VerificationResult(view)
 

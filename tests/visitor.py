@@ -14,6 +14,7 @@ _SEEN = """new Promise(function look(done) {
   done({
     state,
     verdict: `${text("headline")}. ${text("advice")}`,
+    pageFingerprint: text("own-page-fingerprint"),
     fingerprint: text("own-fingerprint"),
     checks: Object.fromEntries(rows.map((row) => [row.dataset.check, row.dataset.status])),
     why: Object.fromEntries(rows.map((row) => [row.dataset.check, row.textContent])),
@@ -45,9 +46,10 @@ def enter(browser, field, text):
     browser.press("Enter")
 
 
-def compared(browser, seed, fingerprint):
+def compared(browser, seed, fingerprint, of_the_page=" "):
     enter(browser, "seed", seed)
     enter(browser, "fingerprint", fingerprint)
+    enter(browser, "page-fingerprint", of_the_page)
     return seen(browser)
 
 

@@ -50,7 +50,7 @@ def run(
     options = common.options_of(locals())
     from fairassign_cli.files.batches import instance_at
     from fairassign_cli.files.receipt import seed_as_written
-    from fairassign_cli.service.drawing import draw
+    from fairassign_cli.service.drawing import applicants_page, draw, warn_of_publishing
     from fairassign_cli.views.showing import show
 
     chosen = common.listed_format(format_name, output, (*common.LISTED_FORMATS, "html"))
@@ -61,14 +61,15 @@ def run(
         raise InputError("a draw of version 1 has no order, and so no waiting lists")
     replaced = None if is_standard_output(output) else seed_as_written(str(output))
     if chosen == "html":
-        from fairassign_cli.views.applicants.page import draw_page
-
-        write(draw_page(view.market, view.receipt), output)
+        page = applicants_page(view)
+        write(page.html(), output)
     else:
+        if chosen in ("json", "yaml"):
+            warn_of_publishing(view, "receipt")
         show(view, chosen, output, by)
-    if output is None or is_standard_output(output):
-        return
-    if replaced and replaced != seed_as_written(output):
+    if replaced and replaced != seed_as_written(str(output)):
         warn(f"{output} held the receipt of another draw, with the seed {replaced}")
-    # A list of who got what does not say which algorithm made it.
-    tell(view.summary())
+    if not is_standard_output(output):
+        tell(view.summary())  # a list of who got what does not say which algorithm made it
+    if chosen == "html":
+        tell(f"Fingerprint of the page: {page.fingerprint}")

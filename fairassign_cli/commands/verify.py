@@ -14,7 +14,9 @@ def run(
     first: Annotated[
         str, Argument(metavar="INSTANCE", help="The instance; or the receipt, to check it alone.")
     ],
-    second: Annotated[str | None, Argument(metavar="RECEIPT", help="What `draw` wrote.")] = None,
+    second: Annotated[
+        str | None, Argument(metavar="RECEIPT", help="The receipt or the page that `draw` wrote.")
+    ] = None,
     seed: common.PublishedSeed = None,
     fingerprint: common.PublishedFingerprint = None,
     odds: Annotated[
@@ -24,21 +26,31 @@ def run(
         str | None,
         Option("--waiting", metavar="FILE", help="The published waiting lists: CSV or workbook."),
     ] = None,
+    page_fingerprint: Annotated[
+        str | None,
+        Option(
+            "--page-fingerprint",
+            metavar="DIGITS",
+            help="The published fingerprint of the applicants' page.",
+        ),
+    ] = None,
     format_name: common.Format = None,
     output: common.Output = None,
 ) -> int:
     """Repeat a draw from its receipt, and confirm it.
 
     Lists each check as passed, failed or not made. Exits 1 if one fails, and 3 if the draw could
-    not be repeated. Without the instance it cannot tell that the odds are the algorithm's.
+    not be repeated or a published file shows more than could be checked. Without the instance it
+    cannot tell that the odds are the algorithm's.
 
     \b
     Examples:
       fairassign verify instance.yaml receipt.json --seed "4 8 15" --odds odds.json
+      fairassign verify instance.yaml result.html
       fairassign verify receipt.json --seed "4 8 15" --odds odds.json
     """
     from fairassign_cli.files.batches import instance_at
-    from fairassign_cli.service.drawing import verify
+    from fairassign_cli.service.verifying import verify
     from fairassign_cli.views.showing import show
 
     chosen = choose_format(format_name, output, common.RESULT_FORMATS)
@@ -50,6 +62,7 @@ def run(
         fingerprint=fingerprint,
         odds=common.file_if(odds),
         waiting=common.file_if(waiting),
+        page_fingerprint=page_fingerprint,
     )
     show(view, chosen, output)
     return EXIT_CODES[view.verification.status]

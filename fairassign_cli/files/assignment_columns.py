@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from fairassign_cli.errors import InputError, some_of
 from fairassign_cli.files.names import Names
 from fairassign_cli.files.numbers import read_real
+from fairassign_cli.files.published import WAITING_HEADINGS
 from fairassign_cli.files.tables import Row, Sheet
-from fairassign_cli.files.waiting_table import WAITING_HEADINGS
 from fairassign_cli.files.workbooks import column_letters
 from fairassign_cli.model.spelling import fold
 from fairassign_cli.notices import warn

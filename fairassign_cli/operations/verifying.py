@@ -10,7 +10,6 @@ from fairassign_cli.draws.v2.flow import inner_first, parents
 from fairassign_cli.errors import InfeasibleError, InputError
 from fairassign_cli.files.document import Document
 from fairassign_cli.files.receipt import read_receipt
-from fairassign_cli.files.tables import Row
 from fairassign_cli.model.beliefs import Rankings
 from fairassign_cli.model.limits import Limits
 from fairassign_cli.model.market import Market, Preferences
@@ -32,7 +31,6 @@ from fairassign_cli.operations.checks import (
 from fairassign_cli.operations.committing import closed_as_in
 from fairassign_cli.operations.drawing import require_seed
 from fairassign_cli.operations.provenance import Provenance, provenance, version_stated
-from fairassign_cli.operations.waiting import departure_of_lists
 from fairassign_cli.solvers.algorithms import ALGORITHMS, SolverOptions
 from fairassign_cli.solvers.closing import closed_names
 
@@ -56,7 +54,7 @@ CHECKS = (
 class Verification:
     """All the checks of one receipt."""
 
-    checks: tuple[Check, ...]  # one for each of CHECKS, and one more for any published lists
+    checks: tuple[Check, ...]  # one for each of CHECKS, then those of published lists or a page
     receipt: Receipt | None = None  # None if it is for another instance
     notes: tuple[str, ...] = ()
 
@@ -78,18 +76,13 @@ def verify(
     seed: str | None = None,
     fingerprint: str | None = None,
     read_odds: Callable[[Market], Submission] | None = None,
-    waiting: list[Row] | None = None,
 ) -> Verification:
     """Repeat the receipt's draw, and compare it with the instance and with what was published.
 
-    The seed, the fingerprint, the odds and the waiting lists are the published ones.
+    The seed, the fingerprint and the odds are the published ones.
     """
-    if waiting is not None and market is None:
-        raise InputError(
-            f"waiting lists follow from the preferences, so {NEEDS_INSTANCE} to check them"
-        )
     if fingerprint is not None:
-        fingerprint = _require_fingerprint(fingerprint)
+        fingerprint = require_fingerprint(fingerprint)
     receipt = read_receipt(document, market)
     commitment, version = receipt.commitment, PROCEDURES[receipt.commitment.procedure].version
     receipt = replace(receipt, seed=require_seed(receipt.seed, version))
@@ -129,17 +122,14 @@ def verify(
         )
         if market.rules.prefers:
             notes.append("The cut-offs in the published file were not checked; `solve` gives them.")
-    listed = _listed(checks, "the draw cannot be repeated")
-    if market and waiting is not None:
-        listed += (checked("published lists", departure_of_lists(market, receipt, waiting)),)
-        notes.append("Of a workbook, only the sheet of waiting lists is checked.")
-    return Verification(listed, receipt, tuple(notes))
+    return Verification(_listed(checks, "the draw cannot be repeated"), receipt, tuple(notes))
 
 
-def _require_fingerprint(given: object) -> str:
+def require_fingerprint(given: object, least: int = SHORTEST_FINGERPRINT) -> str:
+    """The digits of a published fingerprint, as they are compared."""
     digits = given.strip().lower() if isinstance(given, str) else ""
-    if len(digits) < SHORTEST_FINGERPRINT:
-        raise InputError(f"give at least {SHORTEST_FINGERPRINT} digits of the fingerprint")
+    if len(digits) < least:
+        raise InputError(f"give at least {least} digits of the fingerprint")
     return digits
 
 

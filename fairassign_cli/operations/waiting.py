@@ -5,8 +5,6 @@ from functools import cached_property
 
 import numpy as np
 
-from fairassign_cli.files.names import Names, fold_number
-from fairassign_cli.files.tables import Row
 from fairassign_cli.model.arrays import Ints, grouped, inverse, offsets, row_numbers
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Receipt
@@ -125,26 +123,3 @@ def lists_of_the_draw(market: Market, receipt: Receipt) -> WaitingLists | None:
         return None
     market = closed_as_in(market, receipt.commitment.origin)
     return waiting_lists(market, receipt.outcome, receipt.order)
-
-
-def departure_of_lists(market: Market, receipt: Receipt, published: list[Row]) -> str | None:
-    """The first way in which a table's rows, in any order, are not the draw's `waiting_rows`."""
-    if (lists := lists_of_the_draw(market, receipt)) is None:
-        return "a receipt of version 1 has no order, so it backs no waiting lists"
-    names = (*market.items, ANY_OTHER_ITEM)
-    items, agents = Names("item", names, True), Names("agent", market.agents, True)
-    rows = zip(*(column.tolist() for column in waiting_rows(lists)), strict=True)
-    # An item may bear the name of the common list, so rows are compared by their names' ids.
-    due = {(items.find(names[item]), str(place), agent) for item, place, agent in rows}
-    for row in published:
-        item, place, agent = row.cells
-        if (key := (items.find(item), fold_number(place), agents.find(agent))) not in due:
-            entry = f"{agent!r} in place {place} for {item!r}"
-            return f"row {row.number:,} of the lists is not the draw's, or is repeated: {entry}"
-        due.remove(key)
-    if not due:
-        return None
-    item_id, place, agent_id = min(due)
-    return (
-        f"the lists leave out {market.agents[agent_id]!r}, in place {place} for {names[item_id]!r}"
-    )

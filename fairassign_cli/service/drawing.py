@@ -1,23 +1,21 @@
-"""The draw, and its check."""
+"""The draw, and its page."""
 
-from functools import partial
+from typing import TYPE_CHECKING
 
 from fairassign_cli.draws.procedures import UNNAMED
-from fairassign_cli.files.text import NamedBytes
-from fairassign_cli.files.waiting_table import read_waiting_table
-from fairassign_cli.operations import drawing, verifying
+from fairassign_cli.notices import warn
+from fairassign_cli.operations import drawing
+from fairassign_cli.operations.revealing import PublicFile, revelations
 from fairassign_cli.service.inputs import (
-    Given,
     Instance,
     OddsGiven,
-    load,
-    receipt_of,
     subject_of,
-    submission_of,
 )
 from fairassign_cli.service.options import Options
 from fairassign_cli.views.lotteries import DrawView
-from fairassign_cli.views.verifications import VerificationView
+
+if TYPE_CHECKING:
+    from fairassign_cli.views.applicants.page import ApplicantsPage
 
 
 def draw(instance: Instance, odds: OddsGiven, seed: str, options: Options) -> DrawView:
@@ -27,18 +25,15 @@ def draw(instance: Instance, odds: OddsGiven, seed: str, options: Options) -> Dr
     return DrawView(market, drawing.draw(market, subject, seed, options.standards, options.version))
 
 
-def verify(
-    instance: Instance | None,
-    receipt: Given,
-    *,
-    seed: str | None = None,
-    fingerprint: str | None = None,
-    odds: Given | None = None,
-    waiting: NamedBytes | None = None,
-) -> VerificationView:
-    """Repeat a draw from its receipt, and compare it with whatever was published."""
-    market = None if instance is None else load(instance)
-    document = receipt_of(receipt)
-    read_odds = None if odds is None else partial(submission_of, odds=odds)
-    lists = None if waiting is None else read_waiting_table(waiting)
-    return VerificationView(verifying.verify(market, document, seed, fingerprint, read_odds, lists))
+def warn_of_publishing(view: DrawView, file: PublicFile) -> None:
+    """Say what a receipt or a page gives away. For whoever is about to write one."""
+    for message in revelations(view.market, file, view.receipt.commitment):
+        warn(message)
+
+
+def applicants_page(view: DrawView) -> "ApplicantsPage":
+    """The page of a draw, with its fingerprint. It warns of what the page gives away."""
+    from fairassign_cli.views.applicants.page import ApplicantsPage
+
+    warn_of_publishing(view, "page")
+    return ApplicantsPage.of_draw(view.market, view.receipt)

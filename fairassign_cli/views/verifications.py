@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fairassign_cli.model.results import Origin
-from fairassign_cli.operations.verifying import Verification
+from fairassign_cli.operations.verifying import CHECKS, Verification
 from fairassign_cli.views.blocks import Block, Heading, Paragraph, Rows, Status, Table
 from fairassign_cli.views.lotteries import terms_of_the_draw
 from fairassign_cli.views.wording import origin_data, origin_lines, title_of
@@ -22,6 +22,8 @@ _MEANINGS = {
     "published fingerprint": "it is the receipt's",
     "published odds": "they are the receipt's",
     "published lists": "they follow from the result and the order",
+    "page": "all that it shows follows from the instance",
+    "page fingerprint": "it is that of this draw's page",
 }
 
 
@@ -50,7 +52,9 @@ class VerificationView:
 
     def _objections(self) -> list[str]:
         found = self.verification
-        undecided = [f"{one.name}: {one.reasons[0]}" for one in found.checks if one.is_undecided]
+        undecided = [
+            f"{c.name}: {why}" for c in found.checks if c.is_undecided for why in c.reasons
+        ]
         return list(found.mismatches) or undecided
 
     def rows(self) -> Rows:
@@ -63,6 +67,8 @@ class VerificationView:
         """One sentence on what has been shown."""
         found, receipt = self.verification, self.verification.receipt
         if found.status == "unknown":
+            if not any(one.is_undecided for one in found.checks if one.name in CHECKS):
+                return "The draw was repeated, but not all that was published could be checked."
             return "The receipt could be neither confirmed nor refuted."
         if found.status == "fail" or not receipt:
             return "The receipt does not verify."

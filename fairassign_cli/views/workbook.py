@@ -3,8 +3,9 @@
 import io
 import re
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 from rich.cells import cell_len
@@ -14,8 +15,9 @@ from xlsxwriter.exceptions import FileCreateError
 from fairassign_cli import progress
 from fairassign_cli.errors import InputError
 from fairassign_cli.files.assignment_table import RESULT_SHEET
-from fairassign_cli.files.waiting_table import WAITING_SHEET
-from fairassign_cli.views.listings import Columns, Listed
+from fairassign_cli.files.published import WAITING_HEADINGS, WAITING_SHEET
+from fairassign_cli.operations.published_tables import OwnTable
+from fairassign_cli.views.listings import Columns, Listed, Listing
 
 _SHEETS = {"person": RESULT_SHEET, "item": "By item", "waiting": WAITING_SHEET, "moves": "Moves"}
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 2**20, 2**14, 2**15 - 1  # Excel's
@@ -33,8 +35,30 @@ _UNWRITABLE = re.compile(
 def workbook_of(view: Listed, label: str) -> bytes:
     """The bytes of an .xlsx file with the view's lists and facts. `label` names it in errors."""
     sheets = {_SHEETS[name]: make().columns for name, make in view.listings().items()}
+    return workbook_bytes(sheets | {"Summary": _summary(view)}, label)
+
+
+def _summary(view: Listed) -> Columns:
     topics, values = map(list, zip(*view.facts(), strict=True))
-    return workbook_bytes(sheets | {"Summary": {"summary": topics, "value": values}}, label)
+    return {"summary": topics, "value": values}
+
+
+def own_tables(view: Listed) -> list[OwnTable]:
+    """The sheets of the view's workbook, for a published file to be checked against."""
+
+    def columns(make: Callable[[], Listing]) -> Columns:
+        return make().columns
+
+    keys = {
+        "waiting": WAITING_HEADINGS,
+        "item": ("item", "seats", "agent"),
+        "person": ("agent", "item"),
+    }
+    made = view.listings()
+    return [
+        *(OwnTable(_SHEETS[n], keys[n], partial(columns, made[n])) for n in keys if n in made),
+        OwnTable("Summary", ("summary", "value"), partial(_summary, view), is_complete=False),
+    ]
 
 
 def workbook_bytes(sheets: Mapping[str, Columns], label: str) -> bytes:

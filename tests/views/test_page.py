@@ -22,7 +22,7 @@ from fairassign_cli.draws.procedures import PROCEDURES, sealed
 from fairassign_cli.draws.v2.seeds import standard_seed
 from fairassign_cli.errors import InputError
 from fairassign_cli.files.receipt import read_receipt, receipt_from_data
-from fairassign_cli.views.applicants.page import draw_page
+from fairassign_cli.views.applicants.page import ApplicantsPage
 
 STORED = ROOT / "tests" / "stored"
 RIGGED = DATA.parent / "samples" / "traps" / "rigged-lottery" / "receipt.json"
@@ -62,8 +62,8 @@ def stored(name):
 def page_of(folder, instance, algorithm="ce", **options):
     market = fa.load(instance)
     data = fa.draw(market, fa.solve(market, algorithm, **options), SEED).to_dict()
-    text = "".join(draw_page(market, read_receipt(receipt_from_data(data), market)))
-    return saved(folder, text, "result.html")
+    page = ApplicantsPage.of_draw(market, read_receipt(receipt_from_data(data), market))
+    return saved(folder, "".join(page.html()), "result.html")
 
 
 def assert_agrees(browser, path):
@@ -226,7 +226,7 @@ def test_edited_receipts_are_rejected_even_with_fresh_fingerprints(browser, tmp_
         unseen |= {"order"} if receipt.get("order_by") == "ranking" else set()
         unseen |= {"tickets"} if receipt["procedure"] == "term/1" else set()  # one is no difference
         if any(fresh.get(key) != receipt.get(key) for key in {*fresh} - unseen):
-            assert compared(browser, SEED, published)["state"] == "fail", fresh
+            assert compared(browser, SEED, published)["state"] in ("fail", "differs"), fresh
             compared(browser, " ", " ")
 
 
@@ -277,15 +277,17 @@ def test_only_both_published_values_give_the_full_verdict(browser):
         (f" {SEED}\u200b ", f" {published[:32].upper()}", "pass"),
         (SEED, published[:31], "open"),
         (" ", published, "open"),
-        (SEED + "0", published, "fail"),
-        (SEED, published[:-1] + "x", "fail"),
+        (SEED + "0", published, "differs"),
+        (SEED, published[:-1] + "x", "differs"),
+        (SEED, published[:9] + published[10:], "differs"),
+        (SEED, published[::-1], "fail"),
         (SEED, published, "pass"),
     ]:
         assert compared(browser, seed, fingerprint)["state"] == state
     assert chosen(browser, STORED / "plain-2.ce.receipt.json")["state"] == "fail"
     compared(browser, " ", " ")
     shown = chosen(browser, STORED / "pools-2.ute.receipt.json")
-    assert "cannot check the order" in shown["verdict"]
+    assert "the order for waiting lists" in shown["verdict"].partition("Not checked:")[2]
     picked = stored("plain-2.rsd.receipt")["fingerprints"]["odds"]
     chosen(browser, STORED / "plain-2.rsd.receipt.json")
     assert compared(browser, SEED, picked)["state"] == "unknown"
@@ -294,29 +296,29 @@ def test_only_both_published_values_give_the_full_verdict(browser):
 @needs_browser
 def test_the_commands_page_works_by_keyboard_on_a_phone(browser, tmp_path):
     page = tmp_path / "result.html"
-    run("draw", saved(tmp_path, QUEUE), "--seed", SEED, "-o", page)
+    printed = run("draw", saved(tmp_path, QUEUE), "--seed", SEED, "-o", page).stderr
     browser.open(page, width=320, scheme="dark")
     shown = seen(browser)
-    for text in ("A ", None, SEED, shown["fingerprint"]):
+    for text in ("A ", None, SEED, shown["fingerprint"], printed.split()[-1]):
         browser.press("Tab")
         if text:
             browser.type(text)
             browser.press("Enter")
     assert seen(browser)["state"] == "pass"
     assert text_of(browser, "#person") == (
-        "a Result: no place Odds before the draw Place Chance No place 100% "
-        "Waiting lists, as of the draw Place Position hall 2 of 3 "
-        "Number 3 of 5 in the order drawn for waiting lists."
+        "a Result: no seat Your chances before the draw Choice Chance 1st hall no chance "
+        "No seat 100% Lower choices of which you had no chance are not shown. "
+        "Waiting lists, as of the draw Waiting for Your position hall 2nd of 3"
     )
-    assert "Result: hall" in looked_up(browser, "c") and "On no waiting" in looked_up(browser, "d")
+    assert "Result: hall" in looked_up(browser, "c") and "on no waiting" in looked_up(browser, "d")
     assert looked_up(browser, "z") == "" and "Nobody" in text_of(browser, "#found")
     assert browser.evaluate("document.documentElement.scrollWidth <= innerWidth")
     nodes = browser.send("Accessibility.getFullAXTree")["nodes"]
     controls = [one for one in nodes if one["role"]["value"] in ("button", "textbox", "searchbox")]
-    assert len(controls) == 6 and all(one["name"]["value"] for one in controls)
+    assert len(controls) == 7 and all(one["name"]["value"] for one in controls)
 
     browser.send("Page.setDownloadBehavior", behavior="allow", downloadPath=str(tmp_path))
-    for key in ("Tab", "Tab", "Tab", "Tab", "Tab", "Enter"):
+    for key in ["Tab"] * 6 + ["Enter"]:
         browser.press(key)
     browser.wait_for("Page.downloadProgress", state="completed")
     assert fa.verify(fa.load(QUEUE), tmp_path / "receipt.json", seed=SEED)
@@ -332,7 +334,7 @@ def test_names_stay_text_and_the_page_reaches_nothing(browser, tmp_path):
     browser.open(page, width=320)
     assert seen(browser)["state"] == "open" and text_of(browser, "h1") == names[-2]
     for name in names:
-        assert looked_up(browser, name).startswith(f"{name} Result: {name} Odds")
+        assert looked_up(browser, name).startswith(f"{name} Result: {name} This is your 1st")
     assert browser.evaluate("document.documentElement.scrollWidth <= innerWidth")
     assert browser.evaluate("document.images.length") == 0 and browser.complaints() == []
     assert "default-src 'none'" in page.read_text(encoding="utf-8")
@@ -351,50 +353,11 @@ def test_an_estimate_is_never_a_certainty_and_rounding_makes_none(browser, tmp_p
     browser.open(page_of(tmp_path, instance, "rsd", samples=10))
     assert seen(browser)["state"] == "unknown"
     assert "lab estimated near 100% These are estimates" in looked_up(browser, "sure")
-    assert "No place estimated near 100% These are estimates" in looked_up(browser, "p7")
+    assert "No seat estimated near 100% These are estimates" in looked_up(browser, "p7")
     browser.open(page_of(tmp_path, instance, "ps"))
     seen(browser)
     assert "lab 100%" in looked_up(browser, "sure")
-    assert "hall under 0.1% No place over 99.9%" in looked_up(browser, "p7")
-
-
-@needs_browser
-def test_waiting_lists_that_the_receipt_contradicts_fail(browser, tmp_path):
-    shared = QUEUE | {"priority": {"rankings": [{"order": ["d", ["a", "b", "c", "e"]]}]}}
-    text = page_of(tmp_path, shared).read_text(encoding="utf-8")
-    [honest] = re.findall('id="waiting-lists">\n(.*?)</script>', text)
-    data = json.loads(honest)
-    hall = data["lists"]["hall"]
-    [winner] = {*"abce"} - {*hall["agents"]}
-    for change, why in [
-        ({}, "In part"),
-        ({"agents": hall["agents"][::-1]}, "does not follow the drawn order"),
-        ({"agents": [winner, *hall["agents"][1:]]}, "who got that place"),
-        ({"agents": hall["agents"][:1] * 3}, "someone twice"),
-        ({"places": [1, 1, 3]}, "not numbered"),
-        ({"places": [1, 2, 4], "length": 4}, "not numbered"),
-        ({"agents": hall["agents"][1:], "places": [1, 2], "length": 2}, "lacks"),
-    ]:
-        edited = text.replace(honest, json.dumps(data | {"lists": {"hall": hall | change}}))
-        shown = dropped(browser, saved(tmp_path, edited, "edited.html"))
-        assert why in shown["why"]["waiting lists"]
-        assert shown["state"] == ("fail" if change else "open")
-
-
-@needs_browser
-def test_honest_waiting_lists_pass_under_tiers_and_unlisted_items(browser, tmp_path):
-    tiered = QUEUE | {"items": {"hall": {"seats": 1, "prefers": ["e", "a"]}, "lab": 1}}
-    assert (
-        "order is not checked"
-        in dropped(browser, page_of(tmp_path, tiered))["why"]["waiting lists"]
-    )
-    assert "hall 1 of 3" in looked_up(browser, "a")
-    # c and b take both seats. a, d and e wait for both, though each named only one.
-    assert dropped(browser, page_of(tmp_path, QUEUE | {"unlisted": "last"}))["state"] == "open"
-    assert "lab 2 of 3 Also on the list of every other" in looked_up(browser, "d")
-    for name in ("district", "projects", "rooms"):
-        shown = dropped(browser, page_of(tmp_path, INSTANCES / f"{name}.yaml", "ute"))
-        assert shown["checks"]["waiting lists"] == "partly"
+    assert "hall under 0.1% No seat over 99.9%" in looked_up(browser, "p7")
 
 
 def test_the_page_holds_no_scores_groups_or_details(tmp_path):
@@ -411,10 +374,12 @@ def test_the_page_holds_no_scores_groups_or_details(tmp_path):
     command = "draw", saved(tmp_path, instance), "--seed", SEED, "-f"
     page = run(*command, "html").stdout
     assert [secret for secret in secrets if secret in page] == []
-    receipt, waiting = map(json.loads, re.findall('/json" id="[a-z-]+">(.*?)</script>', page, re.S))
+    receipt, shown = map(json.loads, re.findall('/json" id="[a-z-]+">(.*?)</script>', page, re.S))
     assert receipt == json.loads(run(*command, "json").stdout)
-    lists = {"hall": {"length": 1, "agents": ["a"], "places": [1]}}
-    assert waiting == {"by_tiers": False, "anywhere": [], "lists": lists}
+    assert shown["sections"] == {
+        "choices": {"names": ["hall"], "trimmed": True, "items": [[0], [0]], "ranks": [[1], [1]]},
+        "waiting": {"by_tiers": False, "lists": [[0]], "anywhere": []},
+    }
 
 
 def test_replacing_the_page_of_another_draw_is_told(tmp_path):

@@ -197,7 +197,7 @@ def test_verify_checks_published_lists(drawn, tmp_path):
     text = path.read_text("utf-8")
     lines = text.splitlines(keepends=True)
     for altered, message in (
-        ("".join(lines[:-1]), "leave out '=1+1', in place 1 for '1.10'"),
+        ("".join(lines[:-1]), "leaves out waiting for '1.10', place '1', agent '=1+1'"),
         (text + lines[-1], "row 5 "),
         (text.replace(",1,Ł", ",2,Ł").replace(",2,'=", ",1,'="), "row 2 "),
     ):

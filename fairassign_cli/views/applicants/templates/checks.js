@@ -1,19 +1,5 @@
 // The checks of a receipt. Each is passed, failed or not made, and says why.
 
-// Two sets of odds whose fingerprints start with the same 16 digits take only 2^32 tries to find.
-const SHORTEST_FINGERPRINT = 32;
-// Each algorithm's title, the method that draws from its odds, and how its order is drawn.
-const ALGORITHMS = new Map([
-  [null, [null, "rounding", "lot"]],
-  ["ps", ["Probabilistic Serial", "rounding", "lot"]],
-  ["ce", ["Cycle Elimination", "rounding", "layer"]],
-  ["ute", ["Unit-Time Eating", "rounding", "ranking"]],
-  ["rsd", ["Random Serial Dictatorship", "ranking", "ranking"]],
-  ["naive", ["Observed scores", "ranking", "ranking"]],
-  ["random-naive", ["Random order from the priority", "ranking", "ranking"]],
-  ["rooney", ["Observed scores with the Rooney rule", "ranking", "ranking"]],
-  ["random-rooney", ["Random order with the Rooney rule", "ranking", "ranking"]],
-]);
 const EDITED = {
   odds: "The odds do not match their fingerprint.",
   lottery: "The lottery does not match its fingerprint.",
@@ -31,7 +17,7 @@ function checkFingerprints({ version, stated }, found) {
   if (!edited.length) return passed("Computed anew, they are those that the receipt states.");
   // Every fingerprint covers the items' names, so one that matches shows that none is missing.
   if (version === 1 && Object.keys(found).every((key) => edited.includes(key))) {
-    return notMade("They do not match. Either the receipt was edited, or there is a place that nobody "
+    return notMade("They do not match. Either the receipt was edited, or there is a choice that nobody "
       + "had odds of, which a receipt of version 1 leaves out. Only the organiser's own file can tell.", true);
   }
   return failed(edited.map((key) => EDITED[key]).join(" "));
@@ -66,7 +52,7 @@ function checkProcedure(receipt) {
   const [, ownMethod, ownOrder] = ALGORITHMS.get(algorithm);
   if (method !== "term" && method !== ownMethod) return failed(`${procedure} is not how these odds are drawn from.`);
   if (version === 2 && orderBy !== ownOrder) return failed(`The order for these odds does not go by ${quoted(orderBy)}.`);
-  if (version === 1 && receipt.closed.length) return failed(`${procedure} knows no closed places.`);
+  if (version === 1 && receipt.closed.length) return failed(`${procedure} knows no closed choices.`);
   if (receipt.unplaced.some((tickets) => tickets < 0)) return failed("Someone's odds add up to more than 100%.");
   if (method === "term" && !termsAddUp(receipt)) return failed("The lottery's assignments do not add up to the odds.");
   return passed(`${procedure} is the one for these odds.`);
@@ -84,7 +70,7 @@ function* checkResult(receipt, found) {
   const drawn = method === "term" ? drawnTerm(receipt, found.lottery)
     : yield* (receipt.version === 1 ? rounding1 : rounding2)(receipt);
   const everyone = numbersBelow(agents.length), moved = everyone.filter((agent) => drawn[agent] !== outcome[agent]);
-  const named = (item) => (item < items.length ? quoted(items[item]) : "no place");
+  const named = (item) => (item < items.length ? quoted(items[item]) : "no seat");
   if (moved.length) {
     const [first] = moved;
     return failed(`It differs for ${counted(moved.length, "person", "people")}. The seed gives `
@@ -102,14 +88,14 @@ function checkOrder(receipt) {
     return notMade(`It is drawn from the scores or rankings, which the receipt does not hold. ${TAKES_THE_INSTANCE}`);
   }
   const first = drawnOrder(receipt).findIndex((agent, at) => agent !== receipt.order[at]);
-  if (first >= 0) return failed(`From place ${thousands(first + 1)} on, it is not the one that the seed draws.`);
+  if (first >= 0) return failed(`From position ${thousands(first + 1)} on, it is not the one that the seed draws.`);
   return passed(receipt.layers
     ? "The seed draws it within each layer of priority. The fingerprint fixes the layers; whether they follow the scores or rankings is not checked."
     : "The seed draws it.");
 }
 
 /** Reports each check as it is made, yields how far it is, and gives the fingerprint to compare. */
-function* checkReceipt(receipt, waiting, report) {
+function* checkReceipt(receipt, report) {
   const found = (receipt.version === 1 ? fingerprints1 : fingerprints2)(receipt);
   const fingerprints = checkFingerprints(receipt, found), procedure = checkProcedure(receipt);
   report("fingerprints", fingerprints);
@@ -118,39 +104,5 @@ function* checkReceipt(receipt, waiting, report) {
   const stopped = procedure.status === "failed" && notMade("The draw cannot be repeated.");
   report("result", stopped || (yield* checkResult(receipt, found)));
   report("order", stopped || checkOrder(receipt));
-  report("waiting lists", checkWaiting(receipt, waiting));
   return fingerprints.isUndecided ? null : found.lottery ?? found.odds;
-}
-
-function checkPublishedSeed(receipt, typed) {
-  if (!typed.trim()) return notMade("None was entered.");
-  return standardSeed(typed, receipt.version) === receipt.seed ? passed("It is the receipt's.")
-    : failed(`The receipt's seed is ${quoted(receipt.seed)}, not ${quoted(typed)}.`);
-}
-
-/** The fingerprint is the one computed here, and never the one that the receipt states. */
-function checkPublishedFingerprint(fingerprint, typed) {
-  const digits = typed.replace(/\s/g, "").toLowerCase();
-  if (!digits) return notMade("None was entered.");
-  if (digits.length < SHORTEST_FINGERPRINT) return notMade(`Enter at least its first ${SHORTEST_FINGERPRINT} characters.`);
-  if (!fingerprint) return notMade("This receipt's own could not be computed.");
-  return fingerprint.startsWith(digits) ? passed("It is that of the receipt's odds.")
-    : failed("It is not that of the receipt's odds.");
-}
-
-function verdictOf(checks, hasOrder) {
-  const all = [...checks.values()], statusOf = (name) => checks.get(name).status;
-  if (all.some((check) => check.status === "failed")) {
-    const isTyped = [...checks].every(([name, check]) => check.status !== "failed" || name.startsWith("published"));
-    return isTyped
-      ? ["fail", "This is not the draw that was announced", "It differs from what you entered. Check your typing, and then ask the organiser."]
-      : ["fail", "This draw does not pass the check", "Do not rely on the results here. Show the organiser the checks that failed."];
-  }
-  if (all.some((check) => check.isUndecided)) {
-    return ["unknown", "This page cannot confirm this draw", "No check failed, but one that is needed takes the organiser's own file."];
-  }
-  const limit = hasOrder && statusOf("order") !== "passed" ? " It cannot check the order for waiting lists." : "";
-  return statusOf("published seed") === "passed" && statusOf("published fingerprint") === "passed"
-    ? ["pass", "This is the draw that was announced", `Your browser repeated it from the published seed, and from the odds that have the published fingerprint.${limit}`]
-    : ["open", "The receipt's seed draws this result from its odds", `Your browser repeated the draw.${limit} To see that this is the draw that was announced, enter the published seed and fingerprint below.`];
 }

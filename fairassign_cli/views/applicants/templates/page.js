@@ -2,21 +2,29 @@
 
 const MOST_BYTES = 500e6; // about the longest text that a browser holds
 const MILLISECONDS_BETWEEN_PAINTS = 100;
-const STATUS = { passed: "Passed", failed: "Failed", partly: "In part", "not made": "Not checked" };
+// Each status of a check has a word, and with each state of the page a tone of base.css.
+const STATUS = { passed: "Passed", failed: "Failed", differs: "Differs", partly: "In part", "not made": "Not checked" };
+const TONES = {
+  passed: "pass", failed: "fail", differs: "warning", partly: "info",
+  pass: "pass", fail: "fail", unreadable: "fail", unknown: "warning", open: "info",
+};
 
 let current = null; // the file that is open; work on an earlier one stops when it is replaced
 
 const pause = () => new Promise((resume) => setTimeout(resume));
 
-function showVerdict(state, headline, advice = "") {
+function showVerdict(state, headline, ...advice) {
   document.body.dataset.state = state;
-  if (byId("headline").textContent !== headline) byId("headline").textContent = headline;
-  if (byId("advice").textContent !== advice) byId("advice").textContent = advice;
+  byId("verdict").className = `banner ${TONES[state] ?? "quiet"}`;
+  // A screen reader reads the banner out whenever it is written.
+  if (byId("verdict").textContent.replace(/\s/g, "") === [headline, ...advice].join("").replace(/\s/g, "")) return;
+  byId("headline").textContent = headline;
+  byId("advice").replaceChildren(...advice.filter(Boolean).map((line) => paragraph(`${line} `)));
 }
 
 function showCheck(row, { status, why }) {
   row.dataset.status = status;
-  row.querySelector(".status").textContent = STATUS[status] ?? "Waiting";
+  Object.assign(row.firstElementChild, { className: `badge ${TONES[status] ?? "quiet"}`, textContent: STATUS[status] ?? "Waiting" });
   row.querySelector(".why").textContent = why ?? "";
 }
 
@@ -27,11 +35,13 @@ function report(name, check) {
 
 function compare() {
   if (!current?.isChecked) return;
-  const seed = checkPublishedSeed(current.receipt, byId("seed").value);
-  const fingerprint = checkPublishedFingerprint(current.fingerprint, byId("fingerprint").value);
-  report("published seed", seed);
-  report("published fingerprint", fingerprint);
-  showVerdict(...verdictOf(current.checks, Boolean(current.receipt.order)));
+  const { page, fingerprint } = current;
+  report("published seed", checkPublishedSeed(page.receipt, byId("seed").value));
+  report("published fingerprint", checkPublishedFingerprint(fingerprint, byId("fingerprint").value, page.fingerprint));
+  report("published page", checkPublishedFingerprint(page.fingerprint, byId("page-fingerprint").value, fingerprint));
+  showVerdict(...verdictOf(page, current.checks));
+  byId("compared").className = byId("verdict").className;
+  byId("compared").replaceChildren(paragraph(byId("headline").textContent, "headline"));
 }
 
 function notesOn({ algorithm, priority, estimate, version, method }) {
@@ -43,18 +53,21 @@ function notesOn({ algorithm, priority, estimate, version, method }) {
   ].filter(Boolean);
 }
 
-function showFacts(receipt) {
+function showFacts({ receipt, title: name, fingerprint }) {
   const title = ALGORITHMS.get(receipt.algorithm)?.[0];
   byId("size").textContent = counted(receipt.agents.length, "person", "people");
   byId("algorithm").textContent = title ?? (receipt.algorithm === null ? "None named" : quoted(receipt.algorithm));
   byId("own-seed").textContent = isolated(receipt.seed);
   byId("own-fingerprint").textContent = "";
+  byId("own-page-fingerprint").textContent = fingerprint ?? "This file has none.";
+  byId("name").textContent = isolated(name ?? "Not given");
+  byId("compared").className = byId("compared").textContent = "";
   byId("notes").replaceChildren(...notesOn(receipt).map((note) => paragraph(note, "note")));
   for (const row of document.querySelectorAll("[data-check]")) showCheck(row, { status: "waiting" });
 }
 
 function find() {
-  if (current?.receipt) showPerson(current.receipt, current.waiting, byId("id").value);
+  if (current?.page) showPerson(current.page, byId("id").value);
 }
 
 async function check(name, read) {
@@ -66,12 +79,12 @@ async function check(name, read) {
     await pause();
     const texts = await read();
     if (current !== mine) return;
-    const receipt = readReceipt(texts.receipt), waiting = readWaiting(receipt, texts.waiting);
-    Object.assign(mine, { texts, receipt, waiting });
-    showFacts(receipt);
+    const page = readPage(texts);
+    Object.assign(mine, { texts, page });
+    showFacts(page);
     find();
     byId("draw").hidden = false;
-    const steps = checkReceipt(receipt, waiting, report);
+    const steps = checkReceipt(page.receipt, report);
     let step, painted = -Infinity;
     while (!(step = steps.next()).done) {
       if (performance.now() - painted < MILLISECONDS_BETWEEN_PAINTS) continue;
@@ -80,6 +93,7 @@ async function check(name, read) {
       if (current !== mine) return;
       painted = performance.now();
     }
+    report("sections", checkSections(page));
     Object.assign(mine, { fingerprint: step.value, isChecked: true });
     byId("own-fingerprint").textContent = step.value ?? "It could not be computed.";
     compare();
@@ -112,7 +126,9 @@ function onSubmit(id, act) {
   byId(id).addEventListener("submit", (event) => (event.preventDefault(), act()));
 }
 
+byId("without-script").remove();
 onSubmit("finding", find);
+byId("id").addEventListener("input", clearPerson);
 onSubmit("comparing", compare);
 byId("comparing").addEventListener("change", compare);
 
@@ -120,7 +136,7 @@ if (byId("receipt")) {
   byId("save").addEventListener("click", saveReceipt);
   check("The receipt in this page", () => ({
     receipt: byId("receipt").textContent,
-    waiting: byId("waiting-lists")?.textContent,
+    page: byId("page")?.textContent,
   }));
 } else {
   byId("file").addEventListener("change", ({ target }) => {

@@ -1,85 +1,78 @@
-// Finds a person, and shows her result, her odds and her places on waiting lists.
+// A person's card: her result, her choices with their odds, and what the sections add.
 
 const MOST_SUGGESTED = 8;
 
-const byId = (id) => document.getElementById(id);
-
-/** Children that are strings become text, so no name is ever read as markup. */
-function element(tag, properties, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children.filter(Boolean));
-  return made;
-}
-
-const paragraph = (text, className = "") => element("p", { className }, text);
-
-function table(caption, columns, rows) {
-  const head = element("tr", {}, ...columns.map((name) => element("th", { scope: "col" }, name)));
-  const body = element("tbody", {});
-  for (const [name, cell] of rows) {
-    body.append(element("tr", {}, element("th", { scope: "row" }, name), element("td", {}, cell)));
-  }
-  return element("table", {}, element("caption", {}, caption), element("thead", {}, head), body);
-}
-
-const folded = (text) => text.normalize("NFKD").replace(/[\p{M}\p{C}\s]/gu, "").toLowerCase();
-
-/** The one who is surely meant, if any, and the others whose ids hold the text. */
-function search(receipt, text) {
-  const wanted = folded(text), { agents } = receipt, same = [], near = [];
-  receipt.foldedIds ??= agents.map(folded);
-  receipt.foldedIds.forEach((id, agent) => {
-    if (id === wanted) same.push(agent);
-    else if (wanted && id.includes(wanted)) near.push(agent);
-  });
-  const meant = same.find((agent) => agents[agent] === text) ?? (same.length === 1 ? same[0] : undefined);
-  return { meant, others: [...same, ...near].filter((agent) => agent !== meant) };
-}
-
-function oddsOf(receipt, agent) {
-  const { agents, items, estimate, outcome, unplaced } = receipt;
-  const own = [...receipt.rows.get(agents[agent]).keys()].map((name) => receipt.itemOf(name));
-  if (outcome[agent] < items.length && !own.includes(outcome[agent])) own.push(outcome[agent]);
-  if (unplaced[agent] > 0 || outcome[agent] === items.length) own.push(items.length);
-  const rows = own.map((item) => [
-    item < items.length ? isolated(items[item]) : element("em", {}, "No place"),
-    chance(ticketsOf(receipt, agent, item), estimate),
-  ]);
+function resultOf(page, agent) {
+  const got = page.receipt.items[page.receipt.outcome[agent]];
+  const rank = choicesOf(page, agent).find(({ name }) => name === got)?.rank;
+  const which = rank ? `This is your ${ordinal(rank)} choice.` : "This is not one of the choices that you listed.";
   return [
-    table(estimate ? "Estimated odds before the draw" : "Odds before the draw", ["Place", "Chance"], rows),
+    element("p", { className: "result" }, "Result: ",
+      got === undefined ? element("em", {}, "no seat") : element("strong", {}, isolated(got))),
+    got !== undefined && page.choices && paragraph(which),
+  ];
+}
+
+function oddsOf(page, agent) {
+  const { agents, items, rows, closed, estimate, method, outcome, unplaced } = page.receipt;
+  const own = rows.get(agents[agent]), got = items[outcome[agent]] ?? null;
+  const ranks = new Map(choicesOf(page, agent).map(({ name, rank }) => [name, rank]));
+  // No fingerprint covers the order in which a receipt writes her odds, so it is not shown.
+  const likeliestFirst = [...own.keys()].sort((a, b) => own.get(b) - own.get(a) || byCodePoint(a, b));
+  const names = new Set([...ranks.keys(), ...likeliestFirst, got, ...(unplaced[agent] > 0 ? [null] : [])]);
+  const cells = [...names].map((name) => {
+    const tickets = name === null ? unplaced[agent] : own.get(name) ?? 0;
+    const label = [
+      ranks.has(name) && element("small", {}, `${ordinal(ranks.get(name))} `),
+      name === null ? element("em", {}, "No seat") : isolated(name),
+    ];
+    if (closed.includes(name)) return [label, "closed"];
+    return [label, tickets || estimate ? [chance(tickets, estimate), shareBar(tickets / CERTAIN)] : "no chance"];
+  });
+  return [
+    table(`Your ${estimate ? "estimated " : ""}chances before the draw`, ["Choice", "Chance"], cells, "odds"),
     estimate && paragraph(`These are estimates from ${counted(estimate.samples, "trial draw")}. `
-      + (receipt.method === "ranking" ? "What no trial gave may still have been possible."
+      + (method === "ranking" ? "What no trial gave may still have been possible."
         : "The draw was made from the estimates."), "note"),
   ];
 }
 
-function personCard(receipt, waiting, agent) {
-  const item = receipt.outcome[agent];
+function personCard(page, agent) {
   return element("article", { className: "card" },
-    element("h3", { tabIndex: -1 }, isolated(receipt.agents[agent])),
-    paragraph("This draw does not pass the check, so do not rely on what follows.", "if-failed"),
-    element("p", { className: "result" }, "Result: ",
-      item < receipt.items.length ? element("strong", {}, isolated(receipt.items[item])) : element("em", {}, "no place")),
-    ...oddsOf(receipt, agent),
-    ...waitingOf(receipt, waiting, agent));
+    element("h3", { tabIndex: -1 }, isolated(page.receipt.agents[agent])),
+    paragraph("This page does not pass the check, so do not rely on what follows.", "if-failed"),
+    ...resultOf(page, agent),
+    ...oddsOf(page, agent),
+    ...sectionsOf(page).flatMap(({ card }) => card?.(page, agent) ?? []));
 }
 
-function showPerson(receipt, waiting, text) {
-  const { meant, others } = text.trim() ? search(receipt, text) : { others: [] };
-  const show = (agent) => byId("person").replaceChildren(...agent === undefined ? [] : [personCard(receipt, waiting, agent)]);
-  const choice = (agent) => element("li", {}, element("button", {
-    type: "button",
-    onclick() {
-      show(agent);
-      byId("found").textContent = `Showing ${quoted(receipt.agents[agent])}.`;
-      byId("person").querySelector("h3").focus();
-    },
-  }, isolated(receipt.agents[agent])));
-  show(meant);
-  byId("others").replaceChildren(...others.slice(0, MOST_SUGGESTED).map(choice));
-  const found = meant === undefined ? "" : `Found ${quoted(receipt.agents[meant])}. `;
-  const similar = others.length && `${counted(others.length, "id is", "ids are")} similar${
-    others.length > MOST_SUGGESTED ? `; here are the first ${MOST_SUGGESTED}` : ""}:`;
-  const nobody = !found && text.trim() && `Nobody in this draw has the id ${quoted(text)}.`;
-  byId("found").textContent = (found + (similar || nobody || "")).trim();
+function clearPerson() {
+  for (const id of ["found", "others", "person"]) byId(id).replaceChildren();
+}
+
+/** Every id that can be looked up, and the agent whose card each opens. */
+const directoryOf = ({ receipt }) => ({ ids: receipt.agents, agentAt: (at) => at });
+
+function showPerson(page, text) {
+  clearPerson();
+  if (!text.trim()) return;
+  const { ids, agentAt } = directoryOf(page), owners = ownersOf(ids, text);
+  if (owners.length === 1) {
+    byId("found").textContent = `Found ${quoted(ids[owners[0]])}.`;
+    byId("person").append(personCard(page, agentAt(owners[0])));
+    return;
+  }
+  const offered = owners.length ? owners : suggestionsFor(ids, text);
+  const some = offered.length > MOST_SUGGESTED ? ` (the first ${MOST_SUGGESTED} of ${thousands(offered.length)})` : "";
+  byId("found").textContent = owners.length ? `Several ids differ from ${quoted(text)} only in their capitals or spaces. Choose yours${some}:` : [
+    `Nobody in this draw has the id ${quoted(text)}.`,
+    isNameAmongCodes(ids, text) && "The ids here are numbers or codes, not names. Look for yours in the organiser's message.",
+    offered.length && `These are similar${some}, and may be other people's. Choose one only if it is yours:`,
+  ].filter(Boolean).join(" ");
+  const choose = (id) => {
+    showPerson(page, (byId("id").value = id));
+    byId("person").querySelector("h3").focus();
+  };
+  byId("others").append(...offered.slice(0, MOST_SUGGESTED).map((at) => element("li", {},
+    element("button", { type: "button", className: "secondary", onclick: () => choose(ids[at]) }, isolated(ids[at])))));
 }

@@ -36,11 +36,11 @@ function blockOf(page, id) {
   return pieces[1]?.split("\x3c/script>")[0];
 }
 
-/** The texts of the receipt, and of the waiting lists if the file is a page that has them. */
+/** The texts of the receipt, and of the sections if the file is a page. */
 function textsOf(file) {
   if (/^\s*\{/.test(file)) return { receipt: file };
   const receipt = blockOf(file, "receipt");
-  if (receipt) return { receipt, waiting: blockOf(file, "waiting-lists") };
+  if (receipt) return { receipt, page: blockOf(file, "page"), hasUnsealedLists: Boolean(blockOf(file, "waiting-lists")) };
   if (/^format: *["']?fairassign-draw\//m.test(file)) {
     throw new Unreadable("It is a receipt in YAML, and this page reads only JSON. "
       + `${ASK_FOR_IT} The command “fairassign verify FILE” checks this one as it is.`);

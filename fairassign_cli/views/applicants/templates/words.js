@@ -10,6 +10,11 @@ const quoted = (text) => `“${isolated(text.length > 200 ? `${text.slice(0, 200
 const thousands = (count) => count.toLocaleString("en");
 const counted = (count, one, many = `${one}s`) => `${thousands(count)} ${count === 1 ? one : many}`;
 
+function ordinal(number) {
+  const isTeen = number % 100 > 10 && number % 100 < 14;
+  return thousands(number) + ((!isTeen && ["st", "nd", "rd"][(number % 10) - 1]) || "th");
+}
+
 /** Only a certainty reads as 100%, only what cannot happen as 0%, and an estimate as neither. */
 function chance(tickets, isEstimate) {
   const percent = (100 * tickets) / CERTAIN;
