@@ -13,7 +13,7 @@ from fairassign_cli.draws.v1 import drawing as drawing_1
 from fairassign_cli.draws.v1 import fingerprints as fingerprints_1
 from fairassign_cli.draws.v1 import picking as picking_1
 from fairassign_cli.draws.v1 import tickets as tickets_1
-from fairassign_cli.draws.v1.samples import version_1_readings
+from fairassign_cli.draws.v1.samples import version_1_samplings
 from fairassign_cli.draws.v2 import drawing as drawing_2
 from fairassign_cli.draws.v2 import fingerprints as fingerprints_2
 from fairassign_cli.draws.v2 import fitting, seeds
@@ -37,7 +37,7 @@ class Version:
     number: int
     supports: tuple[str, ...]  # the rules that a market may have
     standard_seed: Callable[[str], str]
-    readings: Callable[[Market], list[Market]]  # the market as it may have been sampled
+    samplings: Callable[[Market], list[Market]]  # the market as it may have been sampled
     pick: Callable[[Market, Ints], Ints]
     solve: Callable[[Market, str, SolverOptions], Solution]
     order_from: Callable[[str, Rankings], Ints]
@@ -71,7 +71,7 @@ VERSIONS = {
         number=1,
         supports=(),
         standard_seed=partial(normalize, "NFC"),
-        readings=version_1_readings,
+        samplings=version_1_samplings,
         pick=picking_1.pick_in_turn,
         solve=digits_1.solve,
         order_from=drawing_1.draw_order,
@@ -100,7 +100,7 @@ VERSIONS = {
             "prefers",
         ),
         standard_seed=seeds.standard_seed,
-        readings=lambda market: [market],
+        samplings=lambda market: [market],
         pick=pick_in_turn,
         solve=solve,
         order_from=drawing_2.order_from,

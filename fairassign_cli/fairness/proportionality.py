@@ -66,7 +66,7 @@ def _seats_added(market: Market, owner: Ints, item: Ints) -> Ints:
     """
     limits = market.limits
     added, node = limits.item_seats[item], item.astype(np.int64)
-    for deepest in limits.by_depth if limits.pools else ():
+    for deepest in limits.by_depth:
         entries = np.flatnonzero(np.isin(node, deepest))
         node[entries] = limits.parent[node[entries]]
         entries = entries[np.argsort(pair_keys(owner[entries], node[entries]), kind="stable")]

@@ -28,7 +28,7 @@ from fairassign_cli.model.arrays import (
 )
 from fairassign_cli.model.market import Market
 
-Edges = tuple[Ints, Ints]
+_TailsAndHeads = tuple[Ints, Ints]
 
 
 class Trades:
@@ -64,7 +64,7 @@ class Trades:
         # Indices into `term` and `agent` of those who can gain, and a node from which each can.
         self.gainers, self._gain_from = gainers, lower[on_cycle][first]
 
-    def _listed(self, depth: Ints) -> Edges:
+    def _listed(self, depth: Ints) -> _TailsAndHeads:
         lists = self._market.preferences
         end_class = np.minimum(
             lists.first_class[self.agent] + depth + 1, lists.first_class[self.agent + 1]
@@ -77,7 +77,7 @@ class Trades:
         items = self.term[lister] * self._width + lists.item[entries]
         return self._top[lister] + lists.level[entries], items
 
-    def _last_classes(self, depth: Ints) -> tuple[Edges, Edges, int]:
+    def _last_classes(self, depth: Ints) -> tuple[_TailsAndHeads, _TailsAndHeads, int]:
         """The edges into the shared nodes and out of them, and the count of all nodes."""
         level, row = self._market.preferences.class_count, self._region.last_row[self.agent]
         who = np.flatnonzero((row >= 0) & (depth >= level[self.agent]))
@@ -88,11 +88,11 @@ class Trades:
         into = self._top[who] + level[self.agent[who]], first + place
         return into, (first + node, term[node] * self._width + item), first + len(shared)
 
-    def _limits(self, rises: Flags, falls: Flags) -> tuple[Edges, Edges]:
+    def _limits(self, rises: Flags, falls: Flags) -> tuple[_TailsAndHeads, _TailsAndHeads]:
         nothing, parent = self._market.nothing, self._region.limits.parent
         above = np.insert(np.where(parent < 0, len(parent), parent), nothing, len(parent)) + 1
 
-        def upward(flags: Flags) -> Edges:
+        def upward(flags: Flags) -> _TailsAndHeads:
             term, node = np.nonzero(np.insert(flags, nothing, True, axis=1))
             return term * self._width + node, term * self._width + above[node]
 

@@ -29,7 +29,7 @@ def solve_for(
     """An algorithm's run for one version of the draw, and the market as that version samples it."""
     version = version or CURRENT
     version.require_support(market)
-    market = version.readings(market)[0]
+    market = version.samplings(market)[0]
     solution = version.solve(market, name, options)
     if (estimate := solution.odds.origin.estimate) and _is_noise(solution.odds, estimate.samples):
         warn(

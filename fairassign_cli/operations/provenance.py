@@ -203,7 +203,7 @@ def _of_algorithm(
     options: SolverOptions,
     tolerance: float | None,
 ) -> tuple[Market, Solution | None, Check]:
-    """The first reading of the market in which the odds are those of the algorithm they name."""
+    """The first sampling of the market in which the odds are those of the algorithm they name."""
     claimed, name = odds.origin, str(odds.origin.algorithm)
     if sample := claimed.estimate:
         options = replace(options, samples=sample.samples, sample_seed=sample.seed)
@@ -217,18 +217,18 @@ def _of_algorithm(
     if not is_well_closed:
         why = f"the odds are not {name}'s: the items that they close are not a best set"
         return market, None, checked("algorithm", why)
-    readings, faults = version.readings(market), []
-    for reading in readings:
+    samplings, faults = version.samplings(market), []
+    for sampling in samplings:
         try:
-            run = version.solve(reading, name, options)
+            run = version.solve(sampling, name, options)
         except InputError as error:
             return market, None, checked("algorithm", f"the odds are not {name}'s: {error}")
-        if not (fault := agreement.departure(reading, version, odds, lottery, run, tolerance)):
-            return reading, run, checked("algorithm")
+        if not (fault := agreement.departure(sampling, version, odds, lottery, run, tolerance)):
+            return sampling, run, checked("algorithm")
         faults.append(fault)
-    if _is_fragile(readings[0], run.odds.origin):
-        return readings[0], None, not_made("algorithm", f"{faults[0]}, but {_FRAGILE}", True)
-    return readings[0], None, checked("algorithm", faults[0])
+    if _is_fragile(samplings[0], run.odds.origin):
+        return samplings[0], None, not_made("algorithm", f"{faults[0]}, but {_FRAGILE}", True)
+    return samplings[0], None, checked("algorithm", faults[0])
 
 
 def _is_fragile(market: Market, origin: Origin) -> bool:

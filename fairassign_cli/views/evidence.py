@@ -45,7 +45,7 @@ def evidence(market: Market, witness: Witness) -> Data:
     """A witness as JSON data, with names for its ids and its sentence under `text`."""
     match witness:
         case ImpossibleTotal():
-            return _overdraft(market, witness)
+            return _impossible_total(market, witness)
         case MissedGoal():
             return _missed_goal(market, witness)
         case Fact():
@@ -91,7 +91,7 @@ def _hidden_gap(first: Number, second: Number, gap: Number, side: str) -> str:
     return f", which is {precise(gap)} {side}" if looks_equal else ""
 
 
-def _overdraft(market: Market, found: ImpossibleTotal) -> Data:
+def _impossible_total(market: Market, found: ImpossibleTotal) -> Data:
     data: Data = {"kind": found.kind, "amount": number_data(found.amount)}
     amount, limits, name = precise(found.amount), market.limits, ""
     if found.agent is not None:

@@ -14,7 +14,7 @@ from score_models import contest, exponential, lognormal, normal, plus, times, u
 from support import ROOT, saved
 
 import fairassign_cli as fa
-from fairassign_cli.draws.v1.samples import sample_is_fragile, version_1_readings
+from fairassign_cli.draws.v1.samples import sample_is_fragile, version_1_samplings
 from fairassign_cli.files.receipt import open_receipt
 from fairassign_cli.files.text import file_at
 from fairassign_cli.model.beliefs import Sample
@@ -90,7 +90,7 @@ def test_every_bit_of_a_sample_is_pinned(is_plain):
         "GLIBC_TUNABLES": "glibc.cpu.hwcaps=-FMA,-AVX2",
     }
     shown = subprocess.check_output(
-        [sys.executable, "-c", "import test_portable; print(*test_portable.digests())"],
+        [sys.executable, "-c", "from priority.test_portable import digests; print(*digests())"],
         cwd=ROOT / "tests",
         env=os.environ | (plain if is_plain else {}),
         text=True,
@@ -112,7 +112,7 @@ def test_the_sampler_takes_no_function_from_the_machine():
 
 
 def in_version_1(instance):
-    [market] = version_1_readings(fa.load(instance))
+    [market] = version_1_samplings(fa.load(instance))
     return market
 
 
@@ -141,14 +141,14 @@ def test_equal_scores_alone_are_not_fragile(model):
 
 def test_rankings_are_not_fragile():
     market = fa.load(ROOT / "tests" / "stored" / "tiers.yaml")
-    assert version_1_readings(market) == [market]
+    assert version_1_samplings(market) == [market]
     assert not sample_is_fragile(market, Sample(1000, 0))
 
 
 @pytest.mark.parametrize("name", ["python-sum", "python-hypot"])
 def test_each_pythons_rounding_is_a_reading(name):
     """tests/stored holds a receipt of each, which tests/test_stored.py verifies."""
-    readings = version_1_readings(fa.load(ROOT / "tests" / "stored" / f"{name}.yaml"))
+    readings = version_1_samplings(fa.load(ROOT / "tests" / "stored" / f"{name}.yaml"))
     assert len({str(fa.solve(market, "ute").to_dict()["assignment"]) for market in readings}) == 2
 
 

@@ -20,7 +20,7 @@ from fairassign_cli.priority.scores import cohorts, joint_spread, sampled_scores
 _SAFETY = 16  # how much further a third machine may stray than the two that are compared
 
 
-def version_1_readings(market: Market) -> list[Market]:
+def version_1_samplings(market: Market) -> list[Market]:
     """The market as a version 1 file may have sampled it: one way, or in rare cases several.
 
     Such a file does not say which Python wrote it, and `sum` and `math.hypot` round differently

@@ -67,7 +67,7 @@ def _certain(market: Market, tiers: ItemTiers, clock: Clock, outcome: Ints, exac
     item, one = outcome[agent], Fraction(1) if exact else 1.0
     last, top = np.full(len(limits.seats), -1), int(tiers.last_tier.max())
     np.maximum.at(last, item, tiers.of(agent, item))
-    levels = limits.by_depth if limits.pools else []
+    levels = limits.by_depth
     for nodes in levels:
         np.maximum.at(last, limits.parent[nodes], last[nodes])
     is_full = limits.totals(np.bincount(item, minlength=market.nothing)) == limits.seats

@@ -141,7 +141,7 @@ class Demand:
         is_through = back >= 1 - self.dust
         self.step[nodes[is_through]] -= 1
         self.back[nodes] = np.where(is_through, 0, back)
-        for inner in reversed(self.limits.by_depth if self.limits.pools else []):
+        for inner in reversed(self.limits.by_depth):
             pool = self.limits.parent[inner]
             lead = self.step[inner] - self.step[pool]
             passes = (lead > 0) | ((lead == 0) & (self.back[inner] < self.back[pool]))

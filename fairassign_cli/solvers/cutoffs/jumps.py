@@ -61,7 +61,7 @@ def _shortened(demand: Demand, nodes: Ints, back: Numbers) -> Numbers:
 def _without_inner(limits: Limits, is_own: Flags, by_node: Numbers) -> Numbers:
     """[node]: its number, less those of the outermost nodes in it with cut-offs of their own."""
     inner = np.zeros_like(by_node)
-    for nodes in limits.by_depth if limits.pools else ():
+    for nodes in limits.by_depth:
         np.add.at(inner, limits.parent[nodes], np.where(is_own, by_node, inner)[nodes])
     return by_node - inner
 
@@ -86,7 +86,7 @@ class _LinearPiece:
         """Solve for the fall of each cut-off, and find how that would change shares and loads."""
         demand, limits, count = self._demand, self._demand.limits, len(self._excess)
         self._setter = np.arange(count)  # [node]: the node whose cut-off it has
-        for nodes in reversed(limits.by_depth if limits.pools else []):
+        for nodes in reversed(limits.by_depth):
             self._setter[nodes] = np.where(
                 self._is_own[nodes], nodes, self._setter[limits.parent[nodes]]
             )

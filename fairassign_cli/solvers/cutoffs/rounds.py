@@ -9,7 +9,7 @@ from fairassign_cli.solvers.cutoffs.demand import Demand, quotient
 def reject_excess(demand: Demand) -> None:
     """Items go before the pools around them, which count only whom their items keep."""
     limits, rejected = demand.limits, []
-    for level in (*(limits.by_depth if limits.pools else ()), np.flatnonzero(limits.parent < 0)):
+    for level in (*(limits.by_depth), np.flatnonzero(limits.parent < 0)):
         excess = demand.excess()[level]
         if not len(over := np.flatnonzero(excess > demand.tolerance)):
             continue
@@ -38,7 +38,7 @@ def _held_in(demand: Demand, nodes: Ints) -> tuple[Ints, Ints]:
     limits, held = demand.limits, demand.held()
     row = np.full(len(limits.seats), -1)
     row[nodes] = np.arange(len(nodes))
-    for inner in reversed(limits.by_depth if limits.pools else []):
+    for inner in reversed(limits.by_depth):
         row[inner] = np.maximum(row[inner], row[limits.parent[inner]])
     row = row[demand.lists.item[held]]
     inside = np.flatnonzero(row >= 0)

@@ -78,7 +78,7 @@ class _Choosers:
         self.item[listed], self.chooser[listed], self.tier[listed] = lists.item, chooser, tier
         # For each depth, the deepest first, [item]: the node at that depth around it, or -1.
         self.inner_nodes = []
-        for level in self.limits.by_depth if self.limits.pools else ():
+        for level in self.limits.by_depth:
             around = np.full(market.nothing, -1)
             for node in level.tolist():
                 around[self.limits.members[node]] = node
