@@ -3,6 +3,7 @@
 import ast
 from collections import Counter
 
+import pytest
 from support import ROOT
 
 TESTS = sorted((ROOT / "tests").rglob("*.py"))
@@ -21,6 +22,7 @@ def imports_of(path):
             yield node.module.split(".")[0]
 
 
+@pytest.mark.slow
 def test_no_test_file_is_imported():
     found = [(p.name, name) for p in TESTS for name in imports_of(p) if name.startswith("test_")]
     assert found == []
@@ -46,6 +48,7 @@ def public_definitions(body):
                 yield from public_definitions(node.body)
 
 
+@pytest.mark.slow
 def test_nine_in_ten_public_definitions_have_a_docstring():
     found = [
         (f"{path.relative_to(ROOT)}: {node.name}", ast.get_docstring(node))

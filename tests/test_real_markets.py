@@ -33,6 +33,7 @@ def figures(instance, rows):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "goals", "unassigned", "first_choices", "total_rank"),
     [  # PS, from linear programmes, and rounded
@@ -63,6 +64,7 @@ def check_draw(instance, outcome):
         assert sum(taken[item] for item in pool["items"]) <= pool["seats"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("goal", ["placed", "worst-rank", "total-rank", "first-choices"])
 @pytest.mark.parametrize("name", [GLASGOW, WPI, SDU])
 def test_solve_audit_draw_and_verify(name, goal):

@@ -10,6 +10,7 @@ def as_sets(classes):
     return {agent: list(map(set, hers)) for agent, hers in classes.items()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", cases("rules"))
 def test_classes_totals_and_verdicts_under_rules(case):
     reference = RuleReference(case["instance"])

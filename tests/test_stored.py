@@ -31,6 +31,7 @@ def content(path):
     return json.loads(path.read_text(encoding="utf-8"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", STORED, ids=lambda path: path.name)
 def test_stored_files_still_open_and_verify(path):
     stored, market = content(path), fa.load(instance_of(path))
@@ -44,6 +45,7 @@ def test_stored_files_still_open_and_verify(path):
     assert found.to_dict()["algorithm"] == stored["algorithm"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("path", "receipt"), PUBLISHED, ids=lambda path: path.name)
 def test_published_files_draw_what_they_always_drew(path, receipt):
     expected = content(receipt)

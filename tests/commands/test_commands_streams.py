@@ -68,6 +68,7 @@ def test_a_read_only_file_is_not_replaced():
     assert ("Permission denied" in done.stderr, Path("receipt.json").read_text()) == (True, "")
 
 
+@pytest.mark.slow
 def test_dev_stdout_appends_to_a_redirected_log():
     Path("log").write_text("earlier\n")
     with open("log", "a") as log:
@@ -81,6 +82,7 @@ def answering_signals():
         signal.signal(number, signal.SIG_DFL)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 @pytest.mark.parametrize("command", [["solve"], ["audit", "--jobs", "2"]], ids=["solve", "jobs"])
 def test_an_interruption_leaves_the_old_file_and_no_worker(command, stop):
@@ -97,6 +99,7 @@ def test_an_interruption_leaves_the_old_file_and_no_worker(command, stop):
     assert (sorted(os.listdir()), Path("out.jsonl").read_text()) == (["out.jsonl", "slow"], "old")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "code"),
     [
@@ -127,6 +130,7 @@ def test_the_version():
     assert run("--version").stdout == f"fairassign {__version__}\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("typed", "offered"),
     [("de", ["decompose"]), ("solve --ex", ["--exact"]), ("audit --algo u", ["ute"])],
@@ -150,12 +154,14 @@ def test_help_has_examples_and_imports_nothing_heavy(command):
     assert not modules & {"numpy", "pydantic"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["ce", "ute", "rsd"])
 def test_a_small_solve_imports_neither_scipy_nor_networkx(algorithm):
     _, modules = output_and_imports("solve", ADMISSIONS, "--algo", algorithm)
     assert not modules & {"scipy", "networkx"}
 
 
+@pytest.mark.slow
 def test_the_linear_solver_writes_nothing_to_standard_output():
     options = ["--algo", "ute", "--require", "all", "-f", "json"]
     shown, modules = output_and_imports("audit", ADMISSIONS, *options, code=1)
@@ -174,6 +180,7 @@ def test_a_table_fits_the_terminal_and_shows_names_as_they_are():
     assert "e\\x1b[2J\\x9b\\u202e\\n" in shown
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format_name", ["table", "json", "yaml", "csv"])
 def test_no_name_can_steer_the_terminal(format_name):
     shown = without_styles(run_in_terminal("solve", saved(Path(), AWKWARD), "-f", format_name))

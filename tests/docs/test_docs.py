@@ -53,6 +53,7 @@ def check_session(session):
     assert code == 0
 
 
+@pytest.mark.slow
 @each_page
 def test_examples(page, tmp_path, monkeypatch):
     shutil.copytree(INSTANCES, tmp_path / "instances")

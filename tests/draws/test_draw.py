@@ -45,6 +45,7 @@ def assert_follows_the_specification(receipt, odds):
     assert receipt["fingerprints"] == specified.fingerprints(receipt)
 
 
+@pytest.mark.slow
 @given(rule_instances(), seeds, st.data())
 def test_rounding_follows_the_specification_and_keeps_every_rule(instance, seed, data):
     reference = best_closed(instance)
@@ -99,6 +100,7 @@ def test_odds_of_a_few_tickets_still_become_a_flow(rows):
     assert totals == [2**40, 2**40, 0]
 
 
+@pytest.mark.slow
 def test_the_rounding_of_many_equal_cells_falls_on_nobody():
     agents = {f"a{number}": ["x"] for number in range(30_000)}
     market = fa.load({"items": {"x": {"seats": 7, "minimum": 7}}, "agents": agents})
@@ -107,6 +109,7 @@ def test_the_rounding_of_many_equal_cells_falls_on_nobody():
     assert sum(held) == 7 * 2**40 and max(held) - min(held) <= 130
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(rule_instances(), st.sampled_from(["ce", "ute", "ps", "rsd"]), seeds)
 def test_an_algorithms_draw_follows_the_specification_and_verifies(instance, algorithm, seed):
@@ -127,6 +130,7 @@ def test_an_algorithms_draw_follows_the_specification_and_verifies(instance, alg
     assert fa.verify(market, receipt, seed=seed, fingerprint=odds["fingerprint"], odds=odds)
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(tiered_instances(), st.sampled_from(["ce", "ute", "rsd"]))
 def test_a_draw_among_items_that_prefer_some_people_is_stable(instance, algorithm):
@@ -167,6 +171,7 @@ def test_the_order_under_ce_goes_by_layer():
     assert len({tuple(one["order"]) for one in receipts}) == 12
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(rule_instances(), seeds, st.data())
 def test_a_lottery_draws_one_of_its_terms(instance, seed, data):
@@ -193,6 +198,7 @@ def winners(agents, seats, version, draws):
     return Counter(tuple(np.flatnonzero(outcome(commitment, str(s)) == 0)) for s in range(draws))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("agents", "draws"), [(8, 1400), (5, 200)])  # in fifths, tickets differ
 def test_all_pairs_of_equal_people_win_together_equally_often(agents, draws):
     for version, is_even in ((2, True), (1, False)):
@@ -298,6 +304,7 @@ def richest_case(algorithm):
     return fa.load(case["instance"]), fractions(case["expected"][algorithm]["assignment"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("procedure", ["rounding", "ranking", "term"])
 def test_draws_follow_the_odds(procedure):
     algorithm = "rsd" if procedure == "ranking" else "ute"
@@ -354,6 +361,7 @@ def test_the_order_of_a_file_does_not_change_a_draw():
         assert one == other
 
 
+@pytest.mark.slow
 def test_the_hash_seed_changes_nothing(tmp_path):
     path = saved(tmp_path, synthetic_instance(Recipe(agents=60, ties=0.4, priority="tiers")))
     commands = [

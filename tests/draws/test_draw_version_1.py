@@ -21,6 +21,7 @@ def drawn(market, odds, seed):
     return fa.draw(market, odds, seed, procedure_version=1).to_dict()
 
 
+@pytest.mark.slow
 @given(instances(most_agents=6), seeds, st.data())
 def test_rounding_follows_the_specification(instance, seed, data):
     reference = Reference(instance)
@@ -46,6 +47,7 @@ def test_long_cycles_follow_the_specification(seed):
     assert receipt["assignment"] == expected
 
 
+@pytest.mark.slow
 @given(instances(most_agents=6), seeds)
 def test_rsd_follows_the_specification(instance, seed):
     market = fa.load(instance)
@@ -66,6 +68,7 @@ def test_long_chains_of_ties_follow_the_specification(seed):
     assert outcome == draw_1.by_ranking("seed", Reference(instance))
 
 
+@pytest.mark.slow
 @given(instances(), seeds, st.data())
 def test_a_lottery_draws_one_of_its_terms(instance, seed, data):
     terms = data.draw(lotteries(Reference(instance)))
@@ -76,6 +79,7 @@ def test_a_lottery_draws_one_of_its_terms(instance, seed, data):
     assert receipt["fingerprints"] == draw_1.fingerprints(Reference(instance), receipt)
 
 
+@pytest.mark.slow
 @given(instances(most_agents=6), st.data())
 def test_trimming_follows_the_specification(instance, data):
     reference = Reference(instance)
@@ -114,6 +118,7 @@ def test_rules_are_refused(command, tmp_path):
     assert "`unlisted`" in run(*command, path, "--procedure-version", 1, code=2).stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["tiers.rsd", "noisy.rooney", "noisy.ps", "prior.rsd", "prior.ce", "prior.ute"]
 )

@@ -18,6 +18,7 @@ import fairassign_cli as fa
 from fairassign_cli.study.generating import Recipe, synthetic_instance
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", cases("solve"), ids=lambda case: case["name"])
 @pytest.mark.parametrize("exact", [True, False])
 def test_known_verdicts_on_our_odds(case, exact):
@@ -37,6 +38,7 @@ def test_known_verdicts_on_odds_from_elsewhere(case):
         assert entry["properties"]["sef"]["violations"] == case["envy_pairs"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", GUARANTEES)
 @given(instances())
 def test_each_algorithm_keeps_its_guarantees(algorithm, instance):
@@ -98,6 +100,7 @@ def check_witness(reference, name, odds, terms, witness):
     assert agent in witness["text"]
 
 
+@pytest.mark.slow
 @given(instances(), st.data())
 def test_any_odds_get_the_verdicts_of_the_definitions_and_true_witnesses(instance, data):
     reference = Reference(instance)
@@ -113,6 +116,7 @@ def test_any_odds_get_the_verdicts_of_the_definitions_and_true_witnesses(instanc
             check_witness(reference, name, odds, terms, witness)
 
 
+@pytest.mark.slow
 def test_conflicting_limits_are_missed_by_at_least_the_stated_amount():
     checked = 0
     for case, algorithm, name in product(cases("solve"), GUARANTEES, ("lef", "1-lef")):
@@ -129,6 +133,7 @@ def test_conflicting_limits_are_missed_by_at_least_the_stated_amount():
     assert checked > 5
 
 
+@pytest.mark.slow
 @given(instances(), st.data())
 def test_a_submitted_lottery_is_judged_as_it_is(instance, data):
     reference = Reference(instance)
@@ -140,6 +145,7 @@ def test_a_submitted_lottery_is_judged_as_it_is(instance, data):
             check_witness(reference, name, marginals(terms), terms, witness)
 
 
+@pytest.mark.slow
 @given(instances(), st.data())
 def test_column_generation_agrees_with_going_through_all_assignments(instance, data):
     reference = Reference(instance)
@@ -149,6 +155,7 @@ def test_column_generation_agrees_with_going_through_all_assignments(instance, d
         assert holds_in(audited(instance, odds)) == reference.verdicts(odds)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["rsd", "ps"])
 @pytest.mark.parametrize("rankings", [2, 9])
 def test_counts_on_a_market_too_large_for_luck(algorithm, rankings):
@@ -163,6 +170,7 @@ def test_counts_on_a_market_too_large_for_luck(algorithm, rankings):
         assert found["prop"].get("violations", 0) == len(reference.short_agents(odds))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("slip", [Fraction(1, 10**30), Fraction(1, 10**6), 1e-6])
 def test_slight_damage_fails_each_check(slip):
     half = Fraction(1, 2)
@@ -264,6 +272,7 @@ def envy_constraints(reference, name):
     return [(lambda term, pair=pair: reference.envies(term, *pair), most) for pair, most in limits]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("file", "given_up", "kept"),
     [
@@ -285,6 +294,7 @@ def test_the_papers_impossibilities(file, given_up, kept):
         assert all(holds[name] for name in kept) and holds[given_up] is False
 
 
+@pytest.mark.slow
 @needs_data
 @pytest.mark.parametrize("file", ["strict", "ties"])
 @pytest.mark.parametrize("algorithm", GUARANTEES)

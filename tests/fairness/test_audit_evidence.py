@@ -153,6 +153,7 @@ def test_stable_is_refused_without_tiers():
             audited(RIVALS, mixed(0), require=require)
 
 
+@pytest.mark.slow
 def test_a_new_property_needs_one_check_and_one_row(tmp_path):
     toy = """
 import numpy as np
@@ -203,6 +204,7 @@ def test_a_message_shows_a_gap_that_its_numbers_hide():
     assert witness["text"].endswith("1/2, which is 1e-30 less.")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("share", "agents"), [(0.9, 10_000), (0.1, 30_000)])
 def test_sums_do_not_drift(share, agents):
     """Adding 0.9 or 0.1 that often, one by one, is off by over 1e-10, in opposite directions."""
@@ -236,6 +238,7 @@ def test_an_algorithms_own_lottery_is_checked_whatever_its_size(monkeypatch, tie
     assert holds_in(fa.audit(market, odds, work_limit=2).to_dict())["ex-post"] is None
 
 
+@pytest.mark.slow
 @needs_data
 @pytest.mark.parametrize("file", ["glasgow/2013", "wpi-2017/ties"])
 @pytest.mark.parametrize("goal", ["placed", "worst-rank", "total-rank", "first-choices"])

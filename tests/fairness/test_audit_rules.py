@@ -115,6 +115,7 @@ def check_witnesses(reference, entry, odds, terms):
             check_witness(reference, name, odds, terms, witness)
 
 
+@pytest.mark.slow
 @given(any_rules, st.data())
 def test_any_permitted_odds_get_the_verdicts_of_the_definitions(instance, data):
     reference = settled(instance)
@@ -132,6 +133,7 @@ def test_any_permitted_odds_get_the_verdicts_of_the_definitions(instance, data):
     check_witnesses(reference, entry, odds, terms)
 
 
+@pytest.mark.slow
 @given(any_rules, st.data())
 def test_column_generation_keeps_the_rules(instance, data):
     reference = settled(instance)
@@ -143,6 +145,7 @@ def test_column_generation_keeps_the_rules(instance, data):
         assert holds_in(audited(instance, odds)) == expected_verdicts(reference, odds)
 
 
+@pytest.mark.slow
 @given(any_rules, st.data())
 def test_a_lottery_is_judged_term_by_term(instance, data):
     reference = settled(instance)
@@ -178,6 +181,7 @@ def is_permitted(reference, odds):
     )
 
 
+@pytest.mark.slow
 @given(rule_instances(), st.data())
 def test_feasible_means_permitted(instance, data):
     reference, market = settled(instance), fa.load(instance)
@@ -201,6 +205,7 @@ def test_feasible_means_permitted(instance, data):
     assert fa.audit(market, as_lottery(terms), require="none").ok == each
 
 
+@pytest.mark.slow
 @given(rule_instances(("goals", "pools", "unlisted", "minimum", "barred")), st.data())
 def test_a_missed_goal_is_told_with_true_figures(instance, data):
     instance |= {"goals": data.draw(st.permutations(GOALS))[:3]}
@@ -217,6 +222,7 @@ def test_a_missed_goal_is_told_with_true_figures(instance, data):
         assert Fraction(witness["value"]) != witness["best"]
 
 
+@pytest.mark.slow
 @given(any_rules, st.data())
 def test_rounding_breaks_no_property_under_a_tolerance(instance, data):
     reference = settled(instance)
@@ -235,6 +241,7 @@ def promised(reference, algorithm):
     return [name for name in GUARANTEES[algorithm] if name != "prop" or not reference.is_forcing]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", GUARANTEES)
 @given(any_rules)
 def test_each_algorithm_keeps_its_guarantees(algorithm, instance):

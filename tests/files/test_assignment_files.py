@@ -270,6 +270,7 @@ def test_a_name_with_another_separator_is_quoted():
 AWKWARD = st.text("=+-@'\",;|\t\n #:0.1eaA\\[é\x1b\x85\u2028\u202e\ufeff", min_size=1, max_size=5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("format_name", ["csv", "json", "yaml"])
 @given(st.lists(AWKWARD.filter(str.strip), min_size=1, max_size=6, unique=True))
 @example(["=a", "'=a", "''=a", "'a", "a", " a", "a ", "A"])

@@ -37,6 +37,7 @@ def decomposed(instance, odds, **options):
     return terms_of(fa.decompose(fa.load(instance), submitted, **options).to_dict())
 
 
+@pytest.mark.slow
 @given(instances(most_agents=6), st.data())
 def test_exact_odds_are_rebuilt_exactly(instance, data):
     reference = Reference(instance)
@@ -46,6 +47,7 @@ def test_exact_odds_are_rebuilt_exactly(instance, data):
     check_terms(reference, odds, terms)
 
 
+@pytest.mark.slow
 @given(instances(most_agents=6), st.data())
 def test_floats_with_residue_are_rebuilt(instance, data):
     reference = Reference(instance)
@@ -73,6 +75,7 @@ def test_a_dense_matrix_of_floats():
     assert all(set(outcome.values()) == set(items) for _, outcome in terms)
 
 
+@pytest.mark.slow
 @given(instances(ties=False))
 def test_rsd_gives_its_own_lottery_also_from_a_file(instance):
     market, reference = fa.load(instance), Reference(instance)
@@ -85,6 +88,7 @@ def test_rsd_gives_its_own_lottery_also_from_a_file(instance):
         assert {tuple(outcome.values()): weight for weight, outcome in terms} == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["lef", "1-lef", "ex-post"])
 @given(instances(), st.data())
 def test_respect_finds_a_lottery_exactly_when_there_is_one(name, instance, data):
@@ -128,6 +132,7 @@ def test_a_lottery_that_is_too_long_points_to_draw(monkeypatch):
         fa.decompose(market, fa.solve(market, "ps"))
 
 
+@pytest.mark.slow
 @needs_data
 @pytest.mark.parametrize("file", ["strict", "ties"])
 @pytest.mark.parametrize("algorithm", GUARANTEES)

@@ -40,6 +40,7 @@ def test_a_refused_model_is_not_called_infeasible():
         linprog(np.ones(1), A_ub=[[1e20]], b_ub=[1])
 
 
+@pytest.mark.slow
 def test_nothing_that_highs_prints_reaches_standard_output():
     script = """
 import ctypes, os, numpy as np

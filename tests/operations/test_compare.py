@@ -22,6 +22,7 @@ def columns_of(instance):
     return {column["name"]: column for column in view.document()["columns"]}
 
 
+@pytest.mark.slow
 def test_two_processes_compare_as_one_does(monkeypatch):
     instance = synthetic_instance(Recipe(agents=40, priority="scores", group_share=0.3, samples=50))
     monkeypatch.setattr(comparing, "MOST_AGENTS_IN_FULL", 0)
@@ -96,6 +97,7 @@ def test_an_infeasible_outcome_is_called_so(tmp_path):
     assert "current is infeasible" in shown
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::fairassign_cli.errors.InputWarning")
 @pytest.mark.parametrize("case", cases("rules")[::4])
 def test_each_goal_reaches_the_best_of_all_assignments(case):

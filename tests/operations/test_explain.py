@@ -43,6 +43,7 @@ def spread(chances):
     ]
 
 
+@pytest.mark.slow
 @given(instances())
 def test_rank_and_layer(instance):
     reference = Reference(instance)
@@ -55,6 +56,7 @@ def test_rank_and_layer(instance):
         assert f"layer {hers + 1} of {len(sizes)}" in told["text"]
 
 
+@pytest.mark.slow
 @each_eating
 @given(instances(ties=False), st.booleans())
 def test_when_each_item_ran_out_relative_to_her_turn(algorithm, instance, exact):
@@ -82,6 +84,7 @@ def test_when_each_item_ran_out_relative_to_her_turn(algorithm, instance, exact)
             better += own
 
 
+@pytest.mark.slow
 @each_eating
 @given(instances())
 def test_with_ties_she_holds_just_what_she_ate_before_a_class_was_gone(algorithm, instance):

@@ -17,6 +17,7 @@ from fairassign_cli.solvers.algorithms import SolverOptions, solve
 from fairassign_cli.views.explanations import ExplanationView
 
 
+@pytest.mark.slow
 @given(rule_instances(), st.sampled_from(list(GUARANTEES)))
 def test_every_obstacle_is_real(instance, algorithm):
     market = fa.load(instance)

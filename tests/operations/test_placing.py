@@ -24,6 +24,7 @@ def odds_of(instance, algorithm):
     return solve(fa.load(instance), algorithm, SolverOptions()).odds
 
 
+@pytest.mark.slow
 @given(rule_instances(most_agents=4), st.sampled_from(["ce", "ps", "rsd"]))
 def test_each_remedy_places_as_many_as_it_says(instance, algorithm):
     odds = odds_of(instance, algorithm)

@@ -44,6 +44,7 @@ def check_refill(instance, market, receipt, left):
     return found
 
 
+@pytest.mark.slow
 @given(rule_instances() | tiered_instances(), st.sampled_from(["ce", "ute", "rsd"]), st.data())
 def test_small_markets_follow_the_definition(instance, algorithm, data):
     market = fa.load(instance)
@@ -77,6 +78,7 @@ def crowded(rng, has_tiers):
     return instance | rng.choice([{}, {"unlisted": "last"}, {"goals": ["placed"]}])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("has_tiers", [False, True])
 def test_crowded_markets_follow_the_definition(has_tiers):
     moves = 0

@@ -45,6 +45,7 @@ def statuses(verification):
 each_procedure = pytest.mark.parametrize("algorithm", ["ute", "rsd", "lottery"])
 
 
+@pytest.mark.slow
 @each_procedure
 def test_a_changed_seed_fails_even_if_it_draws_the_same(algorithm, tmp_path):
     receipt = receipt_for(algorithm)
@@ -187,6 +188,7 @@ def test_only_rsds_own_lottery_is_certified_as_rsd(tmp_path):
     assert "is not its own" in mismatches(tmp_path, receipt, instance)
 
 
+@pytest.mark.slow
 @given(instances(most_agents=8), st.data())
 def test_odds_at_the_edge_of_an_algorithms_still_give_a_receipt_that_verifies(instance, data):
     market = fa.load(instance)
@@ -208,6 +210,7 @@ def test_odds_are_no_receipt(tmp_path):
     assert "not a receipt" in run("verify", ADMISSIONS, odds, code=2).stderr
 
 
+@pytest.mark.slow
 @needs_data
 @pytest.mark.parametrize("file", ["strict", "ties"])
 @pytest.mark.parametrize("algorithm", GUARANTEES)
@@ -262,6 +265,7 @@ def test_a_version_1_receipt_alone():
     assert (statuses(found)["fingerprints"], statuses(found)["result"]) == ("not made", "passed")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("version", [1, 2])
 def test_true_odds_with_the_fingerprint_of_others_are_caught(version, tmp_path):
     market = fa.load(ADMISSIONS)

@@ -33,6 +33,7 @@ def running_sums(rankings):
     return sums, common * sum(rankings.weights)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "rankings",
     [

@@ -122,6 +122,7 @@ def crowd(count, samples):
     return contest(scores, groups={"p": GROUPS["p"]}, samples=samples, **WITH_PRIOR)
 
 
+@pytest.mark.slow
 def test_only_a_version_1_sample_with_close_scores_is_fragile():
     assert sample_is_fragile(in_version_1(crowd(3000, 20)), None)
     assert not sample_is_fragile(fa.load(crowd(3000, 20)), None)

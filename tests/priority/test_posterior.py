@@ -122,6 +122,7 @@ CASES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_the_posterior_matches_numerical_integration(name):
     *model, score, span = CASES[name]
@@ -143,6 +144,7 @@ def test_more_than_1024_distinct_scores():
     assert np.abs(truth.cdf(np.quantile(sample, LEVELS, axis=0)).T - LEVELS).max() < TOLERANCE
 
 
+@pytest.mark.slow
 def test_more_than_1024_distinct_scores_with_a_factor_and_noise():
     model = uniform(0, 100), [uniform(0.7, 1)], [normal(0, 2)]
     scores = np.linspace(-4, 104, 1100)
@@ -171,6 +173,7 @@ def test_an_instance_uses_bayes_rule_for_a_factor():
     assert found == pytest.approx(log(2) / log(5), abs=0.01)
 
 
+@pytest.mark.slow
 def test_compounding_biases_in_an_instance():
     def weight(true):
         # 20 = true × 0.5 × f + a, with f uniform on (0.6, 1) and a on (-6, 0).

@@ -197,11 +197,13 @@ def check_like_agents(instance):
             assert (table[agent] == table[other]) == (lead == 0)
 
 
+@pytest.mark.slow
 @given(scored_instances(most_agents=12))
 def test_luck_neither_separates_nor_reverses_like_agents(instance):
     check_like_agents(instance)
 
 
+@pytest.mark.slow
 @given(scored_instances(prior=normal(12, 3)))
 @settings(max_examples=settings().max_examples // 10)
 def test_nor_does_it_with_a_prior(instance):
@@ -227,16 +229,19 @@ def check_against_the_three_steps(instance):
         assert largest_gap(odds_of(instance, algorithm), expected) < 1e-9
 
 
+@pytest.mark.slow
 @given(scored_instances(ties=False))
 def test_the_three_steps_with_equal_scores(instance):
     check_against_the_three_steps(instance)
 
 
+@pytest.mark.slow
 @given(scored_instances(ties=False, equal_scores=False))
 def test_the_three_steps_with_distinct_scores(instance):
     check_against_the_three_steps(instance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("marks", "groups"), [(8, "pq"), (1000, "pq"), (5, "pqrstu")])
 def test_the_three_steps_for_many_agents(marks, groups):
     random, items = np.random.RandomState(marks), list("abcdef")
@@ -257,6 +262,7 @@ def test_the_three_steps_for_many_agents(marks, groups):
 # The guarantees
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", GUARANTEES)
 @given(scored_instances(most_agents=6))
 @settings(max_examples=settings().max_examples * 2 // 3)
@@ -268,6 +274,7 @@ def test_each_algorithm_keeps_its_guarantees(algorithm, instance):
         assert found.ok, str(found)
 
 
+@pytest.mark.slow
 @given(scored_instances(ties=False))
 def test_rsd_picks_in_the_sampled_orders(instance):
     sample = sampled_orders(fa.load(instance))
@@ -338,6 +345,7 @@ def test_results_record_the_sample():
         assert "40 samples, seed 9" in str(odds)
 
 
+@pytest.mark.slow
 def test_the_other_commands_take_a_score_model(tmp_path):
     assert "first-gen: 3 agents" in run("compare", EXAMPLE).stdout
     assert "1,000 samples, seed 0" in run("explain", EXAMPLE, "hana").stdout

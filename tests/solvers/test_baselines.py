@@ -63,6 +63,7 @@ def test_a_third_of_the_agents_get_the_second_and_the_fifth_turn(seats, seated):
     assert odds == {agent: {"seat": 1} if agent in seated else {} for agent in scores}
 
 
+@pytest.mark.slow
 @each_baseline
 @given(instances(ties=False), st.data())
 @settings(max_examples=settings().max_examples // 2)
@@ -76,6 +77,7 @@ def test_exact_odds_under_rankings(algorithm, instance, data):
     assert fractions(odds_of(instance, algorithm, exact=True, protected="p")) == expected
 
 
+@pytest.mark.slow
 @given(scored_instances(ties=False, most_agents=6))
 def test_odds_under_a_score_model_protect_the_groups_with_a_bias(instance):
     market, model = fa.load(instance), instance["priority"]["scores"]

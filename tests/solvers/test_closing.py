@@ -30,6 +30,7 @@ def check(instance, best):
             assert is_among_the_best(market.closing(closed)) == (names(market, closed) in best)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", cases("closings"))
 def test_known_answers(case):
     check(case["instance"], {tuple(one) for one in case["best"]})
@@ -86,6 +87,7 @@ def best_by_brute_force(instance):
     return {closed for closed, value in measures.items() if value == min(measures.values())}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_mixtures_of_rules(seed):
     instance = random_instance(seed)
@@ -145,6 +147,7 @@ def test_a_search_that_stops_unproven_is_refused(monkeypatch):
         settled(fa.load(cases("closings")[0]["instance"]))
 
 
+@pytest.mark.slow
 @needs_data
 def test_the_order_of_a_file_changes_no_closing():
     instance = json.loads((DATA / "sdu-2016.json").read_text())

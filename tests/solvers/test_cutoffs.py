@@ -36,6 +36,7 @@ def in_floats_alone(instance, algorithm):
         return odds_of(instance, algorithm)
 
 
+@pytest.mark.slow
 def test_known_answers():
     for case in cases("item-priorities"):
         for algorithm, expected in case["odds"].items():
@@ -43,6 +44,7 @@ def test_known_answers():
             assert largest_gap(exact(case["instance"], algorithm), expected) < 1e-9
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(instances(ties=False))
 def test_empty_tiers_change_no_odds(instance):
@@ -61,12 +63,14 @@ def check_eating(instance, algorithm):
         assert fsum(hers.get(item, 0) for hers in floats.values() for item in items) <= seats
 
 
+@pytest.mark.slow
 @given(tiered_instances())
 def test_eating_follows_the_definition(instance):
     for algorithm in EATING:
         check_eating(instance, algorithm)
 
 
+@pytest.mark.slow
 @each_eating
 @pytest.mark.parametrize("is_hasty", [False, True])
 def test_crowded_markets_follow_the_definition(algorithm, is_hasty, monkeypatch):
@@ -78,6 +82,7 @@ def test_crowded_markets_follow_the_definition(algorithm, is_hasty, monkeypatch)
         check_eating(crowded_market(100 * is_hasty + seed), algorithm)
 
 
+@pytest.mark.slow
 @each_eating
 def test_trials_change_nothing_where_one_seat_is_missing(algorithm, monkeypatch):
     instance = crowded_market(1, agents=121, items=6)
@@ -97,6 +102,7 @@ def test_trials_change_nothing_where_one_seat_is_missing(algorithm, monkeypatch)
     assert largest_gap(odds, in_floats_alone(instance, algorithm)) < 1e-11
 
 
+@pytest.mark.slow
 def test_floats_keep_their_digits_in_a_crowd():
     """100,000 equal shares, summed one by one in floats, are 1e-8 off."""
     crowd = {f"s{n}": ["a", "b"] for n in range(100_000)}
@@ -115,6 +121,7 @@ def test_fractions_that_would_take_too_long_are_refused(monkeypatch):
         exact(tiny_cycle(40, "1/1000"), "ute")
 
 
+@pytest.mark.slow
 @given(tiered_instances())
 def test_rsd_is_deferred_acceptance_with_one_lottery(instance):
     assert largest_gap(exact(instance, "rsd"), TierReference(instance).odds_of_one_lottery()) == 0
@@ -139,6 +146,7 @@ def test_no_other_list_pays_under_rsd():
                 assert max(gains) <= 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("length", [2, 30])
 @pytest.mark.parametrize("tiny", [Fraction(1, 10**power) for power in (3, 7, 12, 30)])
 def test_a_tiny_amount_sends_everyone_around_the_cycle(length, tiny):
@@ -171,6 +179,7 @@ def test_a_tiny_amount_that_never_leaves_the_cycle(length, tiny):
         assert largest_gap(in_floats_alone(instance, "ute"), expected) < 1e-12
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(tiered_instances(most_agents=4))
 def test_the_table_of_guarantees(instance):
@@ -188,6 +197,7 @@ def test_the_table_of_guarantees(instance):
                 assert envy <= allowed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", [*EATING, "rsd", "random-naive"])
 def test_every_term_and_every_draw_is_stable(algorithm):
     for seed in range(8):

@@ -153,10 +153,12 @@ def places_where(is_found, but):
     ]
 
 
+@pytest.mark.slow
 def test_only_the_model_reads_the_seats_of_a_market():
     assert places_where(reads_market_seats, but="model") == []
 
 
+@pytest.mark.slow
 def test_only_the_table_knows_an_algorithm_by_its_name():
     assert places_where(compares_a_name, but="solvers/algorithms.py") == []
 

@@ -41,6 +41,7 @@ def test_known_answers(case):
         assert largest_gap(odds_of(case["instance"], algorithm), expected["assignment"]) < 1e-9
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", cases("ties"), ids=lambda case: case["name"])
 def test_known_class_totals(case):
     reference = Reference(case["instance"])
@@ -60,6 +61,7 @@ def test_wpi(algorithm):
     assert largest_gap(found, expected[algorithm]) < 1e-9
 
 
+@pytest.mark.slow
 @each_algorithm
 @given(instances(ties=False, most_agents=6))
 def test_strict_lists_follow_the_definition(algorithm, instance):
@@ -68,6 +70,7 @@ def test_strict_lists_follow_the_definition(algorithm, instance):
     assert largest_gap(odds_of(instance, algorithm), expected) < 1e-9
 
 
+@pytest.mark.slow
 @given(instances())
 def test_rsd_with_ties_gives_each_picker_her_best_possible_class(instance):
     reference = Reference(instance)
@@ -79,6 +82,7 @@ def test_layers_follow_the_definition(instance):
     assert layers_of(fa.load(instance)) == [set(layer) for layer in Reference(instance).layers]
 
 
+@pytest.mark.slow
 @each_algorithm
 @pytest.mark.parametrize("rankings", [2, 7, 40])
 def test_many_phases_are_eaten_in_blocks_without_changing_the_odds(algorithm, rankings):
@@ -89,6 +93,7 @@ def test_many_phases_are_eaten_in_blocks_without_changing_the_odds(algorithm, ra
     assert largest_gap(odds_of(instance, algorithm), expected) < 1e-9
 
 
+@pytest.mark.slow
 @each_eating
 @pytest.mark.parametrize("seed", range(4))
 def test_floats_keep_to_the_fractions_under_ties(algorithm, seed):
@@ -100,6 +105,7 @@ def test_floats_keep_to_the_fractions_under_ties(algorithm, seed):
         assert floats[agent] == pytest.approx(totals, abs=1e-9)
 
 
+@pytest.mark.slow
 @each_algorithm
 @given(instances(), st.randoms(use_true_random=False))
 def test_names_and_order_do_not_matter(algorithm, instance, random):
@@ -121,6 +127,7 @@ def test_names_and_order_do_not_matter(algorithm, instance, random):
     assert {a: totals[name_of[a]] for a in agents} == Reference(instance).class_totals(odds)
 
 
+@pytest.mark.slow
 @each_algorithm
 @given(instances(), st.fractions(0, 1, max_denominator=10))
 def test_splitting_a_weight_does_not_matter(algorithm, instance, part):
@@ -130,6 +137,7 @@ def test_splitting_a_weight_does_not_matter(algorithm, instance, part):
     assert exact(split, algorithm) == exact(instance, algorithm)
 
 
+@pytest.mark.slow
 @each_algorithm
 @given(st.booleans(), st.data())
 def test_expanding_items_into_seats_does_not_matter(algorithm, as_ties, data):
@@ -153,6 +161,7 @@ def test_expanding_items_into_seats_does_not_matter(algorithm, as_ties, data):
     assert reference.class_totals(by_item) == reference.class_totals(exact(instance, algorithm))
 
 
+@pytest.mark.slow
 @each_eating
 @given(instances())
 def test_equals_get_equal_rows(algorithm, instance):

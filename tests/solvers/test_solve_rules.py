@@ -37,6 +37,7 @@ def assert_totals(odds, classes, expected):
         assert float(sum(odds[agent].values())) == pytest.approx(sum(found), abs=1e-12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", cases("rules"))
 def test_known_class_totals(case):
     for algorithm, expected in case["class_totals"].items():
@@ -44,6 +45,7 @@ def test_known_class_totals(case):
             assert_totals(solved(case["instance"], algorithm, exact)[0], case["classes"], expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", GUARANTEES)
 @given(any_mixture)
 def test_class_totals_are_the_definitions(algorithm, instance):
@@ -74,6 +76,7 @@ def is_most_even(reference, odds):
     return best.fun > sum(slope[item] * load[item] for item in load) - 1e-7
 
 
+@pytest.mark.slow
 @given(any_mixture, st.sampled_from(EATING), st.booleans())
 def test_ties_are_split_evenly(instance, algorithm, exact):
     odds, reference = solved(instance, algorithm, exact)
@@ -94,6 +97,7 @@ def pooled_ties(seed, agents=30, items=10):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_the_even_split_under_pools(seed):
     instance = pooled_ties(seed)
@@ -135,6 +139,7 @@ def test_twenty_indifferent_people_go_ten_and_ten(algorithm):
     assert float(sum(row.get("east", 0) for row in odds.values())) == pytest.approx(10)
 
 
+@pytest.mark.slow
 @given(any_mixture, st.data())
 def test_picking_is_as_specified(instance, data):
     reference = RuleReference(instance)
@@ -157,6 +162,7 @@ def test_picking_is_as_specified(instance, data):
     } == left[0]
 
 
+@pytest.mark.slow
 @given(any_mixture, st.sampled_from(list(GUARANTEES)), st.booleans())
 def test_every_term_is_permitted(instance, algorithm, exact):
     market = fa.load(instance)
@@ -175,6 +181,7 @@ def test_every_term_is_permitted(instance, algorithm, exact):
         assert max(gaps) <= (0 if exact else 1e-9)
 
 
+@pytest.mark.slow
 @given(any_rule_instances(("pools", "only", "barred", "unlisted", "minimum", "holds")))
 def test_rules_are_refused_exactly_when_they_cannot_be_met(instance):
     if RuleReference(instance).within_limits:
@@ -240,6 +247,7 @@ def test_the_cut_is_told(instance, sentence, tmp_path):
     assert sentence in run("solve", saved(tmp_path, instance), code=2).stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rules", [{}, {"unlisted": "last"}, {"goals": ["placed"]}])
 def test_floats_do_not_drift_in_a_large_item(rules):
     """Twenty judges who each move people by about one place, and one item of 9,000 seats."""
@@ -288,6 +296,7 @@ def test_picking_in_several_processes_gives_the_same_odds(monkeypatch):
     assert fa.solve(market, "rsd", samples=40).to_dict() == alone
 
 
+@pytest.mark.slow
 def test_rounding_in_one_part_of_a_market_does_not_grow_in_the_next(tmp_path):
     recipe = (
         "--agents 5000 --items 200 --pools 40 --pool-seats 130 --minimum 10 --popularity 1 "

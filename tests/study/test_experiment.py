@@ -35,6 +35,7 @@ def small():
     return run_json(*SMALL, "--runs", 2, "--seed", 7, "--jobs", 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cell", REFERENCE, ids=str)
 def test_the_baselines_agree_with_a_separate_implementation(cell):
     [found] = run_experiment([Admissions(*cell)], 30, 0, "paper", jobs=1).cells
@@ -80,6 +81,7 @@ def test_the_posterior_of_a_multiplicative_bias(posterior, power):
         assert (ahead[:, 0] < ahead[:, other]).mean() == pytest.approx(expected, abs=0.01)
 
 
+@pytest.mark.slow
 def test_the_json(small):
     assert {key: value for key, value in small.items() if key != "rows"} == {
         "format": "fairassign-experiment/1",
@@ -94,6 +96,7 @@ def test_the_json(small):
         assert pairs["ce"] == pairs["ute"] == {"mean": 0, "stderr": 0, "most": 0}
 
 
+@pytest.mark.slow
 def test_the_seed_changes_the_result_and_the_jobs_do_not(small):
     assert run_json(*SMALL, "--runs", 2, "--seed", 7, "--jobs", 2) == small
     other = run_json(*SMALL, "--beta", 0.8, "--runs", 2, "--seed", 8, "--jobs", 1)
@@ -113,6 +116,7 @@ def test_one_run_has_no_standard_error():
     ]
 
 
+@pytest.mark.slow
 def test_the_table_on_a_terminal():
     shown = run_in_terminal(*ONE_ROW, "--runs", 6, "--seed", 7, "--jobs", 1)
     assert "Stochastic envy pairs under additive bias" in shown
@@ -129,6 +133,7 @@ def test_progress_counts_the_runs_and_nothing_within_them():
     assert heard == [("Running the experiment", done / 4) for done in range(1, 5)]
 
 
+@pytest.mark.slow
 def test_the_plot(tmp_path):
     pytest.importorskip("matplotlib")
     done = run(*SMALL, "--beta", 0.5, "--runs", 1, "--jobs", 1, "--plot", tmp_path / "plot.svg")

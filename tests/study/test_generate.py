@@ -84,6 +84,7 @@ def test_without_popularity_all_lists_are_equally_likely(length):
     assert stats.chisquare(seen).pvalue > UNLIKELY
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("length", [2, 5])
 def test_each_choice_is_drawn_by_popularity_from_what_is_left(length):
     lists = made(agents=20_000, items=5, list_length=length, popularity=0.5)["agents"].values()

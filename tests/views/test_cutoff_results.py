@@ -58,6 +58,7 @@ def check_cutoffs(instance, algorithm, exact):
             assert abs(Fraction(told["access"]) - access(agent, told["item"])) <= slack
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(tiered_instances(most_agents=4))
 def test_an_applicant_can_work_out_her_odds(instance):

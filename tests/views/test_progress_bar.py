@@ -6,6 +6,7 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
+import pytest
 from support import COMMAND, open_terminal
 
 INSTANCE = b"items: [north]\nagents: {ana: [north]}\n"
@@ -48,6 +49,7 @@ def running(*lines):
     return [sys.executable, "-c", "\n ".join((f"{imports}\nwith showing_progress():", *lines))]
 
 
+@pytest.mark.slow
 def test_work_that_reports_nothing_still_shows_and_is_cleared_for_the_result():
     command = [*COMMAND, "solve", "-", "-f", "csv"]
     with on_terminal(command, stdin=subprocess.PIPE) as (process, terminal):
@@ -58,12 +60,14 @@ def test_work_that_reports_nothing_still_shows_and_is_cleared_for_the_result():
     assert ERASE_LINE + b"agent,item,probability" in last_frame
 
 
+@pytest.mark.slow
 def test_a_reported_task_shows_how_far_it_is():
     command = running("while True: progress.report('Eating', 0.25)")
     with on_terminal(command) as (_, terminal):
         assert b"Eating" in read_until(terminal, b"25%")
 
 
+@pytest.mark.slow
 def test_the_bar_keeps_off_what_is_being_typed_and_returns_afterwards():
     command = running("tell('ready')", "read_bytes('-')", "while True: pass")
     with on_terminal(command) as (_, terminal):
@@ -73,6 +77,7 @@ def test_the_bar_keeps_off_what_is_being_typed_and_returns_afterwards():
         read_until(terminal, b"Working")
 
 
+@pytest.mark.slow
 def test_the_bar_keeps_off_an_unfinished_line_of_output():
     command = running("write(iter(lambda: sys.stdin.readline().strip('\\n') or '\\n', None), None)")
     with on_terminal(command, stdin=subprocess.PIPE, bufsize=0) as (process, terminal):

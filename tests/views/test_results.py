@@ -82,6 +82,7 @@ def test_the_workbook_of_a_draw(drawn):
     assert fa.draw(market, book, "any").to_dict()["assignment"] == DRAWN
 
 
+@pytest.mark.slow
 def test_equal_input_gives_equal_bytes(drawn, tmp_path):
     run("draw", drawn[0], "--seed", "0042", "-o", again := tmp_path / "b.xlsx", env={"TZ": "JST-9"})
     assert again.read_bytes() == drawn[1].read_bytes()
