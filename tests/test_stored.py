@@ -40,7 +40,10 @@ def test_stored_files_still_open_and_verify(path):
     # The baselines guarantee nothing, and an estimate is judged by the sample that it names.
     is_baseline = "seed" not in stored and stored["algorithm"].endswith(("naive", "rooney"))
     samples = stored.get("estimate", {}).get("samples")
-    found = fa.audit(market, path, require="ex-post" if is_baseline else None, samples=samples)
+    require = "ex-post" if is_baseline else None
+    # The least work spares long searches for what is not required. Only RSD promises lef.
+    work = None if stored["algorithm"] == "rsd" else 1
+    found = fa.audit(market, path, require=require, samples=samples, work_limit=work)
     assert found.ok and "warnings" not in found.to_dict()
     assert found.to_dict()["algorithm"] == stored["algorithm"]
 

@@ -260,7 +260,7 @@ def test_floats_do_not_drift_in_a_large_item(rules):
     inside = Counter(n for order in orders for n in order[:9000])
     rows = odds.to_dict()["assignment"]
     assert max(abs(rows[name].get("x", 0) - inside[n] / 20) for n, name in enumerate(names)) < 1e-11
-    assert fa.audit(market, odds, require="none").ok
+    assert fa.audit(market, odds, require="none", work_limit=1).ok
 
 
 def test_a_large_lottery_with_two_terms_is_listed():
