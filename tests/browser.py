@@ -1,5 +1,6 @@
 """Opens a local page in headless Chromium."""
 
+import base64
 import json
 import os
 import re
@@ -42,6 +43,7 @@ def _chromium(folder):
         "--headless",
         "--disable-gpu",
         "--no-first-run",
+        "--hide-scrollbars",
         "--disable-background-networking",
         "--disable-component-update",
         "--host-resolver-rules=MAP * ~NOTFOUND",
@@ -156,6 +158,13 @@ class Browser:
                 windowsVirtualKeyCode=code,
                 text=chr(code),
             )
+
+    def screenshot(self, path, height):
+        """Save the top of the page as a PNG."""
+        width = self.evaluate("innerWidth")
+        clip = {"x": 0, "y": 0, "width": width, "height": height, "scale": 1}
+        image = self.send("Page.captureScreenshot", clip=clip, captureBeyondViewport=True)
+        path.write_bytes(base64.b64decode(image["data"]))
 
     def complaints(self):
         """Uncaught errors, and what the page's policy blocked, since it was opened."""

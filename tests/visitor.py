@@ -2,9 +2,10 @@
 
 import re
 
-from support import ROOT
+from support import ROOT, run, saved
 
 EMPTY_PAGE = ROOT / "docs" / "check.html"
+SEED = "4 8 15 16 23 42"
 
 _SEEN = """new Promise(function look(done) {
   const { state } = document.body.dataset;
@@ -21,6 +22,14 @@ _SEEN = """new Promise(function look(done) {
   });
 })"""
 _FORGET = 'document.body.dataset.state = "empty"'
+
+
+def drawn_page(folder, instance, *options):
+    """The page that `draw` writes, and the printed fingerprints of the odds and the page."""
+    page = folder / "result.html"
+    source = saved(folder, instance) if isinstance(instance, dict) else instance
+    printed = run("draw", source, "--seed", SEED, "-o", page, *options).stderr
+    return page, *re.findall("[0-9a-f]{64}", printed)
 
 
 def seen(browser):

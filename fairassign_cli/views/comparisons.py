@@ -101,11 +101,13 @@ def _by_column(columns: Sequence[Compared], count_of: Callable[[Compared], int |
     return ", ".join(f"{name} {count:,}" for name, count in counts if count is not None)
 
 
-def footnotes(columns: Sequence[Compared]) -> list[str]:
-    """What the tables' terms and marks mean."""
+def footnotes(columns: Sequence[Compared], for_page: bool = False) -> list[str]:
+    """What the tables' terms and marks mean. A page speaks of people, and names no command."""
+    one, many = ("a person", "People") if for_page else ("an agent", "Agents")
+    seat = "something" if for_page else "an item"
     lines = [
-        "An envy pair is an agent who would rather have, in part, the odds of someone whose "
-        "priority is no better. Mean rank is the mean choice of those who get an item on their "
+        f"An envy pair is {one} who would rather have, in part, the odds of someone whose "
+        f"priority is no better. Mean rank is the mean choice of those who get {seat} on their "
         "list." + " Off list are those who get one that they did not list." * _has_off_list(columns)
     ]
     if any(map(_excused, columns)):
@@ -113,7 +115,7 @@ def footnotes(columns: Sequence[Compared]) -> list[str]:
         lines.append(f"Further envy pairs, which the market's rules excuse: {excused}.")
     if moved := _by_column(columns, lambda column: column.moved):
         lines.append(
-            f"Agents whose odds move by over {100 * LARGE_MOVE:g} points under the sample with the "
+            f"{many} whose odds move by over {100 * LARGE_MOVE:g} points under the sample with the "
             f"next seed: {moved}."
         )
     if estimates := [column for column in columns if is_estimate(column)]:
@@ -124,6 +126,8 @@ def footnotes(columns: Sequence[Compared]) -> list[str]:
             "* An estimate from sampled orders, in which ~0% and ~100% are not certain."
             + f" {which} {verb} judged against those orders." * bool(judged)
         )
+    if for_page:
+        return lines
     if infeasible := [c.name for c in columns if c.audit.feasibility.status == "fail"]:
         lines.append(f"{joined(infeasible)} is infeasible; `fairassign audit` shows where.")
     elif any(v.status == "unknown" for c in columns for v in c.audit.verdicts.values()):

@@ -15,6 +15,8 @@ import fairassign_cli as fa
 from fairassign_cli.study.generating import Recipe, synthetic_instance
 from fairassign_cli.views.report.graph import dominance_drawing, dominance_graph
 
+pytestmark = pytest.mark.slow
+
 HOSTILE = ["<script>document.title='x'</script>", '"><img src=x>', "</svg>&amp;", "W" * 300]
 OVERFLOW = "page.documentElement.scrollWidth - page.documentElement.clientWidth"
 
@@ -129,7 +131,7 @@ def test_compare_explain_and_report_agree_on_every_example(path, tmp_path):
 def test_published_odds_are_featured(tmp_path):
     odds = saved(tmp_path, run_json("solve", INSTANCES / "rooms.yaml", "-a", "ute"))
     page = report_of(tmp_path, INSTANCES / "rooms.yaml", "--assignment", odds).read_text()
-    assert "shows <b>the submitted odds, which are those of Unit-Time Eating" in page
+    assert "shows <b>the submitted odds, which are those of “Chances in proportion”" in page
     assert json.loads(odds.read_text())["fingerprint"] in page
 
 
@@ -138,9 +140,9 @@ def test_the_files_own_odds_are_judged_whatever_it_calls_them(tmp_path):
     odds = saved(tmp_path, {"algorithm": "ce", "assignment": {"ana": {"a": 0.7}}}, "odds.json")
     page = report_of(tmp_path, instance, "--assignment", odds).read_text()
     top = page.partition("</header>")[0]
-    assert "Failed: oe" in top and "Passed" not in top
+    assert "Failed: “No chances wasted”" in top and "Passed" not in top
     assert "<dt>First choice</dt><dd>35%" in top
-    assert "Cycle Elimination" not in top and "Warning: the odds are not ce" in top
+    assert "shows <b>the submitted odds</b>" in top and "Warning: the odds are not ce" in top
 
 
 def test_an_estimate_is_no_certainty(tmp_path):
@@ -162,3 +164,34 @@ def test_a_last_class_is_shown_as_one(tmp_path):
     instance = {"items": ["a", "b"], "agents": {"ana": ["a"], "ben": []}, "unlisted": "last"}
     page = report_of(tmp_path, instance).read_text()
     assert "1st choice 50%. Not on their list 50%. " in page and "100%<small>last" in page
+
+
+def words_of(page):
+    """What a reader sees, but for the short names that stand as code."""
+    body = re.sub(r"<(script|code)>.*?</\1>", "", page.partition("<body>")[2], flags=re.S)
+    return " ".join(re.sub("<[^>]*>", " ", body).split())
+
+
+def test_a_committee_is_told_what_the_methods_are_and_which_to_pick(tmp_path):
+    page = report_of(tmp_path, INSTANCES / "admissions.yaml").read_text(encoding="utf-8")
+    top, words = words_of(page.partition("</header>")[0]), words_of(page)
+    assert "Recommended: Chances in proportion Who deserves to come first is uncertain" in top
+    assert "the checks and odds in full are those of “Priority first”" in top
+    assert words.count("Pick it when") >= 4
+    assert not re.search(r"\b(agents?|oe|sef|lef|prop|ute|rsd)\b|--\w", words, re.I)
+    # CE promises neither of the two that it misses here, so nothing is red.
+    assert "2 further checks are not met: “Envy kept in proportion” and “A fair share" in top
+    assert "not required, because" in top and 'class="badge fail"' not in page
+    assert "If it matters most to you, pick “Chances in proportion” or “Taking turns”." in words
+
+
+def test_right_to_left_names_are_isolated_in_sentences(tmp_path):
+    names = ["שרה לוי", "שרה", "محمد 2"]
+    instance = {
+        "items": {"אולם": 1, "מעבדה": {"seats": 9, "minimum": 9, "optional": True}},
+        "agents": {name: ["אולם"] for name in names},
+    }
+    odds = saved(tmp_path, {"assignment": {names[0]: {"אולם": 0.7}}}, "odds.json")
+    page = report_of(tmp_path, instance, "--assignment", odds).read_text(encoding="utf-8")
+    assert "<bdi>שרה לוי</bdi>" in page.partition('class="evidence"')[2].partition("</ul>")[0]
+    assert not re.search("[\u0590-\u06ff]", words_of(re.sub("(?s)<(bdi|svg).*?</\\1>", "", page)))

@@ -3,6 +3,7 @@
 import gzip
 from base64 import b64encode
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby, islice
 from typing import Any
 
@@ -10,30 +11,34 @@ from markupsafe import Markup
 from pydantic_core import to_json
 
 from fairassign_cli import __version__
-from fairassign_cli.fairness.properties import PROPERTIES
+from fairassign_cli.errors import counted
 from fairassign_cli.model.market import Market
 from fairassign_cli.operations.comparing import SUBMITTED, Compared, GoalComparison, fingerprints_of
+from fairassign_cli.operations.recommending import recommend
 from fairassign_cli.solvers.algorithms import ALGORITHMS
-from fairassign_cli.views import audits, comparisons, rule_costs, wording
+from fairassign_cli.views import comparisons, rule_costs, wording
 from fairassign_cli.views.cutoffs import cutoff_table
 from fairassign_cli.views.html import charts
 from fairassign_cli.views.html.templating import environment, script_hash, source
+from fairassign_cli.views.methods import plain_name, reasons
 from fairassign_cli.views.odds import odds_table, summary_table
 from fairassign_cli.views.output import visible
+from fairassign_cli.views.report import checks
 from fairassign_cli.views.report.graph import dominance_drawing
 from fairassign_cli.views.report.heat_map import heat_map
+from fairassign_cli.views.report.sentences import isolating
 
 MOST_IN_HEAT_MAP = 40, 12  # agents, items
 MOST_AGENTS_IN_GRAPH = 24
 MOST_AGENTS_LISTED = 1_000  # the search finds the others
 MOST_ITEMS_CHARTED = 60
 MOST_GROUPS_SHOWN = 24
-_FEASIBILITY = "No seat is given twice, nobody gets two, and every rule of the market is kept."
 
 
 def report_html(
     market: Market, columns: Sequence[Compared], featured: str, goals: GoalComparison | None
 ) -> Iterator[str]:
+    """The page, in pieces. It compares all the columns, and shows the featured one in full."""
     chosen = next(column for column in columns if column.name == featured)
     ordered = sorted(columns, key=lambda column: column is not chosen)
     script = source(__package__, "search.js")
@@ -42,7 +47,10 @@ def report_html(
     return template.generate(
         version=__version__,
         market=market,
-        size=wording.size_of(market),
+        people=f"{len(market.agents):,} " + ("people" if market.agents[1:] else "person"),
+        seats=counted(market.stated.limits.total_seats, "seat"),
+        choices=counted(len(market.items), "choice"),
+        sentence=isolating(market),
         priority=wording.priority_in_words(market),
         whose=_title(chosen),
         is_outcome=chosen.is_outcome,
@@ -51,7 +59,11 @@ def report_html(
         summary=summary_table(market, chosen.odds),
         fingerprints=fingerprints_of(market, chosen),
         warnings=[why for one in columns for why in one.warnings],
-        audits=[_audit(market, one) for one in ordered if one.name in (featured, SUBMITTED)],
+        audits=[
+            checks.audit_section(market, one) | {"title": _title(one)}
+            for one in ordered
+            if one.name in (featured, SUBMITTED)
+        ],
         cutoffs=cutoff_table(market, chosen.odds, chosen.is_outcome),
         demand=charts.demand_rows(market, chosen.filling),
         most_items=MOST_ITEMS_CHARTED,
@@ -59,6 +71,7 @@ def report_html(
         # The page may run this script and no other, whatever the names in it say.
         script=Markup(script),
         script_hash=script_hash(script),
+        **_methods(market, columns, chosen),
         **_comparison(columns, chosen),
         **_rules(market, ordered, goals),
         **_odds(market, chosen),
@@ -67,23 +80,24 @@ def report_html(
 
 def _title(column: Compared) -> str:
     if column.name != SUBMITTED:
-        return wording.title_of(column.name)
+        return f"“{plain_name(column.name)}”"
     if column.is_outcome:
         return "the submitted outcome"
     confirmed = column.audit.provenance and column.audit.provenance.origin.algorithm
-    whose = f", which are those of {wording.title_of(confirmed)}" if confirmed else ""
+    whose = f", which are those of “{plain_name(confirmed)}”" if confirmed else ""
     return f"the submitted odds{whose}"
 
 
 def _rules(
     market: Market, columns: Sequence[Compared], goals: GoalComparison | None
 ) -> dict[str, Any]:
+    shown = _renamed([columns[0], *(one for one in columns[1:] if not _is_baseline(one))])
     return {
-        "pools": rule_costs.pool_table(market, columns),
-        "minimums": rule_costs.minimum_lines(market, columns[:1]),
+        "pools": rule_costs.pool_table(market, shown),
+        "minimums": rule_costs.minimum_lines(market, shown[:1]),
         "goals": goals
         and {
-            "under": wording.title_of(goals.algorithm),
+            "under": f"“{plain_name(goals.algorithm)}”",
             "table": rule_costs.goal_table(market, goals),
             "own": rule_costs.goal_label(market, market.rules.goals),
             "notes": rule_costs.goal_notes(market, goals),
@@ -91,51 +105,49 @@ def _rules(
     }
 
 
-def _comparison(columns: Sequence[Compared], chosen: Compared) -> dict[str, Any]:
-    titles = {name: one.title for name, one in ALGORITHMS.items()} | {SUBMITTED: "As submitted"}
-    groups = list(islice(chosen.by_group.items(), MOST_GROUPS_SHOWN))
+def _name(column: Compared) -> str:
+    return "As submitted" if column.name == SUBMITTED else plain_name(column.name)
+
+
+def _renamed(columns: Sequence[Compared]) -> list[Compared]:
+    """For the tables and lines that the report shares with `compare`."""
+    return [replace(one, name=_name(one)) for one in columns]
+
+
+def _is_baseline(column: Compared) -> bool:
+    return column.name in ALGORITHMS and ALGORITHMS[column.name].is_baseline
+
+
+def _methods(market: Market, columns: Sequence[Compared], chosen: Compared) -> dict[str, Any]:
+    found = recommend(market, columns)
     return {
-        "featured": chosen.name,
-        "titles": {column.name: titles[column.name] for column in columns},
-        "bars": [
-            (titles[one.name], charts.choice_bar(one.figures, comparisons.is_estimate(one)))
-            for one in columns
-        ],
-        "properties": comparisons.property_table(columns),
-        "figures": comparisons.figure_table(columns, lambda column: column.figures),
-        "footnotes": comparisons.footnotes(columns),
-        "group_bars": [
-            (
-                f"{name or comparisons.NO_GROUP} ({figures.agents:,})",
-                charts.choice_bar(figures, comparisons.is_estimate(chosen)),
-            )
-            for name, figures in groups
-        ],
-        "group_tables": list(islice(comparisons.group_tables(columns), MOST_GROUPS_SHOWN)),
-        "more_groups": len(chosen.by_group) - len(groups),
+        "methods": [ALGORITHMS[one.name] for one in columns if one.name != SUBMITTED],
+        "plain_name": plain_name,
+        "recommended": found and found.algorithm,
+        "reasons": reasons(found) if found else [],
+        "shown": chosen.name,
     }
 
 
-def _audit(market: Market, column: Compared) -> dict[str, Any]:
-    entry = audits.audit_entry(market, column.audit)
-    checks = [
-        {
-            "name": name,
-            "title": PROPERTIES[name].title if name in PROPERTIES else name,
-            "meaning": PROPERTIES[name].meaning if name in PROPERTIES else _FEASIBILITY,
-            "verdict": verdict["verdict"],
-            "is_required": is_required,
-            "findings": [] if verdict["verdict"] == "pass" else audits.findings(name, verdict),
-            "excuses": audits.excuses(name, verdict),
-        }
-        for name, is_required, verdict in audits.checks_of(entry)
-    ]
+def _comparison(columns: Sequence[Compared], chosen: Compared) -> dict[str, Any]:
+    named, groups = _renamed(columns), list(islice(chosen.by_group.items(), MOST_GROUPS_SHOWN))
+    labels = [f"{name or comparisons.NO_GROUP} ({figures.agents:,})" for name, figures in groups]
+    is_estimate = comparisons.is_estimate
     return {
-        "title": _title(column),
-        "checks": checks if entry["feasible"] else checks[:1],
-        "remarks": audits.remarks(entry),
-        "conclusion": audits.conclusion(entry),
-        "ok": entry["ok"],
+        "featured": _name(chosen),
+        "bars": [(one.name, charts.choice_bar(one.figures, is_estimate(one))) for one in named],
+        "properties": checks.property_table(named),
+        "figures": comparisons.figure_table(named, lambda column: column.figures),
+        "footnotes": comparisons.footnotes(named, for_page=True),
+        "group_bars": [
+            (label, charts.choice_bar(figures, is_estimate(chosen)))
+            for label, (_, figures) in zip(labels, groups, strict=True)
+        ],
+        "group_tables": [
+            (label, table)
+            for label, (_, table) in zip(labels, comparisons.group_tables(named), strict=False)
+        ],
+        "more_groups": len(chosen.by_group) - len(groups),
     }
 
 

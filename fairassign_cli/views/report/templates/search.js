@@ -29,9 +29,9 @@ function element(tag, ...children) {
 
 function row(agent) {
   const holdings = agent.holdings.map(({ choice, item, odds }) =>
-    element("span", element("b", odds), ` ${item} `, element("small", choice && `choice ${choice}`)),
+    element("span", element("b", odds), " ", element("bdi", item), " ", element("small", choice && `choice ${choice}`)),
   );
-  return element("tr", element("th", agent.name), element("td", ...holdings));
+  return element("tr", element("th", element("bdi", agent.name)), element("td", ...holdings));
 }
 
 let everyone;
