@@ -1,14 +1,14 @@
 """The two ways to state a priority: weighted rankings, or beliefs about scores."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import gcd
 from typing import Literal
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Floats, Ints, dense_ranks, integers, offsets
+from fairassign_cli.model.arrays import Floats, Ints, dense_ranks, integers, offsets, pair_keys
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +35,11 @@ class Rankings:
         """One ranking, smallest key first, with equal keys in one tier."""
         tier = dense_ranks(keys)
         return cls((1,), offsets(np.bincount(tier))[tier][None, :].astype(np.int32))
+
+    def in_tiers(self, tier: Ints) -> "Rankings":
+        """The priority in which a lower `tier[agent]` comes first, and this one breaks the ties."""
+        rows = [Rankings.by_key(pair_keys(tier, row)).ahead[0] for row in self.ahead]
+        return Rankings.canonical(self.weights, rows)
 
     @cached_property
     def total(self) -> int:
@@ -97,3 +102,8 @@ class ScoreModel:
     version: int = 2
     # Version 1 brings its own rounding of the (mean, sd) of a sum of normals.
     sum_of_normals: Callable[[list[Distribution]], tuple[float, float]] | None = None
+    tier: Ints | None = None  # [agent]: see `in_tiers`. No instance states it
+
+    def in_tiers(self, tier: Ints) -> "ScoreModel":
+        """The priority in which a lower `tier[agent]` comes first, and scores break the ties."""
+        return replace(self, tier=tier)

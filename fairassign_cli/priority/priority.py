@@ -1,6 +1,8 @@
 """One view of a market's priority, whether it was stated as rankings or as a score model."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from weakref import WeakKeyDictionary, proxy
 
@@ -147,6 +149,9 @@ class ScoredPriority(Priority):
     def _sampled(self, sample: Sample, source: str) -> Orders:
         require_room(sample.samples, len(self._market.agents), source)
         agent = sampled_orders(self._market, self._model, self._cohorts, sample)
+        if (tier := self._model.tier) is not None:
+            places = tier.astype(np.min_scalar_type(tier.max()))[agent].argsort(1, kind="stable")
+            agent = np.take_along_axis(agent, places, axis=1)
         return Orders((1,) * sample.samples, agent, sample)
 
     def sample_for(self, samples: int | None, seed: int | None) -> Sample:
@@ -168,8 +173,10 @@ class ScoredPriority(Priority):
     @cached_property
     def ranks(self) -> RankDistributions:
         """Smooth the sample, so that luck neither reverses nor separates like agents."""
-        agents = np.concatenate([cohort.agents for cohort in self._cohorts])
-        bounds = offsets(np.array([len(cohort.agents) for cohort in self._cohorts]))
+        tier = self._model.tier
+        alike = self._cohorts if tier is None else list(_split(self._cohorts, tier))
+        agents = np.concatenate([cohort.agents for cohort in alike])
+        bounds = offsets(np.array([len(cohort.agents) for cohort in alike]))
         rows = transposed(self.rankings.ahead).take(agents, axis=0)
         sort_rows(rows)
         # Sorting a cohort's columns keeps its rows sorted and each rank's count,
@@ -179,7 +186,7 @@ class ScoredPriority(Priority):
             sort_rows(columns)
             block[:] = transposed(columns)
         # Equal scores in a cohort become one type, which mixes their rows.
-        types = np.concatenate([run_starts(cohort.scores) for cohort in self._cohorts]).cumsum() - 1
+        types = np.concatenate([run_starts(cohort.scores) for cohort in alike]).cumsum() - 1
         rank_type = np.empty_like(types)
         rank_type[agents] = types
         return EqualRanks(rows, rank_type, np.append(types[bounds[:-1]], types[-1] + 1))
@@ -197,13 +204,24 @@ class ScoredPriority(Priority):
         """Whether the least true score that each agent can have beats the other's greatest."""
         low, high = self._merit
         apart = ~clearly_above(high[others], low[agents])
-        return apart & (high[agents] > low[others])
+        by_score = apart & (high[agents] > low[others])
+        if (tier := self._model.tier) is None:
+            return by_score
+        return np.where(tier[agents] == tier[others], by_score, tier[agents] < tier[others])
 
     @property
     def is_never_sure(self) -> bool:
         """Whether the ranges of everyone's true scores all overlap."""
         low, high = self._merit
-        return bool(clearly_above(high.min(), low.max()))
+        return self._model.tier is None and bool(clearly_above(high.min(), low.max()))
+
+
+def _split(found: list[Cohort], tier: Ints) -> Iterator[Cohort]:
+    """The members of each cohort in each tier: only these are treated alike."""
+    for cohort in found:
+        for each in np.unique(tier[cohort.agents]):
+            inside = tier[cohort.agents] == each
+            yield replace(cohort, agents=cohort.agents[inside], scores=cohort.scores[inside])
 
 
 def _merit_range(count: int, model: ScoreModel, found: list[Cohort]) -> tuple[Floats, Floats]:
@@ -233,4 +251,5 @@ def _build(market: Market) -> Priority:
     low, high = _merit_range(len(market.agents), model, found)
     if (low < high).any():
         return ScoredPriority(market, model, found)
-    return RankedPriority(Rankings.by_key(-low))
+    certain = Rankings.by_key(-low)
+    return RankedPriority(certain if model.tier is None else certain.in_tiers(model.tier))

@@ -35,7 +35,8 @@ REFUSED_BY_1_AND_HASHED_BY_2 = {
 }
 IRRELEVANT = {
     Market: "agent_order item_order details name description source closed closed_from",
-    ScoreModel: "version sum_of_normals",  # the version of the draw sets them
+    # The version of the draw sets two, and `tier` follows from the receipts of earlier rounds.
+    ScoreModel: "version sum_of_normals tier",
     ItemTiers: "chooser last_tier",  # they follow from the pools and the tiers
 }
 
