@@ -20,7 +20,7 @@ def run(
     Example:
       fairassign schema -o fairassign.schema.json
     """
-    from fairassign_cli.files.schema import json_schema
+    from fairassign_cli.service.validating import json_schema
     from fairassign_cli.views.formats import data_text
 
     chosen = choose_format(format_name, output, ("json", "yaml"))

@@ -7,7 +7,6 @@ reported together with the schema's errors, not after they have been mended.
 import shlex
 from collections import Counter
 from collections.abc import Collection
-from dataclasses import replace
 from itertools import chain, islice
 from pathlib import PurePath
 from typing import Any
@@ -26,7 +25,6 @@ from fairassign_cli.files.text import (
     WORKBOOK_MARKS,
     NamedBytes,
     decode,
-    encodable,
 )
 from fairassign_cli.files.validation import validated
 from fairassign_cli.model.arrays import Floats, Ints, inverse
@@ -40,10 +38,9 @@ _MOST_REPEATS_NAMED = 5
 _IMPORTABLE = {".csv", ".tsv", ".xlsx", ".xls", ".ods", ".soc", ".soi", ".toc", ".toi", ".cat"}
 
 
-def load_file(file: NamedBytes) -> Market:
-    """Read an instance in YAML or JSON."""
-    with without_garbage_collection():
-        return replace(_read(parse(_text_of(file), file.label)), source=encodable(file.name))
+def parse_instance(file: NamedBytes) -> Document:
+    """The data of an instance in YAML or JSON, not yet checked."""
+    return parse(_text_of(file), file.label)
 
 
 def _text_of(file: NamedBytes) -> str:
@@ -59,10 +56,11 @@ def _text_of(file: NamedBytes) -> str:
 def load_data(data: object) -> Market:
     """Read an instance from dicts and lists shaped like its file."""
     with without_garbage_collection():
-        return _read(from_python(data))
+        return read_market(from_python(data))
 
 
-def _read(document: Document) -> Market:
+def read_market(document: Document) -> Market:
+    """The market that the data describes. Every mistake in it is reported at once."""
     data = document.data
     if not isinstance(data, dict):
         is_table = isinstance(data, str) and document.text is not None

@@ -31,7 +31,7 @@ class Rankings:
         return cls(tuple(merged[key] // common for key in keys), rows)
 
     @classmethod
-    def by_key(cls, keys: Floats) -> "Rankings":
+    def by_key(cls, keys: Floats | Ints) -> "Rankings":
         """One ranking, smallest key first, with equal keys in one tier."""
         tier = dense_ranks(keys)
         return cls((1,), offsets(np.bincount(tier))[tier][None, :].astype(np.int32))

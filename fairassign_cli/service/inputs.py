@@ -5,7 +5,6 @@ from typing import Any, TypeAlias
 
 from fairassign_cli.errors import InputError
 from fairassign_cli.files.document import Document
-from fairassign_cli.files.instance import load_data, load_file
 from fairassign_cli.files.receipt import open_receipt, receipt_from_data
 from fairassign_cli.files.submission import submission_from_data, submission_from_file
 from fairassign_cli.files.text import NamedBytes
@@ -13,21 +12,33 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Submission
 from fairassign_cli.notices import setting
 from fairassign_cli.operations.committing import solve_for
+from fairassign_cli.rounds.reading import load_data, load_file
+from fairassign_cli.rounds.series import Series
 from fairassign_cli.service.options import DEFAULT_ALGORITHM, Options
 from fairassign_cli.solvers.algorithms import Solution
 
 Given: TypeAlias = NamedBytes | Mapping[str, Any]
-Instance: TypeAlias = Given | Market
+Instance: TypeAlias = Given | Market | Series
 # The odds that a job works on: submitted ones, an earlier run on the same market, or None for
 # those of `Options.algorithm`.
 OddsGiven: TypeAlias = Given | Solution | None
 
 
-def load(instance: Instance) -> Market:
-    """The market that an instance describes. Every mistake in it is reported at once."""
-    if isinstance(instance, Market):
+def load_any(instance: Instance) -> Market | Series:
+    """What an instance describes: with `slots` or `picks` a series, and otherwise one market.
+
+    Every mistake in it is reported at once.
+    """
+    if isinstance(instance, Market | Series):
         return instance
     return load_file(instance) if isinstance(instance, NamedBytes) else load_data(instance)
+
+
+def load(instance: Instance, refusal: str = "this job is for one seat each") -> Market:
+    """`load_any` for a job that takes only one market, and the reason to refuse a series."""
+    if isinstance(market := load_any(instance), Series):
+        raise InputError(f"the instance has `{market.key}`, and {refusal}")
+    return market
 
 
 def submission_of(market: Market, odds: Given, exact: bool | None = None) -> Submission:

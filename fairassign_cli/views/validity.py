@@ -6,15 +6,17 @@ from typing import Any
 
 from fairassign_cli.files.text import encodable
 from fairassign_cli.model.market import Market
+from fairassign_cli.rounds.series import Series
 from fairassign_cli.views.blocks import Block, Rows, Table
 from fairassign_cli.views.wording import priority_in_words, size_of
 
 Entry = dict[str, Any]
 
 
-def valid_entry(market: Market) -> Entry:
+def valid_entry(market: Market | Series) -> Entry:
     """The JSON entry for an instance that loaded, with its size and its kind of priority."""
-    summary = f"{size_of(market)}; priority: {priority_in_words(market)}"
+    priority = priority_in_words(market.first if isinstance(market, Series) else market)
+    summary = f"{size_of(market)}; priority: {priority}"
     return {"instance": market.source, "ok": True, "summary": summary}
 
 

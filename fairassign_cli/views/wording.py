@@ -12,6 +12,7 @@ from fairassign_cli.model.beliefs import Rankings, Sample
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Origin
 from fairassign_cli.model.tolerances import RESIDUE
+from fairassign_cli.rounds.series import Series
 from fairassign_cli.solvers.algorithms import ALGORITHMS
 
 NOTHING = "(unassigned)"
@@ -71,8 +72,11 @@ def joined(words: Sequence[str], last: str = "and", most: int = 6) -> str:
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
-def size_of(market: Market) -> str:
-    """Such as "6 agents, 3 items, 5 seats"."""
+def size_of(market: Market | Series) -> str:
+    """Such as "6 agents, 3 items, 5 seats", or "6 agents, 3 items, 2 slots"."""
+    if isinstance(market, Series):
+        sizes = (len(market.agents), len(market.items), len(market.names))
+        return ", ".join(map(counted, sizes, ("agent", "item", market.key.removesuffix("s"))))
     counts = (len(market.agents), len(market.items), market.stated.limits.total_seats)
     return ", ".join(map(counted, counts, ("agent", "item", "seat")))
 

@@ -23,14 +23,14 @@ LEF_IN_ONE_STEP = ["--require", "lef", "--work-limit", "1"]
 # Python runs this first in each process, workers included.
 FAULTS = """
 import os, signal
-from fairassign_cli.files import instance
+from fairassign_cli.rounds import reading
 
-def load_file(file, real=instance.load_file):
+def load_file(file, real=reading.load_file):
     if file.name == "killed":
         os.kill(os.getpid(), signal.SIGKILL)
     return 1 / 0 if file.name == "bug" else real(file)
 
-instance.load_file = load_file
+reading.load_file = load_file
 """
 
 

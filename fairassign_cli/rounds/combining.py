@@ -1,0 +1,23 @@
+"""Which rules of a market work in rounds. A rule that is not listed here is refused."""
+
+from collections.abc import Iterator
+
+from fairassign_cli.model.market import Market
+
+WITH_PICKS = ("pools", "only", "barred", "unlisted", "goals", "prefers")
+WITH_SLOTS = (*WITH_PICKS, "minimum", "optional")
+
+_REASONS = {
+    "holds": "it does not say in which round she holds the seat; draw first, and then move her",
+    "minimum": "no single round could answer for a minimum over all of them; leave it out, and "
+    "close an item that stays too empty after the draw",
+}
+
+
+def refusals(market: Market, has_slots: bool) -> Iterator[str]:
+    """A message for each rule of the market that cannot be kept with `slots`, or with `picks`."""
+    key, allowed = ("slots", WITH_SLOTS) if has_slots else ("picks", WITH_PICKS)
+    for rule in market.rule_keys:
+        if rule not in (*allowed, "optional"):  # which comes only with `minimum`
+            reason = f": {_REASONS[rule]}" if rule in _REASONS else ""
+            yield f"`{key}` cannot be combined with `{rule}`{reason}"
