@@ -30,7 +30,8 @@ from fairassign_cli.model.arrays import (
 )
 from fairassign_cli.model.limits import Limits
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Lottery, Submission, class_totals
+from fairassign_cli.model.receipts import Submission
+from fairassign_cli.model.results import Lottery, class_totals
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.priority.priority import Priority
 

@@ -13,7 +13,8 @@ from fairassign_cli.files.shares import Complain, MarketNames, read_shares
 from fairassign_cli.files.tables import Sheet, read_delimited, read_sheets
 from fairassign_cli.model.arrays import Ints, Numbers
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Odds, Submission
+from fairassign_cli.model.receipts import Submission
+from fairassign_cli.model.results import Odds
 from fairassign_cli.model.spelling import fold
 from fairassign_cli.notices import warn
 

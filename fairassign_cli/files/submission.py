@@ -34,8 +34,8 @@ from fairassign_cli.files.validation import validated
 from fairassign_cli.files.yaml_events import Path
 from fairassign_cli.model.arrays import as_written, over_one_denominator
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.receipts import HEADER_KEYS, Stamp
-from fairassign_cli.model.results import Lottery, Origin, Submission, outcome_type
+from fairassign_cli.model.receipts import HEADER_KEYS, Stamp, Submission
+from fairassign_cli.model.results import Lottery, Origin, outcome_type
 
 _FORMATS = (
     "fairassign-assignment/1",

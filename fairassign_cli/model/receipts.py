@@ -1,7 +1,8 @@
-"""What is fixed before a draw, and what the draw adds to it."""
+"""What is fixed before a draw, what the draw adds to it, and what a file claims of either."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
 from fairassign_cli.model.arrays import Ints
@@ -102,3 +103,14 @@ class Stamp:
     header: Mapping[str, Any] = field(default_factory=dict)  # those of HEADER_KEYS that it has
     receipt: Receipt | None = None
     damage: str | None = None  # why a file that calls itself a receipt is none
+
+
+@dataclass(frozen=True, eq=False)
+class Submission:
+    """Odds that someone hands in, in the form in which they came."""
+
+    odds: Odds
+    lottery: Lottery | None = None
+    stated_weight: Fraction = Fraction(1)  # what the lottery's weights add up to
+    is_outcome: bool = False  # who got what, as opposed to odds
+    stamp: Stamp | None = None  # what its file says of a draw

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,9 +20,6 @@ from fairassign_cli.model.arrays import (
 from fairassign_cli.model.beliefs import Sample
 from fairassign_cli.model.cutoffs import Cutoffs
 from fairassign_cli.model.market import Market
-
-if TYPE_CHECKING:
-    from fairassign_cli.model.receipts import Stamp
 
 
 @dataclass(frozen=True)
@@ -136,17 +132,6 @@ class Lottery:
         agent, item, weight = map(np.concatenate, zip(*found, strict=True))
         odds = Odds.of(market, agent, item, quotients(weight, self.total, self.is_exact))
         return replace(odds, origin=self.origin)
-
-
-@dataclass(frozen=True, eq=False)
-class Submission:
-    """Odds that someone hands in, in the form in which they came."""
-
-    odds: Odds
-    lottery: Lottery | None = None
-    stated_weight: Fraction = Fraction(1)  # what the lottery's weights add up to
-    is_outcome: bool = False  # who got what, as opposed to odds
-    stamp: "Stamp | None" = None  # what its file says of a draw
 
 
 def outcome_type(market: Market) -> np.dtype[np.unsignedinteger]:

@@ -14,7 +14,8 @@ from fairassign_cli.fairness.properties import PROPERTIES, judge, properties_of,
 from fairassign_cli.fairness.verdict import Verdict
 from fairassign_cli.model.beliefs import Sample
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Origin, Submission
+from fairassign_cli.model.receipts import Submission
+from fairassign_cli.model.results import Origin
 from fairassign_cli.model.tolerances import LAST_DIGITS
 from fairassign_cli.network.permitted import permitted
 from fairassign_cli.notices import setting

@@ -8,7 +8,8 @@ from fairassign_cli import progress
 from fairassign_cli.draws.procedures import CURRENT, sealed
 from fairassign_cli.errors import InputError
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Odds, Submission
+from fairassign_cli.model.receipts import Submission
+from fairassign_cli.model.results import Odds
 from fairassign_cli.notices import setting
 from fairassign_cli.operations.auditing import Audit, Standards, audit
 from fairassign_cli.operations.committing import commitment_to_odds

@@ -7,7 +7,8 @@ from fairassign_cli.errors import UnattainableError, UndecidedError, require_one
 from fairassign_cli.fairness.properties import PROPERTIES, judge
 from fairassign_cli.lottery.decomposition import decompose, require_listable
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Lottery, Origin, Submission
+from fairassign_cli.model.receipts import Submission
+from fairassign_cli.model.results import Lottery, Origin
 from fairassign_cli.notices import setting
 from fairassign_cli.operations.agreement import is_another_lottery
 from fairassign_cli.operations.auditing import Standards, case_for, is_feasible

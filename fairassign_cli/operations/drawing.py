@@ -14,8 +14,8 @@ from fairassign_cli.draws.v2.fitting import NO_FLOW
 from fairassign_cli.errors import InfeasibleError, InputError
 from fairassign_cli.files.text import encodable
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.receipts import TICKETS, Commitment, Receipt
-from fairassign_cli.model.results import Odds, Origin, Submission, differences
+from fairassign_cli.model.receipts import TICKETS, Commitment, Receipt, Submission
+from fairassign_cli.model.results import Odds, Origin, differences
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.notices import setting, warn
 from fairassign_cli.operations.agreement import departure

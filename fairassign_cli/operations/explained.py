@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from fairassign_cli.errors import InputError
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Submission, differences
+from fairassign_cli.model.receipts import Submission
+from fairassign_cli.model.results import differences
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.operations.drawing import as_odds
 from fairassign_cli.operations.provenance import provenance

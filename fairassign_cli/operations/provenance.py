@@ -17,8 +17,8 @@ from fairassign_cli.draws.procedures import (
 from fairassign_cli.draws.v1.samples import sample_is_fragile
 from fairassign_cli.errors import InfeasibleError, InputError
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.receipts import Commitment, Receipt, Roster, Stamp
-from fairassign_cli.model.results import Lottery, Odds, Origin, Submission
+from fairassign_cli.model.receipts import Commitment, Receipt, Roster, Stamp, Submission
+from fairassign_cli.model.results import Lottery, Odds, Origin
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.notices import warn
 from fairassign_cli.operations import agreement

@@ -13,8 +13,8 @@ from fairassign_cli.files.receipt import read_receipt
 from fairassign_cli.model.beliefs import Rankings
 from fairassign_cli.model.limits import Limits
 from fairassign_cli.model.market import Market, Preferences
-from fairassign_cli.model.receipts import Commitment, Receipt, Roster, Stamp
-from fairassign_cli.model.results import Odds, Submission, differences
+from fairassign_cli.model.receipts import Commitment, Receipt, Roster, Stamp, Submission
+from fairassign_cli.model.results import Odds, differences
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.operations.auditing import is_feasible
 from fairassign_cli.operations.checks import (

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fairassign_cli.errors import InputError
 from fairassign_cli.files.names import Names
 from fairassign_cli.files.text import NamedBytes
-from fairassign_cli.model.results import Submission
+from fairassign_cli.model.receipts import Submission
 from fairassign_cli.operations import comparing, explaining
 from fairassign_cli.operations.explained import explainable
 from fairassign_cli.service.inputs import (

@@ -9,7 +9,7 @@ from fairassign_cli.files.receipt import open_receipt, receipt_from_data
 from fairassign_cli.files.submission import submission_from_data, submission_from_file
 from fairassign_cli.files.text import NamedBytes
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Submission
+from fairassign_cli.model.receipts import Submission
 from fairassign_cli.notices import setting
 from fairassign_cli.operations.committing import solve_for
 from fairassign_cli.rounds.reading import load_data, load_file

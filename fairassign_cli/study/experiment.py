@@ -9,7 +9,7 @@ import numpy as np
 from fairassign_cli import progress
 from fairassign_cli.fairness.case import Case
 from fairassign_cli.fairness.properties import judge
-from fairassign_cli.model.results import Submission
+from fairassign_cli.model.receipts import Submission
 from fairassign_cli.parallel import in_parallel
 from fairassign_cli.priority.priority import priority_of
 from fairassign_cli.priority.randomness import Stream
