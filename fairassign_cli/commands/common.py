@@ -131,6 +131,14 @@ By = Annotated[
         "refill, moves.",
     ),
 ]
+Changes = Annotated[
+    str | None,
+    Option(
+        "--changes",
+        metavar="FILE",
+        help="The changes since the draw: YAML, JSON, or a table with a row for each.",
+    ),
+]
 PublishedSeed = Annotated[
     str | None, Option("--seed", metavar="TEXT", help="The published seed, to check as well.")
 ]

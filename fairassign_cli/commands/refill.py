@@ -12,6 +12,7 @@ from fairassign_cli.views.output import is_standard_output, tell
 def run(
     instance: common.Instance,
     receipt: Annotated[str, Argument(metavar="RECEIPT", help="What `draw` wrote.")],
+    changes: common.Changes = None,
     left: Annotated[
         list[str] | None,
         Option("--left", metavar="NAME", help="Someone who has left; may be repeated."),
@@ -24,32 +25,46 @@ def run(
             help="Those who have left: a name on each line, or a table with a column of them.",
         ),
     ] = None,
+    since: Annotated[
+        int,
+        Option(
+            "--since",
+            metavar="N",
+            min=0,
+            show_default=False,
+            help="For the list of who must be told: everyone knows of the first N changes.",
+        ),
+    ] = 0,
     seed: common.PublishedSeed = None,
     fingerprint: common.PublishedFingerprint = None,
     by: common.By = None,
     format_name: common.ListedFormat = None,
     output: common.Output = None,
 ) -> None:
-    """Fill the seats of people who left, from the waiting lists.
+    """Make the changes since a draw, and fill free seats from the waiting lists.
 
-    Verifies the receipt first. Name everyone who has left since the draw, in the order in which
-    they left: a further name never undoes a move, and nobody who stays is worse off.
+    Verifies the receipt first. Give every change since the draw, in order: a further one never
+    undoes a move. A change is one of leaves, declines, stays, withdraws, seats, joins, moves,
+    swaps and closes.
 
     \b
     Examples:
+      fairassign refill instance.yaml receipt.json --changes changes.yaml -o results.xlsx
+      fairassign refill instance.yaml receipt.json --changes changes.csv --by tell --since 12
       fairassign refill instance.yaml receipt.json --left ana --left ben
-      fairassign refill instance.yaml receipt.json --left-file left.txt -o results.xlsx
     """
     from fairassign_cli.files.batches import instance_at
     from fairassign_cli.service.refilling import refill
     from fairassign_cli.views.showing import show
 
     chosen = common.listed_format(format_name, output)
-    by = common.listing_named(by, chosen, (*common.DRAW_LISTINGS, "moves"))
-    common.require_paths(output, instance, receipt, *(left_file or ()))
+    by = common.listing_named(by, chosen, (*common.DRAW_LISTINGS, "moves", "changes", "tell"))
+    common.require_paths(output, instance, receipt, changes, *(left_file or ()))
     view = refill(
         instance_at(instance),
         file_at(receipt),
+        changes=common.file_if(changes),
+        since=since,
         left=left or (),
         left_files=[*map(file_at, left_file or ())],
         seed=seed,

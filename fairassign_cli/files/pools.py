@@ -81,7 +81,8 @@ def read_limits(
     for node in range(len(own_seats), len(entries)):
         if entries[node].get("seats") is not None:
             seats[node] = entries[node]["seats"]
-    limits = Limits(seats, minimum, parent, tuple(pools))
+    unlimited = frozenset(node for node, one in enumerate(entries) if one.get("seats") is None)
+    limits = Limits(seats, minimum, parent, tuple(pools), unlimited)
 
     paths = [("items", name) for name in items.declared] + [("pools", name) for name in pools]
     for node in np.flatnonzero(minimum > limits.capacity).tolist():

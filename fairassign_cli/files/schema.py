@@ -50,7 +50,8 @@ def _word(text: object) -> object:
     return text.strip().lower() if isinstance(text, str) else text
 
 
-def _truth(value: object) -> bool:
+def read_truth(value: object) -> bool:
+    """Read true or false, also as yes or no."""
     word = str(value).strip().lower()
     if word not in ("true", "yes", "false", "no"):
         raise ValueError(f"expected true or false, not {str(value)[:40]!r}")
@@ -90,7 +91,7 @@ Seats = Annotated[int, whole(0, MOST_SEATS), _COUNT]
 Samples = Annotated[int, whole(1, MOST_SAMPLES), _COUNT]
 Seed = Annotated[int, whole(0, 2**128), _COUNT]
 Word = BeforeValidator(_word)
-Truth = Annotated[bool, PlainValidator(_truth), WithJsonSchema({"type": "boolean"})]
+Truth = Annotated[bool, PlainValidator(read_truth), WithJsonSchema({"type": "boolean"})]
 SomeNames = Annotated[
     Annotated[list[Name], Tag(TAG + "many")]
     | Annotated[Name, Tag(TAG + "one")]

@@ -1,4 +1,4 @@
-"""Who moves where when people leave after a draw."""
+"""Who moves where when things change after a draw."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -9,20 +9,13 @@ from fairassign_cli import progress
 from fairassign_cli.errors import InputError, UndecidedError, UnverifiedError
 from fairassign_cli.files.document import Document
 from fairassign_cli.model.arrays import Ints
+from fairassign_cli.model.changes import Breach, ChangeList, Step
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Receipt
-from fairassign_cli.operations.vacancies import Move, Vacancies
+from fairassign_cli.operations.changing import CannotChange, Office
+from fairassign_cli.operations.committing import closed_as_in
 from fairassign_cli.operations.verifying import verify
-from fairassign_cli.operations.waiting import WaitingLists, lists_of_the_draw, waiting_lists
-
-
-@dataclass(frozen=True)
-class Departure:
-    """One agent's leaving, and the moves that followed from it."""
-
-    agent: int
-    item: int  # what she had by then, or `nothing`
-    moves: tuple[Move, ...]
+from fairassign_cli.operations.waiting import WaitingLists
 
 
 @dataclass(frozen=True)
@@ -37,39 +30,63 @@ class PassedOver:
 
 @dataclass(frozen=True, eq=False)
 class Refill:
-    """The state after all departures: who has what, who still waits, and what needs a decision."""
+    """The state after all changes: who has what, who still waits, and what needs a decision."""
 
-    market: Market  # with the draw's items closed
+    market: Market  # with the latecomers, and with its seats and closed items as they are now
     receipt: Receipt
-    departures: tuple[Departure, ...]
+    steps: tuple[Step, ...]
     outcome: Ints
     lists: WaitingLists
-    below_minimum: dict[int, int]  # node: how many people it has
+    unmet: tuple[Breach, ...]  # limits that are not kept as things stand
     passed_over: tuple[PassedOver, ...]
+    is_of_departures: bool  # only names of those who left were given, and no list of changes
+
+    def outcome_after(self, count: int) -> Ints:
+        """[agent]: what she had after so many changes. After none, it is what she drew."""
+        outcome = np.full_like(self.outcome, self.market.nothing)
+        outcome[: len(self.receipt.outcome)] = self.receipt.outcome
+        for step in self.steps[:count]:
+            for move in (*step.direct, *step.moves):
+                outcome[move.agent] = move.target
+        return outcome
 
 
 def refill(
     market: Market,
     document: Document,
-    read_left: Callable[[Market], list[int]],
+    read_changes: Callable[[Market], ChangeList],
     seed: str | None = None,
     fingerprint: str | None = None,
 ) -> Refill:
-    """Verify the receipt, and take the departures one at a time. Nobody may be named twice."""
-    receipt = _verified(market, document, seed, fingerprint)
-    lists = lists_of_the_draw(market, receipt)
-    assert lists and receipt.order is not None
-    market, left = lists.market, read_left(market)
-    vacancies, departures = Vacancies(lists, receipt.outcome), []
-    for done, agent in enumerate(left):
-        progress.report("Filling the seats", done / len(left))
-        item = int(vacancies.outcome[agent])
-        departures.append(Departure(agent, item, tuple(vacancies.after_leaving(agent))))
-    outcome, taken = vacancies.outcome, vacancies.taken
-    lists = waiting_lists(market, outcome, receipt.order[~np.isin(receipt.order, left)])
-    short = {int(n): int(taken[n]) for n in np.flatnonzero(taken < market.limits.minimum)}
-    passed = tuple(_passed_over(vacancies, lists, np.flatnonzero(outcome != receipt.outcome)))
-    return Refill(market, receipt, tuple(departures), outcome, lists, short, passed)
+    """Read the changes, verify the receipt, and make the changes one at a time."""
+    changes = read_changes(market)
+    return after_changes(_verified(market, document, seed, fingerprint), changes)
+
+
+def after_changes(receipt: Receipt, given: ChangeList) -> Refill:
+    """What the changes make of a draw whose receipt is known to be right."""
+    assert receipt.order is not None
+    market = closed_as_in(given.market, receipt.commitment.origin)
+    office, steps = Office(market, receipt.outcome, receipt.order, given.is_of_departures), []
+    for index, change in enumerate(given.changes):
+        progress.report("Filling the seats", index / len(given.changes))
+        if change.slot is not None:
+            given.refuse(index, "the instance has no `slots`, so a change cannot name one")
+        try:
+            steps.append(office.make(change))
+        except CannotChange as why:
+            given.refuse(index, str(why))
+    lists = office.waiting()
+    return Refill(
+        office.market,
+        receipt,
+        tuple(steps),
+        office.outcome,
+        lists,
+        tuple(office.occupancy.unmet()),
+        tuple(_passed_over(office, lists, steps)) if given.is_of_departures else (),
+        given.is_of_departures,
+    )
 
 
 def _verified(
@@ -88,17 +105,16 @@ def _verified(
     return found.receipt
 
 
-def _passed_over(vacancies: Vacancies, lists: WaitingLists, moved: Ints) -> Iterator[PassedOver]:
-    """Between offers the order decides, also where two are for the last seat of one pool."""
-    market = lists.market
-    limits, tiers = market.limits, market.rules.prefers
-    if tiers is None:
+def _passed_over(office: Office, lists: WaitingLists, steps: list[Step]) -> Iterator[PassedOver]:
+    """After mere departures the order decides, also where two are for one pool's last seat."""
+    market, occupancy = lists.market, office.occupancy
+    if (tiers := market.rules.prefers) is None:
         return
-    has_room = vacancies.taken[: market.nothing] < limits.item_seats
-    for item in np.flatnonzero(has_room & (lists.length > 0)).tolist():
-        if (pool := vacancies.full_pool_around(item)) is None:
+    moved = np.unique([move.agent for step in steps for move in step.moves]).astype(np.int64)
+    for item in filter(occupancy.has_room, np.flatnonzero(lists.length > 0).tolist()):
+        if (pool := occupancy.full_pool_around(item)) is None:
             continue
-        first, inside = lists.of(item)[0], np.isin(vacancies.outcome[moved], limits.members[pool])
-        agents = np.append(first, moved[inside])
+        inside = np.isin(office.outcome[moved], market.limits.members[pool])
+        agents = np.append(lists.of(item)[0], moved[inside])
         if worst := tiers.of(agents, np.full_like(agents, item)).argmax():
-            yield PassedOver(int(first), item, pool, int(agents[worst]))
+            yield PassedOver(int(agents[0]), item, pool, int(agents[worst]))

@@ -1,114 +1,177 @@
-"""Fills the seats that people give up, one move at a time, from the waiting lists."""
+"""Offers the free seats to those who wait for them, one move at a time."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Flags, Ints
-from fairassign_cli.operations.waiting import WaitingLists
+from fairassign_cli.model.arrays import Flags, Ints, offsets, pair_keys
+from fairassign_cli.model.changes import Move
+from fairassign_cli.model.market import Market
+from fairassign_cli.operations.occupancy import Occupancy
+from fairassign_cli.operations.waiting import WaitingLists, waiting_lists
 
-_GONE = -1  # the level of someone who has left: no item is better
+# A rule from outside the market, such as a clash with another slot: which agents may take an item.
+MayHave: TypeAlias = Callable[[Ints, int], Flags]
 
-
-@dataclass(frozen=True)
-class Move:
-    """One agent's step up to an item for which she was waiting."""
-
-    agent: int
-    source: int  # an item, or `nothing`
-    target: int
+_KEEPS_HER_POOL_SEAT = -1  # ranks before every tier
 
 
 class Vacancies:
-    """An outcome that changes, with the offer that each item makes.
+    """The waiting lists as they change, with the offer that each item makes.
 
-    People only ever move up, so the lists of the draw only shrink and are never rebuilt. A move
-    keeps the limits if it starts within the innermost full pool around its target, and ends within
-    the innermost item or pool around its source that is down to its minimum. An item's offer is
-    looked for again only when a move can have changed it.
+    An item's *queue* holds everyone who listed it, by its tiers and then in order, and never
+    changes. She *waits* in it while she is on the lists, prefers it to her *benchmark* (what she
+    has, or what she declined), and has not refused it. An item's offer goes to the first who
+    waits and may move, and is looked for again only when something can have changed it.
     """
 
-    def __init__(self, lists: WaitingLists, outcome: Ints) -> None:
-        market = self._market = lists.market
-        self._lists, self._limits = lists, market.limits
-        self.outcome = outcome.astype(np.int64)
-        self._level = market.level_of(np.arange(len(outcome)), self.outcome)
-        self.taken = self._limits.totals(market.taken_in(self.outcome[None, :])[0])  # [node]
-        self._around = [*map(self._limits.around, range(market.nothing)), []]
-        # [item or nothing]: that innermost node at its minimum, or -1
-        self._bound_to = np.array([*map(self._at_minimum_around, range(market.nothing + 1))])
-        self._waiting: dict[int, tuple[Ints, Ints]] = {}  # item: agents, and their levels of it
+    def __init__(
+        self,
+        market: Market,
+        occupancy: Occupancy,
+        order: Ints,
+        by_order_alone: bool = False,
+        may_have: MayHave | None = None,
+    ) -> None:
+        """Only those in `order` are on the lists; the others follow it, once they are enrolled."""
+        self._market, self._occupancy, self._may_have = market, occupancy, may_have
+        self._tiers = None if by_order_alone else market.rules.prefers
+        everyone = np.arange(len(market.agents))
+        self._order = np.concatenate((order, everyone[len(order) :]))
+        self._queues = waiting_lists(market, np.full_like(everyone, market.nothing), self._order)
+        self._levels: dict[int, Ints] = {}  # item: the level of it for each agent in its queue
+        self._benchmark = occupancy.outcome.copy()
+        # [agent]: she waits for the items of a lower level; 0 if she is off the lists
+        self._waits_below = market.level_of(everyone, self._benchmark)
+        self._waits_below[len(order) :] = 0
+        self._refused: dict[int, list[int]] = defaultdict(list)  # item: agents
+        self._anywhere: Ints | None = None  # those who wait for their last class, in order
         self._offers: dict[int, int] = {}  # item: agent
         self._stale = set(range(market.nothing))
 
-    def after_leaving(self, agent: int) -> Iterator[Move]:
-        """Take the agent out, and yield the moves that fill the gap.
+    def put(self, agent: int, item: int) -> None:
+        """Seat her there, and leave what she waits for as it is."""
+        self._stale.update(self._occupancy.put(agent, item))
+        self.reconsider(agent)
 
-        Of those with an offer, the earliest in the order takes her best, until none has one.
-        """
-        self._put(agent, self._market.nothing, _GONE)
-        while offers := self._renewed_offers():
-            mover = min(offers.values(), key=self._lists.turn.__getitem__)
+    def wait_above(self, agent: int, benchmark: int) -> None:
+        """From now on she waits for what she prefers to this item, or to `nothing`."""
+        self._benchmark[agent] = benchmark
+        self._set_waiting(agent, self._level(agent, benchmark))
+
+    def stop_waiting(self, agent: int) -> None:
+        """Take her off every list."""
+        self._set_waiting(agent, 0)
+
+    def refuse(self, agent: int, item: int) -> None:
+        """Take her off this item's list for good."""
+        self._refused[item].append(agent)
+        self._stale.add(item)
+
+    def waits(self, agent: int, item: int) -> bool:
+        """Whether she is on the item's list."""
+        is_better = self._level(agent, item) < self._waits_below[agent]
+        return bool(is_better) and agent not in self._refused.get(item, ())
+
+    def reconsider(self, agent: int | None = None) -> None:
+        """Note that other moves may now be open to her, or without an agent, to anyone."""
+        lists = self._market.preferences
+        if agent is None or self._waits_anywhere(agent):
+            self._stale.update(range(self._market.nothing))
+        else:  # any offer may have lapsed, too
+            hers = lists.item[slice(*lists.start[agent : agent + 2])]
+            self._stale.update(self._offers, hers.tolist())
+
+    def filled(self) -> Iterator[Move]:
+        """Of those with an offer, the earliest in the order takes her best, until none has one."""
+        while offers := self._standing(self._renewed_offers()):
+            mover = min(offers.values(), key=self._queues.turn.__getitem__)
             hers = np.array(sorted(item for item, first in offers.items() if first == mover))
             levels = self._market.level_of(np.full_like(hers, mover), hers)
-            move = Move(mover, int(self.outcome[mover]), int(hers[levels.argmin()]))
-            self._put(mover, move.target, levels.min())
+            move = Move(mover, int(self._occupancy.outcome[mover]), int(hers[levels.argmin()]))
+            self._benchmark[mover] = move.target
+            self._set_waiting(mover, levels.min())
+            self.put(mover, move.target)
             yield move
 
-    def _put(self, agent: int, item: int, level: int) -> None:
-        limits, lists = self._limits, self._market.preferences
-        source, target = set(self._around[self.outcome[agent]]), set(self._around[item])
-        self.outcome[agent], self._level[agent] = item, level
-        for node in source ^ target:
-            before = self.taken[node]
-            self.taken[node] += 1 if node in target else -1
-            if before == limits.seats[node]:
-                self._stale.update(limits.members[node])
-            if 0 < limits.minimum[node] == min(before, self.taken[node]):
-                for inside in limits.members[node]:
-                    self._bound_to[inside] = self._at_minimum_around(inside)
-                if node in target:  # its people are free to go anywhere again
-                    self._stale.update(range(self._market.nothing))
-        # Any offer may have lapsed, and from her new seat other moves may be open to her.
-        self._stale.update(
-            self._offers, lists.item[slice(*lists.start[agent : agent + 2])].tolist()
+    def lists(self, market: Market) -> WaitingLists:
+        """The lists as they stand, in a market whose seats and closed items are up to date."""
+        lists = waiting_lists(market, self._benchmark, self._in_order(self._waits_below > 0))
+        refused = [(agent, item) for item, agents in self._refused.items() for agent in agents]
+        if not refused:
+            return lists
+        # Barring her keeps her out of the lists of her last class, for which she has no entries.
+        keys = pair_keys(*np.array(refused).T)
+        rules = replace(market.rules, barred=np.union1d(market.rules.barred, keys))
+        kept = ~np.isin(pair_keys(lists.agent, lists.item), keys)
+        start = offsets(np.bincount(lists.item[kept], minlength=market.nothing))
+        return replace(
+            lists, market=replace(market, rules=rules), start=start, agent=lists.agent[kept]
         )
 
-    def _at_minimum_around(self, item: int) -> int:
-        minimum, taken = self._limits.minimum, self.taken
-        return next((n for n in self._around[item] if minimum[n] and taken[n] <= minimum[n]), -1)
+    def _level(self, agent: int, item: int) -> int:
+        return int(self._market.level_of(np.array([agent]), np.array([item]))[0])
+
+    def _in_order(self, chosen: Flags) -> Ints:
+        return self._order[chosen[self._order]]
+
+    def _waits_anywhere(self, agent: int) -> bool:
+        return bool(self._waits_below[agent] > self._market.preferences.class_count[agent])
+
+    def _set_waiting(self, agent: int, below: int) -> None:
+        waited_anywhere = self._waits_anywhere(agent)
+        self._waits_below[agent] = below
+        if waited_anywhere != self._waits_anywhere(agent):
+            self._anywhere = None
+        self.reconsider(agent)
 
     def _renewed_offers(self) -> dict[int, int]:
         for item in self._stale:
             self._offers.pop(item, None)
-            if self.taken[item] < self._limits.seats[item] and len(waiting := self._list_of(item)):
-                may_move = self._sources_for(item)[self.outcome[waiting]]
-                if may_move[first := may_move.argmax()]:
-                    self._offers[item] = int(waiting[first])
+            if self._occupancy.has_room(item) and (first := self._first_for(item)) is not None:
+                self._offers[item] = first
         self._stale.clear()
         return self._offers
 
-    def _list_of(self, item: int) -> Ints:
-        if item not in self._waiting:
-            self._waiting[item] = self._lists.with_levels(item)
-        agents, levels = self._waiting[item]
-        if len(agents) and not (still := levels < self._level[agents]).all():
-            self._waiting[item] = agents[still], levels[still]
-        return self._waiting[item][0]
+    def _first_for(self, item: int) -> int | None:
+        market, queues = self._market, self._queues
+        queue = queues.agent[queues.start[item] : queues.start[item + 1]]
+        if item not in self._levels:
+            self._levels[item] = market.level_of(queue, np.full_like(queue, item))
+        firsts = self._first_of(queue[self._levels[item] < self._waits_below[queue]], item)
+        if self._anywhere is None:
+            self._anywhere = self._in_order(self._waits_below > market.preferences.class_count)
+        if len(self._anywhere):  # `prefers` never comes with a last class, so the order decides
+            eligible = self._anywhere[market.may_take(self._anywhere, np.array(item))]
+            firsts += self._first_of(eligible, item)
+        return min(firsts, key=queues.turn.__getitem__, default=None)
 
-    def _sources_for(self, item: int) -> Flags:
-        """[item or nothing]: a move from there to this item keeps the limits."""
-        holds_item = np.zeros(len(self.taken) + 1, dtype=bool)
-        holds_item[[*self._around[item], -1]] = True
-        allowed = holds_item[self._bound_to]
-        if (pool := self.full_pool_around(item)) is None:
-            return allowed
-        within, members = np.zeros_like(allowed), self._limits.members[pool]
-        within[members] = allowed[members]
-        return within
+    def _first_of(self, agents: Ints, item: int) -> list[int]:
+        """The first of these who may take the item, if anyone may."""
+        if not len(agents):
+            return []
+        may_move = self._occupancy.allows(agents, item)
+        if item in self._refused:
+            may_move &= ~np.isin(agents, self._refused[item])
+        if self._may_have:
+            may_move &= self._may_have(agents, item)
+        return [int(agent) for agent in agents[may_move][:1]]
 
-    def full_pool_around(self, item: int) -> int | None:
-        """The innermost pool that holds the item and has no seat left, if there is one."""
-        seats = self._limits.seats
-        return next((n for n in self._around[item][1:] if self.taken[n] >= seats[n]), None)
+    def _standing(self, offers: dict[int, int]) -> dict[int, int]:
+        """The offers that need not wait for another in the same pool with `prefers`.
+
+        The pool's seats go to its best tier. Before that come moves that take none of its seats,
+        since they may free an item for which someone in a better tier waits.
+        """
+        if self._tiers is None or not self._market.limits.pools or len(offers) < 2:
+            return offers
+        items, agents = np.array(list(offers.items())).T
+        enters = list(map(self._occupancy.enters_a_pool, offers.values(), offers))
+        rank = np.where(enters, self._tiers.of(agents, items), _KEEPS_HER_POOL_SEAT)
+        pools = self._tiers.chooser[items]
+        best = np.full(pools.max() + 1, rank.max())
+        np.minimum.at(best, pools, rank)
+        return {item: offers[item] for item in items[rank == best[pools]].tolist()}

@@ -1,42 +1,66 @@
-"""The job after a draw: filling the seats that fall free."""
+"""The job after a draw: making the changes, and filling the seats that fall free."""
 
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
 
-from fairassign_cli.errors import InputError
+from fairassign_cli.errors import InputError, counted
+from fairassign_cli.files.changes import read_changes
 from fairassign_cli.files.departures import left_by_name, left_in_files
 from fairassign_cli.files.text import NamedBytes
+from fairassign_cli.model.changes import ChangeList
+from fairassign_cli.model.market import Market
 from fairassign_cli.notices import setting, warn
 from fairassign_cli.operations import refilling
 from fairassign_cli.service.inputs import Given, Instance, load, receipt_of
+from fairassign_cli.views.formats import json_line
 from fairassign_cli.views.refills import RefillView
+
+Changes: TypeAlias = NamedBytes | Sequence[Mapping[str, Any]]
 
 
 def refill(
     instance: Instance,
     receipt: Given,
     *,
+    changes: Changes | None = None,
     left: Sequence[str] = (),
     left_files: Sequence[NamedBytes] = (),
+    since: int = 0,
     seed: str | None = None,
     fingerprint: str | None = None,
     is_table_read: bool = False,
 ) -> RefillView:
-    """Verify the receipt, and fill the seats of those who left from the waiting lists.
+    """Verify the receipt, make the changes, and after each fill the free seats from the lists.
 
-    What the office must now decide is told as warnings, unless `is_table_read`: the result's own
-    table says it too.
+    Everyone has been told of the first `since` changes. What the office must now decide is told
+    as warnings, unless `is_table_read`: the result's own table says it too.
     """
-    if left and left_files:
-        either = f"{setting('left')} or {setting('left_file')}"
-        raise InputError(f"give either {either}, so that the order of leaving is clear")
-    read_left = (
-        partial(left_in_files, files=left_files)
-        if left_files
-        else partial(left_by_name, names=left)
-    )
-    market = load(instance)
-    view = RefillView(refilling.refill(market, receipt_of(receipt), read_left, seed, fingerprint))
-    for line in () if is_table_read else view.warnings():
+    given = {"changes": changes is not None, "left": left, "left_file": left_files}
+    if len(ways := [setting(name) for name, value in given.items() if value]) > 1:
+        raise InputError(f"give either {ways[0]} or {ways[1]}, so that the order is clear")
+
+    def read(market: Market) -> ChangeList:
+        if changes is not None:
+            found = read_changes(market, changes)
+        else:
+            agents = left_in_files(market, left_files) if left_files else left_by_name(market, left)
+            found = ChangeList.of_departures(market, agents)
+        if not 0 <= since <= len(found.changes):
+            raise InputError(
+                f"{setting('since', since)} is out of range: the list has "
+                f"{counted(len(found.changes), 'change')}, and 0 stands for the draw"
+            )
+        return found
+
+    found = refilling.refill(load(instance), receipt_of(receipt), read, seed, fingerprint)
+    view = RefillView(found, since)
+    for line in (*(() if is_table_read else view.warnings()), *view.advice()):
         warn(line)
     return view
+
+
+def with_change(text: str, change: Mapping[str, Any]) -> str:
+    """A list of changes in YAML, with one more on a line of its own. The rest stays as it is."""
+    before = "" if text.strip() == "[]" else text.rstrip("\n")
+    pairs = ", ".join(f"{key}: {json_line(value)}" for key, value in change.items())
+    return f"{before}\n- {{{pairs}}}\n".lstrip("\n")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Protocol, TypeAlias, runtime_checkable
 
@@ -21,7 +21,7 @@ Columns: TypeAlias = dict[str, list[Any]]  # heading: cells, with None for an em
 # No detail takes one of these in any list, so that its heading is the same in all of them.
 _OWN_HEADINGS = {
     *("agent", "item", "choice", "probability", "seats", "people", "pool"),
-    *("waiting", "waiting for", "place", "status", "drawn"),
+    *("waiting", "waiting for", "place", "status", "drawn", "before", "exception"),
 }
 
 
@@ -38,6 +38,14 @@ class Listing:
     def columns(self) -> Columns:
         """Every column, by its heading."""
         return self.own | self.details
+
+    def only(self, rows: Ints) -> "Listing":
+        """The list of these rows, in this order."""
+        own, details = (
+            {heading: names_of(tuple(cells), rows) for heading, cells in columns.items()}
+            for columns in (self.own, self.details)
+        )
+        return replace(self, own=own, details=details)
 
     def rows(self) -> Rows:
         """The header and the rows, for CSV."""

@@ -1,7 +1,7 @@
 """Who has what and who waits, after a draw or a refill."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -41,10 +41,11 @@ class Outcome:
     outcome: Ints
     waiting: Callable[[], WaitingLists] | None  # version 1 has no lists
     further: Columns = field(default_factory=dict)  # by person, in the input's order
+    exceptions: Mapping[int, str] = field(default_factory=dict)  # agent: the rules that her seat breaks
 
     def listings(self) -> dict[str, Callable[[], Listing]]:
         """A function that makes each list: by person, by item, and of those who wait."""
-        found = {"person": self._for_letters, "item": self._by_item}
+        found = {"person": self.for_letters, "item": self._by_item}
         return found | ({"waiting": self._waiting} if self.waiting else {})
 
     def by_person(self) -> Listing:
@@ -56,7 +57,7 @@ class Outcome:
             "item": names_of((*market.items, None), items),
             "choice": choice_cells(market, agents, items),
         }
-        return Listing(own | self.further, detail_columns(market, agents, items))
+        return self._with_exceptions(Listing(own | self.further, detail_columns(market, agents, items)))
 
     def table(self) -> Table:
         """The list by person, for people to read."""
@@ -68,13 +69,22 @@ class Outcome:
         table = Table(("Agent", "Item", "Choice"), rows, {2})
         return with_details(table, market, market.agent_order, self.outcome[market.agent_order])
 
-    def _for_letters(self) -> Listing:
+    def for_letters(self) -> Listing:
+        """The list by person, with her places on the waiting lists."""
         plain = self.by_person()
         places = {"waiting": _places(self.waiting())} if self.waiting else {}
         return Listing(plain.own | places, plain.details)
 
     def _by_item(self) -> Listing:
-        return by_item(self.market, Odds.of_outcome(self.market, self.outcome), is_outcome=True)
+        odds = Odds.of_outcome(self.market, self.outcome)
+        return self._with_exceptions(by_item(self.market, odds, is_outcome=True))
+
+    def _with_exceptions(self, listing: Listing) -> Listing:
+        if not self.exceptions:
+            return listing
+        rules = {self.market.agents[agent]: text for agent, text in self.exceptions.items()}
+        cells = list(map(rules.get, listing.own["agent"]))
+        return replace(listing, own=listing.own | {"exception": cells})
 
     def _waiting(self) -> Listing:
         assert self.waiting

@@ -1,4 +1,4 @@
-"""Who moved where after people left."""
+"""How things stand after the changes since a draw, and who moved where on the way."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 
 from fairassign_cli.errors import counted
+from fairassign_cli.model.changes import Kind, Move
+from fairassign_cli.notices import setting
+from fairassign_cli.operations.changing import breach_in_words
 from fairassign_cli.operations.refilling import Refill
-from fairassign_cli.operations.vacancies import Move
 from fairassign_cli.views.blocks import (
     MOST_ROWS_ON_A_TERMINAL,
     ROWS_OF_A_PREVIEW,
@@ -19,111 +21,185 @@ from fairassign_cli.views.blocks import (
     Rows,
     previewed,
 )
-from fairassign_cli.views.listings import Listing, names_of
+from fairassign_cli.views.history import Entry, breach_data, entry_of, move_data, step_data
+from fairassign_cli.views.listings import Columns, Listing, names_of
 from fairassign_cli.views.lotteries import terms_of_the_draw
 from fairassign_cli.views.outcomes import Outcome, facts_of, outcome_data
 from fairassign_cli.views.wording import joined
 
+# How someone came to what she has, where it was by the change itself and not from a list.
+_STATUS: dict[Kind, str] = {
+    "leaves": "left",
+    "declines": "declined",
+    "joins": "joined",
+    "moves": "moved by the office",
+    "swaps": "moved by the office",
+    "closes": "item closed",
+}
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that happened to one person's seat."""
+
+    number: int  # of the change, from 1
+    move: Move
+    status: str  # "moved" from a list, or one of `_STATUS`
+    exception: str | None = None  # the rules that it overrode
+
 
 @dataclass(frozen=True, eq=False)
 class RefillView:
-    """The moves after people left, and the assignment and waiting lists that result."""
+    """The changes and their moves, and the assignment and waiting lists that result."""
 
     refill: Refill
+    since: int = 0  # how many of the changes everyone has been told of
+
+    @cached_property
+    def events(self) -> list[Event]:
+        """Every change of anyone's seat, in order."""
+        market, events = self.refill.market, []
+        for number, step in enumerate(self.refill.steps, 1):
+            if status := _STATUS.get(step.change.kind):
+                rules = "; ".join(breach_in_words(market, one) for one in step.exceptions)
+                events += [Event(number, move, status, rules or None) for move in step.direct]
+            events += [Event(number, move, "moved") for move in step.moves]
+        return events
+
+    @cached_property
+    def last_event(self) -> dict[int, Event]:
+        """For each agent who is not simply where the draw put her: how she came to be there."""
+        return {event.move.agent: event for event in self.events}
+
+    def history(self) -> list[Entry]:
+        """Each change with the moves that followed, in plain sentences."""
+        steps = enumerate(self.refill.steps, 1)
+        return [entry_of(self.refill.market, number, step) for number, step in steps]
 
     @cached_property
     def _left(self) -> list[int]:
-        return [departure.agent for departure in self.refill.departures]
+        return [event.move.agent for event in self.events if event.status == "left"]
 
     @cached_property
-    def _moves(self) -> list[Move]:
-        return [move for departure in self.refill.departures for move in departure.moves]
+    def _moves(self) -> list[Event]:
+        return [event for event in self.events if event.status == "moved"]
 
     @cached_property
-    def _outcome(self) -> Outcome:
-        found, market = self.refill, self.refill.market
-        drawn, order = found.receipt.outcome, market.agent_order
-        status = np.where(found.outcome != drawn, "moved", "unchanged").astype(object)
-        status[self._left] = "left"
-        further = {
-            "status": status[order].tolist(),
-            "drawn": names_of((*market.items, None), drawn[order]),
+    def outcome(self) -> Outcome:
+        """Who has what and who waits."""
+        found, market, last = self.refill, self.refill.market, self.last_event
+        order = market.agent_order
+        further: Columns = {
+            "status": [last[one].status if one in last else "unchanged" for one in order.tolist()],
+            "drawn": names_of((*market.items, None), found.outcome_after(0)[order]),
         }
-        return Outcome(market, found.outcome, lambda: found.lists, further)
+        exceptions = {agent: event.exception for agent, event in last.items() if event.exception}
+        return Outcome(market, found.outcome, lambda: found.lists, further, exceptions)
 
     def document(self) -> dict[str, Any]:
-        """Who left, the moves, and who now has or waits for what."""
+        """Who left, the moves from the lists, who now has or waits for what, and any changes."""
         found, market, receipt = self.refill, self.refill.market, self.refill.receipt
-        agents, items = np.array(market.agents, dtype=object), (*market.items, None)
-        closed = receipt.commitment.origin.closed
-        return {
+        agents, is_plain = np.array(market.agents, dtype=object), found.is_of_departures
+        closed = [market.items[item] for item in market.closed]
+        unmet = {
+            rule: [breach_data(market, one) for one in found.unmet if one.rule == rule]
+            for rule in ("minimum", "seats")
+        }
+        document = {
             "format": "fairassign-refill/1",
             "draw": {"seed": receipt.seed, "fingerprint": receipt.commitment.fingerprint},
-            **({} if closed is None else {"closed": list(closed)}),
+            **({"closed": closed} if closed or receipt.commitment.origin.closed is not None else {}),
             "left": [agents[agent] for agent in self._left],
             "assignment": outcome_data(market, found.outcome, market.agent_order),
             "moves": [
-                {"agent": agents[move.agent], "from": items[move.source], "to": items[move.target]}
-                for move in self._moves
+                move_data(market, event.move) | ({} if is_plain else {"after": event.number})
+                for event in self._moves
             ],
-            "below_minimum": [
-                {
-                    "item" if node < market.nothing else "pool": market.node_name(node),
-                    "people": people,
-                    "minimum": int(market.limits.minimum[node]),
-                }
-                for node, people in found.below_minimum.items()
-            ],
+            "below_minimum": unmet["minimum"],
             "waiting": {
-                items[item]: agents[found.lists.of(item)].tolist()
+                market.items[item]: agents[found.lists.of(item)].tolist()
                 for item in market.item_order.tolist()
                 if item not in market.closed
             },
         }
+        if is_plain:
+            return document
+        changes = [step_data(market, step) for step in found.steps]
+        return document | {"over_seats": unmet["seats"], "changes": changes}
 
     def rows(self) -> Rows:
         """A row for each agent, with what she drew and what she has now."""
-        return self._outcome.by_person().rows()
+        return self.outcome.by_person().rows()
 
     def title(self) -> str:
-        """How many left, and how many moves followed."""
-        return f"Refilled: {len(self._left):,} left, {counted(len(self._moves), 'move')}"
+        """How many changes there were, and how many moves followed."""
+        count = len(self.refill.steps)
+        changes = f"{count:,} left" if self.refill.is_of_departures else counted(count, "change")
+        return f"Refilled: {changes}, {counted(len(self._moves), 'move')}"
 
     def listings(self) -> dict[str, Callable[[], Listing]]:
-        """The lists of a draw, and that of the moves."""
-        return self._outcome.listings() | {"moves": self._chain}
+        """The lists of a draw, and those of the moves, the changes and who must be told."""
+        own = {"moves": self._chain, "changes": self._changes, "tell": self.to_tell}
+        return self.outcome.listings() | own
 
     def facts(self) -> list[tuple[str, str | int]]:
-        """The draw's facts, the numbers of departures and moves, and any warnings."""
+        """The draw's facts, the numbers of changes and moves, and any warnings."""
         found = self.refill
         return [
             *facts_of(found.market, found.receipt, found.outcome),
+            *([] if found.is_of_departures else [("Changes", len(found.steps))]),
             ("Left", len(self._left)),
             ("Moves", len(self._moves)),
+            ("To tell since", f"change {self.since:,}" if self.since else "the draw"),
             *(("Warning", line) for line in self.warnings()),
         ]
 
+    def to_tell(self) -> Listing:
+        """A row for a letter to each person whose result differs from that after `since` changes.
+
+        Someone who has joined since had no result at all, so she is among them.
+        """
+        found, market = self.refill, self.refill.market
+        before = found.outcome_after(self.since)
+        differs = before != found.outcome
+        joiners = (e for e in self.events if e.status == "joined" and e.number > self.since)
+        differs[[event.move.agent for event in joiners]] = True
+        order, everyone = market.agent_order, self.outcome.for_letters()
+        was = {"before": names_of((*market.items, None), before[order])}
+        own = {key: cells for key, cells in everyone.own.items() if key != "drawn"}
+        return Listing(own | was, everyone.details).only(np.flatnonzero(differs[order]))
+
     def _chain(self) -> Listing:
-        """Each departure, and then its moves."""
-        market = self.refill.market
-        items = (*market.items, None)
-        steps = [
-            (market.agents[step.agent], items[step.source], items[step.target], event)
-            for one in self.refill.departures
-            for step, event in (
-                (Move(one.agent, one.item, market.nothing), "left"),
-                *((move, "moved") for move in one.moves),
-            )
-        ]
-        headings = ("agent", "from", "to", "status")
-        return Listing({name: [step[at] for step in steps] for at, name in enumerate(headings)})
+        """Each change of a seat, and then the moves that followed."""
+        rows = [move_data(self.refill.market, event.move) for event in self.events]
+        columns = {key: [row[key] for row in rows] for key in ("agent", "from", "to")}
+        columns["status"] = [event.status for event in self.events]
+        if not self.refill.is_of_departures:
+            columns["change"] = [event.number for event in self.events]
+        return Listing(columns)
+
+    def _changes(self) -> Listing:
+        entries = self.history()
+        return Listing(
+            {
+                "number": [entry.number for entry in entries],
+                "date": [entry.date for entry in entries],
+                "what": [entry.sentence for entry in entries],
+                "reason": [entry.reason for entry in entries],
+                "exception": [" ".join(entry.exceptions) or None for entry in entries],
+                "moves": [len(entry.moves) for entry in entries],
+            }
+        )
 
     def warnings(self) -> Iterator[str]:
-        """What the office has to decide: minimums that are missed, and people passed over."""
+        """What the office should know: limits that are not kept, and exceptions that it made."""
         market = self.refill.market
-        for node, people in self.refill.below_minimum.items():
-            name = ("the pool " if node >= market.nothing else "") + market.node_name(node)
-            yield f"{name} has {people:,}, below its minimum of {market.limits.minimum[node]:,}"
+        for breach in self.refill.unmet:
+            stops = "; nobody is turned out, and it makes no offers" * (breach.rule == "seats")
+            yield breach_in_words(market, breach) + stops
+        for number, step in enumerate(self.refill.steps, 1):
+            for breach in step.exceptions:
+                yield f"change {number:,} made an exception: {breach_in_words(market, breach)}"
         for one in self.refill.passed_over:
             yield (
                 f"{market.agents[one.agent]} still waits for {market.items[one.item]}, though its "
@@ -131,17 +207,24 @@ class RefillView:
                 f"{market.agents[one.other]}, who moved"
             )
 
+    def advice(self) -> Iterator[str]:
+        """How to keep people from being passed over. It names an option, so no result shows it."""
+        if self.refill.passed_over:
+            yield f"to let a pool's tiers decide, record the departures with {setting('changes')}"
+
     def _story(self) -> Iterator[str]:
-        market = self.refill.market
-        agents, items, nothing = market.agents, market.items, market.nothing
-        for one in self.refill.departures:
-            seat = "the waiting lists" if one.item == nothing else items[one.item]
-            yield f"{agents[one.agent]} leaves {seat}." + ("" if one.moves else " Nobody moves.")
-            for move in one.moves:
-                way = "had no seat, and gets"
-                if move.source != nothing:
-                    way = f"moves from {items[move.source]} to"
-                yield f"- {agents[move.agent]} {way} {items[move.target]}."
+        for entry in self.history():
+            number = "" if self.refill.is_of_departures else f"{entry.number}."
+            words = (
+                number,
+                entry.date and f"{entry.date}:",
+                entry.sentence,
+                entry.reason and f"({entry.reason})",
+                *entry.exceptions,
+                "" if entry.moves else "Nobody else moves." if number else "Nobody moves.",
+            )
+            yield " ".join(filter(None, words))
+            yield from (f"- {move}" for move in entry.moves)
 
     def _unfilled(self) -> Iterator[str]:
         found, market = self.refill, self.refill.market
@@ -153,7 +236,7 @@ class RefillView:
             )
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
-        """Each departure with its moves, and then who has what and who waits."""
+        """Each change with its moves, and then who has what and who waits."""
         yield Heading(self.title())
         story = list(self._story())
         if on_terminal and len(story) > MOST_ROWS_ON_A_TERMINAL:
@@ -161,7 +244,7 @@ class RefillView:
             story[ROWS_OF_A_PREVIEW:] = [f"{rest:,} more steps; -o FILE.txt writes them all."]
         if story:
             yield Paragraph(story)
-        yield from previewed(self._outcome.by_person().table(), on_terminal)
-        yield from self._outcome.waiting_blocks(on_terminal)
+        yield from previewed(self.outcome.by_person().table(), on_terminal)
+        yield from self.outcome.waiting_blocks(on_terminal)
         notes = [f"Warning: {line}." for line in self.warnings()]
         yield Paragraph([*self._unfilled(), *notes, *terms_of_the_draw(self.refill.receipt)])
