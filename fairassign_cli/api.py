@@ -1,7 +1,7 @@
 """The Python interface. `fairassign_cli.__all__` names what is public."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
 from html import escape
@@ -36,6 +36,7 @@ from fairassign_cli.views.verifications import VerificationView
 from fairassign_cli.views.wording import size_of
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
+ChangeSource: TypeAlias = str | os.PathLike[str] | Sequence[Mapping[str, Any]]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -330,33 +331,50 @@ def refill(
     receipt: Result | Source,
     left: str | Iterable[str] = (),
     *,
+    changes: ChangeSource | None = None,
+    since: int = 0,
     seed: str | None = None,
     fingerprint: str | None = None,
 ) -> Result:
-    """Fill the seats of people who left, from the waiting lists. Nobody who stays is worse off.
+    """Make the changes since a draw, and after each fill the free seats from the waiting lists.
 
     Args:
         market: From `load`, as it was at the draw.
         receipt: What `draw` returned, or a path or dict of it. It is verified first.
         left: Everyone who has left since the draw, in the order in which they left. A further
             name never undoes a move. Without any, the result has the draw's own waiting lists.
+        changes: In place of `left`, every change since the draw, in order: the path of a YAML or
+            JSON file or a table, or a list such as `[{"declines": "ana"}, {"closes": "chess"}]`.
+        since: For `rows("tell")`: everyone has been told of so many changes.
         seed: The published seed, to check as well.
         fingerprint: The published fingerprint, or its first 16 digits or more.
 
     Returns:
-        The refill. `to_dict()` has the new `assignment`, the `moves`, the `waiting` lists, and
-        what is now `below_minimum`.
+        The refill. `to_dict()` has the new `assignment`, the `moves`, the `waiting` lists, what
+        is now `below_minimum`, and any `changes`.
 
     Raises:
-        InputError: If a name is unknown, or the receipt does not verify or is of version 1.
+        InputError: If a name is unknown, a change cannot be made, or the receipt does not verify
+            or is of version 1.
     """
     if isinstance(left, set | frozenset):
         raise InputError("left takes a list and no set, because the order of leaving matters")
-    names = _names("left", left)
+    if type(since) is not int:
+        raise InputError(f"since takes a whole number of changes, not {since!r:.40}")
     view = refilling.refill(
-        _checked(market), _given(receipt), left=names, seed=seed, fingerprint=fingerprint
+        _checked(market),
+        _given(receipt),
+        changes=_changes(changes),
+        left=_names("left", left),
+        since=since,
+        seed=seed,
+        fingerprint=fingerprint,
     )
     return Result(view, market)
+
+
+def _changes(changes: ChangeSource | None) -> refilling.Changes | None:
+    return file_at(os.fsdecode(changes)) if isinstance(changes, str | os.PathLike) else changes
 
 
 def compare(
