@@ -54,7 +54,9 @@ def is_table(name: str, data: bytes) -> bool:
     if data.startswith(WORKBOOK_MARKS) or suffix in _SUFFIXES:
         return True
     with collected():  # the reader proper warns of an encoding
-        return suffix not in (".yaml", ".yml", ".json") and not _YAML_START.match(decode(data, name))
+        return suffix not in (".yaml", ".yml", ".json") and not _YAML_START.match(
+            decode(data, name)
+        )
 
 
 def table_document(data: bytes, label: str) -> Document:

@@ -91,7 +91,9 @@ def _warn_of_dates_out_of_order(document: Document, changes: list[Change]) -> No
     for index, change in enumerate(changes):
         if day := _ISO_DATE.match(change.date or ""):
             if day[0] < latest:
-                message = f"{day[0]} comes after {latest}; changes are made in the order of the list"
+                message = (
+                    f"{day[0]} comes after {latest}; changes are made in the order of the list"
+                )
                 document.warning((index, "date"), message)
                 return
             latest = day[0]
@@ -119,7 +121,7 @@ class _ChangeReader:
         made = partial(Change, kind, override=override, **texts)
         if kind == "joins":
             _only_pair(path, kind, stated)
-            return made((self.latecomers.id_at(path),))
+            return made(agents=(self.latecomers.id_at(path),))
         if kind == "seats":
             name, seats = _only_pair(path, kind, stated)
             number = _read(path, lambda text: read_whole(text, 0, MOST_SEATS), seats)
@@ -128,7 +130,7 @@ class _ChangeReader:
         if len(set(agents)) < len(agents):
             raise _Unreadable(path, "a swap takes two different people")
         items = [self._item(path, stated[key]) for key in ("from", "to", "item") if key in stated]
-        return made(tuple(agents), *items)
+        return made(agents=tuple(agents), node=items[0] if items else None)
 
     def _agent(self, path: Path, name: object) -> int:
         return _found(path, self._agents, name)
@@ -145,7 +147,10 @@ class _ChangeReader:
             raise _Unreadable(path, message)
         noun, _, rest = name.partition(" ")
         if self._nodes.find(name) < 0 and rest in pools and rest in self._market.items:
-            ids = {"item": self._items.find(rest), "pool": len(self._market.items) + pools.index(rest)}
+            ids = {
+                "item": self._items.find(rest),
+                "pool": len(self._market.items) + pools.index(rest),
+            }
             if noun in ids:
                 return ids[noun]
         return _found(path, self._nodes, name)
@@ -154,7 +159,9 @@ class _ChangeReader:
 def _parts_of(path: Path, entry: object) -> tuple[Kind, dict[str, Any], dict[str, Any]]:
     """An entry's kind, what it says as a mapping, and its notes from wherever they stand."""
     if not isinstance(entry, dict):
-        raise _Unreadable(path, "expected a change such as `leaves: ana`, with a space after the colon")
+        raise _Unreadable(
+            path, "expected a change such as `leaves: ana`, with a space after the colon"
+        )
     _require_known(path, entry, (*KINDS, *NOTES))
     kinds = [kind for kind in KINDS if kind in entry]
     if not kinds:

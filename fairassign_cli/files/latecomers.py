@@ -208,7 +208,9 @@ class LatecomerReader:
             try:
                 if (at := known.find(name)) < 0:
                     raise ValueError(known.complaint(name))
-                found[choosers[at]] = read_whole(number, 1, int(tiers.last_tier[choosers[at]]) + 1) - 1
+                found[choosers[at]] = (
+                    read_whole(number, 1, int(tiers.last_tier[choosers[at]]) + 1) - 1
+                )
             except ValueError as error:
                 self._document.problem(path, str(error))
         return found

@@ -44,7 +44,15 @@ _FORMATS = (
     "fairassign-refill/1",
 )
 _OWN_KEYS = {"seed", "fingerprints", "tickets", "terms", "order", "layers", "cutoffs", *HEADER_KEYS}
-_OWN_KEYS |= {"draw", "left", "moves", "below_minimum", "waiting", "changes", "over_seats"}  # of a refill
+_OWN_KEYS |= {
+    "draw",
+    "left",
+    "moves",
+    "below_minimum",
+    "waiting",
+    "changes",
+    "over_seats",
+}  # of a refill
 
 
 class _Term(TypedDict):

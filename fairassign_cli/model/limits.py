@@ -21,7 +21,9 @@ class Limits:
     minimum: Ints  # [node]
     parent: Ints  # [node]: the innermost pool around it, or -1
     pools: tuple[str, ...] = ()  # their names; the first is node `item_count`
-    unlimited: frozenset[int] = frozenset()  # the pools that state no seats, and grow with their items
+    unlimited: frozenset[int] = (
+        frozenset()
+    )  # the pools that state no seats, and grow with their items
 
     @property
     def item_count(self) -> int:

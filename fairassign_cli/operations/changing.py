@@ -142,7 +142,9 @@ class Office:
         item, nothing = change.node, self._market.nothing
         assert item is not None
         order = self._market.agent_order
-        moves = [self._seat(agent, nothing) for agent in order[self.outcome[order] == item].tolist()]
+        moves = [
+            self._seat(agent, nothing) for agent in order[self.outcome[order] == item].tolist()
+        ]
         for move in moves:
             self._vacancies.wait_above(move.agent, nothing)
         self.occupancy.close(item)
@@ -163,7 +165,9 @@ class Office:
         if hers == theirs:
             market = self._market
             same = "no seat" if hers == market.nothing else repr(market.items[hers])
-            raise CannotChange(f"{market.agents[one]!r} and {market.agents[other]!r} both have {same}")
+            raise CannotChange(
+                f"{market.agents[one]!r} and {market.agents[other]!r} both have {same}"
+            )
         return self._place([Move(one, hers, theirs), Move(other, theirs, hers)], change.override)
 
     def _place(self, moves: list[Move], override: bool) -> list[Move]:

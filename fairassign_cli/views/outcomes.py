@@ -41,7 +41,9 @@ class Outcome:
     outcome: Ints
     waiting: Callable[[], WaitingLists] | None  # version 1 has no lists
     further: Columns = field(default_factory=dict)  # by person, in the input's order
-    exceptions: Mapping[int, str] = field(default_factory=dict)  # agent: the rules that her seat breaks
+    exceptions: Mapping[int, str] = field(
+        default_factory=dict
+    )  # agent: the rules that her seat breaks
 
     def listings(self) -> dict[str, Callable[[], Listing]]:
         """A function that makes each list: by person, by item, and of those who wait."""
@@ -57,7 +59,9 @@ class Outcome:
             "item": names_of((*market.items, None), items),
             "choice": choice_cells(market, agents, items),
         }
-        return self._with_exceptions(Listing(own | self.further, detail_columns(market, agents, items)))
+        return self._with_exceptions(
+            Listing(own | self.further, detail_columns(market, agents, items))
+        )
 
     def table(self) -> Table:
         """The list by person, for people to read."""

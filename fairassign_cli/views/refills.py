@@ -108,7 +108,9 @@ class RefillView:
         document = {
             "format": "fairassign-refill/1",
             "draw": {"seed": receipt.seed, "fingerprint": receipt.commitment.fingerprint},
-            **({"closed": closed} if closed or receipt.commitment.origin.closed is not None else {}),
+            **(
+                {"closed": closed} if closed or receipt.commitment.origin.closed is not None else {}
+            ),
             "left": [agents[agent] for agent in self._left],
             "assignment": outcome_data(market, found.outcome, market.agent_order),
             "moves": [
@@ -139,7 +141,7 @@ class RefillView:
 
     def listings(self) -> dict[str, Callable[[], Listing]]:
         """The lists of a draw, and those of the moves, the changes and who must be told."""
-        own = {"moves": self._chain, "changes": self._changes, "tell": self.to_tell}
+        own = {"moves": self._chain, "tell": self.to_tell, "changes": self._changes}
         return self.outcome.listings() | own
 
     def facts(self) -> list[tuple[str, str | int]]:

@@ -19,7 +19,14 @@ from fairassign_cli.files.published import WAITING_HEADINGS, WAITING_SHEET
 from fairassign_cli.operations.published_tables import OwnTable
 from fairassign_cli.views.listings import Columns, Listed, Listing
 
-_SHEETS = {"person": RESULT_SHEET, "item": "By item", "waiting": WAITING_SHEET, "moves": "Moves"}
+_SHEETS = {
+    "person": RESULT_SHEET,
+    "item": "By item",
+    "waiting": WAITING_SHEET,
+    "moves": "Moves",
+    "changes": "Changes",
+    "tell": "To tell",
+}
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 2**20, 2**14, 2**15 - 1  # Excel's
 _WIDEST = 70  # characters: enough for a fingerprint
 # Numbers stand under their headings; at the right, place 1 and agent 002 would read as 1 002.

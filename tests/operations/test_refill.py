@@ -4,6 +4,7 @@ import json
 import random
 
 import pytest
+from change_support import crowded, drawn_in_order
 from hypothesis import given
 from hypothesis import strategies as st
 from reference.refills import RefillReference
@@ -53,37 +54,12 @@ def test_small_markets_follow_the_definition(instance, algorithm, data):
     check_refill(instance, market, receipt, left)
 
 
-def crowded(rng, has_tiers):
-    """Long chains, nested pools and minimums that bind, which five agents seldom give."""
-    items = {f"i{n}": {"seats": rng.randint(1, 4)} for n in range(8)}
-    names, people = list(items), [f"a{n}" for n in range(20)]
-    pools = {
-        "inner": {"items": names[:2], "seats": rng.randint(2, 4)},
-        "outer": {"items": names[:4], "seats": rng.randint(4, 7)},
-        "apart": {"items": names[4:6], "seats": rng.randint(2, 4)},
-    }
-    agents = {agent: {"preferences": rng.sample(names, rng.randint(1, 6))} for agent in people}
-    for her in rng.sample(list(agents.values()), 4):
-        her["barred"] = [rng.choice(names)]
-    instance = {"items": items, "pools": pools, "agents": agents}
-    if has_tiers:
-        for chooser in (pools["outer"], pools["apart"], items["i6"]):
-            named = rng.sample(people, 12)
-            chooser["prefers"] = [named[:4], named[4:]]
-        return instance
-    for her in rng.sample(list(agents.values()), 6):
-        her["preferences"][:2] = [her["preferences"][:2]]
-    for limit in rng.sample([*items.values(), *pools.values()], 5):
-        limit["minimum"] = rng.randint(1, min(limit["seats"], 3))
-    return instance | rng.choice([{}, {"unlisted": "last"}, {"goals": ["placed"]}])
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize("has_tiers", [False, True])
-def test_crowded_markets_follow_the_definition(has_tiers):
+@pytest.mark.parametrize("rules", ["forcing", "tiers"])
+def test_crowded_markets_follow_the_definition(rules):
     moves = 0
     for seed in range(20):
-        instance = crowded(rng := random.Random(seed), has_tiers)
+        instance = crowded(rng := random.Random(seed), rules)
         try:
             market = fa.load(instance)
             receipt = fa.draw(market, fa.solve(market, "ps"), "1").to_dict()
@@ -91,13 +67,6 @@ def test_crowded_markets_follow_the_definition(has_tiers):
             continue
         moves += len(check_refill(instance, market, receipt, rng.sample(market.agents, 9))["moves"])
     assert moves > 60
-
-
-def drawn_in_order(instance):
-    """One strict ranking, in the order of the agents, leaves nothing to the seed."""
-    ranked = instance | {"priority": {"rankings": [{"order": list(instance["agents"])}]}}
-    market = fa.load(ranked)
-    return ranked, market, fa.draw(market, fa.solve(market), "1")
 
 
 def moves_after(instance, *left):

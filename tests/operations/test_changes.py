@@ -1,0 +1,106 @@
+"""Random series of changes agree with a plain second implementation, and keep their promises."""
+
+import random
+from collections import Counter
+
+import pytest
+from change_support import crowded, drawn, random_change
+from hypothesis import given
+from hypothesis import strategies as st
+from reference.changes import ChangeReference, Refused
+from rule_strategies import rule_instances, tiered_instances
+
+import fairassign_cli as fa
+
+pytestmark = pytest.mark.filterwarnings("ignore::fairassign_cli.errors.InputWarning")
+
+
+def named_by(change, assignment):
+    """The people whom a change names, or whose item it closes."""
+    (stated,) = (change[key] for key in change.keys() - {"override"})
+    if "closes" in change:
+        return {agent for agent, item in assignment.items() if item == stated}
+    if "swaps" in change:
+        return set(stated)
+    return {stated.get("agent")} if isinstance(stated, dict) else {stated}
+
+
+def check_promises(reference, change, before, after):
+    """Judges two of the product's results in a row. The reference only counts and ranks."""
+    was, now = before["assignment"], after["assignment"]
+    assert after["moves"][: len(before["moves"])] == before["moves"]
+    assert after["changes"][:-1] == before["changes"]
+    level = reference.rules.level
+    for agent in was.keys() - named_by(change, was):
+        assert now[agent] == was[agent] or level(agent, now[agent]) < level(agent, was[agent])
+    if change.get("override"):
+        return
+    earlier, counts = reference.counts(was), reference.counts(now)
+    for name, (_, _, least, most) in reference.limits().items():
+        assert counts[name] <= max(most, earlier[name])
+        if not change.keys() & {"leaves", "declines", "closes"}:
+            assert counts[name] >= min(least, earlier[name])
+    for agent, item in now.items():
+        if item is not None and item != was.get(agent):
+            assert not reference.breaks_own_rule(agent, item)
+
+
+def check_series(instance, market, receipt, rng, length, seen):
+    reference, changes = ChangeReference(instance, receipt), []
+    before = fa.refill(market, receipt, changes=[]).to_dict()
+    for _ in range(length):
+        change = random_change(rng, reference)
+        try:
+            reference.make(change)
+        except Refused:
+            with pytest.raises(fa.InputError, match=rf"^\[{len(changes)}\]"):
+                fa.refill(market, receipt, changes=[*changes, change])
+            seen["refused"] += 1
+            continue
+        changes.append(change)
+        after = fa.refill(market, receipt, changes=changes).to_dict()
+        assert [(m["agent"], m["from"], m["to"]) for m in after["moves"]] == reference.moves
+        assert after["assignment"] == reference.assignment
+        assert after["waiting"] == reference.waiting()
+        assert after["left"] == reference.left
+        assert not reference.offers()  # no permitted move is left
+        is_exception = bool(change.get("override")) and reference.is_exception
+        assert ("exceptions" in after["changes"][-1]) == is_exception
+        counts, limits = reference.counts(after["assignment"]), reference.limits()
+        assert len(after["below_minimum"]) == sum(counts[n] < limits[n][2] for n in limits)
+        assert len(after["over_seats"]) == sum(counts[n] > limits[n][3] for n in limits)
+        check_promises(reference, change, before, after)
+        seen.update([*change, *["exception"] * is_exception])
+        before = after
+    seen["moves from lists"] += len(reference.moves)
+
+
+@pytest.mark.slow
+@given(rule_instances() | tiered_instances(), st.sampled_from(["ce", "rsd"]), st.integers(0, 999))
+def test_changes_in_small_markets_follow_the_definition(instance, algorithm, seed):
+    market = fa.load(instance)
+    receipt = fa.draw(market, fa.solve(market, algorithm), "1").to_dict()
+    check_series(instance, market, receipt, random.Random(seed), 4, Counter())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("rules", ["forcing", "tiers"])
+def test_changes_in_crowded_markets_follow_the_definition(rules, markets=8):
+    seen = Counter()
+    for seed in range(markets):
+        instance = crowded(rng := random.Random(seed), rules)
+        if found := drawn(instance):
+            check_series(instance, *found, rng, 16, seen)
+    kinds = [
+        "leaves",
+        "declines",
+        "stays",
+        "withdraws",
+        "seats",
+        "joins",
+        "moves",
+        "swaps",
+        "closes",
+    ]
+    assert all(seen[kind] for kind in [*kinds, "refused", "exception"]), seen
+    assert seen["moves from lists"] > 30
