@@ -34,6 +34,7 @@ REFUSED_BY_1_AND_HASHED_BY_2 = {
     Origin: "closed",
 }
 IRRELEVANT = {
+    Limits: "unlimited",  # it matters only when seats change after the draw
     Market: "agent_order item_order details name description source closed closed_from",
     # The version of the draw sets two, and `tier` follows from the receipts of earlier rounds.
     ScoreModel: "version sum_of_normals tier",
