@@ -42,7 +42,7 @@ def test_stored_files_still_open_and_verify(path):
     samples = stored.get("estimate", {}).get("samples")
     require = "ex-post" if is_baseline else None
     # The least work spares long searches for what is not required. Only RSD promises lef.
-    work = None if stored["algorithm"] == "rsd" else 1
+    work = None if is_baseline or stored["algorithm"] == "rsd" else 1
     found = fa.audit(market, path, require=require, samples=samples, work_limit=work)
     assert found.ok and "warnings" not in found.to_dict()
     assert found.to_dict()["algorithm"] == stored["algorithm"]
