@@ -1,7 +1,7 @@
 """From an instance file to a Market.
 
 The checks here run on the raw data and skip what has the wrong shape. That way a misspelt name is
-reported together with the schema's errors, not after they have been mended.
+reported together with the schema's errors, not after they have been corrected.
 """
 
 import shlex
