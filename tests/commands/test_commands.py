@@ -51,6 +51,7 @@ def faults(tmp_path):
     return {"PYTHONPATH": f"{folder}{os.pathsep}{ROOT}"}  # or an installed copy would be tested
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("instances", "code"),
     [
@@ -74,6 +75,7 @@ def test_the_order_of_the_codes():
         assert gravest(codes[:count]) == gravest(reversed(codes[:count])) == codes[count - 1]
 
 
+@pytest.mark.slow
 def test_a_bug_shows_its_traceback_only_on_request(faults):
     def outcome(debug):
         env = os.environ | faults | {"FAIRASSIGN_DEBUG": debug}
@@ -172,6 +174,7 @@ def test_a_folder_without_instances_does_not_pass():
     assert "empty: this folder holds no" in run("audit", "empty", code=2).stderr
 
 
+@pytest.mark.slow
 def test_jobs_change_neither_the_output_nor_its_order():
     large = {"items": ["a"], "agents": {f"p{number}": ["a", "a"] for number in range(3000)}}
     instances = [saved(Path(), large, "slow.json"), "bad.yaml", "pair.json", "alone.json"]
@@ -181,6 +184,7 @@ def test_jobs_change_neither_the_output_nor_its_order():
     assert "warning: slow.json" in two.stderr
 
 
+@pytest.mark.slow
 def test_a_worker_that_is_killed_costs_only_its_own_instance(faults):
     instances = ["pair.json", "killed", "alone.json"]
     results = run_json("audit", *instances, "-j", 2, code=2, env=faults)["results"]
@@ -259,6 +263,7 @@ def test_tiny_odds_are_numbers_to_any_yaml_reader():
     assert found["assignment"]["ana"] == {"seat": 1e-5}
 
 
+@pytest.mark.slow
 def test_equal_input_gives_equal_bytes():
     commands = [
         ["solve", INSTANCES, "--algo", "ute"],
