@@ -81,6 +81,7 @@ def digests():
     return found
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_plain", [False, True], ids=["this processor", "a plain one"])
 def test_every_bit_of_a_sample_is_pinned(is_plain):
     """Receipts rest on it. NumPy and glibc are told to use none of the processor's extras."""
