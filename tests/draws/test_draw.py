@@ -1,5 +1,6 @@
 """Draws follow their specification and their odds, and keep every rule."""
 
+import re
 from collections import Counter
 from fractions import Fraction
 from itertools import combinations
@@ -392,5 +393,6 @@ def test_a_draw_into_a_file_names_its_algorithm_and_any_draw_that_it_replaces(na
         run("draw", INSTANCES / "biased-scores.yaml", "--seed", seed, "-o", tmp_path / name).stderr
         for seed in ("one", "one", "two")
     )
-    assert first == again and first.startswith("Cycle Elimination (ce), drawn. Seed: one")
-    assert "another draw" in other and "one" in other.splitlines()[0]
+    assert first == again and "another draw" not in first
+    assert first.splitlines()[-1].startswith("Cycle Elimination (ce), drawn. Seed: one")
+    assert re.search('another draw, with the seed "?one', other)
