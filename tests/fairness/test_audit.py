@@ -30,6 +30,7 @@ def test_known_verdicts_on_our_odds(case, exact):
         assert entry["ok"] and entry["required"] == GUARANTEES[algorithm]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", cases("audit"), ids=lambda case: case["name"])
 def test_known_verdicts_on_odds_from_elsewhere(case):
     for odds in (case["assignment"], in_floats(case["assignment"])):

@@ -28,6 +28,7 @@ def expected_verdicts(reference, odds):
     return stable | reference.verdicts(odds)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", cases("rules"))
 def test_known_verdicts_under_rules(case):
     judged = case["judged"]

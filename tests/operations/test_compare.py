@@ -47,6 +47,7 @@ def check_figures(stated, class_totals, members):
     assert {key: stated[key] for key in expected} == pytest.approx(expected, abs=1e-9)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", cases("solve"), ids=lambda case: case["name"])
 def test_verdicts_and_figures_of_the_known_answers(case):
     reference, columns = Reference(case["instance"]), columns_of(case["instance"])
@@ -58,6 +59,7 @@ def test_verdicts_and_figures_of_the_known_answers(case):
         check_figures(columns[name], totals, reference.agents)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", cases("ties"), ids=lambda case: case["name"])
 def test_figures_by_group_with_ties(case):
     agents = list(case["instance"]["agents"])

@@ -95,6 +95,7 @@ def test_with_ties_she_holds_just_what_she_ate_before_a_class_was_gone(algorithm
             assert own == pytest.approx(max(0, entry["available"] - entry["better"]), abs=1e-9)
 
 
+@pytest.mark.slow
 @given(instances(ties=False))
 def test_in_how_many_orders_an_item_was_gone(instance):
     reference = Reference(instance)

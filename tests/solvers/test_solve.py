@@ -33,6 +33,7 @@ def layers_of(market):
     return [{agent for agent, hers in pairs if hers == layer} for layer in range(max(layers) + 1)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", cases("solve"), ids=lambda case: case["name"])
 def test_known_answers(case):
     assert layers_of(fa.load(case["instance"])) == [set(layer) for layer in case["layers"]]
