@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fairassign_cli import progress
-from fairassign_cli.errors import InputError, UndecidedError, UnverifiedError
+from fairassign_cli.errors import InputError
 from fairassign_cli.files.document import Document
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.changes import Breach, ChangeList, Step
@@ -14,7 +14,7 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Receipt
 from fairassign_cli.operations.changing import CannotChange, Office
 from fairassign_cli.operations.committing import closed_as_in
-from fairassign_cli.operations.verifying import verify
+from fairassign_cli.operations.verifying import require_verified, verify
 from fairassign_cli.operations.waiting import WaitingLists
 
 
@@ -97,12 +97,7 @@ def _verified(
             f"{document.label or 'the receipt'}: a receipt of version 1 has no order, so there "
             "are no waiting lists to fill seats from"
         )
-    found = verify(market, document, seed, fingerprint)
-    if found.status == "fail" or not found.receipt:
-        raise UnverifiedError(*(f"the receipt does not verify: {why}" for why in found.mismatches))
-    if reasons := [one.reasons[0] for one in found.checks if one.is_undecided]:
-        raise UndecidedError(*(f"the receipt cannot be confirmed: {why}" for why in reasons))
-    return found.receipt
+    return require_verified(verify(market, document, seed, fingerprint))
 
 
 def _passed_over(office: Office, lists: WaitingLists, steps: list[Step]) -> Iterator[PassedOver]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from fairassign_cli.draws.procedures import PROCEDURES, sealed, terms_and_tickets
 from fairassign_cli.draws.v2.flow import inner_first, parents
-from fairassign_cli.errors import InfeasibleError, InputError
+from fairassign_cli.errors import InfeasibleError, InputError, UndecidedError, UnverifiedError
 from fairassign_cli.files.document import Document
 from fairassign_cli.files.receipt import read_receipt
 from fairassign_cli.model.beliefs import Rankings
@@ -86,12 +86,7 @@ def verify(
     receipt = read_receipt(document, market)
     commitment, version = receipt.commitment, PROCEDURES[receipt.commitment.procedure].version
     receipt = replace(receipt, seed=require_seed(receipt.seed, version))
-    notes = list(_notes(commitment))
-    if fingerprint is not None and len(fingerprint) < BINDING_FINGERPRINT:
-        notes.append(
-            f"Only {len(fingerprint)} digits of the fingerprint were compared. An organiser could "
-            f"prepare other odds that start alike, so give at least {BINDING_FINGERPRINT}."
-        )
+    notes = [*_notes(commitment), *notes_on_digits(fingerprint)]
     if market is None:
         checks = list(_alone(receipt, version.is_self_contained))
     else:
@@ -131,6 +126,24 @@ def require_fingerprint(given: object, least: int = SHORTEST_FINGERPRINT) -> str
     if len(digits) < least:
         raise InputError(f"give at least {least} digits of the fingerprint")
     return digits
+
+
+def notes_on_digits(digits: str | None) -> Iterator[str]:
+    """A note if too little of the published fingerprint was given to bind the organiser."""
+    if digits is not None and len(digits) < BINDING_FINGERPRINT:
+        yield (
+            f"Only {len(digits)} digits of the fingerprint were compared. An organiser could "
+            f"prepare other odds that start alike, so give at least {BINDING_FINGERPRINT}."
+        )
+
+
+def require_verified(found: Verification) -> Receipt:
+    """The receipt, for work that rests on it. Raises unless it was confirmed."""
+    if found.status == "fail" or not found.receipt:
+        raise UnverifiedError(*(f"the receipt does not verify: {why}" for why in found.mismatches))
+    if reasons := [one.reasons[0] for one in found.checks if one.is_undecided]:
+        raise UndecidedError(*(f"the receipt cannot be confirmed: {why}" for why in reasons))
+    return found.receipt
 
 
 def _listed(checks: list[Check] | tuple[Check, ...], why_not: str) -> tuple[Check, ...]:

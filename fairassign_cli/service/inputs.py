@@ -14,6 +14,7 @@ from fairassign_cli.notices import setting
 from fairassign_cli.operations.committing import solve_for
 from fairassign_cli.rounds.reading import load_data, load_file
 from fairassign_cli.rounds.series import Series
+from fairassign_cli.rounds.solving import Planned
 from fairassign_cli.service.options import DEFAULT_ALGORITHM, Options
 from fairassign_cli.solvers.algorithms import Solution
 
@@ -21,7 +22,7 @@ Given: TypeAlias = NamedBytes | Mapping[str, Any]
 Instance: TypeAlias = Given | Market | Series
 # The odds that a job works on: submitted ones, an earlier run on the same market, or None for
 # those of `Options.algorithm`.
-OddsGiven: TypeAlias = Given | Solution | None
+OddsGiven: TypeAlias = Given | Solution | Planned | None
 
 
 def load_any(instance: Instance) -> Market | Series:
@@ -59,12 +60,20 @@ def require_one_source(options: Options, has_odds: bool) -> None:
         raise InputError(f"give either {setting('algo')} or {setting('assignment')}, not both")
 
 
+def require_no_repeats(options: Options) -> None:
+    """The odds of one market need no trial draws."""
+    if options.repeats is not None:
+        raise InputError(f"{setting('repeats')} is only for an instance with `slots` or `picks`")
+
+
 def subject_of(
     instance: Instance, odds: OddsGiven, options: Options
 ) -> tuple[Market, Solution | Submission]:
     """The odds to work on, with the market as their version of the draw samples it."""
     require_one_source(options, odds is not None)
     market = load(instance)
+    require_no_repeats(options)
+    assert not isinstance(odds, Planned)  # which is of a series
     if odds is None:
         algorithm = options.algorithm or DEFAULT_ALGORITHM
         return solve_for(options.version, market, algorithm, options.sampling)

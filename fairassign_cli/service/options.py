@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from fairassign_cli.draws.procedures import Version, version_numbered
+from fairassign_cli.errors import InputError
 from fairassign_cli.solvers.algorithms import ALGORITHMS, SolverOptions, algorithm_named
 
 if TYPE_CHECKING:
@@ -30,11 +31,14 @@ class Options:
     tolerance: float | None = None
     work_limit: int | None = None
     procedure_version: int | None = None
+    repeats: int | None = None
 
     def __post_init__(self) -> None:
         if self.algorithm is not None:
             object.__setattr__(self, "algorithm", algorithm_named(self.algorithm).name)
         _ = self.sampling, self.version
+        if self.repeats is not None and (type(self.repeats) is not int or self.repeats < 1):
+            raise InputError(f"the repeats must be a whole number from 1 up, not {self.repeats!r}")
         if (self.require, self.tolerance, self.work_limit) != (None, None, None):
             _ = self.standards
 

@@ -92,14 +92,7 @@ class Outcome:
 
     def _waiting(self) -> Listing:
         assert self.waiting
-        market = self.market
-        item, place, agent = waiting_rows(self.waiting())
-        own: Columns = {
-            "waiting for": names_of((*market.items, ANY_OTHER_ITEM), item),
-            "place": place.tolist(),
-            "agent": names_of(market.agents, agent),
-        }
-        return Listing(own, detail_columns(market, agent, None), grouped=1)
+        return waiting_listing(self.waiting())
 
     def waiting_blocks(self, on_terminal: bool) -> Iterator[Block]:
         """How long each list is, and who is first on it."""
@@ -113,6 +106,18 @@ class Outcome:
         yield previewed(table, on_terminal)[0]
         if is_cut or len(previewed(table, on_terminal)) > 1:
             yield Paragraph(["The same command with --by waiting shows the whole lists."])
+
+
+def waiting_listing(lists: WaitingLists) -> Listing:
+    """A row for each place on each list."""
+    market = lists.market
+    item, place, agent = waiting_rows(lists)
+    own: Columns = {
+        "waiting for": names_of((*market.items, ANY_OTHER_ITEM), item),
+        "place": place.tolist(),
+        "agent": names_of(market.agents, agent),
+    }
+    return Listing(own, detail_columns(market, agent, None), grouped=1)
 
 
 def _places(lists: WaitingLists) -> list[str | None]:

@@ -10,10 +10,10 @@ from fairassign_cli.views.blocks import Status
 from fairassign_cli.views.output import visible
 
 
-def environment(package: str) -> Environment:
-    """For the templates of a package, which may also use the shared base.css and charts.html."""
+def environment(*packages: str) -> Environment:
+    """For the templates of these packages, and then the shared base.css and charts.html."""
     made = Environment(
-        loader=ChoiceLoader([PackageLoader(package), PackageLoader(__package__)]),
+        loader=ChoiceLoader([*map(PackageLoader, (*packages, __package__))]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

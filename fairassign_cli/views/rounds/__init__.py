@@ -1,0 +1,1 @@
+"""The results of a market of several seats each."""
