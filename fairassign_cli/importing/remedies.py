@@ -36,11 +36,18 @@ class EvidentRemedy(Remedy):
         return self.settings
 
 
+def confirming(**values: Any) -> Remedy:
+    """The values that state what was guessed, and so end the warning."""
+    return Remedy("to confirm this", **values)
+
+
 class UnsettledError(InputError):
     """The import stops until someone picks a remedy.
 
     The message is the cause with the remedies as advice, unless `told` words it another way.
     """
+
+    words: Sequence[str] = ()
 
     def __init__(self, cause: str, *remedies: Remedy, told: Sequence[str] = ()) -> None:
         super().__init__(*(told or [_advised(cause, remedies)]))
@@ -49,6 +56,8 @@ class UnsettledError(InputError):
 
 class UnknownOrderError(InputError):
     """The import stops until someone puts these words in order, as the value of `option`."""
+
+    remedies: Sequence[Remedy] = ()
 
     def __init__(self, cause: str, advice: str, option: str, words: Sequence[str]) -> None:
         super().__init__(f"{cause}; {advice}")
@@ -88,6 +97,14 @@ def require_none(problems: Iterable[str], *advice: str, remedies: Iterable[Remed
         raise UnsettledError(found[0], *cures, told=[*found, *advice])
     if found:
         raise InputError(*found, *advice)
+
+
+def listed(things: Iterable[object], most: int = 6) -> str:
+    """As "a, b and c". Past `most` of them, the rest are only counted."""
+    texts = list(map(str, things))
+    if len(texts) > most:
+        return f"{', '.join(texts[:most])} and {len(texts) - most:,} more"
+    return " and ".join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
 
 
 def _advised(cause: str, remedies: Sequence[Remedy]) -> str:

@@ -1,11 +1,11 @@
 """What an import understood, in a form that can be shown to the person who knows the file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import zip_longest
 
 from fairassign_cli.files.tables import Sheet
 from fairassign_cli.files.workbooks import column_letters
-from fairassign_cli.importing.table import SheetTable
+from fairassign_cli.importing.sheet.table import SheetTable
 
 
 @dataclass(frozen=True)
@@ -54,15 +54,15 @@ class ShownSheet:
 
 @dataclass
 class Seen:
-    """How far the answers were read. It outlasts an error, so that a question can show them."""
+    """How far the files were read. It outlasts an error, so that a question can show them."""
 
     sheet: Sheet | None = None
-    table: SheetTable | None = None
+    tables: dict[str, SheetTable] = field(default_factory=dict)  # by option; "" for the answers
 
     def shown(self) -> ShownSheet | None:
-        """The table, else the bare sheet, else nothing."""
-        if self.table or not self.sheet:
-            return shown_table(self.table) if self.table else None
+        """The answers' table, else their bare sheet, else nothing."""
+        if "" in self.tables or not self.sheet:
+            return _shown(self.tables[""]) if self.sheet else None
         columns = list(zip_longest(*(row.cells for row in self.sheet.rows), fillvalue=""))
         letters = map(column_letters, range(len(columns)))
         return ShownSheet(
@@ -73,8 +73,12 @@ class Seen:
             [],
         )
 
+    def others(self) -> dict[str, ShownSheet]:
+        """The tables other than the answers, by the option that gave their file."""
+        return {option: _shown(table) for option, table in self.tables.items() if option}
 
-def shown_table(table: SheetTable) -> ShownSheet:
+
+def _shown(table: SheetTable) -> ShownSheet:
     """The table with each column's role, and the rows that were left out."""
     columns = [
         ShownColumn(c.letters, c.heading, table.reference(c), table.roles.get(c, "ignored"))

@@ -87,13 +87,18 @@ class Imported:
     doubts: list[Doubt]
     warnings: list[Notice]  # other than the doubts
     sheet: ShownSheet | None  # of the answers; a PrefLib file has none
-    items_sheet: ShownSheet | None
+    other_sheets: dict[str, ShownSheet]  # by option, such as "items" or "roster"
     _assembled: Assembled = field(repr=False)
 
     @cached_property
     def people(self) -> list[Person]:
         """Everyone, in the order of the instance."""
         return list(self._assembled.people())
+
+    @property
+    def items_sheet(self) -> ShownSheet | None:
+        """The table of items and seats, if there is one."""
+        return self.other_sheets.get("items")
 
     @property
     def left_out(self) -> list[LeftOut]:
@@ -109,6 +114,7 @@ class Question:
     answers: list[Answer]
     words: Sequence[str]  # empty if there are answers
     sheet: ShownSheet | None  # of the answers, as far as it was understood
+    other_sheets: dict[str, ShownSheet]  # those that were read so far, by option
     error: InputError  # for where nobody can be asked
     _heard: list[Notice] = field(repr=False)
     _options: ImportOptions = field(repr=False)
@@ -158,11 +164,9 @@ def import_table(file: NamedBytes, options: ImportOptions) -> Imported | Questio
     try:
         with collected() as heard:
             done = assemble(file, options, seen)
-    except UnsettledError as error:
-        offered = answers(error.remedies)
-        return Question(Notice(error.cause), offered, (), seen.shown(), error, heard, options)
-    except UnknownOrderError as error:
-        return Question(Notice(error.cause), [], error.words, seen.shown(), error, heard, options)
+    except (UnsettledError, UnknownOrderError) as error:
+        offered, sheets = answers(error.remedies), (seen.shown(), seen.others())
+        return Question(Notice(error.cause), offered, error.words, *sheets, error, heard, options)
     except InputError:
         _tell(heard)
         raise
@@ -170,7 +174,7 @@ def import_table(file: NamedBytes, options: ImportOptions) -> Imported | Questio
     doubts = [Doubt(Notice(one.cause), answers(one.remedies)) for one in _doubts_in(heard)]
     warnings = [notice for notice in heard if not isinstance(notice.text, DoubtText)]
     account = list(map(Notice, done.account))
-    return Imported(done.instance, account, doubts, warnings, seen.shown(), done.items_sheet, done)
+    return Imported(done.instance, account, doubts, warnings, seen.shown(), seen.others(), done)
 
 
 def _held(file: NamedBytes, options: ImportOptions) -> tuple[NamedBytes, ImportOptions]:

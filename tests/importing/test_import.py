@@ -99,6 +99,7 @@ def test_solve_points_to_import():
     assert "fairassign import" in run("solve", SAMPLES / "long.csv", code=2).stderr
 
 
+@pytest.mark.slow
 def test_many_rows(tmp_path):
     generator, items = random.Random(1), [f"School {number}" for number in range(300)]
     lists = {f"pupil {number}": generator.sample(items, 3) for number in range(20_000)}
@@ -119,6 +120,7 @@ def tiers(order, prefix=""):
 
 
 @needs_data
+@pytest.mark.slow
 def test_wpi_gives_the_published_preferences_and_rankings():
     options = {
         "items": str(WPI / "project_capacity.csv"),

@@ -3,7 +3,7 @@
 import pytest
 from import_support import attempt, imported
 
-from fairassign_cli.importing.moments import read_moment
+from fairassign_cli.importing.cells.moments import read_moment
 from fairassign_cli.importing.remedies import UnsettledError
 
 ITEMS = "Topic,Seats\nKites,1\nMaps,1\nOwls,1"

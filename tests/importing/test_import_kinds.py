@@ -145,7 +145,7 @@ def test_names_before_colons_need_no_items_file(tmp_path):
         (
             "Wer;Mo;Di;Mi\nana;ja;evtl;nein\nben;nein;ja;ja\ncho;evtl;nein;ja",
             {"items": None, "capacity": 1},
-            "with --scale",
+            "--layout grid if the headings",
             {"scale": ["ja", "evtl"]},
             {"ana": ["Mo", "Di"], "ben": [["Di", "Mi"]], "cho": ["Mi", "Mo"]},
         ),

@@ -10,6 +10,8 @@ import pytest
 import yaml
 from support import COMMAND, SAMPLES, open_terminal, run
 
+pytestmark = pytest.mark.slow
+
 RATINGS = [SAMPLES / "grid-ratings.csv", "--items", SAMPLES / "seats.csv"]
 
 

@@ -336,6 +336,7 @@ def test_refusals(tmp_path, flags, message):
     assert message in str(attempt(tmp_path, **{"answers": ANSWERS, "items": ITEMS} | flags).error)
 
 
+@pytest.mark.slow
 def test_mangled_rules_are_read_or_refused(tmp_path):
     generator = random.Random(13)
     odd = ["", "0", "-1", "2.5", "NA", "Total", K, "Ames", "a;b", "1 2", "9:00", "yes", "?", "ana"]
@@ -409,6 +410,7 @@ def test_glasgow_from_its_raw_files(year, bids):
 
 
 @needs_data
+@pytest.mark.slow
 def test_wpi_with_each_centres_own_scores(tmp_path):
     wpi = DATA / "wpi-2017"
     agents = json.loads((wpi / "strict.json").read_text())["agents"]
@@ -477,4 +479,4 @@ def test_groups_and_items_that_look_alike_get_a_warning(tmp_path):
     answers = "Name,Choice 1,Choice 2,Area\nana,Kites,Maps,first-gen\nben,Maps,Kites!,first gen"
     told = attempt(tmp_path, answers, capacity=1, group=["Area"]).warnings
     assert "separate groups: 'first-gen' and 'first gen'." in told
-    assert "separate items: 'Kites' and 'Kites!'." in told
+    assert "separate items: 'Kites' and 'Kites!'; give --same" in told

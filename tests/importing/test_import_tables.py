@@ -293,7 +293,7 @@ def test_what_is_unclear_stops(read, text, flags, message):
         ("Name,Topic,Rank\nana,Poetry,1\nana,Robotics,1", {}, "read as a tie"),
         ("Name,Finished,Topic\nana,False,Poetry", {}, "unfinished answers in row 2"),
         ("ID,Topic\n1.23457E+11,Poetry", {}, "has rounded"),
-        (WIDE + "ana,Poetry,Maps\nben,Poetry,Peotry", {"items": None}, "did you mean 'Poetry'"),
+        (WIDE + "ana,Poetry,Maps\nben,Poetry,Peotry", {"items": None}, "--same Peotry=Poetry"),
         (WIDE + "ana,Poetry,Maps", {"items": None}, "every item gets 1 seat"),
     ],
 )
@@ -430,6 +430,7 @@ def test_a_damaged_workbook(read, data):
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_a_mangled_sample_is_read_or_refused(read, name):
     generator = random.Random(name)
     odd = ["", "0", "-1", "1e999", "²", "Total", R, "\u200b", "a;b", "[]", "=", "First", "9" * 5000]

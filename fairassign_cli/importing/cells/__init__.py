@@ -1,0 +1,1 @@
+"""What a cell or a heading says, whichever table it stands in."""

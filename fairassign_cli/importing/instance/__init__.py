@@ -1,0 +1,1 @@
+"""Stage 5: the lists with everything else that is known: other people, rules and priority."""

@@ -1,0 +1,1 @@
+"""Stage 2: the items and their seats, from a table of their own."""

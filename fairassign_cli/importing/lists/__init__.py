@@ -1,0 +1,1 @@
+"""Stage 4: who answered, and her list of items."""
