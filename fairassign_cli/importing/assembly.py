@@ -1,4 +1,4 @@
-"""From the files and the flags to an instance, with an account of what was understood."""
+"""From the files and the options to an instance, with an account of what was understood."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -24,6 +24,7 @@ from fairassign_cli.importing.lists.responses import Responses, read_responses
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.remedies import listed
 from fairassign_cli.importing.sheet.answer_headers import table_of_answers
+from fairassign_cli.importing.sheet.exports import with_boxes_joined, with_one_header_row
 from fairassign_cli.importing.sheet.headers import filled
 from fairassign_cli.importing.sheet.name_tables import table_of_names
 from fairassign_cli.importing.sheet.opening import (
@@ -135,9 +136,12 @@ def _read_spreadsheet(
     if (label := file.label).lower().endswith((".yaml", ".yml", ".json")):
         raise InputError(f"{label}: this is not a table; an instance goes to `fairassign solve`")
     sheets = open_sheets(file, options.encoding, options.separator)
+    sheets = list(map(with_one_header_row, sheets))
     seats = None if options.items is None else read_seats(options.items, sheets, options, seen)
     known = Catalogue(list(seats.of_item), options.same) if seats else None
     sheet = choose_sheet(sheets, options.sheet, "sheet", lambda one: _has_answers(one, known))
+    seen.sheet = sheet
+    sheet, options = with_boxes_joined(sheet, options)
     seen.sheet = sheet = with_people_in_rows(in_cells(sheet, known, options), known, options)
     if seats is None:
         seats = equal_seats(guess_items(sheet, options), options.capacity)

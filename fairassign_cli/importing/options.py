@@ -107,7 +107,11 @@ class ImportOptions:
     optional_column: str | None = _items("column", "COLUMN", "Which may close",
         "Yes for the items that may.", needs="items")
     only_column: str | None = _items("column", "COLUMN", "Whom it is for",
-        "The groups or people it is for.", needs="items")
+        "The groups or people it is for, or a range of grades: 5-7.", needs="items")
+    only_from: str | None = _items("column", "COLUMN", "Lowest grade or age",
+        "The lowest grade or age it is for.", needs="items", excludes="only_column")
+    only_to: str | None = _items("column", "COLUMN", "Highest grade or age",
+        "The highest.", needs="items", excludes="only_column")
     ignore_column: Texts = _items("column", "COLUMN", "Columns to ignore",
         "Is no rule; may be repeated.", many=True, needs="items")
     items_header_row: int | None = _items("count", "N", "Row of the seats' headings",

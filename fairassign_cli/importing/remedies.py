@@ -64,6 +64,15 @@ class UnknownOrderError(InputError):
         self.cause, self.option, self.words = cause, option, words
 
 
+def unknown_scale(cause: str, words: Sequence[str]) -> UnknownOrderError:
+    """Asks which of these words are acceptable, and in what order."""
+    advice = (
+        f"list the acceptable words, best first, with {setting('scale', ['A', 'B'])} and give "
+        f"each of the others to {setting('unacceptable')}"
+    )
+    return UnknownOrderError(cause, advice, "scale", words)
+
+
 class DoubtText(str):
     """A warning about a guess, from which a listener can take the remedies."""
 

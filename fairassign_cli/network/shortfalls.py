@@ -68,9 +68,15 @@ def _too_few(market: Market, flow: Flow, inside: Flags) -> str:
     if not np.array_equal(items, needy):
         where = f"{'any of ' * (len(items) > 1)}{_names(market, items)}"
     supplies = [f"only {willing:,} {verb} {where}"] if len(items) else []
+    restricted = [item for item in items.tolist() if item in market.rules.only]
+    for item in restricted[:1]:
+        groups = some_of(market.rules.only[item])
+        supplies[0] += f" ({market.items[item]!r} is only for {groups}, and nobody else counts)"
     if len(full):
         supplies.append(f"{_names(market, full)} can take only {seats:,}")
     remedies = [f"lower `minimum` by {needed - willing - seats:,}{' in all' * (len(needy) > 1)}"]
+    if restricted:
+        remedies.insert(0, "admit more groups in `only`")
     if (needy < market.nothing).any():
         remedies.append("let an item close with `optional: true`")
     if not market.rules.unlisted_last and takers.sum() < (~market.is_holder).sum():

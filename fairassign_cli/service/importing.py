@@ -40,7 +40,7 @@ __all__ = [
 _MOST_ANSWERS = 9
 _MOST_PREVIEWED = 30  # people
 _MOST_AHEAD = 3  # further questions that a preview settles with their first answer
-_ADDED_TO = ("barred", "ignore_column", "same", "unacceptable")  # an answer keeps what these hold
+_ADDED_TO = ("barred", "group", "ignore_column", "same", "unacceptable")  # answers add to these
 
 
 @dataclass(frozen=True)

@@ -1,30 +1,21 @@
 """Files that are easily misread, through the command. Advice is copied from what it prints."""
 
 import shlex
-import warnings
 from contextlib import chdir
 
 import pytest
 import yaml
 from import_support import advised
 from support import SAMPLES, run
-from typer.testing import CliRunner
-
-from fairassign_cli.commands.app import _app
-from fairassign_cli.errors import InputWarning
 
 TRAPS = SAMPLES / "traps"
 USUAL = "answers.csv --items seats.csv"
 
 
 def imported(folder, command, *more, code=0):
-    """The command runs in this process, since starting one for each file would take a minute."""
-    with chdir(TRAPS / folder), warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", InputWarning)
-        done = CliRunner().invoke(_app(["import"]), [*shlex.split(command), *more])
-    assert done.exit_code == code, done.output
-    told = [f"warning: {one.message}" for one in caught if one.category is InputWarning]
-    return yaml.safe_load(done.stdout), "\n".join([*told, done.stderr])
+    with chdir(TRAPS / folder):
+        done = run("import", *shlex.split(command), *more, code=code)
+    return yaml.safe_load(done.stdout), done.stderr
 
 
 def expected(folder):
@@ -155,3 +146,40 @@ def test_first_come_first_served():
 def test_an_assignment_under_its_own_headings():
     done = run("audit", "i.yaml", "--assignment", "result.csv", cwd=TRAPS / "audit-own-headings")
     assert "read 'Student' as the agent, 'Project' as the item" in done.stderr
+
+
+FOR_GRADES = f"{USUAL} --group Grade --only-column For"
+
+
+@pytest.mark.parametrize(
+    ("folder", "command", "items"),
+    [
+        ("grade-as-seats", f"{USUAL} --capacity 20", {"Kiln": 20, "Loom": 20}),
+        ("unlimited-seats", USUAL, {"Kiln": 2, "Loom": 5}),
+        (
+            "people-across",
+            "answers.csv --cells ratings",
+            dict.fromkeys(["Pottery", "Weaving", "Printing", "Carving"], 1),
+        ),
+    ],
+)
+def test_items_and_seats(folder, command, items):
+    assert imported(folder, command)[0]["items"] == items
+
+
+@pytest.mark.parametrize(
+    ("folder", "command", "assignment"),
+    [
+        ("group-zero", FOR_GRADES, {"ana": "Kiln", "ben": "Loom", "cho": "Loom"}),
+        ("grade-range", FOR_GRADES, {"ana": "Kiln", "ben": "Kiln", "cho": "Loom"}),
+        (
+            "several-classes",
+            f"{USUAL} --layout names --class Claims --class-order Veteran,Local",
+            {"ana": "Flat", "ben": None, "cho": None},
+        ),
+    ],
+)
+def test_who_gets_what(folder, command, assignment, tmp_path):
+    imported(folder, command, "-o", path := tmp_path / "instance.json")
+    drawn = run("draw", path, "--seed", "1", "--format", "json").stdout
+    assert yaml.safe_load(drawn)["assignment"] == assignment

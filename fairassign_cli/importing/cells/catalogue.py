@@ -14,7 +14,7 @@ from fairassign_cli.importing.options import DATE_ORDERS
 from fairassign_cli.importing.remedies import Remedy
 from fairassign_cli.notices import setting
 
-LIST_SEPARATORS = (";", "\n", "|", ">", ",", "/", " ")
+LIST_SEPARATORS = (";", "\n", "|", ">", "<", ",", "/", " ")
 _NUMBERED = re.compile(r"\(?(\d{1,4})(?:[.):]\s*|\s+[-–]\s+)(\D.*)", re.DOTALL)
 _BEFORE_OPTION = re.compile(r" [-–—] |[:?] (?![-–—] )|_")
 _PLAIN_PUNCTUATION = str.maketrans("‘’“”–—", "''\"\"--")

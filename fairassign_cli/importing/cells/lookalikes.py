@@ -34,7 +34,7 @@ def warn_of_lookalikes(label: str, plural: str, names: Iterable[str]) -> None:
         if uses[name] <= _RARE and not any(name in pair for pair in pairs):
             others = (one for one in list(uses)[:_MOST_COMPARED] if uses[one] > uses[name])
             rivals = [one for one in others if numbers_in(one) == numbers_in(name)]
-            pairs += [(other, name) for other in nearest(name, rivals, 0.6)[:1]]
+            pairs += [(other, name) for other in nearest(name, rivals, 0.7)[:1]]
     if not pairs:
         return
     shown = "; ".join(f"{other!r} and {name!r}" for other, name in pairs[:_MOST_PAIRS])

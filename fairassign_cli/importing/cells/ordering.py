@@ -102,7 +102,38 @@ def keys_of(
     option: str,
     options: ImportOptions,
 ) -> dict[str, float]:
-    """A key for each cell that is not blank, lowest for the first. `option` gave `order`."""
+    """A key for each cell that is not blank, lowest for the first. `option` gave `order`.
+
+    A cell that holds several classes counts as the best of them.
+    """
+    distinct = list(dict.fromkeys(cells))
+    alone, whole = set(map(fold_cell, (*distinct, *order))), set(map(fold_cell, order))
+    parts = {c: [c] if fold_cell(c) in whole else _classes_in(c, alone) for c in distinct}
+    cell_with = {part: cell for cell in reversed(distinct) for part in parts[cell]}
+    classes = [part for cell in distinct for part in parts[cell]]
+    keys = _keys_of_classes(classes, lambda part: at(cell_with[part]), order, option, options)
+    found = {cell: [keys[part] for part in parts[cell] if part in keys] for cell in distinct}
+    return {cell: min(own) for cell, own in found.items() if own}
+
+
+def _classes_in(cell: str, alone: set[str]) -> list[str]:
+    """A comma or a slash may be part of a name, so it separates only what also stands `alone`."""
+    if words.is_blank(cell) or words.is_number(cell) or are_dates([cell]):
+        return [cell]
+    parts = [part.strip() for part in re.split(r"[;|\n,/+&]| and ", cell)]
+    if not all(fold_cell(part) in alone for part in parts):
+        is_listed = any(fold_cell(part.strip()) in alone for part in cell.split(","))
+        parts = [part.strip() for part in re.split(r"[;|\n,]" if is_listed else r"[;|\n]", cell)]
+    return parts
+
+
+def _keys_of_classes(
+    cells: Sequence[str],
+    at: Callable[[str], str],
+    order: Sequence[str],
+    option: str,
+    options: ImportOptions,
+) -> dict[str, float]:
     place_of: dict[str, float] = {fold_cell(name): place for place, name in enumerate(order)}
     stated = [c for c in dict.fromkeys(cells) if fold_cell(c) in place_of or not words.is_blank(c)]
     if not stated:

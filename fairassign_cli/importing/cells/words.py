@@ -6,7 +6,7 @@ language that is missing here costs a flag or a warning.
 
 import re
 import unicodedata
-from collections.abc import Set
+from collections.abc import Sequence, Set
 from functools import lru_cache
 
 from fairassign_cli.files.numbers import read_real
@@ -32,11 +32,21 @@ SEATS = _vocabulary(
     """cap capacity max maximum places quota seats slots spaces spots kapazitat platze capacite
     capacidad cupo cupos plazas vagas posti plaatsen мест места 名额 定員"""
 )
+BOUND = _vocabulary("cap limit max maximum quota upper")  # of anything, unlike "seats"
+# What says who may come, and never how many.
+LEVEL = _vocabulary(
+    """age ages aged grade grades level levels year years gpa alter jahrgang jahrgangsstufe
+    klassenstufe stufe mindestalter hochstalter annee niveau edad grado eta leeftijd"""
+)
 NOT_SEATS = _vocabulary("id no nr number room year")
 MINIMUM = _vocabulary("least lower min minimum mindestens mindestzahl minimal minimo minima")
 HEADCOUNT = _vocabulary(
     """at bound class enrollment enrolment group no number of participants people per persons
     pupils size students team anzahl teilnehmer"""
+)
+_BESIDE_SEATS = _vocabulary(
+    """allowed available for free in left n nb nr open remaining the total applicants attendees
+    candidates children kids members places de"""
 )
 SUPERVISOR = _vocabulary(
     """adviser advisor faculty instructor lecturer mentor professor staff supervisor supervisors
@@ -57,9 +67,16 @@ REMARK = _vocabulary(
 )
 AGAINST = _vocabulary("avoid current exclude least never previous unwanted veto worst")
 TOTAL = _vocabulary("average gesamt mean moyenne sum summe totaal total totale totals")
-YES = _vocabulary("1 x y yes true ja oui si sim wahr vrai ✓ ✔")
+YES = _vocabulary("1 x y yes true ja oui si sim wahr vrai ok ✓ ✔")
 NO = _vocabulary("n no false nein non nee nao falsch faux")
 _BLANK = _vocabulary("- -- --- – — . na n/a n.a. #n/a nan none null nil \\n") | {""}
+_UNLIMITED = re.compile(
+    r"unlimited|uncapped|unrestricted|no (limit|cap|max|maximum)|infinite|infinity|inf|∞|any|all"
+    r"|open|unbegrenzt|unbeschrankt|kein limit|illimitee?s?|sans limite|ilimitad[oa]s?|sin limite"
+    r"|sem limite|illimitat[oai]|onbeperkt"
+)
+_OF_GROUPS = re.compile(r"reserv|\b(per|pro|je|each) (class|form|grade|homeroom|house|klasse)\b")
+_COUNT = _vocabulary("count counts anzahl nombre cantidad conteggio aantal")
 _ZERO = re.compile(r"0+(?:[.,]0+)?")
 
 _ORDINAL_WORDS = (
@@ -103,14 +120,42 @@ def says_only(text: str, vocabulary: Set[str]) -> bool:
 
 
 def says_minimum(text: str) -> bool:
-    """Whether a heading speaks of a least number."""
-    return any(one in MINIMUM or one.startswith("mindest") for one in words_of(text))
+    """Whether a heading speaks of the fewest people, as "Min age" does not."""
+    is_least = any(one in MINIMUM or one.startswith("mindest") for one in words_of(text))
+    return is_least and not says(text, LEVEL)
 
 
 def says_seats(text: str) -> bool:
-    """As "Upper limit" does, and "Age limit" does not."""
-    bounds = {"limit", "upper"}
-    return says(text, SEATS) or (says(text, bounds) and says_only(text, HEADCOUNT | bounds))
+    """Whether a heading may mean seats, as "Upper limit" does. "Max grade" never does."""
+    if says(text, SEATS - BOUND):
+        return True
+    is_bound = says(text, SEATS) or (says(text, BOUND) and says_only(text, HEADCOUNT | BOUND))
+    return is_bound and not says(text, LEVEL)
+
+
+def says_just_seats(text: str, items: str) -> bool:
+    """Whether all of a heading means seats, unlike "Max price". `items` heads the items' names."""
+    said, of_items = words_of(re.sub(r"\(.*", "", text) or text), ITEM | set(words_of(items))
+    if "per" in said and not set(said[said.index("per") + 1 :]) <= of_items:
+        return False
+    known = SEATS | BOUND | HEADCOUNT | _BESIDE_SEATS | of_items
+    return says_seats(text) and all(w in known or w.removesuffix("s") in PERSON for w in said)
+
+
+def says_part_of_seats(text: str) -> bool:
+    """Whether a heading is about some groups' seats, like "Max per class" or "Reserved"."""
+    return bool(_OF_GROUPS.search(plain(text)))
+
+
+def is_unlimited(cell: str) -> bool:
+    """Whether the cell says that there is no limit."""
+    return bool(_UNLIMITED.fullmatch(plain(cell).removesuffix(".")))
+
+
+def is_count_row(cells: Sequence[str]) -> bool:
+    """Whether this is a poll's last row: "Count", and then numbers such as 3 or 2:1:0."""
+    are_counts = all(re.fullmatch(r"(\d+(:\d+){0,2})?", cell) for cell in cells[1:])
+    return says_only(cells[0], _COUNT) and any(cells[1:]) and are_counts
 
 
 def is_blank(cell: str) -> bool:

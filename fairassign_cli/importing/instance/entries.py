@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from fairassign_cli.importing.instance.draft import Draft, Entries
+from fairassign_cli.importing.instance.eligibility import add_only
 from fairassign_cli.importing.instance.item_rules import (
     add_minimums,
-    add_only,
+    add_unlimited,
     warn_of_ignored_rules,
 )
 from fairassign_cli.importing.instance.person_rules import (
@@ -27,8 +28,10 @@ def instance_of(draft: Draft) -> dict[str, Any]:
     names, options = draft.catalogue.names, draft.options
     add_pools(draft)
     add_groups(draft)
+    add_minimums(draft)
+    add_unlimited(draft)
     priority, priority_notes = read_priority(draft)
-    for add in (add_minimums, add_only, add_barred, add_holds, add_prefers):
+    for add in (add_only, add_barred, add_holds, add_prefers):
         add(draft)
     for name in options.carry:
         _carry(draft, name)

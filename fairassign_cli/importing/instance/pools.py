@@ -16,7 +16,7 @@ from fairassign_cli.importing.items.limit_columns import PoolColumns, read_count
 from fairassign_cli.importing.items.seats import Seats
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.remedies import listed, require_none
-from fairassign_cli.importing.sheet.headers import first_full_row
+from fairassign_cli.importing.sheet.headers import columns_of, first_full_row
 from fairassign_cli.importing.sheet.identity import as_name
 from fairassign_cli.importing.sheet.name_tables import table_of_names
 from fairassign_cli.importing.sheet.opening import choose_sheet, open_sheets
@@ -110,15 +110,27 @@ def _from_file(file: NamedBytes, draft: Draft) -> list[ImportedPool]:
         fold_cell(c) for one in (seats.table.columns if seats.table else ()) for c in one.values
     }
 
+    marks = words.YES | words.NO | {"0", ""}
+    above_ticks = {
+        top
+        for top, *rest in columns_of(sheet)
+        if any(rest) and marks.issuperset(map(words.plain, rest))
+    }
+
     def is_known(cell: str) -> bool:
-        return fold_cell(cell) in cells or catalogue.is_choice(cell)
+        return cell not in above_ticks and (fold_cell(cell) in cells or catalogue.is_choice(cell))
 
     table = draft.seen.tables["pools"] = table_of_names(sheet, is_known, options, None)
     read = _item_reader(catalogue)
+    ticked = [] if options.pool_items_column else _ticked_columns(table, catalogue)
     holding = table.columns_named(options.pool_items_column, "pool_items_column")
     table.use("pool_items_column", *holding)
     columns = _columns(table, catalogue, cells, options)
-    if not holding and not (members := _from_items_file(table, columns.pool, seats)):
+    if ticked:
+        members = [
+            [item for item, own in ticked if own[row]] for row in range(len(table.row_numbers))
+        ]
+    elif not holding and not (members := _from_items_file(table, columns.pool, seats)):
         holding = _item_columns(table, read)
     if not holding or table.columns[-1] not in holding:
         table.require_no_overflow()
@@ -135,6 +147,18 @@ def _from_file(file: NamedBytes, draft: Draft) -> list[ImportedPool]:
             )
     notes += table.account()
     return pools
+
+
+def _ticked_columns(table: SheetTable, names: Catalogue) -> list[tuple[int, list[bool]]]:
+    """The id and the ticks of each name that heads a column, if the table is a grid of ticks."""
+    found = {c: one[1] for c in table.unused() if (one := names.in_heading(c.heading))}
+    if not any(words.plain(cell) in words.YES for column in found for cell in column.values):
+        return []
+    table.use("pool_items_column", *found)
+    for column in table.unused():
+        if column.is_yes_or_no:
+            warn(f"{table.label}: ignored the ticks in {column}, since its heading is not known")
+    return [(number, table.ticks(column)) for column, number in found.items()]
 
 
 def _columns(
@@ -166,7 +190,9 @@ def _columns(
         numeric = [column for column in free if column.is_numeric]
         named = [column for column in numeric if words.says_seats(column.heading)]
         return named or [
-            c for c in numeric if not words.says(c.heading, words.NOT_SEATS | words.ITEM)
+            c
+            for c in numeric
+            if not words.says(c.heading, words.NOT_SEATS | words.ITEM | words.LEVEL)
         ]
 
     pool, minimum = pick("pool_column", pools), pick("pool_minimum_column", minimums)
@@ -247,11 +273,16 @@ def _members(
 
 
 def _from_items_file(table: SheetTable, pool: SheetColumn, seats: Seats) -> list[list[int]]:
-    """Each row's items, if a column of the items file names these pools."""
+    """Each row's items, if the items file names these pools, in a column or above ticks."""
     if seats.table is None:
         return []
     distinct = list({fold_cell(cell): cell for cell in pool.cells}.values())
     known = Names("pool", distinct, from_cells=True)
+    members: list[list[int]] = [[] for _ in distinct]
+    if ticked := _ticked_columns(seats.table, Catalogue(distinct)):
+        for number, own in ticked:
+            members[number] += [item for item, is_in in enumerate(own) if is_in]
+        return [members[known.find(cell)] for cell in pool.cells]
     free = [
         c
         for c in seats.table.columns
@@ -273,7 +304,6 @@ def _from_items_file(table: SheetTable, pool: SheetColumn, seats: Seats) -> list
         for name in names
         if known.find(name) < 0
     )
-    members: list[list[int]] = [[] for _ in distinct]
     for item, names in enumerate(named):
         for name in names:
             members[known.find(name)].append(item)

@@ -9,7 +9,7 @@ from fairassign_cli.errors import InputError, counted, some_of
 from fairassign_cli.files.cell_text import SIGNIFICANT_DIGITS
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing.cells import words
-from fairassign_cli.importing.cells.catalogue import Catalogue
+from fairassign_cli.importing.cells.levels import level_of
 from fairassign_cli.importing.cells.lookalikes import warn_of_lookalikes
 from fairassign_cli.importing.cells.ordering import (
     are_dates,
@@ -71,7 +71,7 @@ def read_priority(draft: Draft) -> tuple[dict[str, Any] | None, list[str]]:
         for column in scores or [nothing]
     ]
     if options.weights:
-        weights = _weights(judges, draft.seats.of_item, options.weights)
+        weights = _weights(judges, draft, options.weights)
         rankings = [{"weight": w, **ranking} for w, ranking in zip(weights, rankings, strict=True)]
     return {"rankings": rankings}, notes
 
@@ -191,7 +191,12 @@ def add_groups(draft: Draft) -> None:
             cell for cell in said if not words.is_padding(cell) and said[cell] not in words.NO
         ]
         ticks = [cell for cell in stated if said[cell] in words.YES]
-        is_yes_or_no = len(ticks) == len(stated)
+        is_graded = words.says_only(one.column.heading, words.LEVEL | {"class", "group", "school"})
+        is_yes_or_no = len(ticks) == len(stated) and not (is_graded and set(ticks) <= {"1"})
+        if not is_yes_or_no and any(
+            level_of(cell) is not None for cell in (*stated, *"0" * is_graded)
+        ):
+            stated += [cell for cell in said if level_of(cell) == 0 and cell not in stated]
         if not is_yes_or_no and any(len(said[cell]) > 1 for cell in ticks):
             odd = next(cell for cell in stated if cell not in ticks)
             raise InputError(f"{one.at(one.cells.index(odd))}: expected yes or no, not {odd!r}")
@@ -212,6 +217,9 @@ def _classes(column: Attribute, people: People, options: ImportOptions) -> list[
     def at(cell: str) -> str:
         return column.at(column.cells.index(cell))
 
+    for cell in dict.fromkeys(column.cells):
+        if re.fullmatch(r"\d,\d", cell) and {cell[0], cell[2]} & set(column.cells):
+            raise InputError(f"{at(cell)}: write {cell!r} with a point, or two classes with a ;")
     keys = keys_of(column.cells, at, options.class_order, "class_order", options)
     if without := [
         n for n, cell in zip(people.names, column.cells, strict=True) if cell not in keys
@@ -226,15 +234,14 @@ def _order(names: list[str], classes: list[float], keys: list[float]) -> list[st
     )
 
 
-def _weights(judges: list[Attribute], seats: dict[str, int], stated: Sequence[str]) -> list[Any]:
+def _weights(judges: list[Attribute], draft: Draft, stated: Sequence[str]) -> list[Any]:
     if list(stated) == ["seats"]:
-        catalogue = Catalogue(list(seats))
-        found = [catalogue.in_heading(judge.column.heading) for judge in judges]
+        found = [draft.catalogue.in_heading(judge.column.heading) for judge in judges]
         if None in found:
             raise InputError(
                 f"{setting('weights', 'seats')}: {judges[found.index(None)]} is not an item"
             )
-        return [seats[catalogue.names[one[1]]] for one in found if one]
+        return [draft.items[one[1]]["seats"] for one in found if one]
     if len(stated) != len(judges):
         raise InputError(
             f"{setting('weights')}: {counted(len(stated), 'weight')} for "

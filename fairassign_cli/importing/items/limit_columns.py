@@ -31,7 +31,7 @@ class PoolColumns:
 def read_counts(
     table: SheetTable, column: SheetColumn, names: Sequence[str], noun: str
 ) -> list[int | None]:
-    """Each row's whole number, or None for an empty cell."""
+    """Each row's whole number, or None where it is empty or says that there is no limit."""
     table.use(f"{noun}_column", column)
     counts: list[int | None] = []
     problems = []
@@ -40,7 +40,9 @@ def read_counts(
             cell = f"{without_residue(words.rough_number(cell)):.15g}"
         is_empty = words.is_blank(cell) if noun == "minimum" else not cell  # "none" may be 0 seats
         try:
-            counts.append(None if is_empty else read_whole(cell, 0, MOST_SEATS))
+            counts.append(
+                None if is_empty or words.is_unlimited(cell) else read_whole(cell, 0, MOST_SEATS)
+            )
         except ValueError as error:
             problems.append(f"{table.at(row, column)}: the {noun} of {names[row]!r}: {error}")
     require_none(problems)
@@ -83,9 +85,7 @@ def _stated(table: SheetTable, options: ImportOptions) -> list[PoolColumns]:
 def _recognised(
     table: SheetTable, names: list[SheetColumn], options: ImportOptions
 ) -> list[PoolColumns]:
-    stated = filter(None, (options.seats_column, options.minimum_column))
-    own = [column for name in stated for column in table.find(name)]
-    limits = [c for c in table.unused() if c.is_numeric and c not in own and _is_limit(c)]
+    limits = [c for c in table.unused() if c.is_numeric and _is_limit(c)]
     caps = [column for column in limits if not words.says_minimum(column.heading)]
     owner_of = {c: owner for c in limits if (owner := _named_owner(table, c, names))}
     unnamed = [column for column in caps if column not in owner_of]
@@ -158,7 +158,8 @@ def _is_supervisor(column: SheetColumn) -> bool:
 def _is_limit(column: SheetColumn) -> bool:
     said = words.words_of(column.heading)
     endings = tuple(word for word in _LIMIT if len(word) > 5)  # as in Betreuerkapazität
-    return any(word in _LIMIT or word.endswith(endings) for word in said)
+    is_of_people = words.says_seats(column.heading) or not words.says(column.heading, words.LEVEL)
+    return is_of_people and any(word in _LIMIT or word.endswith(endings) for word in said)
 
 
 def _groupings(table: SheetTable) -> list[SheetColumn]:

@@ -38,6 +38,10 @@ from fairassign_cli.importing.understood import Seen
 from fairassign_cli.model.spelling import fold
 from fairassign_cli.notices import setting, warn
 
+_OF_THE_ITEMS = (
+    *("seats_column", "minimum_column", "optional_column", "only_column", "only_from", "only_to"),
+)
+
 
 @dataclass(frozen=True)
 class Seats:
@@ -49,6 +53,7 @@ class Seats:
     pools: list[PoolColumns] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     column: SheetColumn | None = None  # of the seats
+    unlimited: Sequence[int] = ()  # the items that take everyone, however many that will be
 
 
 def equal_seats(names: list[str], capacity: int | None) -> Seats:
@@ -77,8 +82,11 @@ def read_seats(
     table = seen.tables["items"] = _table_of(sheet, answers, options)
     table.require_no_overflow()
     table.use("ignored", *(table.column(name, "ignore_column") for name in options.ignore_column))
+    for option in _OF_THE_ITEMS:  # no guess may take a column that an option names
+        if (name := getattr(options, option)) is not None:
+            table.use(option, table.column(name, option))
     names = [table.column(name, "item_column") for name in options.item_column]
-    names = names or [_name_column(table, answers, options)]
+    names = names or [_name_column(table, answers)]
     items = _names(table, names)
     if not options.item_column and (pair := _code_and_title(table, items, answers)):
         names, items = pair
@@ -92,13 +100,16 @@ def read_seats(
     if options.capacity is not None and seats and all(seats.cells):
         warn(f"{setting('capacity')} has no effect, because {table.label} gives every item's seats")
     counts = read_counts(table, seats, items, "seats") if seats else [None] * len(items)
+    unlimited = [
+        row for row, cell in enumerate(seats.cells if seats else ()) if words.is_unlimited(cell)
+    ]
     if options.capacity is None:
         require_none(
             (
                 f"{table.at(row, seats)}: the seats of {name!r}: the cell is empty; "
                 f"fill it, or give {setting('capacity', 'N')}"
                 for row, name in enumerate(items)
-                if counts[row] is None
+                if counts[row] is None and row not in unlimited
             ),
             remedies=[
                 Remedy("if an empty cell means one seat", capacity=1),
@@ -107,7 +118,9 @@ def read_seats(
         )
     filled = [(options.capacity or 0) if count is None else count for count in counts]
     note = f"{table.label}: items from {listed(names)}, seats from {seats or setting('capacity')}"
-    return Seats(dict(zip(items, filled, strict=True)), table, names, pools, [note], seats)
+    return Seats(
+        dict(zip(items, filled, strict=True)), table, names, pools, [note], seats, unlimited
+    )
 
 
 def _table_of(sheet: Sheet, answers: Sequence[Sheet], options: ImportOptions) -> SheetTable:
@@ -123,16 +136,12 @@ def _table_of(sheet: Sheet, answers: Sequence[Sheet], options: ImportOptions) ->
     )
 
 
-def _name_column(
-    table: SheetTable, answers: Sequence[Sheet], options: ImportOptions
-) -> SheetColumn:
+def _name_column(table: SheetTable, answers: Sequence[Sheet]) -> SheetColumn:
     """A wrong choice here cannot pass unnoticed: the answers would name unknown items."""
-    stated = table.find(options.seats_column) if options.seats_column else []
     others = [
         column
         for column in table.unused()
         if any(column.cells)
-        and column not in stated
         and not (column.is_numeric and words.says(column.heading, words.SEATS | words.MINIMUM))
     ]
     if not others:
@@ -217,25 +226,26 @@ def _seats_column(
 ) -> SheetColumn | None:
     if options.seats_column is not None:
         return table.column(options.seats_column, "seats_column")
-    claimed = table.find(options.minimum_column) if options.minimum_column else []
     others = [
         column
         for column in table.unused()
-        if column not in claimed
-        and not words.says_minimum(column.heading)
-        and not is_a_supervisors(column, names)
+        if not words.says_minimum(column.heading) and not is_a_supervisors(column, names)
     ]
     named = [column for column in others if words.says_seats(column.heading)]
-    found = [column for column in named if column.is_numeric] or named
-    if not found and options.capacity is None:
-        found = [c for c in others if c.is_numeric and not words.says(c.heading, words.NOT_SEATS)]
+    named = [column for column in named if column.is_numeric] or named
+    found = [column for column in named if words.says_just_seats(column.heading, names[0].heading)]
+    if not found and options.capacity is None:  # a guess must not overrule a stated capacity
+        unlike = words.NOT_SEATS | words.LEVEL
+        numeric = [c for c in others if c.is_numeric and not words.says(c.heading, unlike)]
+        found = [c for c in named or numeric if not words.says_part_of_seats(c.heading)]
         if (
             len(found) == 1
             and found[0].heading
-            and not words.says(found[0].heading, words.HEADCOUNT)
+            and not words.says_only(found[0].heading, words.HEADCOUNT | words.ITEM)
         ):
+            why = "though its heading says more" if named else "as the only column of numbers"
             doubt(
-                f"{table.label}: took {found[0]} for the seats, as the only column of numbers",
+                f"{table.label}: took {found[0]} for the seats, {why}",
                 Remedy("if it is not, and each item takes one person", capacity=1),
                 confirming(seats_column=table.reference(found[0])),
             )
@@ -249,7 +259,10 @@ def _seats_column(
             *(
                 Remedy("if it holds each item's own", seats_column=table.reference(column))
                 for column in table.unused()
-                if column.is_numeric and not words.says_minimum(column.heading)
+                if column.is_numeric
+                and not words.says_minimum(column.heading)
+                and not words.says_part_of_seats(column.heading)
+                and not words.says(column.heading, words.LEVEL)
             ),
         )
     return found[0] if found else None

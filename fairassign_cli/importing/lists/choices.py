@@ -123,6 +123,14 @@ def lists_from_names(
             f"{table.label}: an item is repeated in {table.rows_text(repeating)}; "
             "its first place counts"
         )
+    if layout.separator == "<":  # between ranks the smaller is better, and between ratings worse
+        if options.cells is None and any(len(tiers) > 1 for tiers in lists):
+            raise UnsettledError(
+                f"{table.label}: cannot tell which way the < in {layout.columns[0]} runs",
+                Remedy("if A < B means that B is better", cells="ratings"),
+                Remedy("if it means that A is better", cells="ranks"),
+            )
+        return [tiers[::-1] for tiers in lists] if options.cells == "ratings" else lists
     if (
         options.cells is None
         and layout.separator

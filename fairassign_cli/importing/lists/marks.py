@@ -11,11 +11,11 @@ from fairassign_cli.importing.lists.ranks_or_ratings import AS_RANKS, Marked, re
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.remedies import (
     Remedy,
-    UnknownOrderError,
     UnsettledError,
     curable,
     doubt,
     require_none,
+    unknown_scale,
 )
 from fairassign_cli.importing.sheet.table import SheetColumn, SheetTable
 from fairassign_cli.notices import setting, warn
@@ -96,15 +96,7 @@ def _require_no_scale(table: SheetTable, columns: Sequence[SheetColumn], cells: 
     said = list(spelling.values())
     has_numbers = any(is_mark(cell) or LABELLED_NUMBER.fullmatch(cell) for cell in said)
     if len(said) <= _MOST_WORDS and not has_numbers:
-        raise UnknownOrderError(
-            f"{table.label}: the cells say {some_of(said, _MOST_WORDS)}",
-            f"list the acceptable words, best first, with {setting('scale', ['A', 'B'])} and give "
-            "each "
-            "of the others "
-            f"to {setting('unacceptable')}",
-            "scale",
-            said,
-        )
+        raise unknown_scale(f"{table.label}: the cells say {some_of(said, _MOST_WORDS)}", said)
 
 
 def _require_zero_as_padding(

@@ -7,12 +7,12 @@ from fairassign_cli.errors import InputError, counted
 from fairassign_cli.importing.cells.catalogue import LIST_SEPARATORS, Catalogue
 from fairassign_cli.importing.cells.ordering import Tiers
 from fairassign_cli.importing.layout.recognition import Layout, claimed_columns
-from fairassign_cli.importing.lists.repeats import one_row_each, rows_by_person
-from fairassign_cli.importing.lists_.choices import (
+from fairassign_cli.importing.lists.choices import (
     lists_from_grid,
     lists_from_names,
     lists_from_rows,
 )
+from fairassign_cli.importing.lists.repeats import one_row_each, rows_by_person
 from fairassign_cli.importing.options import LAYOUTS, ImportOptions
 from fairassign_cli.importing.remedies import Remedy, UnsettledError, listed
 from fairassign_cli.importing.sheet.identity import id_column, is_distinct, names_in
@@ -37,7 +37,7 @@ def read_responses(
 ) -> Responses:
     """`known` holds the folded cells of a roster, or of another file about the same people."""
     marked = layout.columns if layout.kind == "grid" else [layout.rank] if layout.rank else []
-    if not marked and (options.scale or options.cells == "ratings"):
+    if not marked and (options.scale or (options.cells == "ratings" and layout.separator != "<")):
         raise InputError(
             f"{options.given('cells', 'scale')[0]} is for cells that hold ranks or ratings, "
             f"but {table.label} has {LAYOUTS[layout.kind]}"

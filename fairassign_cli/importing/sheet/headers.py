@@ -122,7 +122,7 @@ def _is_footer(rows: list[Row]) -> bool:
     """Whether the last row is no part of the table."""
     above, row = rows[-2:]
     cells = filled(row) or [""]
-    if words.says_only(cells[0], words.TOTAL | {"grand"}):
+    if words.says_only(cells[0], words.TOTAL | {"grand"}) or words.is_count_row(row.cells):
         return True
     if 3 < len(rows) <= _MOST_SUMMED and len(cells) > 3 and all(map(words.is_number, cells[1:])):
         return _sums_up(rows, row.cells.index(cells[0]) + 1)

@@ -76,7 +76,7 @@ def _is_header(
 
 def _kind(cell: str) -> str:
     """Equal for "T1" and "GEO11", and for "Lab 1" and "Lab 2", but not for "List 2026"."""
-    if words.is_number(cell) or "@" in cell:
+    if words.is_number(cell) or words.is_unlimited(cell) or "@" in cell:
         return "address" if "@" in cell else "number"
     if not words.numbers_in(cell):
         return "word"

@@ -100,16 +100,43 @@ def with_people_in_rows(sheet: Sheet, catalogue: Catalogue | None, options: Impo
 
 
 def _side(columns: Sequence[Sequence[str]], catalogue: Catalogue | None) -> int:
-    """The place of the column that stands down the side: the first, unless one has more items."""
-    if catalogue is None or catalogue.is_numbered:
+    """The place of the column that stands down the side: the one with the items, or the first.
+
+    Of labels such as "Code" and "Title", it is the one that reads most like names.
+    """
+    if catalogue is None:
+        labels = columns[: _count_labels(columns)]
+        fitness = [
+            (len(set(cells)) == len(cells), not any(map(words.numbers_in, cells[1:])))
+            for cells in labels
+        ]
+        return fitness.index(max(fitness))
+    if catalogue.is_numbered:
         return 0
     counts = [sum(map(bool, map(catalogue.in_heading, set(cells[1:]) - {""}))) for cells in columns]
     return counts.index(max(counts)) if sum(map(bool, counts)) == 1 else 0
 
 
+def _count_labels(columns: Sequence[Sequence[str]]) -> int:
+    """How many columns describe the rows: all that stand before a block of marks, or the first."""
+    marked = [all(words.is_padding(c) or rough_mark(c) for c in cells[1:]) for cells in columns]
+    count = next((n for n in range(1, len(columns)) if marked[n]), len(columns))
+    if sum(marked[count:]) > 1 and all(
+        m or _is_no_person(c[0]) for m, c in zip(marked[count:], columns[count:], strict=True)
+    ):
+        return count
+    return next((n for n in range(1, len(columns)) if not _is_no_person(columns[n][0])), 1)
+
+
 def _is_no_person(heading: str) -> bool:
     about_items = words.SEATS | words.MINIMUM | words.ITEM | words.NOT_SEATS | words.SUPERVISOR
-    return words.says_only(heading, about_items | words.TOTAL | words.REMARK)
+    about_items |= words.TOTAL | words.REMARK | {"code", "description"}
+    return words.says_only(heading, about_items) or _is_about_items(heading)
+
+
+def _is_about_items(heading: str) -> bool:
+    """As "Course name" is, though a name is mostly a person's."""
+    return words.says(heading, words.ITEM) and words.says_only(heading, words.ITEM | {"id", "name"})
 
 
 def _top(sheet: Sheet, options: ImportOptions) -> int:
@@ -122,11 +149,19 @@ def _top(sheet: Sheet, options: ImportOptions) -> int:
 def _are_people_across(rows: list[list[str]], catalogue: Catalogue | None) -> bool | None:
     """None where a grid makes as much sense one way as the other."""
     others = [list(cells) for cells in zip_longest(*rows, fillvalue="")]
-    first = others.pop(side := _side(others, catalogue))
+    side, count = _side(others, catalogue), _count_labels(others)
+    corners = [column[0] for column in others[:count]]
+    says_person = any(words.says(one, words.PERSON) and not _is_about_items(one) for one in corners)
+    if catalogue is not None and says_person:
+        count = 1
+    first = others[side]
+    others = [
+        column for at, column in enumerate(others) if at != side and (at >= count or count == 1)
+    ]
     others = [column for column in others if any(column) and not _is_no_person(column[0])]
-    if side and not are_rankings([column[1:] for column in others]):
+    if side >= count and not are_rankings([column[1:] for column in others]):
         return False
-    corner, labels, headings = first[0], first[1:], [column[0] for column in others]
+    labels, headings = first[1:], [column[0] for column in others]
     if not others or len(labels) < 2:
         return False
     if _are_places(labels) and not _are_places(headings) and not any(map(_is_place, headings)):
@@ -138,10 +173,9 @@ def _are_people_across(rows: list[list[str]], catalogue: Catalogue | None) -> bo
     if len(others) < 2 or not cells or not all(map(rough_mark, cells)):
         return False
     by_column, by_row = are_rankings(body), are_rankings(list(zip(*body, strict=True)))
-    says_person = words.says(corner, words.PERSON)
     if by_column != by_row:
         return by_column and not says_person
-    if says_person or words.says(corner, words.ITEM):
+    if says_person or words.says(" ".join(corners), words.ITEM):
         return not says_person
     return None
 
@@ -194,7 +228,8 @@ def _are_places(cells: list[str]) -> bool:
 def _transposed(sheet: Sheet, rows: list[Row], catalogue: Catalogue | None) -> Sheet:
     width = max(len(row.cells) for row in rows)
     lines = [row.cells + [""] * (width - len(row.cells)) for row in rows]
-    side = _side(list(zip(*lines, strict=True)), catalogue)
+    columns = list(zip(*lines, strict=True))
+    side, count = _side(columns, catalogue), _count_labels(columns)
     for line in lines:
         line[0], line[side] = line[side], line[0]
     if all(words.is_padding(cell) for cell in lines[0][1:]) or (
@@ -214,7 +249,7 @@ def _transposed(sheet: Sheet, rows: list[Row], catalogue: Catalogue | None) -> S
     lines[0][0] = "Name"
     turned = []
     for number, cells in enumerate(zip_longest(*lines, fillvalue=""), 1):
-        if _is_no_person(cells[0]):
+        if 1 < number <= count or _is_no_person(cells[0]):
             warn(f"{sheet.label}: skipped the column {cells[0]!r}, which is no person's")
         elif any(cells):
             turned.append(Row(number, list(cells)))

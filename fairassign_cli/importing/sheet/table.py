@@ -10,7 +10,7 @@ from fairassign_cli.errors import InputError, suggestion
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.files.tables import Sheet
 from fairassign_cli.files.workbooks import column_index, column_letters
-from fairassign_cli.importing.cells.words import NO, YES, is_number, is_padding, plain
+from fairassign_cli.importing.cells.words import NO, YES, is_number, is_padding, is_unlimited, plain
 from fairassign_cli.importing.options import OPTIONS
 from fairassign_cli.importing.remedies import (
     EvidentRemedy,
@@ -60,7 +60,8 @@ class SheetColumn:
     @property
     def is_numeric(self) -> bool:
         """Whether most cells are numbers."""
-        return self.share(is_number) >= 0.5 or (not self.values and "0" in self.cells)
+        has_numbers = self.share(is_number) and self.share(_is_amount) >= 0.5
+        return bool(has_numbers) or (not self.values and "0" in self.cells)
 
     @cached_property
     def is_yes_or_no(self) -> bool:
@@ -169,6 +170,16 @@ class SheetTable:
         """The columns that hold anything and have no role yet."""
         return [c for c in self.columns if c not in self.roles and (c.heading or any(c.cells))]
 
+    def ticks(self, column: SheetColumn, *also: str) -> list[bool]:
+        """Whether each cell says yes, or one of the words `also`. Any other must say no."""
+        said, yes = [plain(fold_cell(cell)) for cell in column.cells], YES.union(also)
+        require_none(
+            f"{self.at(row, column)}: expected yes or no, not {column.cells[row]!r}"
+            for row, word in enumerate(said)
+            if word not in yes | NO and not is_padding(word)
+        )
+        return [word in yes for word in said]
+
     def require_no_overflow(self) -> None:
         """Refuse rows that are longer than the header, since their cells may have shifted."""
         require_none(
@@ -180,6 +191,10 @@ class SheetTable:
         """What was left out."""
         ignored = [f"ignored {listed(unused, 12)}"] if (unused := self.unused()) else []
         return [f"{self.label}: {remark}" for remark in (*self.remarks, *ignored)]
+
+
+def _is_amount(cell: str) -> bool:
+    return is_number(cell) or is_unlimited(cell)
 
 
 def no_such_column(name: str, option: str, tables: Sequence[SheetTable]) -> InputError:
