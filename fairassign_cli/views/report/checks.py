@@ -6,7 +6,7 @@ from typing import Any
 from fairassign_cli.errors import counted
 from fairassign_cli.fairness.properties import PROPERTIES
 from fairassign_cli.model.market import Market
-from fairassign_cli.operations.comparing import SUBMITTED, Compared
+from fairassign_cli.operations.comparing import Compared
 from fairassign_cli.solvers.algorithms import ALGORITHMS
 from fairassign_cli.views import audits, comparisons
 from fairassign_cli.views.blocks import Status, Table
@@ -21,7 +21,7 @@ _FEASIBILITY = {
 
 
 def property_table(columns: Sequence[Compared]) -> Table:
-    """As `compare` has it, under plain headings. Only a broken promise stays a "fail"."""
+    """As `compare` has it, under plain headings. Only a required check can be a "fail"."""
     table, names = comparisons.property_table(columns), list(columns[0].audit.verdicts)
     rows = [
         (label, *(_shown(one, name) for name in names), envy)
@@ -84,8 +84,7 @@ def _conclusion(column: Compared) -> str:
     for status, word in (("fail", "Failed"), ("unknown", "Undecided")):
         if names := _headings(column, status, is_required=True):
             return f"{word}: {joined(names)}."
-    asked = "is required of it" if column.name == SUBMITTED else "this method promises"
-    return f"Passed: the seats and rules are kept, and so is all that {asked}."
+    return "Passed: the seats and rules are kept, and every required check is met."
 
 
 def _caveat(column: Compared) -> str:
@@ -94,10 +93,8 @@ def _caveat(column: Compared) -> str:
         return ""
     are, they = ("are", "They were") if names[1:] else ("is", "It was")
     why = (
-        "what is submitted is held only to the basic checks, or to the promises of the method that "
-        "it names"
-        if column.name == SUBMITTED
-        else "a method is held only to what it promises under these rules"
+        "a method is held only to what it promises under these rules, and whatever promises "
+        "nothing to the basic checks"
     )
     return (
         f"{counted(len(names), 'further check')} {are} not met: {joined(names)}. {they} not "
