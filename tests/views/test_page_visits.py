@@ -272,7 +272,8 @@ _LOOKS = """(() => {
   return {
     paper: lightness(behind(document.body)),
     contrast: Math.min(
-      ...all("body :not(svg, svg *)").map((one) => contrast(getComputedStyle(one).color, behind(one))),
+      ...all("body :not(svg, svg *)")
+        .map((one) => contrast(getComputedStyle(one).color, behind(one))),
       ...all(".bar text").map((one) => contrast(fill(one), fill(one.previousElementSibling)))),
     tap: Math.min(...all("a, button, input, summary").map((one) => one.offsetHeight)),
     overflow: document.documentElement.scrollWidth - innerWidth,
