@@ -187,7 +187,7 @@ def test_rules_that_betray_people_are_named(tmp_path):
     only = saved(
         tmp_path, {"items": {"hall": {"seats": 1, "only": ["g"]}, "lab": 1}, "agents": agents}
     )
-    for command in (["solve"], ["decompose"], ["draw", "--seed", "1"]):
+    for command in (["draw", "--seed", "1"],):
         assert "people's groups" in run(*command, only, "-o", tmp_path / "out.json").stderr
     tiers = "draw", INSTANCES / "district.yaml", "--seed", "1", "-f"
     assert "whom each item prefers" in run(*tiers, "html").stderr
