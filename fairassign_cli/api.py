@@ -20,6 +20,7 @@ from fairassign_cli.service import (
     drawing,
     explaining,
     inputs,
+    printing,
     refilling,
     solving,
     verifying,
@@ -29,9 +30,13 @@ from fairassign_cli.service.options import Options
 from fairassign_cli.views.audits import AuditsView, conclusion
 from fairassign_cli.views.blocks import View
 from fairassign_cli.views.formats import plain
+from fairassign_cli.views.grouping import listing_named, one_table
+from fairassign_cli.views.listings import Listed
+from fairassign_cli.views.lotteries import DrawView
 from fairassign_cli.views.odds import OddsView
-from fairassign_cli.views.output import require_writable, write
-from fairassign_cli.views.showing import text_of
+from fairassign_cli.views.output import choose_format, require_writable, write
+from fairassign_cli.views.refills import RefillView
+from fairassign_cli.views.showing import show, text_of
 from fairassign_cli.views.verifications import VerificationView
 from fairassign_cli.views.wording import size_of
 
@@ -49,6 +54,38 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """What the command writes as JSON."""
         return plain(self._view.document())
+
+    def rows(self, by: str = "person") -> list[dict[str, Any]]:
+        """One of the lists of odds, a draw or a refill, as a dict for each row.
+
+        `by` is person, item, waiting, or a detail such as "Class"; for a refill also moves,
+        changes or tell.
+        """
+        headings, rows = one_table(listing_named(self._listed(), str(by))).rows()
+        return [dict(zip(headings, row, strict=True)) for row in rows]
+
+    def write(self, path: str | os.PathLike[str], by: str | None = None) -> None:
+        """Save odds, a draw or a refill in the format of the path's extension, as `-o` does.
+
+        For a draw or a refill, .html is the applicants' page; with `by`, it is that list to
+        print, or "slips".
+        """
+        view, name = self._listed(), os.fsdecode(path)
+        formats = ("table", "json", "yaml", "csv", "xlsx")
+        has_pages = isinstance(view, DrawView | RefillView)
+        chosen = choose_format(None, name, formats + ("html",) * has_pages)
+        require_writable(name, [self._market.source])
+        if by is not None and chosen in ("json", "yaml"):
+            raise InputError(f"`by` is for a table or CSV; {chosen} holds the whole result")
+        if isinstance(view, DrawView | RefillView):
+            printing.write_outcome(view, chosen, name, by)
+        else:
+            show(view, chosen, name, by)
+
+    def _listed(self) -> Listed:
+        if not isinstance(self._view, Listed):
+            raise InputError("only odds, a draw and a refill have lists")
+        return self._view
 
     def __str__(self) -> str:
         return "".join(text_of(self._view, "table")).rstrip()
@@ -290,6 +327,8 @@ def verify(
     odds: Result | Source | None = None,
     waiting: str | os.PathLike[str] | None = None,
     page_fingerprint: str | None = None,
+    refill: Result | Source | None = None,
+    changes: ChangeSource | None = None,
 ) -> VerificationResult:
     """Repeat a draw from its receipt, and confirm it.
 
@@ -304,6 +343,8 @@ def verify(
         odds: The published odds or lottery.
         waiting: The path of the published waiting lists, in CSV or a workbook.
         page_fingerprint: The published fingerprint of the page, or its first 32 digits or more.
+        refill: What `refill` returned, or a path or dict of it, to repeat and confirm.
+        changes: The changes that the refill, the lists or the page follow from.
 
     Returns:
         The verification, which is true only if the draw was repeated and no check failed.
@@ -322,6 +363,8 @@ def verify(
         odds=None if odds is None else _given(odds),
         waiting=None if waiting is None else file_at(os.fsdecode(waiting)),
         page_fingerprint=page_fingerprint,
+        refill=None if refill is None else _given(refill),
+        changes=_changes(changes),
     )
     return VerificationResult(view)
 

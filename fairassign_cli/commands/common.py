@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from fairassign_cli.errors import InputError, require_one_of
+from fairassign_cli.errors import InputError
 from fairassign_cli.files.text import NamedBytes, file_at
 from fairassign_cli.views.output import choose_format, is_standard_output, require_writable
 
@@ -15,7 +15,8 @@ if TYPE_CHECKING:
 
 RESULT_FORMATS = ("table", "json", "yaml", "csv")
 LISTED_FORMATS = (*RESULT_FORMATS, "xlsx")
-DRAW_LISTINGS = ("person", "item", "waiting")
+OUTCOME_FORMATS = (*LISTED_FORMATS, "html")
+_OWN_LISTS = ("item", "waiting", "moves", "changes", "tell")
 INSTANCE_FORMATS = ("yaml", "json")
 
 
@@ -122,13 +123,22 @@ ListedFormat = Annotated[
         "--format", "-f", metavar="FORMAT", help="table (the default), json, yaml, csv or xlsx."
     ),
 ]
+OutcomeFormat = Annotated[
+    str | None,
+    Option(
+        "--format",
+        "-f",
+        metavar="FORMAT",
+        help="table (the default), json, yaml, csv, xlsx or html.",
+    ),
+]
 By = Annotated[
     str | None,
     Option(
         "--by",
         metavar="LIST",
-        help="The list that a table or CSV shows: person (the default), item, waiting or, for a "
-        "refill, moves.",
+        help="The list to show: person (the default), item, waiting, or a detail such as Class; "
+        "for a refill also moves, changes or tell. In HTML it is a page to print, as is slips.",
     ),
 ]
 Changes = Annotated[
@@ -165,12 +175,14 @@ def listed_format(
     return chosen
 
 
-def listing_named(by: str | None, format_name: str, known: tuple[str, ...]) -> str | None:
-    """None for the usual view, which is by person."""
-    if by is None or (by := require_one_of("list", by, known)) == "person":
+def listing_named(by: str | None, format_name: str) -> str | None:
+    """None for the usual view, which is by person. Only the result knows which other names fit."""
+    if by is None or (by := by.strip()).lower() == "person":
         return None
-    if format_name not in ("table", "csv"):
+    if format_name in ("json", "yaml") or (format_name == "xlsx" and by in _OWN_LISTS):
         raise InputError(f"--by is for a table or CSV; {format_name} holds the whole result")
+    if format_name != "html" and by.lower().split(" by ")[0] == "slips":
+        raise InputError("slips are a page to print; add -o slips.html")
     return by
 
 

@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from fairassign_cli.commands import common
+from fairassign_cli.errors import InputError
 from fairassign_cli.files.text import file_at
 from fairassign_cli.views.output import is_standard_output, tell
 
@@ -38,7 +39,7 @@ def run(
     seed: common.PublishedSeed = None,
     fingerprint: common.PublishedFingerprint = None,
     by: common.By = None,
-    format_name: common.ListedFormat = None,
+    format_name: common.OutcomeFormat = None,
     output: common.Output = None,
 ) -> None:
     """Make the changes since a draw, and fill free seats from the waiting lists.
@@ -54,11 +55,13 @@ def run(
       fairassign refill instance.yaml receipt.json --left ana --left ben
     """
     from fairassign_cli.files.batches import instance_at
+    from fairassign_cli.service.printing import write_outcome
     from fairassign_cli.service.refilling import refill
-    from fairassign_cli.views.showing import show
 
-    chosen = common.listed_format(format_name, output)
-    by = common.listing_named(by, chosen, (*common.DRAW_LISTINGS, "moves", "changes", "tell"))
+    chosen = common.listed_format(format_name, output, common.OUTCOME_FORMATS)
+    by = common.listing_named(by, chosen)
+    if since and chosen != "xlsx" and (by or "").lower() != "tell":
+        raise InputError("--since is for the list of who must be told; add --by tell")
     common.require_paths(output, instance, receipt, changes, *(left_file or ()))
     view = refill(
         instance_at(instance),
@@ -71,6 +74,8 @@ def run(
         fingerprint=fingerprint,
         is_table_read=not by and chosen == "table" and is_standard_output(output),
     )
-    show(view, chosen, output, by)
+    of_the_page = write_outcome(view, chosen, output, by)
     if not is_standard_output(output):
         tell(view.title())
+    if of_the_page:
+        tell(f"Fingerprint of the page: {of_the_page}")

@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from fairassign_cli.views.odds import OddsView
 
 Solver = Callable[[str], "OddsView"]
-_LISTINGS = ("person", "item")
 
 
 def run(
@@ -80,7 +79,7 @@ def run(
     if is_batch or (output or "").endswith(".jsonl"):
         return _as_one_stream(paths, solved, format_name or "json", output, by)
     chosen = common.listed_format(format_name, output)
-    by = common.listing_named(by, chosen, _LISTINGS)
+    by = common.listing_named(by, chosen)
     show(solved(paths[0]), chosen, output, by)
     return 0
 
@@ -104,7 +103,7 @@ def _into_folder(
     from fairassign_cli.views.showing import show
 
     chosen = choose_format(format_name, None, common.LISTED_FORMATS)
-    by = common.listing_named(by, chosen, _LISTINGS)
+    by = common.listing_named(by, chosen)
     targets = {path: os.path.join(folder, stem_of(path) + EXTENSIONS[chosen]) for path in paths}
     uses = Counter(target.casefold() for target in targets.values())  # as some disks do
     if clashing := [path for path in targets if uses[targets[path].casefold()] > 1]:
@@ -131,7 +130,7 @@ def _as_one_stream(
     from fairassign_cli.views.showing import text_of
 
     chosen = choose_format(format_name, None, common.LISTED_FORMATS)
-    by = common.listing_named(by, chosen, _LISTINGS)
+    by = common.listing_named(by, chosen)
     if chosen not in ("json", "table"):
         raise InputError(f"several instances as {chosen} need one file each; add -o FOLDER")
     codes = []

@@ -34,6 +34,11 @@ def run(
             help="The published fingerprint of the applicants' page.",
         ),
     ] = None,
+    refill: Annotated[
+        str | None,
+        Option("--refill", metavar="FILE", help="What `refill` wrote, to repeat with --changes."),
+    ] = None,
+    changes: common.Changes = None,
     format_name: common.Format = None,
     output: common.Output = None,
 ) -> int:
@@ -47,6 +52,7 @@ def run(
     Examples:
       fairassign verify instance.yaml receipt.json --seed "4 8 15" --odds odds.json
       fairassign verify instance.yaml result.html
+      fairassign verify instance.yaml receipt.json --refill now.json --changes changes.yaml
       fairassign verify receipt.json --seed "4 8 15" --odds odds.json
     """
     from fairassign_cli.files.batches import instance_at
@@ -54,7 +60,7 @@ def run(
     from fairassign_cli.views.showing import show
 
     chosen = choose_format(format_name, output, common.RESULT_FORMATS)
-    common.require_paths(output, first, second, odds, waiting)
+    common.require_paths(output, first, second, odds, waiting, refill, changes)
     view = verify(
         None if second is None else instance_at(first),
         file_at(first if second is None else second),
@@ -63,6 +69,8 @@ def run(
         odds=common.file_if(odds),
         waiting=common.file_if(waiting),
         page_fingerprint=page_fingerprint,
+        refill=common.file_if(refill),
+        changes=common.file_if(changes),
     )
     show(view, chosen, output)
     return EXIT_CODES[view.verification.status]

@@ -7,14 +7,15 @@ import io
 import json
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 from xml.etree import ElementTree
 
 from fairassign_cli.errors import InputError
-from fairassign_cli.files.document import Document, parse, without_garbage_collection
+from fairassign_cli.files.document import Document, from_python, parse, without_garbage_collection
 from fairassign_cli.files.names import unguard_formula
+from fairassign_cli.files.ranked_lists import are_all
 from fairassign_cli.files.receipt import checked_receipt
 from fairassign_cli.files.tables import Row, Sheet, read_sheets
 from fairassign_cli.files.text import MOST_RESULT_BYTES, WORKBOOK_MARKS, NamedBytes, decode
@@ -122,6 +123,24 @@ def read_receipt_or_page(file: NamedBytes) -> tuple[Document, PublishedPage | No
         if text.lstrip().startswith("<"):
             return _read_page(text, label)
         return checked_receipt(parse(text, label)), None
+
+
+def read_refill(given: NamedBytes | Mapping[str, Any]) -> dict[str, Any]:
+    """What `refill` wrote as JSON or YAML. Nothing that it says is checked here."""
+    if not isinstance(given, NamedBytes):
+        document = from_python(given)
+    elif (content := given.read(MOST_RESULT_BYTES)).startswith((*WORKBOOK_MARKS, b"<")):
+        document = Document(given.label, None)
+    else:
+        with without_garbage_collection():
+            document = parse(decode(content, given.label), given.label)
+    data = document.data
+    if not isinstance(data, dict) or data.get("format") != "fairassign-refill/1":
+        document.problem((), "expected what `refill` writes as JSON or YAML")
+    elif not isinstance(data.get("left"), list) or not are_all(str, data["left"]):
+        document.problem(("left",), "expected a list of names")
+    document.report()
+    return dict(data)
 
 
 def _read_page(text: str, label: str) -> tuple[Document, PublishedPage]:

@@ -136,7 +136,7 @@ class Office:
         (agent,) = change.agents
         del self._absent[agent]
         self._vacancies.wait_above(agent, self._market.nothing)
-        return []
+        return [Move(agent, self._market.nothing, self._market.nothing)]
 
     def _close(self, change: Change) -> list[Move]:
         item, nothing = change.node, self._market.nothing

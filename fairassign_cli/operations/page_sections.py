@@ -23,13 +23,14 @@ from fairassign_cli.operations.waiting import WaitingLists, lists_of_the_draw
 Sections: TypeAlias = Mapping[str, Any]
 
 
-def page_sections(market: Market, receipt: Receipt) -> Sections:
-    """The sections of the page of a draw."""
-    lists = lists_of_the_draw(market, receipt)
+def page_sections(market: Market, receipt: Receipt, changes: object = None) -> Sections:
+    """The sections of the page of a draw. One of later `changes` has its own waiting lists."""
+    lists = None if changes else lists_of_the_draw(market, receipt)
     sections = {
         "title": market.name,
         "choices": choices_section(market, receipt),
         "waiting": lists and waiting_section(lists),
+        "changes": changes,
     }
     return {name: section for name, section in sections.items() if section}
 

@@ -17,6 +17,8 @@ from fairassign_cli.operations.committing import closed_as_in
 from fairassign_cli.operations.verifying import require_verified, verify
 from fairassign_cli.operations.waiting import WaitingLists
 
+_NO_ORDER = "a receipt of version 1 has no order, so there are no waiting lists to fill seats from"
+
 
 @dataclass(frozen=True)
 class PassedOver:
@@ -33,6 +35,7 @@ class Refill:
     """The state after all changes: who has what, who still waits, and what needs a decision."""
 
     market: Market  # with the latecomers, and with its seats and closed items as they are now
+    drawn: Market  # as it was at the draw
     receipt: Receipt
     steps: tuple[Step, ...]
     outcome: Ints
@@ -60,12 +63,13 @@ def refill(
 ) -> Refill:
     """Read the changes, verify the receipt, and make the changes one at a time."""
     changes = read_changes(market)
-    return after_changes(_verified(market, document, seed, fingerprint), changes)
+    return after_changes(market, _verified(market, document, seed, fingerprint), changes)
 
 
-def after_changes(receipt: Receipt, given: ChangeList) -> Refill:
+def after_changes(drawn: Market, receipt: Receipt, given: ChangeList) -> Refill:
     """What the changes make of a draw whose receipt is known to be right."""
-    assert receipt.order is not None
+    if receipt.order is None:
+        raise InputError(_NO_ORDER)
     market = closed_as_in(given.market, receipt.commitment.origin)
     office, steps = Office(market, receipt.outcome, receipt.order, given.is_of_departures), []
     for index, change in enumerate(given.changes):
@@ -79,6 +83,7 @@ def after_changes(receipt: Receipt, given: ChangeList) -> Refill:
     lists = office.waiting()
     return Refill(
         office.market,
+        drawn,
         receipt,
         tuple(steps),
         office.outcome,
@@ -93,10 +98,7 @@ def _verified(
     market: Market, document: Document, seed: str | None, fingerprint: str | None
 ) -> Receipt:
     if not document.data.get("order"):
-        raise InputError(
-            f"{document.label or 'the receipt'}: a receipt of version 1 has no order, so there "
-            "are no waiting lists to fill seats from"
-        )
+        raise InputError(f"{document.label or 'the receipt'}: {_NO_ORDER}")
     return require_verified(verify(market, document, seed, fingerprint))
 
 

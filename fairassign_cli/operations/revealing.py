@@ -1,5 +1,6 @@
 """What a public file gives away beyond everyone's id, odds and result."""
 
+import re
 from collections.abc import Iterator
 from typing import Literal, TypeAlias
 
@@ -7,24 +8,48 @@ from fairassign_cli.errors import some_of
 from fairassign_cli.model.beliefs import ScoreModel
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Commitment
+from fairassign_cli.notices import setting
 from fairassign_cli.solvers.algorithms import ALGORITHMS
 
 PublicFile: TypeAlias = Literal["odds file", "lottery file", "receipt", "page"]
 
+_ADDRESS = re.compile(r"\w@\w")
 _ADVICE = "Publish it only with ids that nobody but their owners knows"
 
 
-def revelations(market: Market, file: PublicFile, drawn: Commitment | None = None) -> list[str]:
+def revelations(
+    market: Market, file: PublicFile, drawn: Commitment | None = None, has_changes: bool = False
+) -> list[str]:
     """The warnings for whoever writes such a file. A rule that reveals more adds a line here.
 
     `drawn` is for a file that holds the order of a draw: a receipt or a page.
     """
+    by_name = list(_by_the_ids(market)) if file == "page" else []
     found = [
+        *by_name,
         *(_by_the_order(market, drawn) if drawn else ()),
         *_by_the_odds(market),
         *(_by_the_lists(market) if file == "page" else ()),
+        *["who left, declined a seat or was moved by the office"] * has_changes,
     ]
-    return [f"this {file} reveals {'; and '.join(found)}. {_ADVICE}"] if found else []
+    advice = _ADVICE + f"; {setting('codes', True)} gives such ids in importing" * bool(by_name)
+    return [f"this {file} reveals {'; and '.join(found)}. {advice}"] if found else []
+
+
+def _by_the_ids(market: Market) -> Iterator[str]:
+    if telling := list(filter(_is_telling, market.agents)):
+        yield (
+            "people's odds and results to all who know them, since ids such as "
+            f"{telling[0]!r} look like names or e-mail addresses"
+        )
+
+
+def _is_telling(name: str) -> bool:
+    """A number has a digit, and a code without one is a single word in capitals."""
+    if _ADDRESS.search(name):
+        return True
+    is_code = name.isascii() and name.isupper() and " " not in name
+    return not is_code and sum(map(str.isalpha, name)) > 1 and not any(map(str.isdigit, name))
 
 
 def _by_the_order(market: Market, commitment: Commitment) -> Iterator[str]:

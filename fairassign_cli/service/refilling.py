@@ -1,7 +1,7 @@
 """The job after a draw: making the changes, and filling the seats that fall free."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from fairassign_cli.errors import InputError, counted
 from fairassign_cli.files.changes import read_changes
@@ -11,9 +11,14 @@ from fairassign_cli.model.changes import ChangeList
 from fairassign_cli.model.market import Market
 from fairassign_cli.notices import setting, warn
 from fairassign_cli.operations import refilling
+from fairassign_cli.operations.page_sections import page_sections
+from fairassign_cli.operations.revealing import revelations
 from fairassign_cli.service.inputs import Given, Instance, load, receipt_of
 from fairassign_cli.views.formats import json_line
 from fairassign_cli.views.refills import RefillView
+
+if TYPE_CHECKING:
+    from fairassign_cli.views.applicants.page import ApplicantsPage
 
 Changes: TypeAlias = NamedBytes | Sequence[Mapping[str, Any]]
 
@@ -57,6 +62,17 @@ def refill(
     for line in (*(() if is_table_read else view.warnings()), *view.advice()):
         warn(line)
     return view
+
+
+def applicants_page(view: RefillView) -> "ApplicantsPage":
+    """The applicants' page as things stand. It warns of what the page gives away."""
+    from fairassign_cli.views.applicants.page import ApplicantsPage
+
+    found = view.refill
+    for message in revelations(view.market, "page", found.receipt.commitment, has_changes=True):
+        warn(message)
+    sections = page_sections(found.drawn, found.receipt, view.page_section())
+    return ApplicantsPage(found.drawn, found.receipt, sections)
 
 
 def with_change(text: str, change: Mapping[str, Any]) -> str:

@@ -1,7 +1,7 @@
 """A result as lists: by person, by item, and of those who wait, each with the details beside it."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Protocol, TypeAlias, runtime_checkable
@@ -13,7 +13,7 @@ from fairassign_cli.model.arrays import Ints, inverse, run_starts, sum_by
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
 from fairassign_cli.model.spelling import fold
-from fairassign_cli.views.blocks import Block, Heading, Rows, Table, View, previewed
+from fairassign_cli.views.blocks import Rows, Table, View
 from fairassign_cli.views.wording import chance, estimated, numbers_data
 
 Columns: TypeAlias = dict[str, list[Any]]  # heading: cells, with None for an empty one
@@ -23,6 +23,10 @@ _OWN_HEADINGS = {
     *("agent", "item", "choice", "probability", "seats", "people", "pool"),
     *("waiting", "waiting for", "place", "status", "drawn", "before", "exception"),
 }
+_NAME = re.compile(
+    r"((first|last|given|family|full|fore|sur|your|pupil|student|applicant|child|vor|nach)"
+    r"('s)?[ _-]?)*name|nom|prénom|nombre|apellidos?|naam"
+)
 
 
 @dataclass(frozen=True)
@@ -84,6 +88,10 @@ class Listing:
 class Listed(View, Protocol):
     """A result that has such lists, and so can be a workbook."""
 
+    @property
+    def market(self) -> Market:
+        """The market whose agents and items the lists name."""
+
     def title(self) -> str:
         """The heading of the result."""
 
@@ -92,27 +100,6 @@ class Listed(View, Protocol):
 
     def facts(self) -> list[tuple[str, str | int]]:
         """Pairs of a topic and its value, for the workbook's summary."""
-
-
-@dataclass(frozen=True)
-class ListingView:
-    """One list, in the place of the whole result."""
-
-    whole: Listed
-    listing: Listing
-
-    def document(self) -> Mapping[str, Any]:
-        """The whole result, since JSON and YAML have no form for one list."""
-        return self.whole.document()
-
-    def rows(self) -> Rows:
-        """The list's rows."""
-        return self.listing.rows()
-
-    def blocks(self, on_terminal: bool) -> Iterator[Block]:
-        """The result's heading, and the list as a table."""
-        yield Heading(self.whole.title())
-        yield from previewed(self.listing.table(), on_terminal)
 
 
 def names_of(names: tuple[object, ...], ids: Ints) -> list[Any]:
@@ -148,6 +135,18 @@ def detail_columns(market: Market, agent: Ints, item: Ints | None) -> Columns:
             texts = (described.get(one, {}).get(key) or None for one in range(len(order) + 1))
             columns[heading] = names_of(tuple(texts), ids)
     return columns
+
+
+def item_headings(market: Market) -> set[str]:
+    """The headings of the details that describe items, and not agents."""
+    none = np.empty(0, dtype=np.int64)
+    return detail_columns(market, none, none).keys() - detail_columns(market, none, None).keys()
+
+
+def name_headings(market: Market) -> list[str]:
+    """The headings of the details that hold an agent's own name, such as "First name"."""
+    headings = detail_columns(market, np.empty(0, dtype=np.int64), None)
+    return [heading for heading in headings if _NAME.fullmatch(fold(heading))]
 
 
 def _free_heading(noun: str, key: str, taken: set[str]) -> str:

@@ -9,8 +9,10 @@ import numpy as np
 
 from fairassign_cli.errors import counted
 from fairassign_cli.model.changes import Kind, Move
+from fairassign_cli.model.market import Market
 from fairassign_cli.notices import setting
 from fairassign_cli.operations.changing import breach_in_words
+from fairassign_cli.operations.page_sections import waiting_section
 from fairassign_cli.operations.refilling import Refill
 from fairassign_cli.views.blocks import (
     MOST_ROWS_ON_A_TERMINAL,
@@ -45,7 +47,7 @@ class Event:
     number: int  # of the change, from 1
     move: Move
     status: str  # "moved" from a list, or one of `_STATUS`
-    exception: str | None = None  # the rules that it overrode
+    exception: str | None = None  # the keys of the rules that it overrode
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,14 +57,20 @@ class RefillView:
     refill: Refill
     since: int = 0  # how many of the changes everyone has been told of
 
+    @property
+    def market(self) -> Market:
+        """The market as things stand, with everyone who has joined."""
+        return self.refill.market
+
     @cached_property
     def events(self) -> list[Event]:
         """Every change of anyone's seat, in order."""
-        market, events = self.refill.market, []
+        events = []
         for number, step in enumerate(self.refill.steps, 1):
-            if status := _STATUS.get(step.change.kind):
-                rules = "; ".join(breach_in_words(market, one) for one in step.exceptions)
-                events += [Event(number, move, status, rules or None) for move in step.direct]
+            for move in step.direct if step.change.kind in _STATUS else ():
+                rules = {one.rule for one in step.exceptions if one.agent in (None, move.agent)}
+                exception = ", ".join(sorted(rules)) or None
+                events.append(Event(number, move, _STATUS[step.change.kind], exception))
             events += [Event(number, move, "moved") for move in step.moves]
         return events
 
@@ -74,7 +82,7 @@ class RefillView:
     def history(self) -> list[Entry]:
         """Each change with the moves that followed, in plain sentences."""
         steps = enumerate(self.refill.steps, 1)
-        return [entry_of(self.refill.market, number, step) for number, step in steps]
+        return [entry_of(self.market, number, step) for number, step in steps]
 
     @cached_property
     def _left(self) -> list[int]:
@@ -87,7 +95,7 @@ class RefillView:
     @cached_property
     def outcome(self) -> Outcome:
         """Who has what and who waits."""
-        found, market, last = self.refill, self.refill.market, self.last_event
+        found, market, last = self.refill, self.market, self.last_event
         order = market.agent_order
         further: Columns = {
             "status": [last[one].status if one in last else "unchanged" for one in order.tolist()],
@@ -98,7 +106,7 @@ class RefillView:
 
     def document(self) -> dict[str, Any]:
         """Who left, the moves from the lists, who now has or waits for what, and any changes."""
-        found, market, receipt = self.refill, self.refill.market, self.refill.receipt
+        found, market, receipt = self.refill, self.market, self.refill.receipt
         agents, is_plain = np.array(market.agents, dtype=object), found.is_of_departures
         closed = [market.items[item] for item in market.closed]
         unmet = {
@@ -133,6 +141,21 @@ class RefillView:
         """A row for each agent, with what she drew and what she has now."""
         return self.outcome.by_person().rows()
 
+    def page_section(self) -> dict[str, Any]:
+        """How things stand, for the applicants' page. It is public, so it has no reasons."""
+        found, market = self.refill, self.market
+        return {
+            "count": len(found.steps),
+            "date": (found.steps[-1].change.date if found.steps else None) or "",
+            "joined": list(market.agents[len(found.receipt.outcome) :]),
+            "closed": list(market.closed),
+            "now": [
+                [agent, event.move.target, event.status, event.exception is not None]
+                for agent, event in sorted(self.last_event.items())
+            ],
+            "waiting": waiting_section(found.lists),
+        }
+
     def title(self) -> str:
         """How many changes there were, and how many moves followed."""
         count = len(self.refill.steps)
@@ -161,7 +184,7 @@ class RefillView:
 
         Someone who has joined since had no result at all, so she is among them.
         """
-        found, market = self.refill, self.refill.market
+        found, market = self.refill, self.market
         before = found.outcome_after(self.since)
         differs = before != found.outcome
         joiners = (e for e in self.events if e.status == "joined" and e.number > self.since)
@@ -173,7 +196,7 @@ class RefillView:
 
     def _chain(self) -> Listing:
         """Each change of a seat, and then the moves that followed."""
-        rows = [move_data(self.refill.market, event.move) for event in self.events]
+        rows = [move_data(self.market, event.move) for event in self.events]
         columns = {key: [row[key] for row in rows] for key in ("agent", "from", "to")}
         columns["status"] = [event.status for event in self.events]
         if not self.refill.is_of_departures:
@@ -195,7 +218,7 @@ class RefillView:
 
     def warnings(self) -> Iterator[str]:
         """What the office should know: limits that are not kept, and exceptions that it made."""
-        market = self.refill.market
+        market = self.market
         for breach in self.refill.unmet:
             stops = "; nobody is turned out, and it makes no offers" * (breach.rule == "seats")
             yield breach_in_words(market, breach) + stops
@@ -229,7 +252,7 @@ class RefillView:
             yield from (f"- {move}" for move in entry.moves)
 
     def _unfilled(self) -> Iterator[str]:
-        found, market = self.refill, self.refill.market
+        found, market = self.refill, self.market
         has_room = market.taken_in(found.outcome[None])[0] < market.limits.item_seats
         if wanted := names_of(market.items, np.flatnonzero(has_room & (found.lists.length > 0))):
             yield (

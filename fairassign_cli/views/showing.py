@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from fairassign_cli.views.blocks import View
 from fairassign_cli.views.formats import csv_text, data_text
-from fairassign_cli.views.listings import Listed, ListingView
+from fairassign_cli.views.grouping import ListingView, listing_named
+from fairassign_cli.views.listings import Listed
 from fairassign_cli.views.output import is_terminal, visible, write, write_file
 
 
@@ -14,7 +15,7 @@ def show(view: View, format_name: str, path: str | None, by: str | None = None) 
         from fairassign_cli.views.workbook import workbook_of
 
         assert path and isinstance(view, Listed)
-        write_file([workbook_of(view, path)], path)
+        write_file([workbook_of(view, path, by)], path)
     else:
         write(text_of(view, format_name, is_terminal(path), by), path)
 
@@ -25,7 +26,7 @@ def text_of(
     """The view as a table, JSON, YAML or CSV, in pieces. `by` names one list to show instead."""
     if by:
         assert isinstance(view, Listed)
-        view = ListingView(view, view.listings()[by]())
+        view = ListingView(view, listing_named(view, by))
     if format_name == "table":
         from fairassign_cli.views.terminal import laid_out
 

@@ -22,6 +22,7 @@ _MEANINGS = {
     "published fingerprint": "it is the receipt's",
     "published odds": "they are the receipt's",
     "published lists": "they follow from the result and the order",
+    "refill": "the changes give it",
     "page": "all that it shows follows from the instance",
     "page fingerprint": "it is that of this draw's page",
 }
@@ -71,11 +72,14 @@ class VerificationView:
                 return "The draw was repeated, but not all that was published could be checked."
             return "The receipt could be neither confirmed nor refuted."
         if found.status == "fail" or not receipt:
-            return "The receipt does not verify."
+            failed = {one.name for one in found.checks if one.status == "failed"}
+            return f"The {'refill' if failed == {'refill'} else 'receipt'} does not verify."
         name = receipt.commitment.origin.algorithm
         is_own = any(one.name == "algorithm" and one.status == "passed" for one in found.checks)
         odds = f"the odds of {title_of(name)}" if is_own else "the receipt's own odds"
-        return f"Verified: the seed draws this result from {odds}."
+        has_refill = any(one.name == "refill" for one in found.checks)
+        then = ", and the changes give the refill" * has_refill
+        return f"Verified: the seed draws this result from {odds}{then}."
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
         """The conclusion, any objections, and the table of checks."""

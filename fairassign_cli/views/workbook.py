@@ -3,9 +3,10 @@
 import io
 import re
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime
 from functools import partial
+from itertools import count
 from typing import Any
 
 from rich.cells import cell_len
@@ -17,7 +18,8 @@ from fairassign_cli.errors import InputError
 from fairassign_cli.files.assignment_table import RESULT_SHEET
 from fairassign_cli.files.published import WAITING_HEADINGS, WAITING_SHEET
 from fairassign_cli.operations.published_tables import OwnTable
-from fairassign_cli.views.listings import Columns, Listed, Listing
+from fairassign_cli.views.grouping import Grouping, listing_named
+from fairassign_cli.views.listings import Columns, Listed, Listing, item_headings, name_headings
 
 _SHEETS = {
     "person": RESULT_SHEET,
@@ -28,6 +30,8 @@ _SHEETS = {
     "tell": "To tell",
 }
 MOST_ROWS, MOST_COLUMNS, MOST_CHARACTERS = 2**20, 2**14, 2**15 - 1  # Excel's
+_MOST_SHEETS, _LONGEST_NAME = 200, 31  # each sheet holds a scratch file open
+_NOT_IN_A_NAME = re.compile(r"[\[\]:*?/\\\0-\x1f\ud800-\udfff\ufffe\uffff]")
 _WIDEST = 70  # characters: enough for a fingerprint
 # Numbers stand under their headings; at the right, place 1 and agent 002 would read as 1 002.
 _OPTIONS = {"constant_memory": True, "default_format_properties": {"align": "left"}}
@@ -39,10 +43,48 @@ _UNWRITABLE = re.compile(
 )
 
 
-def workbook_of(view: Listed, label: str) -> bytes:
-    """The bytes of an .xlsx file with the view's lists and facts. `label` names it in errors."""
-    sheets = {_SHEETS[name]: make().columns for name, make in view.listings().items()}
-    return workbook_bytes(sheets | {"Summary": _summary(view)}, label)
+def workbook_of(view: Listed, label: str, by: str | None = None) -> bytes:
+    """The bytes of an .xlsx file with the view's lists and facts. `label` names it in errors.
+
+    If `by` names a detail, a sheet for each of its values follows.
+    """
+    listings = {name: make() for name, make in view.listings().items()}
+    sheets = {_SHEETS[name]: listing.columns for name, listing in listings.items()}
+    if names := name_headings(view.market):
+        sheets["Letters"] = _letters(listings["person"], names, item_headings(view.market))
+    sheets["Summary"] = _summary(view)
+    if by and isinstance(found := listing_named(view, by), Grouping):
+        if len(found.rows) > _MOST_SHEETS:
+            raise InputError(
+                f"{label}: {found.heading!r} has {len(found.rows):,} values, too many for a sheet "
+                "each; write CSV instead"
+            )
+        for value, listing in found.parts():
+            sheets[_sheet_name(f"{found.heading} {value}", sheets)] = listing.columns
+    return workbook_bytes(sheets, label)
+
+
+def _letters(people: Listing, names: list[str], about_items: set[str]) -> Columns:
+    """A row for each agent, with her name beside her id. Odds have no result to add to it."""
+    first = {"agent": people.own["agent"]} | {key: people.details[key] for key in names}
+    if "probability" not in people.own:
+        return first | people.columns
+    hers = first | {key: cells for key, cells in people.details.items() if key not in about_items}
+    rows = {agent: row for row, agent in enumerate(people.own["agent"])}.values()
+    return {key: [cells[row] for row in rows] for key, cells in hers.items()}
+
+
+def _sheet_name(title: str, taken: Iterable[str]) -> str:
+    """Excel allows 31 characters, not every one, and no two names that differ only in case."""
+    plain, known = _NOT_IN_A_NAME.sub("_", title), {name.lower() for name in taken}
+    endings = (f" ({number})" if number > 1 else "" for number in count(1))
+    names = (_cut(plain, _LONGEST_NAME - len(end)).strip("' ") + end for end in endings)
+    return next(name for name in names if name and name.lower() not in known)
+
+
+def _cut(text: str, most: int) -> str:
+    """Excel counts a character outside the basic plane as two."""
+    return text.encode("utf-16-le")[: 2 * most].decode("utf-16-le", "ignore")
 
 
 def _summary(view: Listed) -> Columns:
@@ -89,9 +131,9 @@ def _widths(columns: Columns, label: str) -> list[int]:
     """How wide each column should be. What a sheet cannot hold is refused, and never cut short."""
     advice = "write CSV instead"
     height = 1 + len(next(iter(columns.values())))
-    for count, most, noun in ((height, MOST_ROWS, "rows"), (len(columns), MOST_COLUMNS, "columns")):
-        if count > most:
-            raise InputError(f"{label}: {count:,} {noun} are more than Excel's {most:,}; {advice}")
+    for size, most, noun in ((height, MOST_ROWS, "rows"), (len(columns), MOST_COLUMNS, "columns")):
+        if size > most:
+            raise InputError(f"{label}: {size:,} {noun} are more than Excel's {most:,}; {advice}")
     widths = []
     for heading, cells in columns.items():
         texts = [cell for cell in dict.fromkeys([heading, *cells]) if isinstance(cell, str)]

@@ -26,7 +26,7 @@ from fairassign_cli.views.methods import plain_name
 _SCRIPTS = (
     *("words", "elements", "json", "bytes"),
     *("draws", "fingerprints", "receipt", "checks"),  # the receipt
-    *("sections", "choices", "waiting"),  # the sections, in the order of a person's card
+    *("sections", "choices", "waiting", "changes"),  # the sections, in the order of a person's card
     *("search", "person", "verdict", "page"),
 )
 _LAST_TO_NORMALISE = 0x2FFFF  # past it, Unicode 3.2 has only characters that NFC leaves alone

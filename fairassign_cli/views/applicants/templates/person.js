@@ -39,11 +39,13 @@ function oddsOf(page, agent) {
 
 function personCard(page, agent) {
   return element("article", { className: "card" },
-    element("h3", { tabIndex: -1 }, isolated(page.receipt.agents[agent])),
+    element("h3", { tabIndex: -1 }, isolated(directoryOf(page).ids[agent])),
     paragraph("This page does not pass the check, so do not rely on what follows.", "if-failed"),
-    ...resultOf(page, agent),
-    ...oddsOf(page, agent),
-    ...sectionsOf(page).flatMap(({ card }) => card?.(page, agent) ?? []));
+    ...(page.changes ? standingOf(page, agent) : resultOf(page, agent)),
+    ...(agent < page.receipt.agents.length ? [ // a latecomer was not in the draw
+      ...oddsOf(page, agent),
+      ...sectionsOf(page).flatMap(({ card }) => card?.(page, agent) ?? []),
+    ] : []));
 }
 
 function clearPerson() {
@@ -51,7 +53,7 @@ function clearPerson() {
 }
 
 /** Every id that can be looked up, and the agent whose card each opens. */
-const directoryOf = ({ receipt }) => ({ ids: receipt.agents, agentAt: (at) => at });
+const directoryOf = ({ receipt, changes }) => ({ ids: receipt.agents.concat(changes?.joined ?? []), agentAt: (at) => at });
 
 function showPerson(page, text) {
   clearPerson();

@@ -29,18 +29,22 @@ function positionsOf({ receipt, waiting }, agent) {
   return positions;
 }
 
+function readLists(data, agentCount, itemCount, where) {
+  withKeys(data, where, ["by_tiers", "lists", "anywhere"]);
+  const lists = asRows(data.get("lists"), itemCount, where).map((list) => asNumbers(list, agentCount, where));
+  const anywhere = asList(data.get("anywhere"), where).map((set) => ({
+    agents: asNumbers(withKeys(set, where, ["agents", "except"]).get("agents"), agentCount, where),
+    except: new Set(asNumbers(set.get("except"), itemCount, where)),
+  }));
+  const setOf = new Map(anywhere.flatMap((set) => set.agents.map((agent) => [agent, set])));
+  return { lists, anywhere, setOf, byTiers: asFlag(data.get("by_tiers"), where) };
+}
+
 SECTIONS.set("waiting", {
   read(data, { receipt, choices }) {
     const where = "waiting", { agents, items } = receipt;
     expect(receipt.order && choices, where, "choices, and a receipt with an order");
-    withKeys(data, where, ["by_tiers", "lists", "anywhere"]);
-    const lists = asRows(data.get("lists"), items.length, where).map((list) => asNumbers(list, agents.length, where));
-    const anywhere = asList(data.get("anywhere"), where).map((set) => ({
-      agents: asNumbers(withKeys(set, where, ["agents", "except"]).get("agents"), agents.length, where),
-      except: new Set(asNumbers(set.get("except"), items.length, where)),
-    }));
-    const setOf = new Map(anywhere.flatMap((set) => set.agents.map((agent) => [agent, set])));
-    return { lists, anywhere, setOf, byTiers: asFlag(data.get("by_tiers"), where) };
+    return readLists(data, agents.length, items.length, where);
   },
 
   fault(page) {

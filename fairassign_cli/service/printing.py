@@ -1,0 +1,44 @@
+"""The pages of a draw or a refill: the applicants' own, and those that the office prints."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from fairassign_cli.service import drawing, refilling
+from fairassign_cli.views.lotteries import DrawView
+from fairassign_cli.views.output import write
+from fairassign_cli.views.refills import RefillView
+from fairassign_cli.views.showing import show
+
+if TYPE_CHECKING:
+    from fairassign_cli.views.applicants.page import ApplicantsPage
+
+
+def printable(view: DrawView | RefillView, by: str) -> Iterator[str]:
+    """A page to print, in pieces: one of the result's lists, the lists by a detail, or `slips`."""
+    from fairassign_cli.views.printed.pages import printed_page
+
+    return printed_page(view, by)
+
+
+def applicants_page(view: DrawView | RefillView) -> "ApplicantsPage":
+    """The page to publish, as things stand. It warns of what the page gives away."""
+    if isinstance(view, DrawView):
+        return drawing.applicants_page(view)
+    return refilling.applicants_page(view)
+
+
+def write_outcome(
+    view: DrawView | RefillView, format_name: str, path: str | None, by: str | None
+) -> str | None:
+    """Write the result in any format. If that is the applicants' page, return its fingerprint."""
+    if format_name == "html" and not by:
+        page = applicants_page(view)
+        write(page.html(), path)
+        return page.fingerprint
+    if format_name == "html":
+        write(printable(view, str(by)), path)
+        return None
+    if format_name in ("json", "yaml") and isinstance(view, DrawView):
+        drawing.warn_of_publishing(view, "receipt")
+    show(view, format_name, path, by)
+    return None
