@@ -50,9 +50,9 @@ def workbook_of(view: Listed, label: str, by: str | None = None) -> bytes:
     """
     listings = {name: make() for name, make in view.listings().items()}
     sheets = {_SHEETS[name]: listing.columns for name, listing in listings.items()}
+    sheets["Summary"] = _summary(view)
     if names := name_headings(view.market):
         sheets["Letters"] = _letters(listings["person"], names, item_headings(view.market))
-    sheets["Summary"] = _summary(view)
     if by and isinstance(found := listing_named(view, by), Grouping):
         if len(found.rows) > _MOST_SHEETS:
             raise InputError(

@@ -72,13 +72,14 @@ def test_the_workbook_of_a_draw(drawn):
     _, book, market, receipt = drawn
     sheets = sheets_in(book.read_bytes())
     summary = dict(sheets.pop("Summary"))
+    assert sheets.pop("Letters")[1][:3] == ["007", "Zoé Müller", "=1+1"]
     assert sheets == SHEETS
     fingerprint = receipt.to_dict()["fingerprints"]["odds"]
     assert (summary["Seed"], summary["Fingerprint"]) == ("0042", fingerprint)
     for sheet in openpyxl.load_workbook(book):
         assert sheet.freeze_panes == "A2"
         assert {cell.data_type for row in sheet for cell in row} == {"s", "n"}
-    assert sheet.column_dimensions["B"].width > len(fingerprint)
+    assert sheet.parent["Summary"].column_dimensions["B"].width > len(fingerprint)
     assert fa.draw(market, book, "any").to_dict()["assignment"] == DRAWN
 
 
@@ -173,6 +174,7 @@ def test_solve_lists_by_item_and_writes_workbooks(drawn, tmp_path):
         "By person",
         "By item",
         "Summary",
+        "Letters",
     ]
 
 
