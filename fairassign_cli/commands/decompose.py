@@ -38,9 +38,11 @@ def run(
     options = common.options_of(locals())
     from fairassign_cli.files.batches import instance_at
     from fairassign_cli.service.decomposing import decompose
+    from fairassign_cli.service.printing import warn_of_publishing_odds
     from fairassign_cli.views.showing import show
 
     chosen = choose_format(format_name, output, common.RESULT_FORMATS)
     common.require_paths(output, instance, assignment)
     lottery = decompose(instance_at(instance), common.file_if(assignment), options, respect)
+    warn_of_publishing_odds(lottery.market, "lottery file", chosen)
     show(lottery, chosen, output)

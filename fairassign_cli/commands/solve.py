@@ -65,7 +65,6 @@ def run(
     options = common.options_of(locals())
     from fairassign_cli.files.batches import instance_at, instance_paths
     from fairassign_cli.service.solving import solve
-    from fairassign_cli.views.showing import show
 
     def solved(path: str) -> "OddsView":
         return solve(instance_at(path), options)
@@ -80,8 +79,18 @@ def run(
         return _as_one_stream(paths, solved, format_name or "json", output, by)
     chosen = common.listed_format(format_name, output)
     by = common.listing_named(by, chosen)
-    show(solved(paths[0]), chosen, output, by)
+    _write(solved(paths[0]), chosen, output, by)
     return 0
+
+
+def _write(view: "OddsView", format_name: str, path: str | None, by: str | None) -> None:
+    from fairassign_cli.views.showing import show
+
+    if not is_standard_output(path):
+        from fairassign_cli.service.printing import warn_of_publishing_odds
+
+        warn_of_publishing_odds(view.market, "odds file", format_name)
+    show(view, format_name, path, by)
 
 
 def _is_folder(output: str, is_batch: bool) -> bool:
@@ -100,7 +109,6 @@ def _into_folder(
     paths: list[str], solved: Solver, format_name: str, folder: str, by: str | None
 ) -> int:
     from fairassign_cli.files.batches import stem_of
-    from fairassign_cli.views.showing import show
 
     chosen = choose_format(format_name, None, common.LISTED_FORMATS)
     by = common.listing_named(by, chosen)
@@ -116,7 +124,7 @@ def _into_folder(
     for path, target in targets.items():
         try:
             require_writable(target, paths)
-            show(solved(path), chosen, target, by)
+            _write(solved(path), chosen, target, by)
         except Exception as error:
             codes.append(failure_with(path, error).report())
     return gravest(codes)

@@ -111,7 +111,8 @@ def _may_hide(style: ElementTree.Element) -> bool:
     """Whether a font's property makes it tiny, struck out, or other than black."""
     tag, said = style.tag.rpartition("}")[2], style.attrib
     if tag == "color":
-        return not (said.get("theme") == "1" or said.get("rgb", "").endswith("000000"))
+        is_black = said.get("theme") == "1" or said.get("rgb", "").endswith("000000")
+        return not is_black or said.get("tint", "0") not in ("0", "0.0")
     is_struck = tag == "strike" and said.get("val") not in ("0", "false")
     return is_struck or _is_tiny(tag, said.get("val", ""))
 

@@ -169,7 +169,7 @@ def test_no_edit_of_a_page_passes(drawn, tmp_path, old, new, code, why):
     ("options", "revealed"),
     [
         ("--algo rooney -f json", "receipt reveals who is in the protected group .* by score"),
-        ("--algo random-rooney -f html", "page reveals who is in the protected group"),
+        ("--algo random-rooney -f html", "page reveals .*who is in the protected group"),
         ("--algo naive -f yaml", "receipt reveals the ranking by score"),
         ("--algo ce -f json", "much of the ranking by score.* group with a bias"),
         ("--algo ps -f json", None),
@@ -187,7 +187,7 @@ def test_rules_that_betray_people_are_named(tmp_path):
     only = saved(
         tmp_path, {"items": {"hall": {"seats": 1, "only": ["g"]}, "lab": 1}, "agents": agents}
     )
-    for command in (["draw", "--seed", "1"],):
+    for command in (["solve"], ["decompose"], ["draw", "--seed", "1"]):
         assert "people's groups" in run(*command, only, "-o", tmp_path / "out.json").stderr
     tiers = "draw", INSTANCES / "district.yaml", "--seed", "1", "-f"
     assert "whom each item prefers" in run(*tiers, "html").stderr

@@ -307,7 +307,7 @@ def test_the_commands_page_works_by_keyboard_on_a_phone(browser, tmp_path):
     assert seen(browser)["state"] == "pass"
     assert text_of(browser, "#person") == (
         "a Result: no seat Your chances before the draw Choice Chance 1st hall no chance "
-        "No seat 100% Lower choices of which you had no chance are not shown. "
+        "No seat 100% Choices below your result stay private if you had no chance of them. "
         "Waiting lists, as of the draw Waiting for Your position hall 2nd of 3"
     )
     assert "Result: hall" in looked_up(browser, "c") and "on no waiting" in looked_up(browser, "d")

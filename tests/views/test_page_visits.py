@@ -100,6 +100,14 @@ def test_the_card_says_what_became_of_each_choice(browser, tmp_path):
     assert card.endswith("Your position hall 1st of 1")
 
 
+def test_a_private_choice_leaves_no_gap_in_the_card(browser, tmp_path):
+    lists = {"a": ["lab"], "b": ["hall", "lab", "x"], "c": ["hall", "lab", "x"]}
+    priority = {"rankings": [{"order": ["a", ["b", "c"]]}]}
+    visit(browser, tmp_path, {"items": ["hall", "lab", "x"], "agents": lists, "priority": priority})
+    [winner] = [card for name in "bc" if "Result: hall" in (card := looked_up(browser, name))]
+    assert "1st hall 50% 2nd not named here no chance 3rd x 50%" in winner
+
+
 @pytest.mark.parametrize("rule", ["unlisted", "prefers"])
 def test_every_position_is_that_of_the_offices_lists(browser, tmp_path, rule):
     chance, items, agents = random.Random(3), list("vwxyz"), [f"p{n}" for n in range(16)]

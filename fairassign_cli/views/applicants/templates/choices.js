@@ -23,7 +23,7 @@ SECTIONS.set("choices", {
   },
 
   card: ({ choices }) => [
-    paragraph("Lower choices of which you had no chance are not shown."
+    paragraph("Choices below your result stay private if you had no chance of them."
       + (choices.isTrimmed ? " Choices that the rules did not open to you are not counted." : ""), "note"),
   ],
 });

@@ -20,7 +20,15 @@ function oddsOf(page, agent) {
   // No fingerprint covers the order in which a receipt writes her odds, so it is not shown.
   const likeliestFirst = [...own.keys()].sort((a, b) => own.get(b) - own.get(a) || byCodePoint(a, b));
   const names = new Set([...ranks.keys(), ...likeliestFirst, got, ...(unplaced[agent] > 0 ? [null] : [])]);
-  const cells = [...names].map((name) => {
+  let shownUpTo = 0;
+  /** A lower choice of which she had no chance is private, but it should leave no gap. */
+  const privateRowsBefore = (rank = 0) => {
+    const [first, last] = [shownUpTo + 1, rank - 1];
+    shownUpTo = Math.max(shownUpTo, rank);
+    const which = element("small", {}, `${ordinal(first)}${last > first ? ` to ${ordinal(last)}` : ""} `);
+    return last < first ? [] : [[[which, element("em", {}, "not named here")], estimate ? chance(0, estimate) : "no chance"]];
+  };
+  const rowOf = (name) => {
     const tickets = name === null ? unplaced[agent] : own.get(name) ?? 0;
     const label = [
       ranks.has(name) && element("small", {}, `${ordinal(ranks.get(name))} `),
@@ -28,7 +36,8 @@ function oddsOf(page, agent) {
     ];
     if (closed.includes(name)) return [label, "closed"];
     return [label, tickets || estimate ? [chance(tickets, estimate), shareBar(tickets / CERTAIN)] : "no chance"];
-  });
+  };
+  const cells = [...names].flatMap((name) => [...privateRowsBefore(ranks.get(name)), rowOf(name)]);
   return [
     table(`Your ${estimate ? "estimated " : ""}chances before the draw`, ["Choice", "Chance"], cells, "odds"),
     estimate && paragraph(`These are estimates from ${counted(estimate.samples, "trial draw")}. `

@@ -19,7 +19,7 @@ function asNumbers(value, count, where) {
 }
 
 function asRows(value, count, where) {
-  expect(asList(value, where).length === count, where, counted(count, "row"));
+  expect(asList(value, where).length === count, where, `${count} rows`);
   return value;
 }
 
