@@ -18,12 +18,16 @@ from fairassign_cli.draws.v2 import drawing as drawing_2
 from fairassign_cli.draws.v2 import fingerprints as fingerprints_2
 from fairassign_cli.draws.v2 import fitting, seeds
 from fairassign_cli.draws.v2 import tickets as tickets_2
-from fairassign_cli.errors import InputError
+from fairassign_cli.draws.v3 import drawing as drawing_3
+from fairassign_cli.draws.v3 import fingerprints as fingerprints_3
+from fairassign_cli.draws.v3 import tickets as tickets_3
+from fairassign_cli.errors import InfeasibleError, InputError
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.beliefs import Rankings
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Commitment, Receipt, Roster
 from fairassign_cli.model.results import Lottery, Odds, Origin
+from fairassign_cli.model.splitting import in_parts, lottery_in_parts, lottery_of_items
 from fairassign_cli.solvers.algorithms import ALGORITHMS, Solution, SolverOptions, solve
 from fairassign_cli.solvers.picking import pick_in_turn
 
@@ -62,7 +66,7 @@ class Version:
             keys = ", ".join(f"`{key}`" for key in market.rule_keys if key not in self.supports)
             raise InputError(
                 f"version {self.number} of the draw cannot keep an instance's {keys}; "
-                f"solve it again for version {CURRENT.number}, which is the default"
+                f"solve it again for version {version_for(market).number}, which is the default"
             )
 
 
@@ -113,7 +117,18 @@ VERSIONS = {
         is_self_contained=True,
     ),
 }
-CURRENT = VERSIONS[2]
+VERSIONS[3] = replace(
+    VERSIONS[2],
+    number=3,
+    supports=(*VERSIONS[2].supports, "quotas", "reserves", "weight", "members"),
+    tickets_for=tickets_3.tickets_for,
+    keeps_limits=tickets_3.keeps_limits,
+    terms_in_tickets=tickets_3.terms_in_tickets,
+    instance_fingerprint=fingerprints_3.instance_fingerprint,
+    published_fingerprints=fingerprints_3.published_fingerprints,
+    draw_fingerprint=fingerprints_3.draw_fingerprint,
+)
+CURRENT = VERSIONS[2]  # for every market that it can draw: see `version_for`
 UNNAMED = VERSIONS[1]  # of a file that has a fingerprint and names no procedure
 
 
@@ -124,7 +139,7 @@ class Procedure:
     name: str
     version: Version
     source: Source
-    # None where agents pick in a drawn order, which takes the instance.
+    # The id of each agent's part. None where agents pick in an order, which takes the instance.
     outcome: Callable[[Commitment, str], Ints] | None
 
 
@@ -135,14 +150,25 @@ _ROWS = (
     Procedure("rounding/2", VERSIONS[2], "odds", drawing_2.by_rounding),
     Procedure("ranking/2", VERSIONS[2], "order", None),
     Procedure("term/2", VERSIONS[2], "lottery", drawing_2.by_term),
+    Procedure("rounding/3", VERSIONS[3], "odds", drawing_3.by_rounding),
+    Procedure("ranking/3", VERSIONS[3], "order", None),
+    Procedure("term/3", VERSIONS[3], "lottery", drawing_3.by_term),
 )
 PROCEDURES = {procedure.name: procedure for procedure in _ROWS}
+
+
+def version_for(market: Market) -> Version:
+    """The version that draws this market unless another is asked for: the earliest from 2 on that
+    can, so that a new rule changes nobody else's fingerprints.
+    """
+    return CURRENT if CURRENT.can_draw(market) else VERSIONS[3]
 
 
 def version_numbered(number: object) -> Version:
     """The version with this number. Raises InputError for anything else."""
     if type(number) is not int or number not in VERSIONS:
-        known = " or ".join(map(str, VERSIONS))
+        *earlier, last = map(str, VERSIONS)
+        known = f"{', '.join(earlier)} or {last}"
         raise InputError(f"the procedure's version must be {known}, not {number!r}")
     return VERSIONS[number]
 
@@ -157,11 +183,16 @@ def terms_and_tickets(
     market: Market, version: Version, lottery: Lottery, odds: Odds | None
 ) -> tuple[Lottery, Odds]:
     """A lottery in tickets, and its odds in tickets. `odds` are its marginals, if at hand."""
+    if market.parts.divides:
+        if not (by_part := lottery_in_parts(market, lottery)):
+            raise InfeasibleError(fitting.NO_FLOW)
+        lottery = lottery_of_items(market, by_part)
     terms = version.terms_in_tickets(lottery)
     if not version.is_self_contained:
         return terms, version.tickets_for(market, odds or lottery.odds(market), 0)
-    summed = tickets_2.tickets_of_terms(Roster.of(market), terms)
-    return terms, Odds.of(market, summed.agent, summed.item, summed.share)
+    summed = tickets_3.tickets_of_terms(Roster.of(market), terms)
+    tickets = Odds.of(market, summed.agent, summed.item, summed.share)
+    return terms, replace(tickets, by_part=summed.by_part)
 
 
 def sealed(commitment: Commitment) -> Commitment:
@@ -190,18 +221,39 @@ def drawn_order(market: Market | None, commitment: Commitment, seed: str) -> Int
 
 def drawn_outcome(market: Market | None, commitment: Commitment, seed: str) -> Ints | None:
     """[agent]: her item or `nothing`; None if that takes the missing instance."""
+    drawn = drawn_with_parts(market, commitment, seed)
+    return drawn[0] if drawn else None
+
+
+def drawn_with_parts(
+    market: Market | None, commitment: Commitment, seed: str
+) -> tuple[Ints, Ints | None] | None:
+    """Each agent's item or `nothing`, and the number of her part if the roster has parts.
+
+    None if that takes the missing instance.
+    """
+    placed, parts = _placed(market, commitment, seed), commitment.roster.parts
+    if placed is None:
+        return None
+    return (parts.item[placed], parts.number[placed]) if parts else (placed, None)
+
+
+def _placed(market: Market | None, commitment: Commitment, seed: str) -> Ints | None:
     procedure = PROCEDURES[commitment.procedure]
     if procedure.outcome:
         return procedure.outcome(commitment, seed)
     if market is None:
         return None
     order = _ranking(market, procedure.version, commitment.origin, seed)
-    return procedure.version.pick(market, order[None, :])[0]
+    return procedure.version.pick(in_parts(market), order[None, :])[0]
 
 
 def _ranking(market: Market, version: Version, origin: Origin, seed: str) -> Ints:
     algorithm = ALGORITHMS[str(origin.algorithm)]
-    source = algorithm.source(market)
-    rankings = source.orders(origin.estimate).as_rankings() if source.sample else source.rankings
-    order = version.order_from(seed, rankings)
+    if (weights := market.rules.weights) and isinstance(market.priority, Rankings):
+        order = drawing_3.order_from_the_hat(seed, market.priority, weights)
+    else:
+        source = algorithm.source(market)
+        own = source.orders(origin.estimate).as_rankings() if source.sample else source.rankings
+        order = version.order_from(seed, own)
     return algorithm.reorder(market, order[None, :], origin.protected)[0]

@@ -31,7 +31,16 @@ from fairassign_cli.model.arrays import (
 from fairassign_cli.model.limits import Limits
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Submission
-from fairassign_cli.model.results import Lottery, class_totals
+from fairassign_cli.model.results import Lottery, Odds, class_totals
+from fairassign_cli.model.splitting import (
+    as_individuals,
+    in_parts,
+    lottery_in_parts,
+    odds_in_parts,
+    odds_of_individuals,
+    outcomes_in_parts,
+    without_reserves,
+)
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.priority.priority import Priority
 
@@ -134,7 +143,7 @@ class Case:
         if tolerance:
             odds = odds.in_floats()
         elif not odds.is_exact:
-            odds = replace(odds, share=np.array(as_written(odds.share), dtype=object))
+            odds = odds.converted(lambda share: np.array(as_written(share), dtype=object))
         self.market, self.priority, self.submission = market, priority, submission
         self.odds, self.tolerance, self.exact = odds, tolerance, not tolerance
         self.at_hand = at_hand  # a lottery that the caller believes to have these odds
@@ -160,15 +169,60 @@ class Case:
         found: T = self._known[key]
         return found
 
+    @property
+    def is_plain(self) -> bool:
+        """Whether the limits of `market` are all that there are, and each agent needs one seat."""
+        return not (self.market.rules.quotas or self.market.rules.teams)
+
+    @property
+    def plain(self) -> "Case":
+        """The same odds in the market of individuals and of quotas' parts, where what is
+        permitted is one flow. Reserves limit nobody, so they play no part.
+        """
+        if self.is_plain:
+            return self
+        found = self.once("plain", lambda: self.split_as_in(without_reserves(self.market)))
+        assert found
+        return found
+
+    def split_as_in(self, market: Market) -> "Case | None":
+        """The same odds in the plain form of this market. None if they are not by its reserves."""
+        split, given = in_parts(market), self.submission
+        if (cells := odds_in_parts(market, self.odds)) is None:
+            return None
+        cells = Odds.of(split, cells.agent, cells.item, cells.share)
+
+        def converted(lottery: Lottery | None) -> Lottery | None:
+            if not (lottery := lottery and lottery_in_parts(market, lottery)):
+                return None
+            if not market.rules.teams:
+                return lottery
+            return replace(lottery, outcomes=lottery.outcomes.repeat(market.sizes, axis=1))
+
+        odds = odds_of_individuals(split, cells)
+        return Case(
+            as_individuals(split),
+            replace(given, odds=odds, lottery=converted(given.lottery)),
+            self.priority,
+            self.tolerance,
+            converted(self.at_hand),
+            None if market.rules.teams else self.picked_in,
+        )
+
     @cached_property
     def region(self) -> Region:
-        """What the rules permit, narrowed to what is best by the goals."""
-        stages = stages_of(self.market)
+        """What the rules permit, narrowed to what is best by the goals.
+
+        With quotas or teams it is wider than that, and only the region of `plain` is exact.
+        """
+        stages = stages_of(self.market) if self.is_plain else []
         return stages[-1].region if stages else Region.of(self.market)
 
     def permits(self, outcomes: Ints) -> Flags:
         """[term]: it keeps every rule, the goals too."""
-        if self.market.rules.goals:
+        if self.market.rules.goals and not self.market.rules.teams:
+            if not self.is_plain:
+                return self.plain.permits(outcomes_in_parts(self.market, outcomes))
             return self.region.holds(self.market, outcomes)
         return self.market.permits(outcomes)
 

@@ -19,7 +19,9 @@ from fairassign_cli.fairness.verdict import (
 )
 from fairassign_cli.model.arrays import Ints, Number, Numbers, even_batches, pair_keys
 from fairassign_cli.model.market import Market
+from fairassign_cli.model.overflow import widened
 from fairassign_cli.model.results import Lottery
+from fairassign_cli.model.splitting import plain
 from fairassign_cli.model.tolerances import WEIGHT_DIGITS
 
 Faults = tuple[int, list[Witness]]  # a count, and the worst few
@@ -37,11 +39,27 @@ def check_feasibility(case: Case, settled: Market | None = None) -> Verdict:
 
     `settled` has a best set of optional items closed, which is the standard for the goals.
     """
+    if not case.is_plain:
+        inner, reason = case.plain, None
+        given = case.submission
+        if case.market.rules.teams and (given.is_outcome or given.lottery or case.at_hand):
+            inner, reason = _with_leeway(case), "each limit is given with the leeway of teams"
+        verdict = check_feasibility(inner, settled and plain(settled))
+        return replace(verdict, market=inner.market, reason=reason if verdict.violations else None)
     faults = [*_in_weights(case), *_in_odds(case), *_in_terms(case)]
     if case.market.rules.goals and not any(count for count, _ in faults):
         faults = [_missed_goal(case, settled or case.market)]
     count = sum(count for count, _ in faults)
     return verdict_from(count, "total", [one for _, some in faults for one in some])
+
+
+def _with_leeway(case: Case) -> Case:
+    """The plain case of drawn results with teams, which may pass a limit and miss a goal."""
+    inner, held = case.plain, case.odds
+    rules = replace(inner.market.rules, goals=())
+    limits = widened(case.market, held.agent[case.low > 0], held.item[case.low > 0])
+    market = replace(inner.market, limits=limits, rules=rules)
+    return Case(market, inner.submission, case.priority, case.tolerance)
 
 
 def _in_weights(case: Case) -> Iterator[Faults]:

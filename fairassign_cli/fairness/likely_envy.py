@@ -14,6 +14,7 @@ from fairassign_cli.fairness.case import Budget, Case, Prefixes, low_ends
 from fairassign_cli.fairness.efficiency import unlisted_holdings
 from fairassign_cli.fairness.exchanges import (
     Exchanges,
+    Room,
     claimable,
     may_excuse,
     worst_kept,
@@ -118,6 +119,11 @@ def _check(allowed_envy: _EnvyLimits) -> Verdict:
     if first and proves(first):
         return Verdict("pass", proof=first)
 
+    if case.market.rules.teams:
+        return Verdict(
+            "unknown", "no lottery at hand has it, and with `members` none is searched for"
+        )
+
     from fairassign_cli.fairness.search import TOO_CLOSE, Refutation, search
 
     agents, others, limits = map(np.concatenate, zip(*at_risk, strict=True))
@@ -148,7 +154,8 @@ def _unavoidable_envy(allowed_envy: _EnvyLimits) -> Iterator[Findings]:
         if may_excuse(case.market):
             found = found.where(worst_kept(case, found.agent, found.other, budget) <= found.level)
             limits = allowed_envy.limits(found.agent, found.other)
-            found = still_beyond(case, found, limits, allowed_envy.denominator, budget)
+            room = Room.of_any_term(case)
+            found = still_beyond(case, found, limits, allowed_envy.denominator, budget, room)
         found = widest_per_pair(found)
         worst = largest(found.gap, found.agent, found.other)
         witnesses: list[tuple[float, Witness]] = [

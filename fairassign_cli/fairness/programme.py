@@ -4,7 +4,7 @@ import numpy as np
 
 from fairassign_cli import progress
 from fairassign_cli.fairness.case import Budget, OutOfWork
-from fairassign_cli.fairness.exchanges import may_claim, may_pass_on
+from fairassign_cli.fairness.exchanges import Room, may_claim, may_pass_on, may_take_over
 from fairassign_cli.fairness.support import Requirement, Support
 from fairassign_cli.model.arrays import Floats, Ints, grouped
 from fairassign_cli.model.highs import Constraints, milp
@@ -43,6 +43,12 @@ class PricingProgramme:
             rows.add(self._takers(node), most if support.always_full[node] else least, most)
             if least:
                 rows.add(self._takers(node) | {self._at_minimum[node]: most - least}, most=most)
+        for quota in market.quotas:
+            takers = self._takers(quota.item)
+            members = market.members_of(quota.group)
+            if quota.item not in market.closed:
+                own = {option: 1.0 for option in takers if members[support.agent[option]]}
+                rows.add(own, int(quota.minimum), int(quota.seats or 0))
         if market.has_forcing_rules or requirement.efficient:
             self._upper[:options] = case.region.allows(support.agent, support.item)
         else:
@@ -72,22 +78,26 @@ class PricingProgramme:
             progress.report("Stating the search", pair / pairs)
             own, theirs = self._options_of(agent), self._options_of(other)
             agents, others = np.full((len(theirs), 2), (agent, other)).T
-            counts = may_claim(case, agents, others, support.item[theirs])
+            counts = may_claim(case, agents, others, support.item[theirs], Room.of_any_term(case))
             theirs, levels = (
                 theirs[counts],
                 case.market.level_of(agents, support.item[theirs])[counts],
             )
-            for these, floors in self._passed_on(own, other):
+            for these, floors in self._passed_on(agent, own, other):
                 for level in np.unique(support.level[these]):
                     if len(better := theirs[levels < level]):
                         both = [*these[support.level[these] >= level].tolist(), *better.tolist()]
                         spared = dict.fromkeys([first + pair, *floors], -1.0)
                         rows.add(dict.fromkeys(both, 1.0) | spared, most=1)
 
-    def _passed_on(self, own: Ints, other: int) -> list[tuple[Ints, list[int]]]:
+    def _passed_on(self, agent: int, own: Ints, other: int) -> list[tuple[Ints, list[int]]]:
         """The options that she can pass on, unless one of the variables beside them is 1."""
         case, items = self._support.case, self._support.item[own]
-        always = may_pass_on(case, np.full_like(own, other), items, np.zeros(len(own), dtype=bool))
+        (agents, others), room = np.full((len(own), 2), (agent, other)).T, Room.of_any_term(case)
+        if not case.market.has_forcing_rules or case.market.rules.quotas:
+            # Under quotas this counts too little envy, which leaves every refutation sound.
+            return [(own[may_pass_on(case, agents, others, items, room)], [])]
+        always = may_take_over(case, agents, others, items, room)
         found: list[tuple[Ints, list[int]]] = [(own[always], [])]
         for at in np.flatnonzero(~always) if case.region.may_stay_out[other] else ():
             around = self._limits.around(int(items[at]))

@@ -1,7 +1,7 @@
 """The table of properties, and the audit that goes through it."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 from fairassign_cli.errors import InputError, counted
@@ -15,6 +15,7 @@ from fairassign_cli.fairness.stochastic_envy import check_sef
 from fairassign_cli.fairness.verdict import Verdict
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.rules import RULE_KEYS
+from fairassign_cli.model.splitting import lottery_of_items, without_reserves
 
 DEFAULT_WORK_LIMIT = 30_000
 CHEAP_WORK_LIMIT = 1_500  # for a property that is not required, on a large instance
@@ -30,18 +31,22 @@ class Property:
     meaning: str  # for a reader who knows none of the mathematics
     check: Callable[[Case, Budget], Verdict]
     supports: tuple[str, ...] = ()  # the rules that a market may have, of RULE_KEYS
-    needs: tuple[str, ...] = ()  # and those that it must have
+    needs: tuple[str, ...] = ()  # and those of which it must have one
     is_about_lotteries: bool = False  # it asks whether some lottery exists
     always_counts: bool = False  # a pass says that there are 0 violations, for scripts to total
     # Whether it is required by default: of one outcome, and of odds that guarantee nothing.
     is_asked_of_outcomes: Callable[[Market], bool] = lambda _: False
     is_asked_of_odds: Callable[[Market], bool] = lambda _: False
+    is_judged_plain: bool = False  # it is about seats, so it is judged in `Case.plain`
+    # Why it has no clear meaning for a case with teams, if it has none.
+    unclear_with_teams: Callable[[Case], str | None] = lambda _: None
     heading: str = ""  # a few plain words, to stand over a column
 
     def refusal(self, market: Market) -> str | None:
         """Why it does not apply to the market, if it does not."""
-        if missing := [key for key in self.needs if key not in market.rule_keys]:
-            return f"{self.name} applies only to an instance with `{missing[0]}`"
+        if self.needs and set(self.needs).isdisjoint(market.rule_keys):
+            keys = " or ".join(f"`{key}`" for key in self.needs)
+            return f"{self.name} applies only to an instance with {keys}"
         if extra := [key for key in market.rule_keys if key not in self.supports]:
             return f"{self.name} does not support an instance with `{extra[0]}`"
         return None
@@ -51,6 +56,8 @@ def _has_no_tiers(market: Market) -> bool:
     """Stability costs efficiency, so where items have tiers it is asked in its place."""
     return market.rules.prefers is None
 
+
+_MAY_PASS = "a draw with `members` may pass a limit, so no fixed set of assignments is permitted"
 
 PROPERTIES = {
     one.name: one
@@ -62,8 +69,17 @@ PROPERTIES = {
             "claim to it.",
             check_stable,
             heading="Nobody passed over",
-            supports=("prefers", "pools", "only", "barred"),
-            needs=("prefers",),
+            supports=(
+                "prefers",
+                "pools",
+                "only",
+                "barred",
+                "quotas",
+                "reserves",
+                "weight",
+                "members",
+            ),
+            needs=("prefers", "reserves"),
             is_asked_of_outcomes=lambda _: True,
             is_asked_of_odds=lambda _: True,
         ),
@@ -75,6 +91,8 @@ PROPERTIES = {
             heading="No chances wasted",
             supports=RULE_KEYS,
             is_asked_of_odds=_has_no_tiers,
+            is_judged_plain=True,
+            unclear_with_teams=lambda case: _MAY_PASS if case.submission.is_outcome else None,
         ),
         Property(
             "ex-post",
@@ -84,7 +102,9 @@ PROPERTIES = {
             check_ex_post,
             heading="No swaps left",
             supports=RULE_KEYS,
-            is_asked_of_outcomes=_has_no_tiers,
+            is_asked_of_outcomes=lambda market: _has_no_tiers(market) and not market.rules.teams,
+            is_judged_plain=True,
+            unclear_with_teams=lambda _: _MAY_PASS,
             is_about_lotteries=True,
         ),
         Property(
@@ -122,6 +142,7 @@ PROPERTIES = {
             "Everyone does at least as well as their rank would guarantee them if all had the "
             "same wishes.",
             check_prop,
+            unclear_with_teams=lambda _: "with `members`, a rank is worth no fixed number of seats",
             heading="A fair share for each",
             supports=RULE_KEYS,
         ),
@@ -145,6 +166,13 @@ def judge(
 ) -> Verdict:
     """Check one property of feasible odds."""
     require_support(case.market, [name])
+    row = PROPERTIES[name]
+    if case.market.rules.teams and (reason := row.unclear_with_teams(case)):
+        return Verdict("unknown", reason)
+    if row.is_judged_plain and not case.is_plain:
+        verdict = judge(case.plain, name, required, work_limit)
+        proof = verdict.proof and lottery_of_items(without_reserves(case.market), verdict.proof)
+        return replace(verdict, market=case.plain.market, proof=proof)
     limit: float = work_limit or DEFAULT_WORK_LIMIT
     is_cheap = name not in required and len(case.market.agents) > SMALL_INSTANCE
     if name in required and not PROPERTIES[name].is_about_lotteries:

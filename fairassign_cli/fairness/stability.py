@@ -6,7 +6,8 @@ import numpy as np
 
 from fairassign_cli import progress
 from fairassign_cli.fairness.case import Budget, Case, Holdings
-from fairassign_cli.fairness.terms import at_hand_has_the_odds, heaviest_of
+from fairassign_cli.fairness.reserves import blocked_in_every_split, filled_by_hand
+from fairassign_cli.fairness.terms import at_hand_has_the_odds, heaviest_of, the_only_lottery
 from fairassign_cli.fairness.verdict import MOST_WITNESSES, Fact, Verdict, Witness, verdict_from
 from fairassign_cli.model.arrays import (
     Flags,
@@ -18,7 +19,7 @@ from fairassign_cli.model.arrays import (
     run_starts,
 )
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.results import Lottery
+from fairassign_cli.model.results import Lottery, Odds
 from fairassign_cli.model.rules import ItemTiers
 
 _WORSE = "{agent} does worse than {item} with probability {worse}, "
@@ -40,6 +41,8 @@ def check_stable(case: Case, budget: Budget) -> Verdict:
     with ties in the items' rankings, and asked of every assignment that the odds allow. Given a
     lottery, it is asked of that lottery's terms.
     """
+    if case.market.parts.divides or case.market.rules.teams:
+        return _in_parts(case, budget)
     if lottery := case.submission.lottery:
         return _judge(case, lottery, budget)
     blocks = _Blocks.among(case, case.held, case.can_rise(case.market.limits)[None])
@@ -57,6 +60,37 @@ def check_stable(case: Case, budget: Budget) -> Verdict:
         agent, level = lists.owner[blocks.entry[at]], lists.level[blocks.entry[at]]
         witnesses.append(blocks.witness(at, 1 - case.prefix_share(agent, agent, level)))
     return verdict_from(len(blocks.entry), "pair", witnesses)
+
+
+def _in_parts(case: Case, budget: Budget) -> Verdict:
+    """Each part of an item has tiers of its own, so stability is judged on the parts."""
+    market, split = case.market, case.once(Case.split_as_in, lambda: case.split_as_in(case.market))
+    if split and _keeps_its_parts(split, market):
+        return replace(check_stable(split, budget), market=split.market, proof=None)
+    if (only := the_only_lottery(case)) and len(only.weights) == 1:
+        outcome = only.outcomes[0]
+        odds = Odds.of_outcome(market, outcome, filled_by_hand(market, outcome))
+        by_hand = Case(market, replace(case.submission, odds=odds, lottery=None), case.priority, 0)
+        split = by_hand.split_as_in(market)
+        assert split
+        if (verdict := check_stable(split, budget)).status == "pass":
+            return verdict
+        # Only the open seats can be wrongly split, so a block elsewhere stands.
+        blocks = _Blocks.among(split, split.held, split.can_rise(split.market.limits)[None])
+        wanted = market.parts.item[split.market.preferences.item[blocks.entry]]
+        if len(sure := np.flatnonzero(~np.isin(wanted, list(market.reserves_of)))):
+            found = [blocks.witness(at, case.number(case.unit)) for at in sure[:MOST_WITNESSES]]
+            failure = verdict_from(len(sure), "pair", [*found])
+            return replace(failure, market=split.market, is_full_count=False)
+    elif case.submission.lottery:
+        return Verdict("unknown", "this lottery does not say who comes in by which reserve")
+    return blocked_in_every_split(case)
+
+
+def _keeps_its_parts(split: Case, market: Market) -> bool:
+    """Whether a stated split keeps the seats of each reserve, or passes them only as teams may."""
+    seats = split.market.limits.seats + (int(market.sizes.max()) - 1)
+    return not market.rules.reserves or bool((split.surplus(split.low, seats) <= 0).all())
 
 
 def _judge(case: Case, lottery: Lottery, budget: Budget) -> Verdict:

@@ -7,6 +7,7 @@ import numpy as np
 
 from fairassign_cli.fairness.case import Budget, Case, OutOfWork
 from fairassign_cli.fairness.exchanges import (
+    Room,
     claimable,
     excuse_in_odds,
     may_claim,
@@ -124,10 +125,15 @@ def beyond(case: Case, found: Overlaps, limits: Ints, denominator: int) -> Overl
 
 
 def still_beyond(
-    case: Case, found: Overlaps, limits: Ints, denominator: int, budget: Budget
+    case: Case,
+    found: Overlaps,
+    limits: Ints,
+    denominator: int,
+    budget: Budget,
+    room: Room | None = None,
 ) -> Overlaps:
     """`beyond` again, with only what the agent may claim of the other's share."""
-    gaps = claimable(case, found.agent, found.other, found.level, budget) - found.own
+    gaps = claimable(case, found.agent, found.other, found.level, budget, room) - found.own
     excess = case.floats(gaps) - np.asarray(limits / denominator, dtype=float)
     is_over = excess > 0
     if case.exact:

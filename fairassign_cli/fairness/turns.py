@@ -11,6 +11,7 @@ false claim pass.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import inf
 
 import numpy as np
 
@@ -19,12 +20,15 @@ from fairassign_cli.fairness.case import Budget, Case
 from fairassign_cli.fairness.exchanges import Exchanges
 from fairassign_cli.model.arrays import (
     Ints,
+    dense_ranks,
     inverse,
     pair_keys,
     ranges,
     row_numbers,
     run_starts,
 )
+from fairassign_cli.model.parts import kinds_of
+from fairassign_cli.model.splitting import first_members
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,6 +99,8 @@ def nobody_envies_anyone_later(case: Case, orders: Ints, budget: Budget) -> bool
     forcing rule may excuse the envy are the later holders looked at one by one.
     """
     market, lists, tiers = case.market, case.market.preferences, case.market.rules.prefers
+    if market.parts.divides and not market.has_forcing_rules and _holds_in_parts(case, orders):
+        return True
     everyone = np.arange(len(market.agents))
     # An item's tiers come before the order: envy of a better tier is excused.
     lift = np.append(tiers.of(lists.owner, lists.item), 0) * len(everyone) if tiers else None
@@ -112,10 +118,26 @@ def nobody_envies_anyone_later(case: Case, orders: Ints, budget: Budget) -> bool
         left_out, item = _late_in_last_class(case, turns, latest)
         agent, item = np.append(lists.owner[late], left_out), np.append(lists.item[late], item)
         if len(agent) and (
-            not market.has_forcing_rules or _can_exchange(case, turns, agent, item, budget)
+            not (market.has_forcing_rules or market.parts.divides)
+            or _can_exchange(case, turns, agent, item, budget)
         ):
             return False
     return True
+
+
+def _holds_in_parts(case: Case, orders: Ints) -> bool:
+    """A quicker proof, by the parts of the items. If it fails, that shows nothing."""
+    market = case.market
+    split = case.once(Case.split_as_in, lambda: case.split_as_in(market))
+    if not (split and split.at_hand):
+        return False
+    if market.rules.teams:
+        first, sizes = first_members(market), market.sizes
+        orders = np.array([ranges(first[order], sizes[order]) for order in orders])
+    if not market.rules.quotas:  # whoever wants an item wants each of its parts
+        return nobody_envies_anyone_later(split, orders, Budget(inf))
+    # What was full before her turn holds nobody later, who could make room for her.
+    return not market.rules.prefers and is_serial_dictatorship(split, orders)
 
 
 def _late_in_last_class(case: Case, turns: _Turns, latest: Ints) -> tuple[Ints, Ints]:
@@ -125,9 +147,17 @@ def _late_in_last_class(case: Case, turns: _Turns, latest: Ints) -> tuple[Ints, 
     """
     row, is_open = case.region.last_row, case.region.last_items
     agents = np.flatnonzero((row >= 0) & (turns.outcome == case.market.nothing))
-    agents = agents[_earliest(row[agents], turns.position[agents])]
+    kind = pair_keys(row[agents], _kinds(case)[agents])
+    agents = agents[_earliest(kind, turns.position[agents])]
     at, item = np.nonzero(is_open[row[agents]] & (latest > turns.position[agents, None]))
     return agents[at], item
+
+
+def _kinds(case: Case) -> Ints:
+    """[agent]: a number that she shares with those whom quotas and reserves treat alike."""
+    market = case.market
+    names = sorted({one.group for one in market.quotas} | {one.group for one in market.reserves})
+    return case.once(_kinds, lambda: kinds_of(map(market.members_of, names), len(market.agents))[0])
 
 
 def _earliest(kind: Ints, position: Ints) -> Ints:
@@ -138,7 +168,12 @@ def _earliest(kind: Ints, position: Ints) -> Ints:
 
 def _can_exchange(case: Case, turns: _Turns, agent: Ints, item: Ints, budget: Budget) -> bool:
     """Whether any of these agents can exchange with a later holder of the item paired with her."""
-    first = _earliest(pair_keys(item, turns.outcome[agent]), turns.position[agent])
+    kind = pair_keys(item, turns.outcome[agent])
+    if case.market.parts.divides:
+        tiers = case.market.rules.prefers
+        for further in (_kinds(case)[agent], tiers.of(agent, item) if tiers else 0):
+            kind = pair_keys(dense_ranks(kind), further)
+    first = _earliest(kind, turns.position[agent])
     agent, item = agent[first], item[first]
     holders = np.argsort(keys := pair_keys(turns.outcome, turns.position))
     begin = np.searchsorted(keys[holders], pair_keys(item, turns.position[agent]))

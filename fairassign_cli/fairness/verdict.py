@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from fairassign_cli.model.arrays import Number
+from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Lottery
 
 MOST_WITNESSES = 5
@@ -136,6 +137,7 @@ class Verdict:
     excuses: tuple[Witness, ...] | None = None  # the worst few; None if they were not counted
     # The work limit that left it unknown. A property that is not required may get a cheap one.
     exhausted: Literal["full", "cheap"] | None = None
+    market: Market | None = None  # the plain market, if the witnesses' ids are those of that one
 
 
 def verdict_from(violations: int, counts: str, witnesses: list[Witness]) -> Verdict:

@@ -14,7 +14,9 @@ from typing import Any
 import numpy as np
 
 from fairassign_cli.errors import InputError, counted, some_of
+from fairassign_cli.files.admissions import with_admissions
 from fairassign_cli.files.document import Document, from_python, parse, without_garbage_collection
+from fairassign_cli.files.item_tiers import require_stable_results
 from fairassign_cli.files.names import Names, look_alikes
 from fairassign_cli.files.ranked_lists import are_all, read_lists
 from fairassign_cli.files.rankings import read_rankings
@@ -76,7 +78,7 @@ def read_market(document: Document) -> Market:
     stated_agents = data["agents"] if isinstance(data.get("agents"), dict) else {}
     agents, agent_order = _declare(document, "agents", stated_agents)
     items, item_order = _declare(document, "items", data.get("items"))
-    for key in ("preferences", "groups", "barred", "holds", "details"):
+    for key in ("preferences", "groups", "barred", "holds", "details", "weight", "members"):
         if key in stated_agents:
             message = f"this makes an agent named {key!r}; if it belongs to one, indent it further"
             document.warning(("agents", key), message)
@@ -110,7 +112,8 @@ def read_market(document: Document) -> Market:
         name=valid.get("name"),
         description=valid.get("description"),
     )
-    market = rules.applied_to(market)
+    market = with_admissions(document, rules.applied_to(market), valid)
+    require_stable_results(document, market)
     _check_scores(document, market)
     _check_rules(document, market)
     document.report()

@@ -15,7 +15,7 @@ _WAYS_FORWARD = {
     "unlisted": "leave out `unlisted: last`, and place those who are left in a second round",
     "minimum": "leave out `minimum`, and take out any item that stays too empty",
     "holds": "leave out `holds`, list the held item last, and put its holder in its first tier",
-    "goals": "leave out `goals`, or else `prefers`",
+    "goals": "leave out `goals`, or else `{}`",
 }
 
 
@@ -70,15 +70,16 @@ def require_stable_results(document: Document, market: Market) -> None:
     if market.rules.prefers is None:
         return
     reason = "stable results need not then exist, or are not unique"
+    own = "prefers" if "prefers" in market.rule_keys else "reserves"
     for key in market.rule_keys:
         if key in _WAYS_FORWARD:
-            message = f"`prefers` cannot be combined with `{key}`: {reason}; {_WAYS_FORWARD[key]}"
-            document.problem((), message)
+            way = _WAYS_FORWARD[key].format(own)
+            document.problem((), f"`{own}` cannot be combined with `{key}`: {reason}; {way}")
     lists = market.preferences
     if lists.has_ties:
         agent = market.agents[(lists.class_count < lists.length).argmax()]
         document.problem(
             ("agents", agent),
-            f"`prefers` cannot be combined with ties in `preferences`: {reason}; "
-            "have each tie put in order, or leave out `prefers`",
+            f"`{own}` cannot be combined with ties in `preferences`: {reason}; "
+            f"have each tie put in order, or leave out `{own}`",
         )

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
@@ -18,6 +18,14 @@ from fairassign_cli.errors import suggestion
 from fairassign_cli.files.document import Document, from_python, parse, without_garbage_collection
 from fairassign_cli.files.header import Header, check_procedure, origin_of
 from fairassign_cli.files.numbers import read_whole
+from fairassign_cli.files.parts import (
+    Number,
+    PartKeys,
+    check_numbers,
+    read_layout,
+    read_numbers,
+    with_parts,
+)
 from fairassign_cli.files.schema import Text, whole
 from fairassign_cli.files.text import MOST_RESULT_BYTES, NamedBytes, decode
 from fairassign_cli.files.validation import validated
@@ -25,9 +33,10 @@ from fairassign_cli.files.yaml_events import Path
 from fairassign_cli.model.arrays import Ints, inverse, row_numbers
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import TICKETS, Commitment, OrderBy, Receipt, Roster
-from fairassign_cli.model.results import Lottery, Odds
+from fairassign_cli.model.results import Lottery, Odds, differences
 
 _SELF_CONTAINED_KEYS = ("items", "pools", "order_by", "order")
+_PART_KEYS = ("parts", "teams", "assignment_by_part", "tickets_by_part")
 _SEED_LINE = re.compile(r'^(?:  "seed"|seed): (.*?),?$', re.MULTILINE)
 
 
@@ -41,14 +50,16 @@ class _Fingerprints(TypedDict):
 class _Term(TypedDict):
     tickets: Annotated[int, whole(1, TICKETS)]
     changes: dict[str, str | None]
+    assignment_by_part: NotRequired[dict[str, Number]]
 
 
-class _Receipt(Header):
+class _Receipt(Header, PartKeys):
     seed: Text
     procedure: str
     fingerprints: _Fingerprints
     assignment: dict[str, str | None]
     tickets: dict[Text, dict[Text, str]]
+    tickets_by_part: NotRequired[dict[str, dict[str, str]]]
     terms: NotRequired[list[_Term]]
     items: NotRequired[list[Text]]
     pools: NotRequired[dict[Text, Annotated[list[str], Field(min_length=1)]]]
@@ -90,6 +101,10 @@ def checked_receipt(document: Document) -> Document:
     is_self_contained = procedure.version.is_self_contained
     due = dict.fromkeys(_SELF_CONTAINED_KEYS, is_self_contained)
     due |= {"terms": procedure.source == "lottery", "layers": valid.get("order_by") == "layer"}
+    if "members" not in procedure.version.supports:
+        due |= dict.fromkeys(_PART_KEYS, False)
+    elif not valid.get("parts"):
+        due |= dict.fromkeys(_PART_KEYS[2:], False)
     for key, is_due in due.items():
         if is_due and not (key in valid if key == "pools" else valid.get(key)):
             document.problem((), f"this receipt of {name} lacks `{key}`")
@@ -145,10 +160,46 @@ def read_receipt(document: Document, market: Market | None) -> Receipt:
     stated = dict(valid["fingerprints"])
     of_the_draw = stated.pop("draw")
     tickets, order_by = _tickets(document, agents, items), valid.get("order_by")
+    numbers = None
+    if roster.parts:
+        tickets = _by_part(document, roster, tickets, agents, items)
+        (numbers,) = _numbers(document, roster, agents, [((), valid)], outcome[None])
+        if terms:
+            places = [(("terms", at), term) for at, term in enumerate(valid["terms"])]
+            terms = replace(terms, parts=_numbers(document, roster, agents, places, terms.outcomes))
     commitment = Commitment(
         valid["procedure"], origin, roster, tickets, terms, stated, order_by, layers
     )
-    return Receipt(commitment, valid["seed"], outcome, order, of_the_draw)
+    return Receipt(commitment, valid["seed"], outcome, order, of_the_draw, numbers)
+
+
+def _numbers(
+    document: Document,
+    roster: Roster,
+    agents: _Ids,
+    places: Sequence[tuple[Path, Any]],
+    outcomes: Ints,
+) -> Ints:
+    """[assignment, agent]: the number of her part. Each states what differs from the one before."""
+    found: list[Ints] = [np.zeros(len(roster.agents), dtype=np.int32)]
+    for (path, stated), outcome in zip(places, outcomes, strict=True):
+        path, changes = (*path, "assignment_by_part"), stated.get("assignment_by_part", {})
+        found.append(read_numbers(path, changes, agents.of, found[-1]))
+        check_numbers(document, path, roster.parts, outcome, found[-1])
+    return np.array(found[1:])
+
+
+def _by_part(document: Document, roster: Roster, tickets: Odds, agents: _Ids, items: _Ids) -> Odds:
+    key = "tickets_by_part"
+
+    def held(texts: list[str]) -> Ints:
+        return _held(document, (key,), texts)
+
+    summed = with_parts(document, key, tickets, roster.parts, (agents.of, items.of), held)
+    if differences(summed, tickets)[2].any():
+        document.problem((key,), "these do not add up to the `tickets`")
+        document.report()
+    return replace(tickets, by_part=summed.by_part)
 
 
 def _roster(document: Document, market: Market | None) -> Roster:
@@ -167,7 +218,11 @@ def _roster(document: Document, market: Market | None) -> Roster:
         name: tuple(np.unique(items.of(("pools", name), inside)).tolist())
         for name, inside in sorted(valid.get("pools", {}).items())
     }
-    roster = Roster(agents, names, pools)
+    parts, teams = read_layout(document, valid.get("parts"), items.of, len(names)), {}
+    if stated := valid.get("teams"):
+        ids = _Ids(document, "agent", agents).of(("teams",), stated).tolist()
+        teams = dict(sorted(zip(ids, map(tuple, stated.values()), strict=True)))
+    roster = Roster(agents, names, pools, parts, teams)
     # Pools are nested or disjoint just if each is made up of what passes its flow to it.
     size = [1] * (roster.nothing + 1) + [len(inside) for inside in pools.values()]
     within = np.bincount(parents(roster), size, len(size) + 1)[roster.nothing + 1 :]
@@ -182,12 +237,16 @@ def _tickets(document: Document, agents: _Ids, items: _Ids) -> Odds:
     agent = np.repeat(agents.of(path, rows), [len(row) for row in rows.values()])
     item = items.of(path, chain.from_iterable(rows.values()))
     texts = chain.from_iterable(row.values() for row in rows.values())
+    held, order = _held(document, path, texts), np.argsort(agent, kind="stable")
+    return Odds(agent[order], item[order], held[order])
+
+
+def _held(document: Document, path: Path, texts: Iterable[str]) -> Ints:
     held = np.fromiter(map(_whole, texts), dtype=np.int64)
     if ((held < 1) | (held > TICKETS)).any():
         document.problem(path, f"expected whole numbers from 1 to {TICKETS}")
         document.report()
-    order = np.argsort(agent, kind="stable")
-    return Odds(agent[order], item[order], held[order])
+    return held
 
 
 def _whole(text: str) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 
 from fairassign_cli.errors import counted, some_of, suggestion
 from fairassign_cli.files.document import Document
-from fairassign_cli.files.item_tiers import read_item_tiers, require_stable_results
+from fairassign_cli.files.item_tiers import read_item_tiers
 from fairassign_cli.files.names import Names
 from fairassign_cli.files.pools import mappings_in, read_forest, read_limits
 from fairassign_cli.files.yaml_events import Path
@@ -87,7 +87,7 @@ class RuleReader:
         """The rules other than seats and minimums."""
         optional = []
         for name, entry in mappings_in(valid["items"]).items():
-            if entry.get("optional") and entry.get("minimum"):
+            if entry.get("optional") and (entry.get("minimum") or self._is_wanted(valid, name)):
                 optional.append(self._items.find(name))
             elif entry.get("optional"):
                 message = "without a `minimum` this changes nothing"
@@ -106,6 +106,14 @@ class RuleReader:
             goals=(goals,) if isinstance(goals, str) else tuple(dict.fromkeys(goals)),
             prefers=self._tiers,
         )
+
+    def _is_wanted(self, valid: Any, item: str) -> bool:
+        """Whether a quota has a minimum for this item."""
+        for quota in valid.get("quotas") or ():
+            named = [self._items.find(name) for _, name in _named((), quota.get("items"))]
+            if quota.get("minimum") and (not named or self._items.find(item) in named):
+                return True
+        return False
 
     def details(self, valid: Any) -> Details:
         """The text about agents and items that results only show."""
@@ -126,7 +134,6 @@ class RuleReader:
             market = replace(market, preferences=self._eligible(market))
         if market.rules.holds is not None:
             market = replace(market, preferences=self._down_to_held(market, market.rules.holds))
-        require_stable_results(self._document, market)
         return market
 
     def _why_not(self, market: Market, agent: int, item: int) -> str:

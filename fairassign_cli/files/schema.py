@@ -40,6 +40,20 @@ def _weight(text: object) -> Fraction:
     return weight
 
 
+def _balls(text: object) -> Fraction:
+    if (weight := read_fraction(text)) <= 0:
+        raise ValueError(f"a weight must be more than 0, and {text!r:.40} is not")
+    return weight
+
+
+def _amount(text: object) -> int | Fraction:
+    if not (isinstance(text, str) and text.rstrip().endswith("%")):
+        return read_whole(text, 0, MOST_SEATS)
+    if not 0 <= (share := read_fraction(text)) <= 1:
+        raise ValueError(f"expected a percentage from 0% to 100%, not {text!r:.40}")
+    return share
+
+
 def _version(text: object) -> int:
     if (version := read_whole(text, 1, 10**6)) != 1:
         raise ValueError(f"this fairassign reads version 1, not {version}; upgrade it")
@@ -88,6 +102,16 @@ Real = Annotated[float, PlainValidator(read_real), WithJsonSchema(_NAME)]
 Weight = Annotated[Fraction, PlainValidator(_weight), WithJsonSchema({**_NAME, "minimum": 0})]
 _COUNT = WithJsonSchema({"type": "integer", "minimum": 0})
 Seats = Annotated[int, whole(0, MOST_SEATS), _COUNT]
+Balls = Annotated[
+    Fraction, PlainValidator(_balls), WithJsonSchema({**_NAME, "exclusiveMinimum": 0})
+]
+Amount = Annotated[
+    int | Fraction,
+    PlainValidator(_amount),
+    WithJsonSchema(
+        {"anyOf": [{"type": "integer", "minimum": 0}, {"type": "string", "pattern": "%$"}]}
+    ),
+]
 Samples = Annotated[int, whole(1, MOST_SAMPLES), _COUNT]
 Seed = Annotated[int, whole(0, 2**128), _COUNT]
 Word = BeforeValidator(_word)
@@ -97,6 +121,10 @@ SomeNames = Annotated[
     | Annotated[Name, Tag(TAG + "one")]
     | Annotated[None, Tag(TAG + "none")],
     by_type("expected a name or a list of names", many=list, one=str, none=type(None)),
+]
+Names = Annotated[
+    Annotated[list[Name], Tag(TAG + "many")] | Annotated[Name, Tag(TAG + "one")],
+    by_type("expected a name or a list of names", many=list, one=str),
 ]
 Prefers = Annotated[
     list[Place] | None,
@@ -133,6 +161,26 @@ class Pool(TypedDict):
 
 
 @with_config(CLOSED)
+class Quota(TypedDict):
+    """Limits for each of these groups in each item. Without `items`, that is every item."""
+
+    groups: Names
+    items: NotRequired[SomeNames]
+    seats: NotRequired[Amount | None]
+    minimum: NotRequired[Amount | None]
+
+
+@with_config(CLOSED)
+class Reserve(TypedDict):
+    """Seats of each item on which a group comes first. Without `items`, that is every item."""
+
+    group: Name
+    items: NotRequired[SomeNames]
+    seats: Amount
+    order: NotRequired[Annotated[Literal["first", "last"], Word] | None]
+
+
+@with_config(CLOSED)
 class Agent(TypedDict, total=False):
     """A person to be placed, with her preferences and her own rules."""
 
@@ -148,6 +196,11 @@ class Agent(TypedDict, total=False):
     ]
     barred: Annotated[SomeNames, Field(description="Items that she never gets")]
     holds: Annotated[Name | None, Field(description="She gets this item, or one that she prefers")]
+    weight: Annotated[Balls | None, Field(description="How many balls she has in the hat")]
+    members: Annotated[
+        Annotated[list[Name], Field(min_length=1)] | None,
+        Field(description="The people of a team, who all get one item or none"),
+    ]
     details: Details
 
 
@@ -234,6 +287,8 @@ class Instance(TypedDict):
         by_type("expected `name: seats` pairs, or a list of names", counted=dict, single=list),
     ]
     pools: NotRequired[dict[Text, Pool] | None]
+    quotas: NotRequired[list[Quota] | None]
+    reserves: NotRequired[list[Reserve] | None]
     agents: Annotated[dict[str, AgentEntry], Field(min_length=1)]
     unlisted: NotRequired[Annotated[Literal["never", "last"], Word] | None]
     goals: NotRequired[
@@ -265,6 +320,8 @@ _SECTIONS: dict[tuple[str, ...], type] = {
     ("agents", "*"): Agent,
     ("items", "*"): Item,
     ("pools", "*"): Pool,
+    ("quotas", "*"): Quota,
+    ("reserves", "*"): Reserve,
     ("priority",): Priority,
     ("priority", "rankings", "*"): Ranking,
     ("priority", "scores"): Scores,

@@ -1,6 +1,6 @@
 """Reads the rows of odds that results and receipts hold."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from math import lcm
 from typing import Any
@@ -57,6 +57,18 @@ class MarketNames:
         self.market = market
         self.agents = Names("agent", market.agents, from_cells)
         self.items = Names("item", market.items, from_cells)
+
+    def finder(self, document: Document, names: Names) -> Callable[[Path, Iterable[str]], Ints]:
+        """A function from some of these `agents` or `items` to their ids. It raises for others."""
+
+        def find(path: Path, stated: Iterable[str]) -> Ints:
+            found = names.find_all(given := list(stated))
+            for at in np.flatnonzero(found < 0)[:1].tolist():
+                document.problem(path, names.complaint(given[at]))
+                document.report()
+            return found
+
+        return find
 
     def ids(
         self, agents: list[str], items: list[str | None], complain: Complain

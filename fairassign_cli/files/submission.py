@@ -22,6 +22,7 @@ from fairassign_cli.files.document import (
     without_garbage_collection,
 )
 from fairassign_cli.files.header import Header, check_procedure, origin_of
+from fairassign_cli.files.parts import Number, PartKeys, check_numbers, read_numbers, with_parts
 from fairassign_cli.files.receipt import checked_receipt, read_receipt
 from fairassign_cli.files.shares import MarketNames, read_shares
 from fairassign_cli.files.text import (
@@ -32,10 +33,11 @@ from fairassign_cli.files.text import (
 )
 from fairassign_cli.files.validation import validated
 from fairassign_cli.files.yaml_events import Path
-from fairassign_cli.model.arrays import as_written, over_one_denominator
+from fairassign_cli.model.arrays import Ints, Numbers, as_written, over_one_denominator
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import HEADER_KEYS, Stamp, Submission
-from fairassign_cli.model.results import Lottery, Origin, outcome_type
+from fairassign_cli.model.results import Lottery, Odds, Origin, differences, outcome_type
+from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 
 _FORMATS = (
     "fairassign-assignment/1",
@@ -43,7 +45,18 @@ _FORMATS = (
     "fairassign-draw/1",
     "fairassign-refill/1",
 )
-_OWN_KEYS = {"seed", "fingerprints", "tickets", "terms", "order", "layers", "cutoffs", *HEADER_KEYS}
+_OWN_KEYS = {
+    "tickets_by_part",
+    "limits_passed",
+    "seed",
+    "fingerprints",
+    "tickets",
+    "terms",
+    "order",
+    "layers",
+    "cutoffs",
+    *HEADER_KEYS,
+}
 _OWN_KEYS |= {
     "draw",
     "left",
@@ -58,9 +71,11 @@ _OWN_KEYS |= {
 class _Term(TypedDict):
     weight: Any
     assignment: dict[str, Any]
+    assignment_by_part: NotRequired[dict[str, Number]]
 
 
-class _Result(Header):
+class _Result(Header, PartKeys):
+    odds_by_part: NotRequired[dict[str, dict[str, Any]]]
     fingerprint: NotRequired[str | None]
     assignment: NotRequired[dict[str, Any]]
     lottery: NotRequired[list[_Term]]
@@ -105,20 +120,66 @@ def _from_document(market: Market, document: Document, exact: bool) -> Submissio
     _require_no_stray_agents(market, document)
     check_procedure(document)
     document.report()
-    known_names, origin, stamp = MarketNames(market), origin_of(valid), _stamp(market, document)
+    known_names, origin, stamp = (
+        MarketNames(market),
+        origin_of(valid),
+        _stamp(market, document, valid),
+    )
     if "assignment" not in valid:
         lottery = _read_lottery(known_names, document, valid["lottery"], origin, exact)
         return replace(lottery, stamp=stamp)
     rows = valid["assignment"]
     odds = replace(known_names.odds(document, ("assignment",), rows, exact), origin=origin)
     is_outcome = bool(rows) and not any(isinstance(row, dict) for row in rows.values())
+    if is_outcome and "assignment_by_part" in valid:
+        outcome = np.full(len(market.agents), market.nothing)
+        outcome[odds.agent] = odds.item
+        numbers = _numbers(known_names, document, (), valid, outcome)
+        odds = replace(
+            odds, by_part=Odds(odds.agent, odds.item, odds.share, part=numbers[odds.agent])
+        )
+    elif "odds_by_part" in valid or (market.parts.divides and "parts" in valid and not is_outcome):
+        odds = _by_part(known_names, document, odds)
     return Submission(odds, is_outcome=is_outcome, stamp=stamp)
 
 
-def _stamp(market: Market, document: Document) -> Stamp:
+def _numbers(
+    names: MarketNames, document: Document, path: Path, stated: Any, outcome: Ints
+) -> Ints:
+    """[agent]: the number of her part, in one assignment."""
+    path, parts = (*path, "assignment_by_part"), names.market.parts
+    agents, none = names.finder(document, names.agents), np.zeros(len(outcome), dtype=np.int32)
+    numbers = read_numbers(path, stated.get("assignment_by_part", {}), agents, none)
+    check_numbers(document, path, parts if parts.divides else None, outcome, numbers)
+    return numbers
+
+
+def _by_part(names: MarketNames, document: Document, odds: Odds) -> Odds:
+    """The odds with those by part, unless one of the two was changed without the other."""
+    key, parts = "odds_by_part", names.market.parts
+    finders = names.finder(document, names.agents), names.finder(document, names.items)
+
+    def shares(texts: list[Any]) -> Numbers:
+        return read_shares(texts, odds.is_exact, lambda _, why: document.problem((key,), why))
+
+    summed = with_parts(document, key, odds, parts if parts.divides else None, finders, shares)
+    assert summed.by_part
+    gaps = differences(summed, odds)[2]
+    if (abs(gaps) > (0 if odds.is_exact else FLOAT_TOLERANCE)).any() or (
+        summed.by_part.share < 0
+    ).any():
+        document.warning((), f"`{key}` does not add up to `assignment`, so it is not used")
+        document.report()
+        return odds
+    return replace(odds, by_part=summed.by_part)
+
+
+def _stamp(market: Market, document: Document, valid: Any) -> Stamp:
     data = document.data
     if "fingerprints" not in data:
-        header = {key: data[key] for key in HEADER_KEYS if data.get(key) is not None}
+        header = {
+            key: valid.get(key, data[key]) for key in HEADER_KEYS if data.get(key) is not None
+        }
         return Stamp((data.get("fingerprint") or "").strip().lower() or None, header)
     try:
         own = checked_receipt(Document(document.label, data))
@@ -159,4 +220,10 @@ def _read_lottery(
     document.report()
     weights, denominator = over_one_denominator(as_written(stated[stated > 0]))
     lottery = Lottery(tuple(weights), outcomes[stated > 0], stated.dtype == object, origin)
+    if any("assignment_by_part" in term for term in terms):
+        numbers = [
+            _numbers(known_names, document, ("lottery", at), term, outcomes[at])
+            for at, term in enumerate(terms)
+        ]
+        lottery = replace(lottery, parts=np.array(numbers)[stated > 0])
     return Submission(lottery.odds(market), lottery, Fraction(lottery.total, denominator))

@@ -6,6 +6,8 @@ the odds keep. To keep the terms few, a step may use only cells above a bar, whi
 assignment clears it.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from fairassign_cli import progress
@@ -13,7 +15,17 @@ from fairassign_cli.errors import InputError
 from fairassign_cli.lottery.whole_units import WholeUnits, in_whole_units
 from fairassign_cli.model.arrays import Ints, dense_ranks, sum_by
 from fairassign_cli.model.market import Market
+from fairassign_cli.model.receipts import Roster
 from fairassign_cli.model.results import Lottery, Odds, outcome_type
+from fairassign_cli.model.slots import Slots
+from fairassign_cli.model.splitting import (
+    in_parts,
+    lottery_of_items,
+    odds_in_parts,
+    odds_of_items,
+    without_reserves,
+)
+from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.network.graph import Tree
 from fairassign_cli.network.matching import Matching
 
@@ -35,8 +47,24 @@ def decompose(market: Market, odds: Odds) -> Lottery:
 
     This is the Birkhoff-von Neumann decomposition, as Budish, Che, Kojima and Milgrom (2013) extend
     it to seats, pools and minimums: find an assignment within what is left of the odds, subtract as
-    much of it as fits, and repeat.
+    much of it as fits, and repeat. Parts are decomposed as items, and teams as in model/slots.py.
     """
+    if not (market.parts.divides or market.rules.teams):
+        return _decomposed(market, odds)
+    market = market.closing_unused(odds.item[odds.share > FLOAT_TOLERANCE])
+    market = market if odds.by_part else without_reserves(market)
+    cells = odds_in_parts(market, odds)
+    assert cells
+    if not market.rules.teams:
+        return lottery_of_items(market, _decomposed(in_parts(market), cells))
+    slots = Slots(Roster.of(market))
+    by_slot = slots.of(odds_of_items(market, cells))
+    lottery = _decomposed(slots.roster.bare_market(), replace(by_slot, origin=odds.origin))
+    outcomes = slots.part_ids(lottery.outcomes).astype(outcome_type(in_parts(market)))
+    return lottery_of_items(market, replace(lottery, outcomes=outcomes))
+
+
+def _decomposed(market: Market, odds: Odds) -> Lottery:
     agents, whole = len(market.agents), in_whole_units(market, odds)
     unit, is_sure = whole.unit, whole.value == whole.unit
     outcome = np.empty(agents, dtype=outcome_type(market))

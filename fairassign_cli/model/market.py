@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
@@ -18,6 +19,16 @@ from fairassign_cli.model.arrays import (
 )
 from fairassign_cli.model.beliefs import Rankings, ScoreModel
 from fairassign_cli.model.limits import Limits
+from fairassign_cli.model.parts import (
+    Parts,
+    Quota,
+    Reserve,
+    Role,
+    kinds_of,
+    nesting,
+    whole_quotas,
+    whole_reserves,
+)
 from fairassign_cli.model.rules import FORCING_KEYS, RULE_KEYS, Details, Rules
 
 
@@ -110,6 +121,7 @@ class Market:
     source: str | None = None  # the file, as it was named
     closed: tuple[int, ...] = ()  # optional items that `closing` has taken out of the limits
     closed_from: "Market | None" = None  # set once it is settled which optional items close
+    roles: tuple[Role, ...] = ()  # [node], only in a market of parts (model/splitting.py)
 
     @property
     def seats(self) -> Ints:
@@ -124,6 +136,72 @@ class Market:
     def node_name(self, node: int) -> str:
         """The name of an item or a pool. Pools are numbered after the items."""
         return self.items[node] if node < self.nothing else self.limits.pools[node - self.nothing]
+
+    def role(self, node: int) -> Role:
+        """What the node stands for. In a market of parts that may be a quota or a reserve."""
+        if self.roles:
+            return self.roles[node]
+        return Role("item" if node < self.nothing else "pool", self.node_name(node))
+
+    def node_title(self, node: int) -> str:
+        """`node_name`, with the group of a quota or a reserve. Never show it beside a person."""
+        return self.role(node).title
+
+    def members_of(self, group: str) -> Flags:
+        """[agent]: she is in the group, which may be one that nobody is in."""
+        return self.groups.get(group, np.zeros(len(self.agents), dtype=bool))
+
+    @cached_property
+    def sizes(self) -> Ints:
+        """[agent]: how many seats she needs, which for a team is one for each member."""
+        sizes = np.ones(len(self.agents), dtype=np.int64)
+        sizes[list(self.rules.teams)] = [len(members) for members in self.rules.teams.values()]
+        return sizes
+
+    @cached_property
+    def quotas(self) -> tuple[Quota, ...]:
+        """The quotas in whole people, by item and then by the group's name."""
+        return whole_quotas(self.rules.quotas, self.seats)
+
+    @cached_property
+    def reserves(self) -> tuple[Reserve, ...]:
+        """The reserves in whole seats, by item and then in the order of the instance."""
+        return whole_reserves(self.rules.reserves, self.seats)
+
+    @cached_property
+    def quotas_of(self) -> dict[int, list[Quota]]:
+        """For each item that has quotas, those of its parts 1, 2 and so on."""
+        return {item: list(own) for item, own in groupby(self.quotas, lambda one: one.item)}
+
+    @cached_property
+    def reserves_of(self) -> dict[int, list[Reserve]]:
+        """For each item that has reserves, those of its parts 1, 2 and so on."""
+        return {item: list(own) for item, own in groupby(self.reserves, lambda one: one.item)}
+
+    @cached_property
+    def _nested_quotas(self) -> tuple[Parts, Ints, Ints]:
+        """The parts, each agent's kind, and [kind, item or nothing]: her innermost quota there."""
+        names = sorted({quota.group for quota in self.quotas})
+        kind, example = kinds_of(map(self.members_of, names), len(self.agents))
+        members = {name: self.members_of(name)[example] for name in names}
+        table = np.zeros((len(example), self.nothing + 1), dtype=np.int32)
+        within = [(0,) * len(self.reserves_of.get(item, ())) for item in range(self.nothing)]
+        known: dict[tuple[str, ...], tuple[Ints, tuple[int, ...]]] = {}
+        for item, quotas in self.quotas_of.items():
+            if (groups := tuple(quota.group for quota in quotas)) not in known:
+                known[groups] = nesting(groups, members)
+            table[:, item], within[item] = known[groups]
+        return Parts(tuple(within)), kind, table
+
+    @property
+    def parts(self) -> Parts:
+        """How quotas and reserves divide the items."""
+        return self._nested_quotas[0]
+
+    def quota_part(self, agent: Ints, item: Ints) -> Ints:
+        """The number of the part that each item's quotas put each agent in; 0 if it has none."""
+        _, kind, table = self._nested_quotas
+        return table[kind[agent], item]
 
     @property
     def stated(self) -> "Market":
@@ -148,14 +226,18 @@ class Market:
         limits, rules = self.stated.limits, self.rules
         present = {
             "pools": bool(limits.pools),
-            "minimum": bool(limits.minimum.any()),
+            "minimum": bool(limits.minimum.any()) or any(one.minimum for one in self.quotas),
             "optional": bool(rules.optional),
             "only": bool(rules.only),
             "barred": bool(len(rules.barred)),
             "holds": rules.holds is not None,
             "unlisted": rules.unlisted_last,
             "goals": bool(rules.goals),
-            "prefers": rules.prefers is not None,
+            "prefers": bool(rules.prefers and (len(rules.prefers.keys) or not rules.reserves)),
+            "quotas": bool(rules.quotas),
+            "reserves": bool(rules.reserves),
+            "weight": rules.weights is not None,
+            "members": bool(rules.teams),
         }
         return tuple(key for key in RULE_KEYS if present[key])
 
@@ -181,14 +263,12 @@ class Market:
         return self.preferences.class_count + self.has_last_class
 
     @cached_property
-    def _open_by_group(self) -> tuple[Ints, Flags]:
-        """Which row each agent has, and [row, item or nothing]: `only` lets her take it."""
+    def open_by_group(self) -> tuple[Ints, Flags]:
+        """Which row each agent has, and [row, item or nothing]: her groups let her take it."""
+        if self.rules.eligible:
+            return self.rules.eligible
         named = sorted({group for groups in self.rules.only.values() for group in groups})
-        known = [group for group in named if group in self.groups]
-        row = np.zeros(len(self.agents), dtype=np.int64)
-        for group in known:
-            row = np.unique(2 * row + self.groups[group], return_inverse=True)[1]
-        example = np.unique(row, return_index=True)[1]
+        row, example = kinds_of(map(self.members_of, named), len(self.agents))
         is_open = np.ones((len(example), self.nothing + 1), dtype=bool)
         for item, groups in self.rules.only.items():
             inside = [self.groups[group][example] for group in groups if group in self.groups]
@@ -197,7 +277,7 @@ class Market:
 
     def may_take(self, agent: Ints, item: Ints) -> Flags:
         """Neither `only` nor `barred` keeps each agent from each item."""
-        row, is_open = self._open_by_group
+        row, is_open = self.open_by_group
         allowed, barred = is_open[row[agent], item], self.rules.barred
         if len(barred):
             wanted = pair_keys(agent, item)
@@ -207,7 +287,7 @@ class Market:
     @cached_property
     def eligibility(self) -> tuple[Ints, Flags]:
         """Which row each agent has, and [row, item]: `may_take`. Most agents share a row."""
-        row, is_open = self._open_by_group
+        row, is_open = self.open_by_group
         barred_from: dict[int, list[int]] = {}
         for agent, item in np.column_stack(split_keys(self.rules.barred)).tolist():
             barred_from.setdefault(agent, []).append(item)
@@ -249,11 +329,20 @@ class Market:
         """[term, item]: how many people it has, given `outcomes[term, agent]`."""
         width = self.nothing + 1
         keys = outcomes + width * np.arange(len(outcomes))[:, None]
+        keys = keys.repeat(self.sizes, axis=1) if self.rules.teams else keys
         return np.bincount(keys.ravel(), minlength=width * len(outcomes)).reshape(-1, width)[:, :-1]
 
     def permits(self, outcomes: Ints) -> Flags:
-        """[term]: it keeps every rule but the goals, which take a search to judge."""
-        kept = self.limits.are_kept(self.taken_in(outcomes))
+        """[term]: it keeps every rule but the goals, which take a search to judge.
+
+        Teams may pass a limit by as much as model/overflow.py says.
+        """
+        if self.rules.quotas or self.rules.teams:
+            from fairassign_cli.model.overflow import keeps_limits  # it imports this module
+
+            kept = keeps_limits(self, outcomes)
+        else:
+            kept = self.limits.are_kept(self.taken_in(outcomes))
         if self.rule_keys:
             everyone = np.broadcast_to(np.arange(len(self.agents)), outcomes.shape)
             kept &= self.may_end_with(everyone, outcomes.astype(np.int64)).all(axis=1)

@@ -5,8 +5,13 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any, Literal, TypeAlias
 
+import numpy as np
+
 from fairassign_cli.model.arrays import Ints
-from fairassign_cli.model.market import Market
+from fairassign_cli.model.beliefs import Rankings
+from fairassign_cli.model.limits import Limits
+from fairassign_cli.model.market import Market, Preferences
+from fairassign_cli.model.parts import Parts
 from fairassign_cli.model.results import Lottery, Odds, Origin
 
 TICKET_BITS = 40
@@ -24,6 +29,8 @@ class Roster:
     agents: tuple[str, ...]
     items: tuple[str, ...]
     pools: Mapping[str, tuple[int, ...]] = field(default_factory=dict)  # name: its items
+    parts: Parts | None = None  # if quotas or reserves divide any item
+    teams: Mapping[int, tuple[str, ...]] = field(default_factory=dict)  # agent: her members
 
     @classmethod
     def of(cls, market: Market) -> "Roster":
@@ -31,7 +38,29 @@ class Roster:
         limits = market.limits
         members = map(tuple, limits.members[limits.item_count :] if limits.pools else ())
         pools = sorted(zip(limits.pools, members, strict=True))
-        return cls(market.agents, market.items, dict(pools))
+        parts = market.parts if market.parts.divides else None
+        teams = {agent: tuple(sorted(members)) for agent, members in market.rules.teams.items()}
+        return cls(market.agents, market.items, dict(pools), parts, teams)
+
+    def bare_market(self) -> Market:
+        """A market with these agents, items and pools that forbids nothing."""
+        agents, items = len(self.agents), self.nothing
+        names = sorted(self.pools, key=lambda name: len(self.pools[name]))
+        parent, outermost = np.full(items + len(names), -1), np.arange(items)
+        for node, name in enumerate(names, items):
+            inside = list(self.pools[name])
+            parent[outermost[inside]] = node
+            outermost[inside] = node
+        seats, none = np.full(len(parent), agents), np.empty(0, dtype=np.int64)
+        return Market(
+            self.agents,
+            self.items,
+            Limits(seats, 0 * seats, parent, tuple(names)),
+            Preferences.of(agents, none, none, none),
+            Rankings.by_key(np.zeros(agents)),
+            np.arange(agents),
+            np.arange(items),
+        )
 
     @property
     def nothing(self) -> int:
@@ -60,23 +89,33 @@ class Commitment:
     @property
     def odds(self) -> Odds:
         """The tickets as probabilities."""
-        return replace(self.tickets, share=self.tickets.share / TICKETS, origin=self.origin)
+        return replace(as_shares(self.tickets), origin=self.origin)
 
     def header(self) -> dict[str, Any]:
         """What a file of these odds states beside them, from version 2 on."""
         if self.order_by is None:
             return {}
         items, pools = self.roster.items, self.roster.pools.items()
-        return {
+        header: dict[str, Any] = {
             "procedure": self.procedure,
             "order_by": self.order_by,
             "instance_fingerprint": self.fingerprints["instance"],
             "items": list(items),
             "pools": {name: [items[item] for item in inside] for name, inside in pools},
         }
+        if parts := self.roster.parts:
+            header["parts"] = {items[at]: list(one) for at, one in enumerate(parts.within) if one}
+        if teams := self.roster.teams:
+            header["teams"] = {self.roster.agents[at]: list(one) for at, one in teams.items()}
+        return header
 
 
-HEADER_KEYS = ("procedure", "order_by", "instance_fingerprint", "items", "pools")
+def as_shares(tickets: Odds) -> Odds:
+    """Tickets as probabilities."""
+    return tickets.converted(lambda held: held / TICKETS)
+
+
+HEADER_KEYS = ("procedure", "order_by", "instance_fingerprint", "items", "pools", "parts", "teams")
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,6 +127,7 @@ class Receipt:
     outcome: Ints  # [agent]: her item or `nothing`
     order: Ints | None  # [place]: the agent, for waiting lists
     fingerprint: str  # of the draw itself
+    parts: Ints | None = None  # [agent]: the number of her part, if the roster has parts
 
     @property
     def fingerprints(self) -> dict[str, str]:
@@ -114,3 +154,8 @@ class Submission:
     stated_weight: Fraction = Fraction(1)  # what the lottery's weights add up to
     is_outcome: bool = False  # who got what, as opposed to odds
     stamp: Stamp | None = None  # what its file says of a draw
+
+    def without_parts(self) -> "Submission":
+        """The same, by item only."""
+        lottery = self.lottery and replace(self.lottery, parts=None)
+        return replace(self, odds=replace(self.odds, by_part=None), lottery=lottery)

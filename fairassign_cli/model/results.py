@@ -1,5 +1,6 @@
 """Odds and lotteries."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -20,6 +21,7 @@ from fairassign_cli.model.arrays import (
 from fairassign_cli.model.beliefs import Sample
 from fairassign_cli.model.cutoffs import Cutoffs
 from fairassign_cli.model.market import Market
+from fairassign_cli.model.tolerances import LAST_DIGITS
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,9 @@ class Odds:
     share: Numbers
     origin: Origin = Origin()
     cutoffs: Cutoffs | None = None  # where eating under `prefers` has just given these odds
+    # Where items have parts: the same odds with a row for each part, whose number is in `part`.
+    by_part: "Odds | None" = None
+    part: Ints | None = None
 
     @classmethod
     def of(cls, market: Market, agent: Ints, item: Ints, share: Numbers) -> "Odds":
@@ -62,10 +67,26 @@ class Odds:
         return cls(lists.owner[held], lists.item[held], share_of_entry[held])
 
     @classmethod
-    def of_outcome(cls, market: Market, outcome: Ints) -> "Odds":
-        """The odds of 0 and 1 that say who got what in `outcome[agent]`."""
+    def of_outcome(cls, market: Market, outcome: Ints, parts: Ints | None = None) -> "Odds":
+        """The odds of 0 and 1 that say who got what in `outcome[agent]`, and in which part."""
         agent = np.flatnonzero(outcome != market.nothing)
-        return cls(agent, outcome[agent].astype(np.int64), np.full(len(agent), Fraction(1)))
+        odds = cls(agent, outcome[agent].astype(np.int64), np.full(len(agent), Fraction(1)))
+        return odds if parts is None else replace(odds, by_part=replace(odds, part=parts[agent]))
+
+    @classmethod
+    def of_parts(cls, agent: Ints, item: Ints, share: Numbers, part: Ints) -> "Odds":
+        """Add up odds by part for each item. The rows stand as the first of each did."""
+        _, first, cell = np.unique(pair_keys(agent, item), return_index=True, return_inverse=True)
+        total, order = sum_by(cell, share, len(first)), np.argsort(first)
+        if total.dtype == float:  # the shares of a certainty can miss it by their last digits
+            total = np.where(np.abs(total - 1) < LAST_DIGITS, 1.0, total)
+        by_part = cls(agent, item, share, part=part)
+        return cls(agent[first[order]], item[first[order]], total[order], by_part=by_part)
+
+    def converted(self, convert: Callable[[Numbers], Numbers]) -> "Odds":
+        """The same odds with the shares in another form, those by part too."""
+        by_part = self.by_part and self.by_part.converted(convert)
+        return replace(self, share=convert(self.share), by_part=by_part)
 
     @property
     def is_exact(self) -> bool:
@@ -79,7 +100,7 @@ class Odds:
 
     def in_floats(self) -> "Odds":
         """The same odds in floating point."""
-        return replace(self, share=self.share.astype(float))
+        return self.converted(lambda share: share.astype(float))
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +111,12 @@ class Lottery:
     outcomes: Ints  # [term, agent]: her item or `nothing`, in the narrowest type that fits
     is_exact: bool
     origin: Origin = Origin()
+    parts: Ints | None = None  # [term, agent]: the number of her part, where items have parts
+
+    def of_terms(self, terms: Ints | list[int], weights: tuple[int, ...]) -> "Lottery":
+        """Only these terms, with new weights."""
+        parts = None if self.parts is None else self.parts[terms]
+        return replace(self, weights=weights, outcomes=self.outcomes[terms], parts=parts)
 
     @cached_property
     def total(self) -> int:
@@ -106,15 +133,31 @@ class Lottery:
         weight_of: dict[bytes, int] = {}
         term_of: dict[bytes, int] = {}
         for term, (weight, outcome) in enumerate(zip(self.weights, self.outcomes, strict=True)):
-            key = outcome.tobytes()
+            key = outcome.tobytes() + (b"" if self.parts is None else self.parts[term].tobytes())
             weight_of[key] = weight_of.get(key, 0) + weight
             term_of.setdefault(key, term)
         keys = sorted(weight_of, key=lambda key: -weight_of[key])
-        outcomes = self.outcomes[[term_of[key] for key in keys]]
-        return replace(self, weights=tuple(weight_of[key] for key in keys), outcomes=outcomes)
+        weights = tuple(weight_of[key] for key in keys)
+        return self.of_terms([term_of[key] for key in keys], weights)
 
     def odds(self, market: Market) -> Odds:
         """The odds that the lottery gives: for each agent and item, the weight of their terms."""
+        if self.parts is None:
+            odds = Odds.of(market, *self.cells())
+        else:
+            width = int(self.parts.max()) + 1
+            narrow = np.min_scalar_type((market.nothing + 1) * width)
+            coded = self.outcomes.astype(narrow) * narrow.type(width) + self.parts.astype(narrow)
+            agent, cell, weight = replace(self, outcomes=coded).cells()
+            item, part = np.divmod(cell.astype(np.int64), width)
+            order = np.lexsort((cell, market.level_of(agent, item), agent))
+            order = order[item[order] != market.nothing]
+            odds = Odds.of_parts(agent[order], item[order], weight[order], part[order])
+        odds = odds.converted(lambda weight: quotients(weight, self.total, self.is_exact))
+        return replace(odds, origin=self.origin)
+
+    def cells(self) -> tuple[Ints, Ints, Ints]:
+        """Each agent and item or nothing that some term pairs, and the weight of those terms."""
         terms = len(self.outcomes)
         varies = self.outcomes.min(axis=0) < self.outcomes.max(axis=0)
         sure, unsure = np.flatnonzero(~varies), np.flatnonzero(varies)
@@ -130,8 +173,7 @@ class Lottery:
             weight = np.add.reduceat(self.weight_array[order.ravel()], first)
             found.append((unsure[some][first // terms], item[first], weight))
         agent, item, weight = map(np.concatenate, zip(*found, strict=True))
-        odds = Odds.of(market, agent, item, quotients(weight, self.total, self.is_exact))
-        return replace(odds, origin=self.origin)
+        return agent, item, weight
 
 
 def outcome_type(market: Market) -> np.dtype[np.unsignedinteger]:

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Ints, grouped, pair_keys, split_keys
+from fairassign_cli.model.arrays import Flags, Ints, grouped, pair_keys, split_keys
+from fairassign_cli.model.parts import Quota, Reserve
 
 GOALS = ("placed", "worst-rank", "total-rank", "first-choices")
 # The instance's keys that make a market more than a plain one.
@@ -19,6 +20,10 @@ RULE_KEYS = (
     "unlisted",
     "goals",
     "prefers",
+    "quotas",
+    "reserves",
+    "weight",
+    "members",
 )
 # These can force a seat on someone, or keep one from her that has room.
 FORCING_KEYS = ("minimum", "holds", "goals")
@@ -68,7 +73,13 @@ class Rules:
     holds: Ints | None = None  # [agent]: the item that she holds, or -1
     unlisted_last: bool = False
     goals: tuple[str, ...] = ()  # of GOALS, in order; each implies `placed`
-    prefers: ItemTiers | None = None
+    prefers: ItemTiers | None = None  # with reserves never None, though it may name nobody
+    quotas: tuple[Quota, ...] = ()  # as stated; `Market.quotas` has them in whole people
+    reserves: tuple[Reserve, ...] = ()  # likewise
+    weights: tuple[int, ...] | None = None  # [agent]: in lowest terms, and not all equal
+    teams: Mapping[int, tuple[str, ...]] = field(default_factory=dict)  # agent: her members
+    # Only in a market of parts, where it takes the place of `only`: see `Market.open_by_group`.
+    eligible: tuple[Ints, Flags] | None = None
 
 
 @dataclass(frozen=True)

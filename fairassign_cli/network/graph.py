@@ -36,6 +36,7 @@ class Tree:
     @classmethod
     def of(cls, market: Market) -> "Tree":
         """The tree of a market's seats, minimums and pools."""
+        assert not (market.rules.quotas or market.rules.teams), "only a plain market is one flow"
         limits, nothing = market.limits, market.nothing
         plenty = len(market.agents) + 1 + limits.minimum.sum()  # more than any flow here needs
         root = len(limits.seats) + 1

@@ -17,6 +17,7 @@ import numpy as np
 
 from fairassign_cli.model.arrays import Flags, Ints, offsets, row_numbers
 from fairassign_cli.model.market import Market
+from fairassign_cli.model.splitting import plain
 from fairassign_cli.network.goals import Assignments
 from fairassign_cli.network.graph import Edges, Tree
 
@@ -131,10 +132,23 @@ def permitted(market: Market) -> Permitted:
 
 def require_possible(market: Market) -> None:
     """Raise InputError if the rules cannot be met, even were optional items free of minimums."""
+    market = plain(market)
     minimum = market.limits.minimum.copy()
-    minimum[list(market.rules.optional)] = 0
+    minimum[optional_around(market) >= 0] = 0
     if minimum.any() or market.is_holder.any():
         Assignments(replace(market, limits=replace(market.limits, minimum=minimum)))
+
+
+def optional_around(market: Market) -> Ints:
+    """[node of a plain market]: the optional item that it is or is part of, by its place among
+    the optional ones; or -1.
+    """
+    limits, optional = market.limits, list(market.rules.optional)
+    found = np.full(len(limits.seats), -1)
+    found[optional] = np.arange(len(optional))
+    for nodes in reversed(limits.by_depth):
+        found[nodes] = np.maximum(found[nodes], found[limits.parent[nodes]])
+    return found
 
 
 def _free(market: Market) -> Permitted:

@@ -30,8 +30,8 @@ def why_impossible(market: Market, flow: Flow) -> InputError:
 
 
 def _names(market: Market, nodes: Ints) -> str:
-    names = (*market.items, "", *market.limits.pools)
-    return some_of([names[node] for node in nodes.tolist()], _MOST_NAMED)
+    own = nodes - (nodes > market.nothing)  # the tree has a node for `nothing`
+    return some_of([market.node_title(node) for node in own.tolist()], _MOST_NAMED)
 
 
 def _people(count: int) -> str:
@@ -77,7 +77,7 @@ def _too_few(market: Market, flow: Flow, inside: Flags) -> str:
     remedies = [f"lower `minimum` by {needed - willing - seats:,}{' in all' * (len(needy) > 1)}"]
     if restricted:
         remedies.insert(0, "admit more groups in `only`")
-    if (needy < market.nothing).any():
+    if any(market.role(n - (n > market.nothing)).kind != "pool" for n in needy.tolist()):
         remedies.append("let an item close with `optional: true`")
     if not market.rules.unlisted_last and takers.sum() < (~market.is_holder).sum():
         remedies.append("let others fill it with `unlisted: last`")

@@ -1,15 +1,15 @@
 """How odds, a lottery or a result departs from an algorithm's run."""
 
 from collections import defaultdict
-from dataclasses import replace
 
 import numpy as np
 
 from fairassign_cli.draws.procedures import Version
 from fairassign_cli.model.arrays import Ints, Numbers, pair_keys, split_keys, sum_by
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.receipts import TICKETS
+from fairassign_cli.model.receipts import TICKETS, as_shares
 from fairassign_cli.model.results import Lottery, Odds, differences
+from fairassign_cli.model.splitting import in_parts, odds_in_parts
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE, RESIDUE
 from fairassign_cli.operations.checks import names_at
 from fairassign_cli.solvers.algorithms import PickingTrace, Solution
@@ -25,17 +25,22 @@ def departure(
 ) -> str | None:
     """In words, how these odds or their lottery differ from the run's; None if they agree."""
     name, terms = run.odds.origin.algorithm, len(lottery.weights) if lottery else 0
+    judged, given, genuine = market, odds, run.odds
+    if market.rules.reserves and (by_part := odds_in_parts(market, odds)):
+        judged, given = in_parts(market), by_part
+        genuine = odds_in_parts(market, genuine) or genuine
     if isinstance(run.trace, PickingTrace):
         allowed = (tolerance or FLOAT_TOLERANCE) + terms / TICKETS
-        wrong = _strays_by_cell(odds, run.odds, allowed)
+        wrong = _strays_by_cell(given, genuine, allowed)
         if not len(wrong) and lottery and is_another_lottery(lottery, run.trace.lottery):
             return f"the lottery has {name}'s odds, but is not its own"
     else:
-        wrong = _strays(market, odds, run.odds, terms)
+        wrong = _strays(judged, given, genuine, terms)
     if len(wrong) and not lottery:
         # Making several totals whole can move the algorithm's own tickets further than that.
-        own = version.tickets_for(market, run.odds, 0)
-        if not differences(replace(own, share=own.share / TICKETS), odds)[2].any():
+        own = as_shares(version.tickets_for(market, run.odds, 0))
+        own = own if judged is market else odds_in_parts(market, own) or own
+        if not differences(own, given)[2].any():
             return None
     return f"the odds are not {name}'s for {names_at(market.agents, wrong)}" if len(wrong) else None
 

@@ -16,12 +16,19 @@ from fairassign_cli.model.beliefs import Sample
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Submission
 from fairassign_cli.model.results import Origin
+from fairassign_cli.model.splitting import plain
 from fairassign_cli.model.tolerances import LAST_DIGITS
 from fairassign_cli.network.permitted import permitted
 from fairassign_cli.notices import setting
 from fairassign_cli.operations.provenance import Provenance, provenance
 from fairassign_cli.priority.priority import Priority, RankedPriority, priority_of
-from fairassign_cli.solvers.algorithms import ALGORITHMS, PickingTrace, Solution, SolverOptions
+from fairassign_cli.solvers.algorithms import (
+    ALGORITHMS,
+    PickingTrace,
+    Solution,
+    SolverOptions,
+    is_picking,
+)
 from fairassign_cli.solvers.closing import closed_names, is_among_the_best, settled
 
 ALL = "all"  # in `require`: every property that applies to the market
@@ -134,6 +141,8 @@ def case_for(
         submission = subject
         if run and (subject.is_outcome or not _is_own_sample(market, run, standards.sampling)):
             run = None
+    if not market.rules.reserves and (submission.odds.by_part or submission.lottery):
+        submission = submission.without_parts()  # quotas settle them, whatever a file says
     priority = priority_of(market)
     if not (run and isinstance(run.trace, PickingTrace)):
         return Case(market, submission, priority, standards.tolerance)
@@ -245,6 +254,8 @@ def _rounding_step(submission: Submission) -> float | None:
 
 
 def _feasibility(market: Market, submission: Submission, tolerance: float | None) -> Verdict:
+    if market.rules.teams and is_picking(submission.odds.origin.algorithm):
+        submission = replace(submission, is_outcome=True)  # as free to pass a limit as one draw
     return _feasibility_of(Case(market, submission, priority_of(market), tolerance))
 
 
@@ -253,7 +264,7 @@ def _feasibility_of(case: Case) -> Verdict:
     stated = case.market.stated
     verdict = check_feasibility(case, settled(stated) if stated.rules.goals else None)
     if verdict.status == "fail" and stated.has_forcing_rules:
-        permitted(settled(stated))
+        permitted(plain(settled(stated)))
     return verdict
 
 

@@ -6,13 +6,18 @@ from typing import Literal
 
 import numpy as np
 
-from fairassign_cli.draws.procedures import PROCEDURES, drawn_order, drawn_outcome, sealed
-from fairassign_cli.draws.v2.tickets import tickets_of_terms
+from fairassign_cli.draws.procedures import (
+    PROCEDURES,
+    drawn_order,
+    drawn_with_parts,
+    sealed,
+)
+from fairassign_cli.draws.v3.tickets import tickets_of_terms
 from fairassign_cli.errors import counted, some_of
 from fairassign_cli.model.arrays import Ints, pair_keys, sum_by
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.receipts import TICKETS, Commitment, Receipt
-from fairassign_cli.model.results import differences
+from fairassign_cli.model.receipts import TICKETS, Commitment, Receipt, Roster
+from fairassign_cli.model.results import Odds, differences
 from fairassign_cli.operations.committing import order_for, source_for
 from fairassign_cli.solvers.algorithms import ALGORITHMS
 
@@ -94,11 +99,22 @@ def _flaws_of_terms(commitment: Commitment) -> Iterator[str]:
     # Version 1 rounds each term and each cell down on its own, after adding 1/64 of a ticket.
     is_exact = PROCEDURES[commitment.procedure].version.is_self_contained
     above, below = (0, 0) if is_exact else (2 + count // 32, 2 + count)
-    gaps = np.append(
-        differences(tickets_of_terms(roster, terms), tickets)[2], terms.total - TICKETS
-    )
+    summed = tickets_of_terms(roster, terms)
+    gaps = np.append(differences(*_by_id(roster, summed, tickets))[2], terms.total - TICKETS)
     if ((gaps > above) | (gaps < -below)).any():
         yield "the terms do not add up to the tickets"
+
+
+def _by_id(roster: Roster, *odds: Odds) -> list[Odds]:
+    """Each of these odds by the ids of the parts, where the roster has any."""
+    parts, cells = roster.parts, [one.by_part or one for one in odds]
+    return [replace(one, item=parts.ids(one.item, one.part)) if parts else one for one in cells]
+
+
+def differ_for(roster: Roster, first: Odds, second: Odds) -> Ints:
+    """The agents whose tickets differ, for an item or for a part of one."""
+    agent, _, gap = differences(*_by_id(roster, first, second))
+    return np.unique(agent[gap != 0])
 
 
 def _cells_without_odds(receipt: Receipt) -> Iterator[str]:
@@ -117,10 +133,13 @@ def _cells_without_odds(receipt: Receipt) -> Iterator[str]:
 def check_result(market: Market | None, receipt: Receipt) -> Check:
     """Whether drawing again from the seed gives the receipt's assignment."""
     roster = receipt.commitment.roster
-    outcome = drawn_outcome(market, receipt.commitment, receipt.seed)
-    if outcome is None:
+    if not (drawn := drawn_with_parts(market, receipt.commitment, receipt.seed)):
         return not_made("result", f"agents picked in turn, so {NEEDS_INSTANCE}", is_undecided=True)
+    outcome, parts = drawn
     if not len(moved := np.flatnonzero(outcome != receipt.outcome)):
+        if parts is not None and len(moved := np.flatnonzero(parts != receipt.parts)):
+            whom = names_at(roster.agents, moved)
+            return checked("result", f"the draw gives another part of the same item to {whom}")
         return checked(
             "result", *(_cells_without_odds(receipt) if receipt.commitment.terms else ())
         )

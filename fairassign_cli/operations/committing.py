@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from fairassign_cli.draws.procedures import (
-    CURRENT,
     Source,
     Version,
     procedure_for,
     sealed,
     terms_and_tickets,
+    version_for,
 )
 from fairassign_cli.model.arrays import as_written, over_one_denominator, quotients, sum_by
 from fairassign_cli.model.market import Market
@@ -27,10 +27,13 @@ def solve_for(
     version: Version | None, market: Market, name: str, options: SolverOptions
 ) -> tuple[Market, Solution]:
     """An algorithm's run for one version of the draw, and the market as that version samples it."""
-    version = version or CURRENT
+    version = version or version_for(market)
     version.require_support(market)
     market = version.samplings(market)[0]
     solution = version.solve(market, name, options)
+    if market.rules.weights and ALGORITHMS[str(solution.odds.origin.algorithm)].suits == "equal":
+        able = f"{setting('algo', 'ute')} or {setting('algo', 'rsd')}"
+        warn(f"{solution.odds.origin.algorithm} ignores `weight`; to heed it, use {able}")
     if (estimate := solution.odds.origin.estimate) and _is_noise(solution.odds, estimate.samples):
         warn(
             f"{estimate.samples:,} sampled orders are too few for these odds to mean much: someone "

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from fairassign_cli import progress
-from fairassign_cli.draws.procedures import CURRENT, sealed
+from fairassign_cli.draws.procedures import sealed, version_for
 from fairassign_cli.errors import InputError
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Submission
 from fairassign_cli.model.results import Odds
+from fairassign_cli.model.splitting import without_reserves
 from fairassign_cli.notices import setting
 from fairassign_cli.operations.auditing import Audit, Standards, audit
 from fairassign_cli.operations.committing import commitment_to_odds
@@ -44,6 +45,7 @@ class Compared:
     filling: Filling
     is_outcome: bool  # who got what, as opposed to odds
     moved: int | None = None  # agents whose odds move far under another sample, if there is one
+    unreserved: Mapping[str | None, Figures] | None = None  # `by_group` with all seats open
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -63,8 +65,9 @@ def applicable(market: Market, standards: Standards) -> list[str]:
     """The four algorithms, and the baselines that the market has the scores and groups for."""
 
     def can_run(algorithm: Algorithm) -> bool:
+        if not algorithm.can_solve(market):
+            return False
         try:
-            algorithm.require_support(market)
             if algorithm.is_baseline:
                 observed_ranking(market, algorithm.name)
             if algorithm.with_rooney_rule:
@@ -99,6 +102,9 @@ def compare(
 
 def _own_column(market: Market, other: Market, standards: Standards, name: str) -> Compared:
     column = _column(market, name, solve(market, name, standards.sampling), standards)
+    if market.rules.reserves:
+        odds = solve(without_reserves(market), name, standards.sampling).odds
+        column = replace(column, unreserved=figures_by_group(market, odds))
     return replace(column, moved=moved_by_seed(other, column.odds, standards.sampling))
 
 
@@ -118,9 +124,9 @@ def fingerprints_of(market: Market, column: Compared) -> tuple[str, str | None]:
     if found := column.audit.provenance:
         stated = found.stated
     else:
-        stated = commitment_to_odds(market, CURRENT, column.odds)
+        stated = commitment_to_odds(market, version_for(market), column.odds)
     if stated is None:
-        return CURRENT.instance_fingerprint(market), None
+        return version_for(market).instance_fingerprint(market), None
     return stated.fingerprints["instance"], sealed(stated).fingerprint
 
 
@@ -132,11 +138,16 @@ def compare_goals(
     Under the first of these algorithms that eats, which needs no sample of orders; else CE.
     """
     if market.rules.prefers and is_wanted:
+        key = "prefers" if "prefers" in market.rule_keys else "reserves"
         raise InputError(
-            f"{setting('goals')} cannot be used with `prefers`: stable results need not then exist"
+            f"{setting('goals')} cannot be used with `{key}`: stable results need not then exist"
         )
     if market.rules.prefers or is_wanted is False:
         return None
-    algorithm = next(name for name in (*names, *ALGORITHMS) if ALGORITHMS[name].schedule)
+    algorithm = next(
+        name
+        for name in (*names, *ALGORITHMS)
+        if ALGORITHMS[name].schedule and ALGORITHMS[name].can_solve(market)
+    )
     is_tried = is_wanted or len(market.agents) <= MOST_AGENTS_FOR_GOALS
     return GoalComparison(algorithm, under_each_goal(market, algorithm) if is_tried else ())

@@ -46,7 +46,8 @@ def _cutoff(market: Market, cutoffs: Cutoffs | None, node: int) -> Cutoff | None
     setters = [one for one in market.limits.around(node) if cutoffs and cutoffs.is_own[one]]
     if not cutoffs or not setters:
         return None
-    pool = None if setters[0] == node else market.node_name(setters[0])
+    is_own = setters[0] == node or market.role(setters[0]).kind == "item"
+    pool = None if is_own else market.node_title(setters[0])
     tier, time = int(cutoffs.tier[node]) + 1, int(cutoffs.whole[node]) + cutoffs.rest.item(node)
     return Cutoff(tier, time, pool) if tier else Cutoff(1, 0 * time, pool)
 
@@ -82,8 +83,8 @@ def admissions(market: Market, tiers: ItemTiers, odds: Odds) -> list[Admission]:
 
 def pool_cutoffs(market: Market, odds: Odds) -> dict[str, Cutoff]:
     """The cut-off of each pool whose own seats ran out, by its name."""
-    pools = enumerate(market.limits.pools, market.limits.item_count)
-    found = {name: _cutoff(market, odds.cutoffs, node) for node, name in pools}
+    pools = range(market.limits.item_count, len(market.limits.seats))
+    found = {market.node_title(node): _cutoff(market, odds.cutoffs, node) for node in pools}
     return {name: one for name, one in sorted(found.items()) if one and not one.pool}
 
 

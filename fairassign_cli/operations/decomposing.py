@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from fairassign_cli.draws.procedures import CURRENT, Version
-from fairassign_cli.errors import UnattainableError, UndecidedError, require_one_of
+from fairassign_cli.draws.procedures import Version, version_for
+from fairassign_cli.errors import InputError, UnattainableError, UndecidedError, require_one_of
 from fairassign_cli.fairness.properties import PROPERTIES, judge
 from fairassign_cli.lottery.decomposition import decompose, require_listable
 from fairassign_cli.model.market import Market
@@ -30,7 +30,7 @@ def lottery_for(
         respect = require_one_of("property of lotteries", respect, known)
     run: Solution | None
     if isinstance(subject, Solution):
-        version, origin, run, own = asked or CURRENT, subject.odds.origin, subject, None
+        version, origin, run, own = asked or version_for(market), subject.odds.origin, subject, None
         market = closed_as_in(market, origin)
     else:
         found = source_of_a_draw(market, subject, standards, asked)
@@ -49,6 +49,11 @@ def lottery_for(
         and is_another_lottery(lottery, run.trace.lottery)
     ):
         origin = Origin(closed=origin.closed)  # a receipt could not name the algorithm
+    if market.rules.reserves and lottery.parts is None:
+        raise InputError(
+            f"a lottery with {respect} exists, but the search for it cannot keep `reserves`; "
+            f"leave out {setting('respect')}"
+        )
     lottery = replace(lottery, is_exact=subject.odds.is_exact, origin=origin)
     require_listable(len(lottery.weights), len(market.agents))
     return market, version, lottery

@@ -6,15 +6,16 @@ from fairassign_cli.draws.procedures import (
     CURRENT,
     Version,
     drawn_order,
-    drawn_outcome,
+    drawn_with_parts,
     procedure_for,
     terms_and_tickets,
+    version_for,
 )
 from fairassign_cli.draws.v2.fitting import NO_FLOW
 from fairassign_cli.errors import InfeasibleError, InputError
 from fairassign_cli.files.text import encodable
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.receipts import TICKETS, Commitment, Receipt, Submission
+from fairassign_cli.model.receipts import Commitment, Receipt, Submission, as_shares
 from fairassign_cli.model.results import Odds, Origin, differences
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.notices import setting, warn
@@ -46,7 +47,7 @@ def source_of_a_draw(
 ) -> Provenance:
     """Check odds that a draw or a lottery is to follow, and tell what is doubtful about them."""
     submission = as_odds(submission)
-    version = version_stated(submission) or asked or CURRENT
+    version = version_stated(submission) or asked or version_for(market)
     if asked not in (None, version):
         raise InputError(
             f"these odds were published for version {version.number} of the draw; leave out "
@@ -64,6 +65,7 @@ def source_of_a_draw(
         None if submission.lottery else version.presumed,
     )
     found.warn()
+    _require_parts(market, found.submission)
     run, claimed = found.run, submission.odds.origin.algorithm
     if claimed and not is_named:
         warn(f"{claimed!r} is no algorithm of fairassign's, so the result names none")
@@ -74,6 +76,17 @@ def source_of_a_draw(
             warn(f"version {version.number} takes these odds for those of {version.presumed}")
         return replace(found, origin=run.odds.origin)
     return found
+
+
+def _require_parts(market: Market, submission: Submission) -> None:
+    is_split = (
+        submission.lottery.parts is not None if submission.lottery else submission.odds.by_part
+    )
+    if market.rules.reserves and not is_split:
+        raise InputError(
+            "under `reserves` a draw or a lottery needs the odds of each reserve, and these are "
+            "only by item; use the JSON or YAML file that `solve` or `decompose` wrote"
+        )
 
 
 def draw(
@@ -88,7 +101,7 @@ def draw(
     A `Solution` must come from `solve_for` the same version.
     """
     if isinstance(subject, Solution):
-        version = asked or CURRENT
+        version = asked or version_for(market)
         seed = require_seed(seed, version)
         market = closed_as_in(market, subject.odds.origin)
         commitment = commitment_to_odds(market, version, subject.odds)
@@ -101,11 +114,12 @@ def draw(
             warn(f"these odds name no algorithm, so they are drawn by {commitment.procedure}")
     if version.weakness and commitment.procedure == procedure_for(version, "odds").name:
         warn(f"{commitment.procedure} {version.weakness}; version {CURRENT.number} does not")
-    outcome = drawn_outcome(market, commitment, seed)
-    assert outcome is not None
+    drawn = drawn_with_parts(market, commitment, seed)
+    assert drawn
+    outcome, parts = drawn
     if not market.permits(outcome[None, :])[0]:
         raise InfeasibleError(NO_FLOW)
-    receipt = Receipt(commitment, seed, outcome, drawn_order(market, commitment, seed), "")
+    receipt = Receipt(commitment, seed, outcome, drawn_order(market, commitment, seed), "", parts)
     return replace(receipt, fingerprint=version.draw_fingerprint(receipt))
 
 
@@ -136,7 +150,7 @@ def _permitted_tickets(found: Provenance, tolerance: float | None) -> Odds:
             tickets = found.version.tickets_for(market, odds, reach)
         except InfeasibleError:
             continue
-        drawn_from = Submission(replace(tickets, share=tickets.share / TICKETS))
+        drawn_from = Submission(as_shares(tickets))
         if not market.rules.goals or is_feasible(market, drawn_from, FLOAT_TOLERANCE):
             return tickets
     raise InfeasibleError(NO_FLOW)

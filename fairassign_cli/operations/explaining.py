@@ -1,6 +1,8 @@
 """Why one agent has her odds, from the solver's trace. Nothing here identifies anyone else."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import groupby
 from math import ceil, isfinite
 from typing import Literal, NamedTuple
 
@@ -8,7 +10,16 @@ import numpy as np
 
 from fairassign_cli.model.arrays import Floats, Ints, Number, inverse, quotients
 from fairassign_cli.model.market import Market
+from fairassign_cli.model.parts import Role
 from fairassign_cli.model.results import Origin
+from fairassign_cli.model.splitting import (
+    as_individuals,
+    first_members,
+    in_parts,
+    lottery_in_parts,
+    odds_in_parts,
+    odds_of_individuals,
+)
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE, NEGLIGIBLE
 from fairassign_cli.operations.cutoffs import Application, applications
 from fairassign_cli.operations.obstacles import (
@@ -71,6 +82,8 @@ class Choice:
     obstacles: tuple[Obstacle, ...]
     is_listed: bool  # False for the last class, of what she did not list
     application: Application | None  # where items have tiers
+    # Where tiers go by the parts of the item: each part that she tries in turn, as a choice.
+    parts: tuple[tuple[Role, "Choice"], ...] = ()
 
 
 class _Timing(NamedTuple):
@@ -98,39 +111,10 @@ def explain(market: Market, solution: Solution, agent: int) -> Explanation:
     """Trace each of one agent's odds back to what happened in the algorithm's run."""
     odds, trace = solution.odds, solution.trace
     market = market.closing(map(market.items.index, odds.origin.closed or ()))
-    algorithm, hers = algorithm_named(str(odds.origin.algorithm)), odds.agent == agent
-    share_of = dict(zip(odds.item[hers].tolist(), odds.share[hers].tolist(), strict=True))
-    levels = market.level_of(np.full(market.nothing, agent), np.arange(market.nothing))
-    classes = [np.flatnonzero(levels == at).tolist() for at in range(market.nothing_level[agent])]
-    classes = list(filter(None, classes))  # a last class is empty if she listed everything
-    if market.rules.prefers or isinstance(trace, Clock):
-        timing = _tiered_timing(market, solution, agent, share_of)
-    elif isinstance(trace, EatingTrace):
-        timing = _eating_timing(market, trace, agent, classes, algorithm.phase_name is not None)
-    else:
-        timing = _picking_timing(market, trace, agent, classes)
-
-    zero, choices = quotients(np.zeros(1, dtype=int), 1, odds.is_exact).item(), []
-    held: Number = zero
-    for level, (items, when) in enumerate(zip(classes, timing, strict=True)):
-        shares = tuple(share_of.get(item, zero) for item in items)
-        cause = _cause(market, agent, level, items, float(held), float(sum(shares)), when.available)
-        choices.append(
-            Choice(
-                items=tuple(items),
-                odds=shares,
-                better=float(held),
-                cause=cause,
-                available=when.available,
-                gone_at=when.gone_at,
-                obstacles=()
-                if cause in ("lasted", "not-needed")
-                else tuple(sorted(when.obstacles)),
-                is_listed=level < market.preferences.class_count[agent],
-                application=when.application,
-            )
-        )
-        held += sum(shares)
+    algorithm = algorithm_named(str(odds.origin.algorithm))
+    choices = list(_by_item(market, _by_part(market, solution, agent)))
+    zero = quotients(np.zeros(1, dtype=int), 1, odds.is_exact).item()
+    held: Number = sum((sum(choice.odds) for choice in choices), zero)
 
     ranks = priority_of(market).ranks
     quartiles = ranks.quantiles[ranks.type_of[agent], :: QUANTILES // 4] + 1
@@ -148,16 +132,89 @@ def explain(market: Market, solution: Solution, agent: int) -> Explanation:
     )
 
 
-def _cause(
-    market: Market,
-    agent: int,
-    level: int,
-    items: list[int],
-    better: float,
-    own: float,
-    available: float,
-) -> Cause:
-    if not market.stated.limits.seats[items].any():
+def _by_part(market: Market, solution: Solution, agent: int) -> list[Choice]:
+    """Her choices in the market that the solver saw, whose items are parts."""
+    split, trace = in_parts(market), solution.trace
+    odds = odds_in_parts(market, solution.odds)
+    assert odds
+    if isinstance(trace, EatingTrace):
+        odds, agent = odds_of_individuals(split, odds), int(first_members(market)[agent])
+        split = as_individuals(split)
+    elif isinstance(trace, PickingTrace):
+        trace = replace(trace, lottery=lottery_in_parts(market, trace.lottery) or trace.lottery)
+    return _choices(split, Solution(odds, trace), agent)
+
+
+def _by_item(market: Market, by_part: list[Choice]) -> Iterator[Choice]:
+    """The same choices with items for parts. Under reserves several of them make one."""
+    if not market.parts.divides:
+        yield from by_part
+        return
+    item_of, split = market.parts.item, in_parts(market)
+    for _, run in groupby(
+        by_part, lambda one: item_of[one.items[0]] if market.rules.reserves else id(one)
+    ):
+        own = list(run)
+        items = item_of[list(own[0].items)].tolist()
+        choice = replace(own[0], items=tuple(items))
+        if market.rules.prefers and market.parts.count[items[0]] > 1:
+            parts = tuple((split.role(one.items[0]), one) for one in own)
+            choice = replace(choice, parts=parts, application=None)
+        if len(own) > 1:
+            total, available = sum(one.odds[0] for one in own), max(one.available for one in own)
+            choice = replace(choice, odds=(total,), available=available, obstacles=())
+        if len(own) > 1 or choice.cause == "no-seats":  # a part may have none where the item has
+            has_seats = bool(market.seats[items].any())
+            is_shut = len(own) == 1
+            cause = _cause(
+                has_seats, is_shut, choice.better, float(sum(choice.odds)), choice.available
+            )
+            choice = replace(choice, cause=cause)
+        yield choice
+
+
+def _choices(market: Market, solution: Solution, agent: int) -> list[Choice]:
+    odds, trace = solution.odds, solution.trace
+    algorithm, hers = algorithm_named(str(odds.origin.algorithm)), odds.agent == agent
+    share_of = dict(zip(odds.item[hers].tolist(), odds.share[hers].tolist(), strict=True))
+    levels = market.level_of(np.full(market.nothing, agent), np.arange(market.nothing))
+    classes = [np.flatnonzero(levels == at).tolist() for at in range(market.nothing_level[agent])]
+    classes = list(filter(None, classes))  # a last class is empty if she listed everything
+    if market.rules.prefers or isinstance(trace, Clock):
+        timing = _tiered_timing(market, solution, agent, share_of)
+    elif isinstance(trace, EatingTrace):
+        timing = _eating_timing(market, trace, agent, classes, algorithm.phase_name is not None)
+    else:
+        timing = _picking_timing(market, trace, agent, classes)
+
+    zero, choices = quotients(np.zeros(1, dtype=int), 1, odds.is_exact).item(), []
+    held: Number = zero
+    for level, (items, when) in enumerate(zip(classes, timing, strict=True)):
+        shares = tuple(share_of.get(item, zero) for item in items)
+        has_seats = market.seats[items].any()
+        is_shut = all(from_the_start(market, agent, level, item) for item in items)
+        cause = _cause(bool(has_seats), is_shut, float(held), float(sum(shares)), when.available)
+        choices.append(
+            Choice(
+                items=tuple(items),
+                odds=shares,
+                better=float(held),
+                cause=cause,
+                available=when.available,
+                gone_at=when.gone_at,
+                obstacles=()
+                if cause in ("lasted", "not-needed")
+                else tuple(sorted(when.obstacles)),
+                is_listed=level < market.preferences.class_count[agent],
+                application=when.application,
+            )
+        )
+        held += sum(shares)
+    return choices
+
+
+def _cause(has_seats: bool, is_shut: bool, better: float, own: float, available: float) -> Cause:
+    if not has_seats:
         return "no-seats"
     if better > 1 - NEGLIGIBLE and not own:
         return "not-needed"
@@ -165,7 +222,7 @@ def _cause(
         return "lasted"
     if own:
         return "ran-out"
-    if all(from_the_start(market, agent, level, item) for item in items):
+    if is_shut:
         return "ruled-out"
     return "gone-before" if available < NEGLIGIBLE else "gone-meanwhile"
 
@@ -214,9 +271,10 @@ def _picking_timing(
     timing = []
     for level, items in enumerate(classes):
         gone_at = None
-        if has_last_pickers and (seats := market.limits.seats[items[0]]):
+        is_item = market.role(items[0]).kind == "item"
+        if has_last_pickers and is_item and (seats := market.limits.seats[items[0]]):
             takes = outcomes == items[0]
-            if (filled := takes.sum(axis=1) == seats).any():
+            if (filled := takes @ market.sizes >= seats).any():
                 last = np.where(takes, position, 0).max(axis=1)
                 gone_at = _spread(last[filled], trace.lottery.weight_array[filled]).median
         causes = (while_picking(market, taken, hers > level, agent, level, item) for item in items)

@@ -14,7 +14,7 @@ from fairassign_cli.model.tolerances import FLOAT_TOLERANCE, NEGLIGIBLE
 class Figures:
     """How well a set of agents does on average. Tied items count as one choice."""
 
-    agents: int
+    agents: int  # a team counts once for each member, here and in all the shares
     placed: float  # the expected number of them with a seat
     by_choice: tuple[float, ...]  # the expected share who get their first choice, second, ...
     off_list: float  # and who get an item that they did not list, as one of a last class
@@ -52,8 +52,9 @@ def figures_of(market: Market, odds: Odds, members: Flags | None = None) -> Figu
     members = np.ones(len(market.agents), dtype=bool) if members is None else members
     theirs = members[odds.agent]
     agent, share = odds.agent[theirs], odds.share[theirs].astype(float)
+    share = share * market.sizes[agent]
     level = market.level_of(agent, odds.item[theirs])
-    listed, count = level < market.preferences.class_count[agent], int(members.sum())
+    listed, count = level < market.preferences.class_count[agent], int(market.sizes[members].sum())
     by_choice = np.bincount(level[listed], share[listed]) / count
     off_list = float(share[~listed].sum()) / count
     worst = int(level[listed & (share > NEGLIGIBLE)].max(initial=-1)) + 1
@@ -80,7 +81,7 @@ class Filling:
 def filling_of(market: Market, odds: Odds) -> Filling:
     """Add the odds up by item and pool, and find the items that are closed or at their minimum."""
     limits = market.stated.limits
-    by_item = sum_by(odds.item, odds.share.astype(float), len(market.items))
+    by_item = sum_by(odds.item, odds.share.astype(float) * market.sizes[odds.agent], market.nothing)
     closed = market.closing_unused(odds.item).closed
     minimum = limits.without(closed).minimum[: len(by_item)]
     binds = np.flatnonzero((minimum > 0) & (by_item <= minimum + FLOAT_TOLERANCE))
@@ -92,4 +93,6 @@ def first_choice_demand(market: Market) -> Floats:
     lists = market.preferences
     first = lists.level == 0
     tied = np.bincount(lists.owner[first], minlength=len(market.agents))
-    return sum_by(lists.item[first], 1 / tied[lists.owner[first]], len(market.items))
+    return sum_by(
+        lists.item[first], (market.sizes / np.maximum(tied, 1))[lists.owner[first]], market.nothing
+    )

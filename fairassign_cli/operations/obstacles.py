@@ -8,6 +8,7 @@ import numpy as np
 
 from fairassign_cli.model.arrays import Flags, Ints, inverse
 from fairassign_cli.model.market import Market
+from fairassign_cli.model.splitting import as_individuals, first_members
 from fairassign_cli.network.permitted import permitted
 from fairassign_cli.solvers.algorithms import PickingTrace
 from fairassign_cli.solvers.eating import EatingTrace
@@ -21,22 +22,32 @@ class Obstacle:
     rule: Literal[
         "seats",  # the item's own were taken
         "pool",  # a pool around it was full
+        "quota",  # her group had all the seats there that it may have
         "kept",  # some of those seats were kept for people who had to get one
         "minimum",  # she, or the seat in its pool, was needed elsewhere
         "goals",
         "closed",  # the item is optional, and does not run
     ]
-    name: str = ""  # of the pool, or of what has the minimum
+    name: str = ""  # of the pool, of the quota's group, or of what has the minimum
+
+
+def _full(market: Market, node: int) -> Obstacle:
+    role = market.role(node)
+    if role.kind == "pool":
+        return Obstacle("pool", role.name)
+    is_quota = role.group and role.kind != "reserve"
+    return Obstacle("quota", role.group) if is_quota else Obstacle("seats")
 
 
 def from_the_start(market: Market, agent: int, level: int, item: int) -> Obstacle | None:
     """What rules out the item of her class before anyone has had a turn."""
+    market, agent = as_individuals(market), int(first_members(market)[agent])
     limits, network = market.limits, permitted(market)
     if item in market.closed:
         return Obstacle("closed")
     for node in limits.around(item):
         if not limits.seats[node]:
-            return Obstacle("seats") if node == item else Obstacle("pool", market.node_name(node))
+            return _full(market, node)
     hers = network.set_of_class[network.first_class[agent] : network.first_class[agent + 1]]
     return None if item in network.sets.rows(hers[level : level + 1]).node else Obstacle("goals")
 
@@ -67,13 +78,13 @@ def _behind(market: Market, trace: EatingTrace, shortage: Shortage, item: int) -
     full = next((n for n in chain[leaving:] if end.low[own[n]] == limits.seats[n]), None)
     found = set()
     if full is not None:
-        found.add(Obstacle("seats") if full == item else Obstacle("pool", market.node_name(full)))
+        found.add(_full(market, full))
         found |= {Obstacle("kept")} if shortage.is_reserved else set()
     for node in np.flatnonzero((start.slope(is_tight) < 0)[own] & (start.low[own] > 0)).tolist():
         if full is None or full in limits.around(node):
             is_stated = start.low[own[node]] == limits.minimum[node]
             found.add(
-                Obstacle("minimum", market.node_name(node)) if is_stated else Obstacle("goals")
+                Obstacle("minimum", market.node_title(node)) if is_stated else Obstacle("goals")
             )
     if full is None and leaving < len(chain):  # it has room, but may take no more than it has
         node = own[chain[leaving]]
@@ -103,10 +114,8 @@ def while_picking(
         return {obstacle}
     found = set()
     for node in market.limits.around(item):
-        is_full = taken[:, node] == market.limits.seats[node]
+        is_full = taken[:, node] >= market.limits.seats[node]
         if (missed & is_full).any():
-            found.add(
-                Obstacle("seats") if node == item else Obstacle("pool", market.node_name(node))
-            )
+            found.add(_full(market, node))
         missed = missed & ~is_full
     return found | _forcing(market) if missed.any() else found

@@ -9,8 +9,10 @@ from fairassign_cli.errors import InputError
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
+from fairassign_cli.model.splitting import plain
 from fairassign_cli.network.max_flow import max_flow
 from fairassign_cli.network.permitted import permitted
+from fairassign_cli.solvers.algorithms import is_picking
 from fairassign_cli.solvers.closing import fewest_unassigned, settled
 
 LEAST_GAIN = 0.05  # expected people; less would show as none
@@ -27,9 +29,13 @@ class Remedy:
 
 def remedies(market: Market, odds: Odds) -> list[Remedy]:
     """Changes that would place more people than the odds do, each more than the one before."""
-    placed, stated, found = float(odds.share.astype(float).sum()), market.stated, []
-    rules, ceiling = stated.rules, min(len(stated.agents), stated.limits.total_seats)
-    if rules.prefers:
+    placed, stated, found = (
+        float(odds.share.astype(float) @ market.sizes[odds.agent]),
+        market.stated,
+        [],
+    )
+    rules, ceiling = stated.rules, min(int(stated.sizes.sum()), stated.limits.total_seats)
+    if rules.prefers or (rules.teams and is_picking(odds.origin.algorithm)):  # which take no goals
         return []
     if not rules.goals and placed + LEAST_GAIN <= ceiling:
         # Closings already leave the fewest unassigned, so the goal closes the same items.
@@ -40,7 +46,7 @@ def remedies(market: Market, odds: Odds) -> list[Remedy]:
     if not rules.unlisted_last and placed + LEAST_GAIN <= ceiling:
         # Where all may take every item, nobody is left out beside a free seat. Otherwise she
         # may be, while someone who could have taken that seat has hers.
-        is_open_to_all = not rules.only and not len(rules.barred)
+        is_open_to_all = not (rules.only or len(rules.barred) or rules.quotas)
         with suppress(InputError):  # a work limit: a hint is not worth failing for
             is_simple = is_open_to_all and not stated.has_forcing_rules
             most = ceiling if is_simple else _most_placed_with_unlisted(stated)
@@ -56,6 +62,7 @@ def _most_placed(market: Market, unlisted_last: bool) -> int:
     aside, to a free seat. So nobody loses her seat, and nothing falls below its minimum. Only its
     size is needed, which SciPy finds many times sooner than the goal finds all best assignments.
     """
+    market = plain(market)
     limits, lists, everyone = market.limits, market.preferences, len(market.agents)
     outcome = permitted(market).outcome
     has_seat, nodes = outcome != market.nothing, np.arange(len(limits.seats))
@@ -87,4 +94,4 @@ def _most_placed_with_unlisted(market: Market) -> int:
     if not market.rules.optional:
         return _most_placed(market, True)
     wider = replace(market, rules=replace(market.rules, unlisted_last=True))
-    return len(market.agents) - fewest_unassigned(wider)
+    return int(market.sizes.sum()) - fewest_unassigned(wider)

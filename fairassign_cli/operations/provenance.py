@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fairassign_cli.draws.procedures import (
-    CURRENT,
     PROCEDURES,
     UNNAMED,
     Version,
     terms_and_tickets,
+    version_for,
 )
 from fairassign_cli.draws.v1.samples import sample_is_fragile
 from fairassign_cli.errors import InfeasibleError, InputError
@@ -88,7 +88,7 @@ def provenance(
     submission: Submission,
     options: SolverOptions,
     tolerance: float | None = None,
-    default: Version = CURRENT,
+    default: Version | None = None,
     presumed: str | None = None,
 ) -> Provenance:
     """Check all that a file says of itself.
@@ -98,7 +98,7 @@ def provenance(
     name no algorithm are tried for the `presumed` one, which gives them a `run` but no name.
     """
     stamp, claimed = submission.stamp or Stamp(), submission.odds.origin
-    version = version_stated(submission) or default
+    version = version_stated(submission) or default or version_for(market)
     found: tuple[Market, Solution | None, list[Check], Commitment | None]
     if stamp.receipt:
         found = _of_receipt(market, version, stamp.receipt)
@@ -113,7 +113,10 @@ def provenance(
     is_foreign = claimed.algorithm not in (None, *ALGORITHMS)
     shown = replace(origin, algorithm=claimed.algorithm) if is_foreign else origin
     lottery = submission.lottery and replace(submission.lottery, origin=shown)
-    submission = replace(submission, odds=replace(submission.odds, origin=shown), lottery=lottery)
+    odds = replace(submission.odds, origin=shown)
+    if run and market.rules.reserves and not (odds.by_part or stamp.receipt or lottery):
+        odds = replace(odds, by_part=run.odds.by_part)  # they are the run's, given only by item
+    submission = replace(submission, odds=odds, lottery=lottery)
     return Provenance(market, version, submission, origin, run, tuple(checks), stated)
 
 
@@ -131,9 +134,9 @@ def _of_odds(
         [checked("receipt", f"this is no whole receipt: {stamp.damage}")] if stamp.damage else []
     )
     if not version.can_draw(market):
-        why = f"the file is for version {version.number} of the draw, which knows no rules"
+        why = f"the file is for version {version.number} of the draw, which lacks these rules"
         checks.append(checked("fingerprint", why))
-        stamp, version = Stamp(), CURRENT
+        stamp, version = Stamp(), version_for(market)
     is_stamped = bool(stamp.fingerprint or stamp.header)
     drawable = _in_tickets(market, version, submission) if is_stamped else None
     run = None
@@ -156,9 +159,9 @@ def _in_tickets(
     market: Market, version: Version, submission: Submission
 ) -> tuple[Lottery | None, Odds] | None:
     """Its terms and tickets; None for odds that no draw can follow."""
-    if submission.lottery:
-        return terms_and_tickets(market, version, submission.lottery, submission.odds)
     try:
+        if submission.lottery:
+            return terms_and_tickets(market, version, submission.lottery, submission.odds)
         return None, version.tickets_for(market, submission.odds, 0)
     except InfeasibleError:
         return None
@@ -274,7 +277,7 @@ def _needs_ranking(commitment: Commitment) -> bool:
 
 def _check_instance(market: Market, version: Version, stated: Commitment) -> Check:
     if not version.can_draw(market):
-        why = f"it has rules, and a receipt of {stated.procedure} is for one without"
+        why = f"it has rules that a receipt of {stated.procedure} cannot be for"
         return checked("instance", f"the instance differs: {why}")
     recorded, actual = stated.fingerprints["instance"], version.instance_fingerprint(market)
     if recorded != actual:

@@ -38,7 +38,7 @@ class Recommendation:
 def priority_kind(market: Market) -> PriorityKind:
     """Whether nobody comes first, one ranking holds, or the ranking is in doubt."""
     priority = priority_of(market)
-    if priority.sample or len(priority.rankings.weights) > 1:
+    if priority.sample or market.rules.weights or len(priority.rankings.weights) > 1:
         return "uncertain"
     return "certain" if priority.rankings.ahead.any() else "equal"
 

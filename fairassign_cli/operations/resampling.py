@@ -38,7 +38,7 @@ def moved_by_seed(other: Market, odds: Odds, options: SolverOptions) -> int | No
     algorithm = ALGORITHMS[str(origin.algorithm)]
     if origin.estimate:
         options = replace(options, sample_seed=origin.estimate.seed + 1)
-    elif not (origin.priority and algorithm.schedule):
+    elif not (origin.priority and algorithm.schedule) or other.rules.weights:  # only scores' move
         return None
     again = solve(other, algorithm.name, options).odds
     gaps = largest_gaps(other, *differences(odds.in_floats(), again.in_floats()))

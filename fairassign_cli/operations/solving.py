@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fairassign_cli.draws.procedures import CURRENT, Version
+from fairassign_cli.draws.procedures import Version, version_for
 from fairassign_cli.model.arrays import sum_by
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Commitment
@@ -35,7 +35,7 @@ class Solved:
 
     market: Market
     run: Solution
-    version: Version = CURRENT  # of the draw that the fingerprint is for
+    version: Version  # of the draw that the fingerprint is for
 
     @property
     def odds(self) -> Odds:
@@ -45,7 +45,7 @@ class Solved:
     @property
     def is_current(self) -> bool:
         """It is for the version of the draw that every job takes unless told otherwise."""
-        return self.version is CURRENT
+        return self.version is version_for(self.market)
 
     @cached_property
     def open_market(self) -> Market:

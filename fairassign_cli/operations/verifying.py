@@ -3,17 +3,13 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from fairassign_cli.draws.procedures import PROCEDURES, sealed, terms_and_tickets
-from fairassign_cli.draws.v2.flow import inner_first, parents
+from fairassign_cli.draws.procedures import PROCEDURES, sealed
+from fairassign_cli.draws.v3.tickets import in_tickets
 from fairassign_cli.errors import InfeasibleError, InputError, UndecidedError, UnverifiedError
 from fairassign_cli.files.document import Document
 from fairassign_cli.files.receipt import read_receipt
-from fairassign_cli.model.beliefs import Rankings
-from fairassign_cli.model.limits import Limits
-from fairassign_cli.model.market import Market, Preferences
-from fairassign_cli.model.receipts import Commitment, Receipt, Roster, Stamp, Submission
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.receipts import Commitment, Receipt, Stamp, Submission
 from fairassign_cli.model.results import Odds, differences
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.operations.auditing import is_feasible
@@ -25,13 +21,14 @@ from fairassign_cli.operations.checks import (
     check_procedure,
     check_result,
     checked,
+    differ_for,
     names_at,
     not_made,
 )
 from fairassign_cli.operations.committing import closed_as_in
 from fairassign_cli.operations.drawing import require_seed
 from fairassign_cli.operations.provenance import Provenance, provenance, version_stated
-from fairassign_cli.solvers.algorithms import ALGORITHMS, SolverOptions
+from fairassign_cli.solvers.algorithms import ALGORITHMS, SolverOptions, is_picking
 from fairassign_cli.solvers.closing import closed_names
 
 SHORTEST_FINGERPRINT = 16  # hexadecimal digits
@@ -111,7 +108,7 @@ def verify(
     elif fingerprint is not None:
         checks.append(not_made("published fingerprint", NEEDS_INSTANCE))
     if read_odds:
-        market = market or _bare_market(commitment.roster)
+        market = market or commitment.roster.bare_market()
         checks.append(
             checked("published odds", *_departures(market, commitment, read_odds(market)))
         )
@@ -179,8 +176,11 @@ def _check_rules(market: Market, receipt: Receipt) -> Check:
             return checked("rules", "a term of the lottery is not permitted")
     tickets = stated.odds
     odds = Odds.of(market, tickets.agent, tickets.item, tickets.share)
-    if not PROCEDURES[stated.procedure].version.keeps_limits(market, stated.tickets) or (
-        market.rules.goals and not is_feasible(market, Submission(odds), FLOAT_TOLERANCE)
+    # With teams, only odds that are to be rounded must keep the limits on average.
+    may_pass = market.rules.teams and (stated.terms or is_picking(stated.origin.algorithm))
+    if not may_pass and (
+        not PROCEDURES[stated.procedure].version.keeps_limits(market, stated.tickets)
+        or (market.rules.goals and not is_feasible(market, Submission(odds), FLOAT_TOLERANCE))
     ):
         return checked("rules", "the odds are infeasible")
     result = Submission(Odds.of_outcome(market, receipt.outcome).in_floats(), is_outcome=True)
@@ -209,37 +209,34 @@ def _departures(market: Market, drawn: Commitment, published: Submission) -> Ite
     if bool(published.lottery) != bool(drawn.terms):
         yield "only one of the published file and the receipt has a lottery"
     elif published.lottery and drawn.terms:
-        terms, _ = terms_and_tickets(market, version, published.lottery, published.odds)
-        if terms.weights != drawn.terms.weights or (terms.outcomes != drawn.terms.outcomes).any():
+        terms, own = version.terms_in_tickets(published.lottery), drawn.terms
+        parts = [0 * one.outcomes if one.parts is None else one.parts for one in (terms, own)]
+        if (
+            terms.weights != own.weights
+            or (terms.outcomes != own.outcomes).any()
+            or (parts[0] != parts[1]).any()
+        ):
             yield "the receipt's lottery is not the published one"
     else:
         try:
-            agent, _, gap = differences(
-                version.tickets_for(market, published.odds, 0), drawn.tickets
-            )
+            tickets = _tickets_of(market, drawn, published.odds)
         except InfeasibleError:
             yield "the published odds are infeasible"
             return
-        if len(wrong := np.unique(agent[gap != 0])):
+        if len(wrong := differ_for(drawn.roster, tickets, drawn.tickets)):
             whose = names_at(market.agents, wrong)
             yield f"the receipt's odds are not the published ones for {whose}"
 
 
-def _bare_market(roster: Roster) -> Market:
-    """A market with these names and pools that forbids nothing, to read the published odds in."""
-    agents, items = len(roster.agents), roster.nothing
-    pools = [number for number, _ in inner_first(roster)]
-    in_flow = np.array([*range(items), *(items + 1 + pool for pool in pools)], dtype=np.int64)
-    node = np.full(items + len(pools) + 2, -1)
-    node[in_flow] = np.arange(len(in_flow))
-    names = tuple(np.array(list(roster.pools), dtype=object)[pools])
-    seats = np.full(len(in_flow), agents)
-    limits = Limits(seats, 0 * seats, node[parents(roster)[in_flow]], names)
-    none = np.empty(0, dtype=np.int64)
-    lists, equal = Preferences.of(agents, none, none, none), Rankings.by_key(np.zeros(agents))
-    return Market(
-        roster.agents, roster.items, limits, lists, equal, np.arange(agents), np.arange(items)
-    )
+def _tickets_of(market: Market, drawn: Commitment, published: Odds) -> Odds:
+    roster = drawn.roster
+    if not (roster.parts or roster.teams) or market.parts.divides or market.rules.teams:
+        return PROCEDURES[drawn.procedure].version.tickets_for(market, published, 0)
+    # Without the instance, the receipt says how items are divided, and the file who is where.
+    cells, parts = published.by_part, roster.parts
+    if parts and (not cells or cells.part is None or (cells.part >= parts.count[cells.item]).any()):
+        raise InfeasibleError("the odds are not by the receipt's parts")
+    return in_tickets(roster, published if parts else replace(published, by_part=None))
 
 
 def _notes(commitment: Commitment) -> Iterator[str]:
@@ -257,7 +254,7 @@ def _notes_on_the_run(found: Provenance, commitment: Commitment) -> Iterator[str
     if not (run := found.run):
         return
     own = ALGORITHMS[str(run.odds.origin.algorithm)].source(found.market).sample
-    if own and commitment.origin.estimate not in (None, own):
+    if own and not found.market.rules.weights and commitment.origin.estimate not in (None, own):
         yield (
             "The organiser chose this sample in place of the instance's own, and a small or "
             "picked one can favour anybody."

@@ -79,13 +79,18 @@ def all_orders(rankings: Rankings) -> Orders:
     return Orders(tuple(weights), np.vstack(blocks))
 
 
+def rankings_sampled(rankings: Rankings, sample: Sample, stream: Stream) -> Ints:
+    """[sample]: the ranking that it follows. Each has its share, rounded up or down."""
+    bounds = [weight / rankings.total for weight in accumulate(rankings.weights)]
+    marks = (np.arange(sample.samples) + stream.uniform(1)) / sample.samples
+    return np.searchsorted(bounds, marks)
+
+
 def some_orders(rankings: Rankings, sample: Sample) -> Orders:
     """Give each ranking its share of the samples, and shuffle its tiers anew in each."""
     agents = rankings.ahead.shape[1]
     stream = Stream(sample.seed)
-    bounds = [weight / rankings.total for weight in accumulate(rankings.weights)]
-    marks = (np.arange(sample.samples) + stream.uniform(1)) / sample.samples
-    chosen = np.searchsorted(bounds, marks)
+    chosen = rankings_sampled(rankings, sample, stream)
     orders = np.empty((sample.samples, agents), dtype=np.int32)
 
     def draw_keys(some: slice) -> Floats:

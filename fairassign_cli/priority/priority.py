@@ -12,6 +12,7 @@ from fairassign_cli.model.arrays import (
     Flags,
     Floats,
     Ints,
+    Numbers,
     even_batches,
     offsets,
     run_starts,
@@ -39,6 +40,7 @@ from fairassign_cli.priority.scores import (
     sampled_orders,
     true_range,
 )
+from fairassign_cli.priority.weights import Hat
 
 
 class Priority(ABC):
@@ -110,9 +112,9 @@ class RankedPriority(Priority):
 
     def sample_for(self, samples: int | None, seed: int | None) -> Sample | None:
         """None if the tiers allow few enough orders; otherwise the sample to take of them."""
-        if order_count(self.rankings) is not None:
+        if order_count(self._rankings) is not None:
             return None
-        affordable = MOST_SAMPLED_CELLS // 4 // self.rankings.ahead.shape[1]
+        affordable = MOST_SAMPLED_CELLS // 4 // self._rankings.ahead.shape[1]
         return Sample(samples or min(DEFAULT_SAMPLES, affordable), seed or 0)
 
     def orders(self, sample: Sample | None) -> Orders:
@@ -125,12 +127,65 @@ class RankedPriority(Priority):
     def surely_before(self, agents: Ints, others: Ints) -> Flags:
         """Whether each agent is in a better tier than the other in every ranking."""
         pairs = np.arange(len(agents))
-        for ahead in self.rankings.ahead:
+        for ahead in self._rankings.ahead:
             if len(pairs):
                 pairs = pairs[ahead[agents[pairs]] < ahead[others[pairs]]]
         result = np.zeros(len(agents), dtype=bool)
         result[pairs] = True
         return result
+
+
+class WeightedPriority(RankedPriority):
+    """Rankings whose tiers are ordered by drawing from a hat, in proportion to the weights."""
+
+    def __init__(self, rankings: Rankings, hat: Hat) -> None:
+        super().__init__(rankings)
+        self._hat = hat
+        self.sample = self.sample_for(None, None)
+
+    @cached_property
+    def _own_orders(self) -> Orders:
+        return self._hat.some_orders(self.sample) if self.sample else self._hat.all_orders()
+
+    @cached_property
+    def rankings(self) -> Rankings:
+        """The strict orders: all of them with their probabilities, or a sample."""
+        return self._own_orders.as_rankings()
+
+    @cached_property
+    def ranks(self) -> RankDistributions:
+        """Exact, or smoothed so that luck never makes a greater weight do worse."""
+        if self.sample:
+            return _smoothed(self.rankings, *self._hat.cohorts())
+        return rank_distributions(self.rankings)
+
+    def orders(self, sample: Sample | None) -> Orders:
+        """Every order that the tiers allow, or that sample of them."""
+        if sample is None or sample == self.sample:
+            return self._own_orders
+        require_room(sample.samples, self._rankings.ahead.shape[1], setting("samples"))
+        return self._hat.some_orders(sample)
+
+
+def _smoothed(rankings: Rankings, alike: list[Ints], merits: list[Numbers]) -> RankDistributions:
+    """The ranks in a sample of orders, without the luck that reverses or separates like agents.
+
+    Each cohort of `alike` agents stands best first, and equal `merits` make equal distributions.
+    """
+    agents, bounds = np.concatenate(alike), offsets(np.array([len(one) for one in alike]))
+    rows = transposed(rankings.ahead).take(agents, axis=0)
+    sort_rows(rows)
+    # Sorting a cohort's columns keeps its rows sorted and each rank's count,
+    # and makes a better merit dominate a worse one.
+    for block in np.split(rows, bounds[1:-1]):
+        columns = transposed(block)
+        sort_rows(columns)
+        block[:] = transposed(columns)
+    # Equal merits in a cohort become one type, which mixes their rows.
+    types = np.concatenate([run_starts(merit) for merit in merits]).cumsum() - 1
+    rank_type = np.empty_like(types)
+    rank_type[agents] = types
+    return EqualRanks(rows, rank_type, np.append(types[bounds[:-1]], types[-1] + 1))
 
 
 class ScoredPriority(Priority):
@@ -175,21 +230,8 @@ class ScoredPriority(Priority):
         """Smooth the sample, so that luck neither reverses nor separates like agents."""
         tier = self._model.tier
         alike = self._cohorts if tier is None else list(_split(self._cohorts, tier))
-        agents = np.concatenate([cohort.agents for cohort in alike])
-        bounds = offsets(np.array([len(cohort.agents) for cohort in alike]))
-        rows = transposed(self.rankings.ahead).take(agents, axis=0)
-        sort_rows(rows)
-        # Sorting a cohort's columns keeps its rows sorted and each rank's count,
-        # and makes a better score dominate a worse one.
-        for block in np.split(rows, bounds[1:-1]):
-            columns = transposed(block)
-            sort_rows(columns)
-            block[:] = transposed(columns)
-        # Equal scores in a cohort become one type, which mixes their rows.
-        types = np.concatenate([run_starts(cohort.scores) for cohort in alike]).cumsum() - 1
-        rank_type = np.empty_like(types)
-        rank_type[agents] = types
-        return EqualRanks(rows, rank_type, np.append(types[bounds[:-1]], types[-1] + 1))
+        agents, scores = [one.agents for one in alike], [one.scores for one in alike]
+        return _smoothed(self.rankings, agents, scores)
 
     def before(self, agents: Ints, others: Ints) -> Ints:
         """As the sample has it, except that agents whom the model treats alike get one half."""
@@ -246,7 +288,8 @@ def priority_of(market: Market) -> Priority:
 def _build(market: Market) -> Priority:
     model = market.priority
     if isinstance(model, Rankings):
-        return RankedPriority(model)
+        hat = market.rules.weights and Hat(model, market.rules.weights)
+        return WeightedPriority(model, hat) if hat and hat.matters else RankedPriority(model)
     found = cohorts(market, model)
     low, high = _merit_range(len(market.agents), model, found)
     if (low < high).any():

@@ -47,9 +47,12 @@ def explain(instance: Instance, agent: str, odds: OddsGiven, options: Options) -
     """Tell one agent why she has her odds."""
     require_one_source(options, odds is not None)
     market = load(instance)
-    agents = Names("agent", market.agents)
+    owners = {member: team for team, members in market.rules.teams.items() for member in members}
+    owners |= {name: number for number, name in enumerate(market.agents)}
+    agents = Names("agent", list(owners))
     if (found := agents.find(agent)) < 0:
         raise InputError(agents.complaint(agent))
+    found = owners[agents.declared[found]]
     market, subject = subject_of(market, odds, options)
     if isinstance(subject, Submission):
         label = odds.label if isinstance(odds, NamedBytes) else "the odds"
@@ -80,7 +83,8 @@ def report(
     submission = None if beside is None else submission_of(market, beside)
     named = [options.algorithm] if options.algorithm else []
     names = list(dict.fromkeys([*comparing.applicable(market, options.standards), *named]))
-    featured = options.algorithm or (comparing.SUBMITTED if submission else DEFAULT_ALGORITHM)
+    usual = DEFAULT_ALGORITHM if DEFAULT_ALGORITHM in names else names[0]
+    featured = options.algorithm or (comparing.SUBMITTED if submission else usual)
     columns = comparing.compare(market, names, submission, options.standards)
     under_goals = comparing.compare_goals(market, named, goals)
     return Report(ComparisonView(market, columns, under_goals), featured)

@@ -1,6 +1,6 @@
 """Computes the odds."""
 
-from fairassign_cli.draws.procedures import CURRENT
+from fairassign_cli.draws.procedures import version_for
 from fairassign_cli.operations.resampling import warn_if_the_seed_can_decide
 from fairassign_cli.operations.solving import Solved
 from fairassign_cli.service.inputs import Instance, subject_of
@@ -14,4 +14,4 @@ def solve(instance: Instance, options: Options) -> OddsView:
     market, run = subject_of(instance, None, options)
     assert isinstance(run, Solution)
     warn_if_the_seed_can_decide(market, run.odds)
-    return OddsView(Solved(market, run, options.version or CURRENT))
+    return OddsView(Solved(market, run, options.version or version_for(market)))

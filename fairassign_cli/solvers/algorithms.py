@@ -11,7 +11,14 @@ from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import OrderBy
 from fairassign_cli.model.results import Lottery, Odds, Origin
-from fairassign_cli.model.rules import RULE_KEYS
+from fairassign_cli.model.rules import FORCING_KEYS, RULE_KEYS
+from fairassign_cli.model.splitting import (
+    as_individuals,
+    in_parts,
+    lottery_of_items,
+    odds_of_items,
+    odds_of_teams,
+)
 from fairassign_cli.notices import setting
 from fairassign_cli.priority.orders import Orders
 from fairassign_cli.priority.priority import Priority, RankedPriority, priority_of
@@ -24,7 +31,7 @@ from fairassign_cli.solvers.cutoffs.clock import (
     clock_of_ranks,
 )
 from fairassign_cli.solvers.eating import EatingTrace, eat
-from fairassign_cli.solvers.eating.schedule import Schedule
+from fairassign_cli.solvers.eating.schedule import Schedule, TeamSchedule
 from fairassign_cli.solvers.eating.variants import (
     cycle_elimination,
     layers_of,
@@ -75,14 +82,33 @@ class Algorithm:
         """The properties that its odds are sure to have, under this market's rules."""
         if market.rules.prefers:
             return self.guarantees_with_tiers
-        # A forcing rule can need the seat that someone's rank is worth.
-        return tuple(p for p in self.guarantees if p != "prop" or not market.has_forcing_rules)
+        # A forcing rule or a quota can need the seat that someone's rank is worth.
+        lost = {"prop"} if market.has_forcing_rules or market.rules.quotas else set()
+        if market.rules.teams:  # whose draws may pass a limit; only picking's own are known
+            lost = {"prop", "ex-post"} | ({"lef", "1-lef"} if self.schedule else set())
+        return tuple(name for name in self.guarantees if name not in lost)
+
+    def can_solve(self, market: Market) -> bool:
+        """Whether it keeps every rule that the market has."""
+        return self._refusal(market) is None
 
     def require_support(self, market: Market) -> None:
         """Raise InputError, naming the rules, if the market has any that it cannot keep."""
+        if not (refusal := self._refusal(market)):
+            return
+        able = [row.name for row in _ROWS if row.can_solve(market) and not row.is_baseline]
+        instead = " or ".join(setting("algo", name) for name in able if not _ignores(name, market))
+        raise InputError(f"{self.name} {refusal}" + f"; use {instead}" * bool(instead))
+
+    def _refusal(self, market: Market) -> str | None:
         if missing := [key for key in market.rule_keys if key not in self.supports]:
             keys = ", ".join(f"`{key}`" for key in missing)
-            raise InputError(f"{self.name} does not support an instance with {keys}")
+            return f"does not support an instance with {keys}"
+        # Cut-offs cannot admit a whole team, and a team's pick cannot be undone for a minimum.
+        apart = ("prefers", "reserves") if self.schedule else FORCING_KEYS
+        if market.rules.teams and (found := [key for key in market.rule_keys if key in apart]):
+            return f"does not support `members` together with `{found[0]}`"
+        return None
 
     def source(self, market: Market) -> Priority:
         """Where a picking algorithm takes its orders from."""
@@ -97,20 +123,27 @@ class Algorithm:
         return rooney_orders(orders, np.any([market.groups[g] for g in protected], axis=0))
 
 
+def _ignores(name: str, market: Market) -> bool:
+    return market.rules.weights is not None and ALGORITHMS[name].suits == "equal"
+
+
 def _picking(name: str, title: str, **fields: Any) -> Algorithm:
     turns = "Agents pick their best remaining choice one by one."
+    supports = _ALL_BUT_WEIGHTS if fields.get("by_observed_score") else RULE_KEYS
     fields = {"guarantees_with_tiers": ("stable",)} | fields
-    return Algorithm(name, title, turns, supports=RULE_KEYS, order_by="ranking", **fields)
+    return Algorithm(name, title, turns, supports=supports, order_by="ranking", **fields)
 
 
 _EATING = ("oe", "ex-post", "sef")
+# Layers would serve every greater weight first, which nobody means. Marks leave no tier to weight.
+_ALL_BUT_WEIGHTS = tuple(key for key in RULE_KEYS if key != "weight")
 _ROWS = (
     Algorithm(
         "ce",
         "Cycle Elimination",
         turns="Layers take turns, best first.",
         guarantees=(*_EATING, "1-lef"),
-        supports=RULE_KEYS,
+        supports=_ALL_BUT_WEIGHTS,
         guarantees_with_tiers=("stable", "sef", "1-lef"),
         schedule=cycle_elimination,
         clock=clock_of_layers,
@@ -272,24 +305,29 @@ def solve(market: Market, name: str, options: SolverOptions) -> Solution:
         protected_groups(market, options.protected, algorithm.name)
     market = settled(market)
     origin = Origin(algorithm.name, priority_of(market).sample, closed=closed_names(market))
-    if algorithm.clock and (tiers := market.rules.prefers):
+    split = in_parts(market)  # who goes when is asked of the market, and all else of this one
+    if algorithm.clock and (tiers := split.rules.prefers):
         clock = algorithm.clock(market)
-        odds = eat_to_cutoffs(market, tiers, clock, options.exact)
-        return Solution(replace(odds, origin=origin), clock)
+        odds = eat_to_cutoffs(split, tiers, clock, options.exact)
+        return Solution(odds_of_items(market, replace(odds, origin=origin)), clock)
     if algorithm.schedule:
-        odds, eaten = eat(market, algorithm.schedule(market, options.exact))
-        return Solution(replace(odds, origin=origin), eaten)
+        schedule = algorithm.schedule(market, options.exact)
+        schedule = TeamSchedule(schedule, market.sizes) if market.rules.teams else schedule
+        odds, eaten = eat(as_individuals(split), schedule)
+        odds = odds_of_teams(split, replace(odds, origin=origin))
+        return Solution(odds_of_items(market, odds), eaten)
 
     source = algorithm.source(market)
     protected: tuple[str, ...] = ()
     if algorithm.with_rooney_rule:
         protected = protected_groups(market, options.protected, algorithm.name)
     sample = source.sample_for(options.samples, options.sample_seed)
-    if sample and (tiers := market.rules.prefers) and not has_ties_to_break(market, tiers):
+    if sample and (tiers := split.rules.prefers) and not has_ties_to_break(split, tiers):
         # Every order gives the same, so the result is certain and no estimate.
         any_order = Orders((1,), np.arange(len(market.agents))[None])
         origin = replace(origin, protected=protected)
-        lottery = Lottery((1,), options.pick(market, any_order.agent), options.exact, origin)
+        lottery = Lottery((1,), options.pick(split, any_order.agent), options.exact, origin)
+        lottery = lottery_of_items(market, lottery)
         trace = PickingTrace(any_order, any_order.agent, lottery, stands_for_all=True)
         return Solution(lottery.odds(market), trace)
     if options.exact and sample:
@@ -300,5 +338,6 @@ def solve(market: Market, name: str, options: SolverOptions) -> Solution:
     orders = source.orders(sample)
     picked_in = algorithm.reorder(market, orders.agent, protected)
     origin = replace(origin, estimate=orders.estimate, protected=protected)
-    lottery = Lottery(orders.weights, options.pick(market, picked_in), options.exact, origin)
+    lottery = Lottery(orders.weights, options.pick(split, picked_in), options.exact, origin)
+    lottery = lottery_of_items(market, lottery)
     return Solution(lottery.odds(market), PickingTrace(orders, picked_in, lottery))

@@ -89,7 +89,7 @@ def _verdict_data(market: Market, verdict: Verdict) -> Entry:
     if verdict.status == "fail":
         data |= {"violations": verdict.violations, "counts": verdict.counts}
         data |= {} if verdict.is_full_count else {"partial": True}
-        data["witnesses"] = [evidence(market, witness) for witness in verdict.witnesses]
+        data["witnesses"] = [evidence(verdict.market or market, one) for one in verdict.witnesses]
     return data
 
 

@@ -1,6 +1,6 @@
 """The algorithms side by side."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -22,6 +22,12 @@ def _figures_data(figures: Figures) -> dict[str, Any]:
     # Twelve places, so that the order of a sum does not show.
     values = {name: getattr(figures, name) for name in (*_FIGURES, "off_list")}
     return {"agents": figures.agents} | {n: v and round(v, 12) for n, v in values.items()}
+
+
+def _groups_data(by_group: Mapping[str | None, Figures]) -> dict[str, Any]:
+    groups = {name: _figures_data(figures) for name, figures in by_group.items()}
+    ungrouped = {"ungrouped": groups.pop(None)} if None in groups else {}
+    return {"groups": groups, **ungrouped}
 
 
 def is_estimate(column: Compared) -> bool:
@@ -94,6 +100,12 @@ def group_tables(columns: Sequence[Compared]) -> Iterator[tuple[str, Table]]:
 
         title = f"{NO_GROUP if group is None else group}: {counted(figures.agents, 'agent')}"
         yield title, figure_table(columns, in_group)
+        if own := [column for column in columns if column.unreserved]:
+
+            def unreserved(column: Compared, group: str | None = group) -> Figures:
+                return (column.unreserved or {})[group]
+
+            yield f"{title}, without the reserves", figure_table(own, unreserved)
 
 
 def _by_column(columns: Sequence[Compared], count_of: Callable[[Compared], int | None]) -> str:
@@ -146,8 +158,7 @@ class ComparisonView:
     def _column_data(self, column: Compared) -> dict[str, Any]:
         entry = audit_entry(self.market, column.audit)
         kept = ("algorithm", "priority", "estimate", "protected", "basis", "feasible")
-        groups = {name: _figures_data(figures) for name, figures in column.by_group.items()}
-        ungrouped = {"ungrouped": groups.pop(None)} if None in groups else {}
+
         return {
             "name": column.name,
             **{key: entry[key] for key in kept if key in entry},
@@ -157,8 +168,8 @@ class ComparisonView:
             **({} if column.moved is None else {"moved": column.moved}),
             **_figures_data(column.figures),
             **rule_costs.filling_data(self.market, column.filling),
-            "groups": groups,
-            **ungrouped,
+            **_groups_data(column.by_group),
+            **({"without_reserves": _groups_data(column.unreserved)} if column.unreserved else {}),
         }
 
     def document(self) -> dict[str, Any]:
@@ -181,6 +192,11 @@ class ComparisonView:
             records += [
                 {"algorithm": column.name, "group": group or NO_GROUP, **_figures_data(figures)}
                 for group, figures in column.by_group.items()
+            ]
+            records += [
+                {"algorithm": f"{column.name} without reserves", "group": group or NO_GROUP}
+                | _figures_data(figures)
+                for group, figures in (column.unreserved or {}).items()
             ]
         return header, [[record.get(key) for key in header] for record in records]
 

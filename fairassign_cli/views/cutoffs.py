@@ -8,6 +8,8 @@ from typing import Any
 from fairassign_cli.model.arrays import Number
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds, Origin
+from fairassign_cli.model.rules import ItemTiers
+from fairassign_cli.model.splitting import in_parts, odds_in_parts
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.operations.cutoffs import Admission, Cutoff, admissions, pool_cutoffs
 from fairassign_cli.operations.explaining import Choice
@@ -35,13 +37,23 @@ def _admission_data(admission: Admission, has_clock: bool) -> dict[str, Any]:
     }
 
 
+def _by_part(market: Market, odds: Odds) -> tuple[Market, ItemTiers, Odds] | None:
+    """Each part of an item has its own cut-off. None without tiers, or without odds by part."""
+    if not market.rules.prefers or not (by_part := odds_in_parts(market, odds)):
+        return None
+    split = in_parts(market)
+    assert split.rules.prefers
+    return split, split.rules.prefers, by_part
+
+
 def cutoffs_data(market: Market, odds: Odds) -> dict[str, Any]:
     """The key `cutoffs` of a result, or nothing where no item has tiers."""
-    if not (tiers := market.rules.prefers):
+    if not (by_part := _by_part(market, odds)):
         return {}
+    market, tiers, odds = by_part
     found, has_clock = admissions(market, tiers, odds), odds.cutoffs is not None
     items = {
-        market.items[item]: _admission_data(found[item], has_clock)
+        market.node_title(item): _admission_data(found[item], has_clock)
         for item in market.item_order.tolist()
     }
     pools = {name: _cutoff_data(one) for name, one in pool_cutoffs(market, odds).items()}
@@ -54,10 +66,11 @@ def _time(time: Number) -> str:
 
 def cutoff_table(market: Market, odds: Odds, is_outcome: bool) -> tuple[Table, str] | None:
     """A row for each item, and how to read it."""
-    if not (tiers := market.rules.prefers):
+    if not (by_part := _by_part(market, odds)):
         return None
+    market, tiers, odds = by_part
     found = admissions(market, tiers, odds)
-    items = [(market.items[item], found[item]) for item in market.item_order.tolist()]
+    items = [(market.node_title(item), found[item]) for item in market.item_order.tolist()]
     if odds.cutoffs is None:
         rows = [
             (name, *(f"{n:,}" if n else "none" for n in (one.tiers, *_ends(one))))

@@ -24,6 +24,8 @@ Data = dict[str, Any]
 _MOST_MOVES_TOLD = 12
 _EXCUSES = {
     "prefers": "`prefers` puts {other} in a better tier",
+    "reserves": "`reserves` put {other} in a better tier",
+    "quotas": "an exchange would break one of the `quotas`",
     "goals": "an exchange would miss one of the `goals`",
     "holds": "an exchange would leave {other} with less than the seat that {other} `holds`",
     "minimum": "an exchange would leave a `minimum` unmet",
@@ -97,10 +99,15 @@ def _impossible_total(market: Market, found: ImpossibleTotal) -> Data:
     if found.agent is not None:
         data["agent"] = market.agents[found.agent]
     if (node := found.node) is not None:
-        key, name = "item" if node < market.nothing else "pool", market.node_name(node)
+        role = market.role(node)
+        key, name = "pool" if role.kind == "pool" else "item", role.name
+        if found.kind in ("item", "pool"):
+            data["kind"] = "quota" if role.group else key
+        data |= {"group": role.group} if role.group and found.agent is None else {}
         data |= {key: name, "seats": int(limits.seats[node])}
         data |= {"minimum": int(limits.minimum[node])} if found.kind == "minimum" else {}
         name = name if key == "item" else f"The pool {name}"
+        name = f"The quota for {role.group} in {name}" if "group" in data else name
     bound, side = 1, "too much"
     match found.kind:
         case "negative":

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
+from fractions import Fraction
 from typing import Any
 
 from fairassign_cli.errors import counted
@@ -24,6 +25,12 @@ from fairassign_cli.views.wording import (
 _TURN = "In your turn you collect odds, always from the best choice that has any left."
 _NO_TURN = "Here no tier holds two applicants, so the priority makes no difference."
 _MOST_CHOICES_ON_A_TERMINAL = 30
+_PARTS = {
+    "reserve": "The seats reserved for {}",
+    "open": "The open seats",
+    "quota": "Within the quota for {}",
+    "others": "Its seats",
+}
 
 
 def _places(spread: Spread, agents: int) -> str:
@@ -48,6 +55,14 @@ class ExplanationView:
         found, agents = self.explanation, len(self.market.agents)
         where = "the sampled priority" if found.origin.priority else "the priority"
         lines = [f"Your rank in {where} is {_places(found.rank, agents)}."]
+        if weights := self.market.rules.weights:
+            times = Fraction(weights[found.agent], min(weights))
+            lines[0] += (
+                " Within a tier the next place is drawn by weight, and yours is "
+                f"{'the least' if times == 1 else f'{float(times):g} times the least'}."
+            )
+        if members := self.market.rules.teams.get(found.agent):
+            lines.insert(0, f"You are a team: {joined(members)} all get one item, or none.")
         turns = [found.algorithm.turns]
         if self.market.rules.prefers:  # a turn then only breaks ties, and is no turn to pick
             turns = [TIERS_FIRST, *turns] if found.algorithm.schedule else [TIERS_FIRST]
@@ -70,6 +85,14 @@ class ExplanationView:
         return f" {word} the turn of {self.explanation.algorithm.phase_name} {choice.gone_at:,}"
 
     def _why(self, choice: Choice) -> str:
+        if choice.parts and choice.cause not in ("no-seats", "not-needed"):
+            tried = [one for one in choice.parts if one[1].cause not in ("no-seats", "not-needed")]
+            told = (
+                _PARTS[role.kind].format(role.group) + f" ({chance(one.odds[0])}): {self._why(one)}"
+                for role, one in tried
+            )
+            if tried:
+                return " ".join(told)
         if text := application_text(choice, self.explanation.origin):
             return text
         is_estimate = self.explanation.origin.estimate
@@ -116,6 +139,7 @@ class ExplanationView:
                 "seats": f"{which} has no seats.",
                 "closed": f"{which} is closed: it runs only with its minimum of people.",
                 "pool": f"{which} belongs to {obstacle.name}, which has no seats.",
+                "quota": f"{which} has a quota of no seats for {obstacle.name}.",
                 "goals": f"No assignment that is best by {self._goals()} puts you there.",
             }[obstacle.rule]
 
@@ -130,11 +154,12 @@ class ExplanationView:
         market = self.market
         owed = ["who hold a seat"] * bool(market.is_holder.any())
         owed += [f"whom {self._goals()} must place"] * bool(market.rules.goals)
-        owed += ["whom a minimum needs"] * bool(market.limits.minimum.any())
+        owed += ["whom a minimum needs"] * ("minimum" in market.rule_keys)
         causes = {
             "seats": "seats were gone",
             "closed": "an item is closed",
             "pool": f"the places of {joined(names('pool'))} were gone",
+            "quota": f"the quota for {joined(names('quota'))} was full",
             "kept": f"places were kept for people {joined(owed, 'or')}",
             "minimum": f"the minimum of {joined(names('minimum')) or 'an item'} had to be met",
             "goals": f"{self._goals()} had to be met",
@@ -182,6 +207,7 @@ class ExplanationView:
             "format": "fairassign-explanation/1",
             **origin_data(found.origin),
             "agent": market.agents[found.agent],
+            **({"members": list(team)} if (team := market.rules.teams.get(found.agent)) else {}),
             "agents": len(market.agents),
             "rank": asdict(found.rank),
             **({"layer": asdict(found.layer)} if found.layer else {}),

@@ -14,6 +14,7 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
 from fairassign_cli.model.spelling import fold
 from fairassign_cli.views.blocks import Rows, Table, View
+from fairassign_cli.views.parts import members_column
 from fairassign_cli.views.wording import chance, estimated, numbers_data
 
 Columns: TypeAlias = dict[str, list[Any]]  # heading: cells, with None for an empty one
@@ -22,6 +23,7 @@ Columns: TypeAlias = dict[str, list[Any]]  # heading: cells, with None for an em
 _OWN_HEADINGS = {
     *("agent", "item", "choice", "probability", "seats", "people", "pool"),
     *("waiting", "waiting for", "place", "status", "drawn", "before", "exception"),
+    *("members", "reserve"),
 }
 _NAME = re.compile(
     r"((first|last|given|family|full|fore|sur|your|pupil|student|applicant|child|vor|nach)"
@@ -119,8 +121,11 @@ def choice_cells(market: Market, agent: Ints, item: Ints) -> list[int | None]:
 
 
 def detail_columns(market: Market, agent: Ints, item: Ints | None) -> Columns:
-    """The details of each row's agent, and then of its item. One past the last id has none."""
-    columns: Columns = {}
+    """Any members and details of each row's agent, and then the details of its item.
+
+    One past the last id has none.
+    """
+    columns: Columns = members_column(market, agent)
     taken = set(_OWN_HEADINGS)
     for noun, described, order, ids in (
         ("agent", market.details.of_agents, market.agent_order, agent),
@@ -170,7 +175,7 @@ def by_item(market: Market, odds: Odds, is_outcome: bool) -> Listing:
         return names_of((*of_the_odds, *[None] * len(empty)), order)
 
     shares = np.ones_like(odds.item) if is_outcome else odds.share.astype(float)
-    people = sum_by(odds.item, shares, market.nothing).round(9)
+    people = sum_by(odds.item, shares * market.sizes[odds.agent], market.nothing).round(9)
     pools = tuple(
         " / ".join(market.node_name(pool) for pool in limits.around(one)[:0:-1]) or None
         for one in range(market.nothing)

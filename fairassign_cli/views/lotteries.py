@@ -27,6 +27,7 @@ from fairassign_cli.views.cutoffs import cutoff_blocks
 from fairassign_cli.views.listings import Listing, names_of
 from fairassign_cli.views.odds import rows_by_agent, summary_table
 from fairassign_cli.views.outcomes import Outcome, facts_of, outcome_data
+from fairassign_cli.views.parts import by_part_data, numbers_of, passed_data, passed_lines
 from fairassign_cli.views.wording import (
     NOTHING,
     chance,
@@ -53,10 +54,12 @@ class LotteryView:
 
     def _terms(self) -> Iterator[dict[str, Any]]:
         weights, market = numbers_data(self._weights()), self.market
-        for weight, outcome in zip(weights, self.lottery.outcomes, strict=True):
+        parts = self.lottery.parts
+        for term, (weight, outcome) in enumerate(zip(weights, self.lottery.outcomes, strict=True)):
             yield {
                 "weight": weight,
                 "assignment": outcome_data(market, outcome, market.agent_order),
+                **numbers_of(market, None if parts is None else parts[term]),
             }
 
     def document(self) -> dict[str, Any]:
@@ -118,14 +121,21 @@ class DrawView:
             "seed": receipt.seed,
             "procedure": stated.procedure,
             "fingerprints": receipt.fingerprints,
-            **{key: header[key] for key in ("items", "pools", "order_by") if key in header},
+            **{
+                key: header[key]
+                for key in ("items", "pools", "parts", "teams", "order_by")
+                if key in header
+            },
             "assignment": outcome_data(market, receipt.outcome, market.agent_order),
+            **numbers_of(market, receipt.parts),
+            **passed_data(self._outcome.market, receipt.outcome, receipt.parts),
         }
         if receipt.order is not None:
             document["order"] = names_of(market.agents, receipt.order)
         if stated.layers is not None:
             document["layers"] = np.bincount(stated.layers).tolist()
         document["tickets"] = rows_by_agent(market, stated.tickets)
+        document |= by_part_data(market, "tickets_by_part", stated.tickets)
         return document | ({"terms": self._terms(stated.terms)} if stated.terms else {})
 
     def summary(self) -> str:
@@ -137,9 +147,13 @@ class DrawView:
         """Each term as it differs from the one before."""
         market, order = self.market, self.market.agent_order
         before = np.full(len(order), market.nothing)
-        for tickets, outcome in zip(terms.weights, terms.outcomes, strict=True):
-            changed = order[(outcome != before)[order]]
-            yield {"tickets": tickets, "changes": outcome_data(market, outcome, changed)}
+        for term, (tickets, outcome) in enumerate(zip(terms.weights, terms.outcomes, strict=True)):
+            changed, numbers = order[(outcome != before)[order]], {}
+            if terms.parts is not None:
+                numbers = numbers_of(
+                    market, terms.parts[term], terms.parts[term - 1] if term else 0
+                )
+            yield {"tickets": tickets, "changes": outcome_data(market, outcome, changed), **numbers}
             before = outcome
 
     @cached_property
@@ -148,7 +162,11 @@ class DrawView:
         if receipt.order is None:
             return Outcome(market, receipt.outcome, None)
         lists = partial(waiting_lists, market, receipt.outcome, receipt.order)
-        return Outcome(market, receipt.outcome, cache(lists))
+        return Outcome(market, receipt.outcome, cache(lists), parts=receipt.parts)
+
+    def limits_passed(self) -> list[str]:
+        """A sentence for each limit that the draw passed to keep a team together."""
+        return list(passed_lines(self._outcome.market, self.receipt.outcome, self.receipt.parts))
 
     def rows(self) -> Rows:
         """A row for each agent."""
@@ -166,14 +184,15 @@ class DrawView:
     def facts(self) -> list[tuple[str, str | int]]:
         """What identifies the draw, and how many it placed."""
         note = "This is no receipt. The same command with -o receipt.json writes one."
-        return [*facts_of(self._outcome.market, self.receipt, self.receipt.outcome), ("Note", note)]
+        facts = facts_of(self._outcome.market, self.receipt, self.receipt.outcome)
+        return [*facts, *(("Note", line) for line in (*self.limits_passed(), note))]
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
         """Who got what, who waits, and how to check the draw."""
         market, receipt = self.market, self.receipt
         yield Heading(self.title())
         yield from previewed(self._outcome.table(), on_terminal)
-        drawn = Odds.of_outcome(market, receipt.outcome)
+        drawn = Odds.of_outcome(market, receipt.outcome, receipt.parts)
         yield summary_table(market, drawn)
         yield from cutoff_blocks(market, drawn, on_terminal, is_outcome=True)
         yield from self._outcome.waiting_blocks(on_terminal)

@@ -25,6 +25,7 @@ from fairassign_cli.views.listings import (
     names_of,
     with_details,
 )
+from fairassign_cli.views.parts import by_part_data
 from fairassign_cli.views.placing import placing_lines
 from fairassign_cli.views.wording import (
     NOTHING,
@@ -110,6 +111,7 @@ class OddsView:
             **self.solved.commitment.header(),
             **cutoffs_data(self.market, self.odds),
             "assignment": rows_by_agent(self.market, self.odds),
+            **by_part_data(self.market, "odds_by_part", self.odds),
         }
 
     def rows(self) -> Rows:

@@ -20,6 +20,7 @@ from fairassign_cli.views.listings import (
     names_of,
     with_details,
 )
+from fairassign_cli.views.parts import reserves_taken
 from fairassign_cli.views.wording import NOTHING, joined, title_of
 
 _FIRST_IN_LINE = 4
@@ -44,6 +45,7 @@ class Outcome:
     exceptions: Mapping[int, str] = field(
         default_factory=dict
     )  # agent: the rules that her seat breaks
+    parts: Ints | None = None  # [agent]: the number of her part, which says her reserve
 
     def listings(self) -> dict[str, Callable[[], Listing]]:
         """A function that makes each list: by person, by item, and of those who wait."""
@@ -71,6 +73,9 @@ class Outcome:
             for agent, item, choice in zip(own["agent"], own["item"], own["choice"], strict=True)
         ]
         table = Table(("Agent", "Item", "Choice"), rows, {2})
+        if "reserve" in own:
+            longer = [(*row, text or "") for row, text in zip(rows, own["reserve"], strict=True)]
+            table = Table((*table.columns, "Reserve"), longer, {2})
         return with_details(table, market, market.agent_order, self.outcome[market.agent_order])
 
     def for_letters(self) -> Listing:
@@ -84,6 +89,10 @@ class Outcome:
         return self._with_exceptions(by_item(self.market, odds, is_outcome=True))
 
     def _with_exceptions(self, listing: Listing) -> Listing:
+        if self.market.rules.reserves and self.parts is not None:
+            taken = reserves_taken(self.market, self.outcome, self.parts)
+            own = listing.own | {"reserve": list(map(taken.get, listing.own["agent"]))}
+            listing = replace(listing, own=own)
         if not self.exceptions:
             return listing
         rules = {self.market.agents[agent]: text for agent, text in self.exceptions.items()}
@@ -152,6 +161,6 @@ def facts_of(market: Market, receipt: Receipt, outcome: Ints) -> list[tuple[str,
         ("Procedure", stated.procedure),
         ("Agents", len(outcome)),
         ("Seats", market.limits.total_seats),
-        ("Placed", int((outcome != market.nothing).sum())),
+        ("Placed", int(market.sizes[outcome != market.nothing].sum())),
         *(("Closed", name) for name in stated.origin.closed or ()),
     ]

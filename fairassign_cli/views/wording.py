@@ -78,7 +78,9 @@ def size_of(market: Market | Series) -> str:
         sizes = (len(market.agents), len(market.items), len(market.names))
         return ", ".join(map(counted, sizes, ("agent", "item", market.key.removesuffix("s"))))
     counts = (len(market.agents), len(market.items), market.stated.limits.total_seats)
-    return ", ".join(map(counted, counts, ("agent", "item", "seat")))
+    words = list(map(counted, counts, ("agent", "item", "seat")))
+    words[0] += f" ({market.sizes.sum():,} people)" * bool(market.rules.teams)
+    return ", ".join(words)
 
 
 def priority_in_words(market: Market) -> str:
@@ -89,10 +91,12 @@ def priority_in_words(market: Market) -> str:
         beliefs += [counted(len(priority.biases), "biased group")] * bool(priority.biases)
         return f"scores with {joined(beliefs)}" if beliefs else "scores"
     if not priority.ahead.any():
-        return "everyone equal"
+        return "by weight" if market.rules.weights else "everyone equal"
     count = len(priority.weights)
     noun = "distinct ranking" if count > 1 else "ranking"  # equal ones have been merged
-    return counted(count, noun) + ("" if priority.is_strict else " with tiers")
+    return counted(count, noun) + (
+        "" if priority.is_strict else " with tiers" + " and weights" * bool(market.rules.weights)
+    )
 
 
 def title_of(algorithm: str | None) -> str:

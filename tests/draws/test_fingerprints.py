@@ -11,8 +11,9 @@ from fairassign_cli.draws.procedures import VERSIONS
 from fairassign_cli.model.beliefs import Bias, Distribution, Rankings, Sample, ScoreModel
 from fairassign_cli.model.limits import Limits
 from fairassign_cli.model.market import Market, Preferences
+from fairassign_cli.model.parts import Quota, Reserve
 from fairassign_cli.model.results import Origin
-from fairassign_cli.model.rules import RULE_KEYS, ItemTiers, Rules
+from fairassign_cli.model.rules import ItemTiers, Rules
 
 # A released version cannot hash anything more. A new field must therefore either decide nothing,
 # or be a rule that its `supports` leaves out, and then it needs a new version.
@@ -33,18 +34,26 @@ REFUSED_BY_1_AND_HASHED_BY_2 = {
     ItemTiers: "keys tier",
     Origin: "closed",
 }
+HASHED_BY_3_ALONE = {
+    Rules: "quotas reserves weights teams",
+    Quota: "item group seats minimum",
+    Reserve: "item group seats is_first",
+}
 IRRELEVANT = {
+    Rules: "eligible",  # like `roles`, only in a market that is derived from an instance
     Limits: "unlimited",  # it matters only when seats change after the draw
-    Market: "agent_order item_order details name description source closed closed_from",
+    Market: "agent_order item_order details name description source closed closed_from roles",
     # The version of the draw sets two, and `tier` follows from the receipts of earlier rounds.
     ScoreModel: "version sum_of_normals tier",
     ItemTiers: "chooser last_tier",  # they follow from the pools and the tiers
 }
 
 
-@pytest.mark.parametrize("model", [*HASHED, Rules, ItemTiers], ids=lambda model: model.__name__)
+@pytest.mark.parametrize(
+    "model", [*HASHED, *HASHED_BY_3_ALONE, ItemTiers], ids=lambda model: model.__name__
+)
 def test_every_field_is_declared(model):
-    tables = (HASHED, REFUSED_BY_1_AND_HASHED_BY_2, IRRELEVANT)
+    tables = (HASHED, REFUSED_BY_1_AND_HASHED_BY_2, HASHED_BY_3_ALONE, IRRELEVANT)
     declared = [name for table in tables for name in table.get(model, "").split()]
     assert sorted(declared) == sorted(field.name for field in dataclasses.fields(model))
 
@@ -79,7 +88,7 @@ WITH_RULES = [
 
 def test_version_2_hashes_every_rule_and_version_1_refuses_it():
     markets = [fa.load(one) for one in WITH_RULES]
-    assert {key for market in markets for key in market.rule_keys} == set(RULE_KEYS)
+    assert {key for market in markets for key in market.rule_keys} == set(VERSIONS[2].supports)
     found = [VERSIONS[2].instance_fingerprint(one) for one in (fa.load(instance()), *markets)]
     assert len(set(found)) == len(found)
     assert found[1:] == [
@@ -118,8 +127,6 @@ def test_details_and_titles_enter_no_fingerprint(version):
 
 def test_no_fingerprint_is_valid_under_two_versions():
     market = fa.load(instance())
-    one, other = (
-        fa.draw(market, fa.solve(market, procedure_version=version), "s").to_dict()["fingerprints"]
-        for version in VERSIONS
-    )
-    assert not {*one.values()} & {*other.values()}
+    receipts = (fa.draw(market, fa.solve(market, procedure_version=one), "s") for one in VERSIONS)
+    found = [one for receipt in receipts for one in receipt.to_dict()["fingerprints"].values()]
+    assert len(set(found)) == len(found)

@@ -63,8 +63,8 @@ format: 3
         "i.yaml:12: priority.rankings[1].order[3]: unknown agent 'chow'; did you mean 'cho'?",
         "i.yaml:12: priority.rankings[1].order[2][1]: 'ana' stands twice in this ranking",
         "i.yaml:13: format: unknown key 'format'; "
-        "expected one of version, name, description, items, pools, agents, unlisted, goals, "
-        "priority",
+        "expected one of version, name, description, items, pools, quotas, reserves, agents, "
+        "unlisted, goals, priority",
     ]
 
 

@@ -364,7 +364,7 @@ def test_a_receipt_must_show_the_instances_pools(tmp_path):
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        ({"procedure": "rounding/3"}, "unknown procedure"),
+        ({"procedure": "rounding/9"}, "unknown procedure"),
         ({"procedure": "rounding/1"}, "cannot have `items`"),
         ({"procedure": "term/2"}, "lacks `terms`"),
         ({"order": ["ana"] * 6}, "every agent once"),
@@ -382,8 +382,8 @@ def test_a_malformed_receipt_is_refused(edit, message):
 
 def test_odds_for_an_unknown_procedure_are_refused():
     market = fa.load(ADMISSIONS)
-    with pytest.raises(fa.InputError, match="unknown procedure 'rounding/3'"):
-        fa.draw(market, fa.solve(market).to_dict() | {"procedure": "rounding/3"}, "s")
+    with pytest.raises(fa.InputError, match="unknown procedure 'rounding/9'"):
+        fa.draw(market, fa.solve(market).to_dict() | {"procedure": "rounding/9"}, "s")
     with pytest.raises(fa.InputError, match="must be 1 or 2"):
         fa.solve(market, procedure_version=3)
 

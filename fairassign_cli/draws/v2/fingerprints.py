@@ -43,11 +43,12 @@ def _encoded(value: object) -> Iterator[bytes | memoryview]:
         raise TypeError(f"a fingerprint cannot hold {type(value).__name__}")
 
 
-def _digest(*record: object) -> str:
-    digest = sha256()
+def digest(*record: object) -> str:
+    """The SHA-256 of a record of numbers, texts, lists and records."""
+    hashed = sha256()
     for part in _encoded(record):
-        digest.update(part)
-    return digest.hexdigest()
+        hashed.update(part)
+    return hashed.hexdigest()
 
 
 def _records(*columns: Ints) -> Ints:
@@ -122,7 +123,7 @@ def instance_fingerprint(market: Market) -> str:
     lists = market.preferences
     scores = np.empty(0) if market.scores is None else market.scores
     scored = np.flatnonzero(~np.isnan(scores))
-    return _digest(
+    return digest(
         "fairassign-instance/2",
         _roster(Roster.of(market)),
         _records(lists.owner, lists.level, lists.item),
@@ -146,7 +147,7 @@ def published_fingerprints(commitment: Commitment) -> dict[str, str]:
     """One fingerprint covers it all. A lottery's stands under both of the receipt's keys."""
     origin, roster, tickets = commitment.origin, commitment.roster, commitment.tickets
     cells = _records(tickets.agent, tickets.item, tickets.share)
-    found = _digest(
+    found = digest(
         "fairassign-odds/2",
         commitment.procedure,
         commitment.fingerprints["instance"],
@@ -164,4 +165,4 @@ def published_fingerprints(commitment: Commitment) -> dict[str, str]:
 def draw_fingerprint(receipt: Receipt) -> str:
     """A hash of the published fingerprint, the seed, the outcome and the order."""
     published = receipt.commitment.fingerprint
-    return _digest("fairassign-draw/2", published, receipt.seed, receipt.outcome, receipt.order)
+    return digest("fairassign-draw/2", published, receipt.seed, receipt.outcome, receipt.order)

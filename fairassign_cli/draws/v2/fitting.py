@@ -32,7 +32,7 @@ def tickets_for(market: Market, odds: Odds, reach: float = 0.0) -> Odds:
     floats = odds.in_floats()
     kept = (floats.share > 0) & market.may_end_with(odds.agent, odds.item)
     floats = Odds(odds.agent[kept], odds.item[kept], floats.share[kept], odds.origin)
-    tickets = in_tickets(Roster.of(market), _fitted(market, floats, reach))
+    tickets = in_tickets(Roster.of(market), fitted(market, floats, reach))
     if not keeps_limits(market, tickets):
         raise InfeasibleError(NO_FLOW)
     return tickets
@@ -51,7 +51,7 @@ def keeps_limits(market: Market, tickets: Odds) -> bool:
     )
 
 
-def _fitted(market: Market, odds: Odds, reach: float) -> Odds:
+def fitted(market: Market, odds: Odds, reach: float) -> Odds:
     """Scale the agents, the items and the pools onto their limits in turn, until all fit."""
     limits, agents, share = market.limits, len(market.agents), odds.share
 

@@ -16,6 +16,7 @@ from fairassign_cli.errors import InputError, counted, some_of
 from fairassign_cli.model import highs
 from fairassign_cli.model.arrays import Floats
 from fairassign_cli.model.market import Market
+from fairassign_cli.model.splitting import plain
 from fairassign_cli.model.tolerances import MIP_BOUND
 from fairassign_cli.network.permitted import require_possible
 from fairassign_cli.solvers.closing.programme import programme_of
@@ -87,7 +88,7 @@ class _Search:
 
     def __init__(self, market: Market) -> None:
         self._market, self._steps = market, 0
-        self.programme = programme_of(market)
+        self.programme = programme_of(plain(market))
         self._lower, self.upper = 0 * self.programme.upper, self.programme.upper.copy()
         self._task = (
             f"choosing which of {counted(len(market.rules.optional), 'optional item')} close"
@@ -174,6 +175,11 @@ def _refuse(market: Market) -> NoReturn:
     programme, optional = search.programme, np.array(market.rules.optional)
     search.upper[programme.shortfall] = minimum = market.limits.minimum[optional]
     found = search.least(programme.cost(programme.shortfall))
+    if found is None and any(quota.minimum for quota in market.quotas):
+        raise InputError(
+            "the rules cannot be met: an optional item can neither close nor reach the `minimum` "
+            "of its quotas, given the held seats and the other minimums; lower one of these"
+        )
     if found is None:
         raise highs.ModelError("HiGHS finds no flow where there is one")
     missing = np.ceil(found.x[programme.shortfall] - MIP_BOUND).astype(int)

@@ -19,6 +19,7 @@ from fairassign_cli.model.arrays import (
 )
 from fairassign_cli.model.highs import Constraints
 from fairassign_cli.model.market import Market
+from fairassign_cli.network.permitted import optional_around
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +86,8 @@ def programme_of(market: Market) -> ClosingProgramme:
     taken, inner = build.columns(seats), limits.parent >= 0
     build.put(balance, taken)
     build.put(balance[limits.parent[inner]], taken[inner], -1)
-    binding = np.setdiff1d(np.flatnonzero(limits.minimum), optional)
+    switch = optional_around(market)
+    binding = np.flatnonzero((limits.minimum > 0) & (switch < 0))
     build.put(build.add_empty(len(binding), limits.minimum[binding], np.inf), taken[binding])
 
     is_open, shortfall = build.columns(np.ones(len(optional))), build.columns(0 * optional)
@@ -95,6 +97,10 @@ def programme_of(market: Market) -> ClosingProgramme:
         build.put(rows, taken[optional])
         build.put(rows, is_open, -bound[optional])
     build.put(enough, shortfall)
+    quotas = np.setdiff1d(np.flatnonzero((limits.minimum > 0) & (switch >= 0)), optional)
+    met = build.add_empty(len(quotas), 0, np.inf)  # as long as their item is open
+    build.put(met, taken[quotas])
+    build.put(met, is_open[switch[quotas]], -limits.minimum[quotas])
     rank = lists.level[entry] + 1
     return ClosingProgramme(
         build, build.upper, listed, rank, unassigned, unlisted, is_open, shortfall

@@ -65,6 +65,8 @@ def clock_of_ranks(market: Market) -> Clock:
         intervals = ranks.intervals()
         cuts = np.union1d(intervals.low, intervals.high)
     is_fine = isinstance(market.priority, Rankings) and market.priority.total > _COARSE_WEIGHTS
+    if market.rules.weights and not priority_of(market).sample:
+        is_fine = True  # the chance of an order is a product of many quotients
     best_and_worst = ranks.quantiles[:, [0, -1]].T[:, ranks.type_of]
     first, last = np.searchsorted(cuts, np.ascontiguousarray(best_and_worst), side="right") - 1
     return Clock(

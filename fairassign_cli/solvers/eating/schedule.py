@@ -2,7 +2,16 @@
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Ints, Numbers, exact_sum_by, grouped, quotients, ranges
+from fairassign_cli.model.arrays import (
+    Ints,
+    Numbers,
+    exact_sum_by,
+    grouped,
+    offsets,
+    quotients,
+    ranges,
+    row_numbers,
+)
 from fairassign_cli.priority.ranks import RankIntervals
 
 
@@ -84,3 +93,20 @@ class Schedule:
             self._speed[hers].astype(float),
         )
         return np.array([(np.clip(time, low, high) - low) @ speed / sharers for time in times])
+
+
+class TeamSchedule(Schedule):
+    """The schedule of a market with teams, for its individuals: each eats as her team would."""
+
+    def __init__(self, schedule: Schedule, sizes: Ints) -> None:
+        vars(self).update(vars(schedule))
+        self._sizes, self._first, self._team = sizes, offsets(sizes), row_numbers(sizes)
+
+    def appetites(self, begin: int, end: int) -> tuple[Ints, Numbers]:
+        """Each team's members, with the team's appetite."""
+        teams, amounts = super().appetites(begin, end)
+        return ranges(self._first[teams], self._sizes[teams]), amounts.repeat(self._sizes[teams])
+
+    def eaten_by(self, agent: int, times: Numbers) -> Numbers:
+        """As much as her team has."""
+        return super().eaten_by(int(self._team[agent]), times)

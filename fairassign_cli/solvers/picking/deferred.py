@@ -16,6 +16,7 @@ from fairassign_cli.model.arrays import (
     ranges,
     row_numbers,
     run_starts,
+    sum_by,
 )
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import outcome_type
@@ -59,7 +60,9 @@ class _Choosers:
         lists, self.limits = market.preferences, market.limits
         nodes = len(self.limits.seats)
         chooser = tiers.chooser[lists.item]
-        self.seats = np.minimum(self.limits.capacity, np.bincount(chooser, minlength=nodes))
+        self.sizes = market.sizes if market.rules.teams else None
+        applicants = sum_by(chooser, market.sizes[lists.owner], nodes)
+        self.seats = np.minimum(self.limits.capacity, applicants)
         # The tiers of all choosers are numbered in one run.
         self.first_tier = offsets(tiers.last_tier + 1)
         self.chooser_of_tier = np.repeat(np.arange(nodes), tiers.last_tier + 1)
@@ -155,10 +158,15 @@ class _Proposals:
             sizes = sizes - np.bincount(row_numbers(sizes)[is_over], minlength=len(sizes))
             keys = keys[~is_over]
         bounds, kept = offsets(sizes)[:-1], np.minimum(sizes, seats)
+        people = kept
+        if self._choosers.sizes is not None:  # the last seat admits a whole team
+            ahead = offsets(self._choosers.sizes[self._proposer(keys) % self._agents])
+            kept = np.minimum(sizes, np.searchsorted(ahead, ahead[bounds] + seats) - bounds)
+            people = ahead[bounds + kept] - ahead[bounds]
         rejected.append(keys[ranges(bounds + kept, sizes - kept)])
         self._held[ranges(start, kept)] = keys[ranges(bounds, kept)]
         self._count[rows] = kept
-        full = np.flatnonzero(kept == seats)
+        full = np.flatnonzero(people >= seats)
         self._bar[rows[full]] = keys[bounds[full] + kept[full] - 1]
         return self._proposer(np.concatenate(rejected))
 
