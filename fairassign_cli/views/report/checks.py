@@ -92,9 +92,11 @@ def _caveat(column: Compared) -> str:
     if not (names := _headings(column, "unmet", is_required=False)):
         return ""
     are, they = ("are", "They were") if names[1:] else ("is", "It was")
+    algorithm = ALGORITHMS.get(column.audit.origin.algorithm or "")
     why = (
-        "a method is held only to what it promises under these rules, and whatever promises "
-        "nothing to the basic checks"
+        "a method is held only to what it promises under these rules"
+        if algorithm and algorithm.guarantees
+        else "what comes with no promises is held only to the basic checks"
     )
     return (
         f"{counted(len(names), 'further check')} {are} not met: {joined(names)}. {they} not "

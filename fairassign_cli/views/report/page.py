@@ -47,7 +47,7 @@ def report_html(
     return template.generate(
         version=__version__,
         market=market,
-        people=f"{len(market.agents):,} " + ("people" if market.agents[1:] else "person"),
+        people=_people(len(market.agents)),
         seats=counted(market.stated.limits.total_seats, "seat"),
         choices=counted(len(market.items), "choice"),
         sentence=isolating(market),
@@ -105,6 +105,10 @@ def _rules(
     }
 
 
+def _people(count: int) -> str:
+    return "1 person" if count == 1 else f"{count:,} people"
+
+
 def _name(column: Compared) -> str:
     return "As submitted" if column.name == SUBMITTED else plain_name(column.name)
 
@@ -131,7 +135,7 @@ def _methods(market: Market, columns: Sequence[Compared], chosen: Compared) -> d
 
 def _comparison(columns: Sequence[Compared], chosen: Compared) -> dict[str, Any]:
     named, groups = _renamed(columns), list(islice(chosen.by_group.items(), MOST_GROUPS_SHOWN))
-    labels = [f"{name or comparisons.NO_GROUP} ({figures.agents:,})" for name, figures in groups]
+    labels = [f"{name or 'In no group'}: {_people(figures.agents)}" for name, figures in groups]
     is_estimate = comparisons.is_estimate
     return {
         "featured": _name(chosen),
