@@ -26,7 +26,7 @@ from fairassign_cli.files.parts import (
     read_numbers,
     with_parts,
 )
-from fairassign_cli.files.schema import Text, whole
+from fairassign_cli.files.schema import Seats, Text, whole
 from fairassign_cli.files.text import MOST_RESULT_BYTES, NamedBytes, decode
 from fairassign_cli.files.validation import validated
 from fairassign_cli.files.yaml_events import Path
@@ -36,7 +36,7 @@ from fairassign_cli.model.receipts import TICKETS, Commitment, OrderBy, Receipt,
 from fairassign_cli.model.results import Lottery, Odds, differences
 
 _SELF_CONTAINED_KEYS = ("items", "pools", "order_by", "order")
-_PART_KEYS = ("parts", "teams", "assignment_by_part", "tickets_by_part")
+_PART_KEYS = ("parts", "teams", "limits_passed", "assignment_by_part", "tickets_by_part")
 _SEED_LINE = re.compile(r'^(?:  "seed"|seed): (.*?),?$', re.MULTILINE)
 
 
@@ -53,12 +53,20 @@ class _Term(TypedDict):
     assignment_by_part: NotRequired[dict[str, Number]]
 
 
+class _Passed(TypedDict):
+    item: Text
+    rule: Text
+    limit: Seats
+    people: Seats
+
+
 class _Receipt(Header, PartKeys):
     seed: Text
     procedure: str
     fingerprints: _Fingerprints
     assignment: dict[str, str | None]
     tickets: dict[Text, dict[Text, str]]
+    limits_passed: NotRequired[list[_Passed]]
     tickets_by_part: NotRequired[dict[str, dict[str, str]]]
     terms: NotRequired[list[_Term]]
     items: NotRequired[list[Text]]
@@ -104,7 +112,7 @@ def checked_receipt(document: Document) -> Document:
     if "members" not in procedure.version.supports:
         due |= dict.fromkeys(_PART_KEYS, False)
     elif not valid.get("parts"):
-        due |= dict.fromkeys(_PART_KEYS[2:], False)
+        due |= dict.fromkeys(_PART_KEYS[-2:], False)
     for key, is_due in due.items():
         if is_due and not (key in valid if key == "pools" else valid.get(key)):
             document.problem((), f"this receipt of {name} lacks `{key}`")

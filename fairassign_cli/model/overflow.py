@@ -50,6 +50,12 @@ class Passed:
     people: int
     limit: int
 
+    @property
+    def public(self) -> dict[str, object]:
+        """As a receipt states it, which names no group."""
+        role = self.role
+        return {"item": role.name, "rule": role.kind, "limit": self.limit, "people": self.people}
+
 
 def limits_passed(market: Market, outcome: Ints, parts: Ints | None) -> list[Passed]:
     """Where teams took a result past a limit. `parts` are the numbers of everyone's parts."""

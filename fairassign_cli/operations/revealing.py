@@ -32,12 +32,15 @@ def revelations(
         *(_by_the_lists(market) if file == "page" else ()),
         *["who left, declined a seat or was moved by the office"] * has_changes,
     ]
-    advice = _ADVICE + f"; {setting('codes', True)} gives such ids in importing" * bool(by_name)
+    advice = _ADVICE + f"; {setting('codes', True)} gives such ids in importing" * bool(
+        by_name or market.parts.divides
+    )
     return [f"this {file} reveals {'; and '.join(found)}. {advice}"] if found else []
 
 
 def _by_the_ids(market: Market) -> Iterator[str]:
-    if telling := list(filter(_is_telling, market.agents)):
+    members = (member for team in market.rules.teams.values() for member in team)
+    if telling := list(filter(_is_telling, (*market.agents, *members))):
         yield (
             "people's odds and results to all who know them, since ids such as "
             f"{telling[0]!r} look like names or e-mail addresses"
@@ -69,9 +72,20 @@ def _by_the_odds(market: Market) -> Iterator[str]:
     if items := [market.items[item] for item in sorted(market.rules.only)]:
         yield f"something of people's groups, since only some groups can get {some_of(items)}"
 
+    for key, stated in (("quotas", market.quotas), ("reserves", market.reserves)):
+        if groups := sorted({one.group for one in stated}):
+            yield (
+                f"who is in the groups with `{key}` ({some_of(groups)}): it names no group, but "
+                "holds everyone's odds by part, and odds alone often show it"
+            )
+    if market.rules.weights:
+        yield "who has a greater `weight`, and so whatever earns one, by their better odds"
+    if market.rules.teams:
+        yield "who is in a team with whom"
+
 
 def _by_the_lists(market: Market) -> Iterator[str]:
-    if market.rules.prefers:
+    if "prefers" in market.rule_keys:
         yield "whom each item prefers, by the order of its waiting list"
     if market.rules.unlisted_last and len(market.rules.barred):
         yield "who is barred from what, by the waiting lists that they are not on"

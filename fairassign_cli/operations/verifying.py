@@ -9,6 +9,7 @@ from fairassign_cli.errors import InfeasibleError, InputError, UndecidedError, U
 from fairassign_cli.files.document import Document
 from fairassign_cli.files.receipt import read_receipt
 from fairassign_cli.model.market import Market
+from fairassign_cli.model.overflow import limits_passed
 from fairassign_cli.model.receipts import Commitment, Receipt, Stamp, Submission
 from fairassign_cli.model.results import Odds, differences
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
@@ -91,7 +92,13 @@ def verify(
         found = provenance(market, whole, SolverOptions())
         if found.checks[0].status == "failed":
             return Verification(_listed(found.checks, "the instance differs"))
-        market, checks = found.market, [*found.checks, _check_rules(found.market, receipt)]
+        market, checks = (
+            found.market,
+            [
+                *found.checks,
+                _check_rules(found.market, receipt, document.data.get("limits_passed", [])),
+            ],
+        )
         notes += _notes_on_the_run(found, commitment)
 
     if seed is not None:
@@ -165,7 +172,7 @@ def _alone(receipt: Receipt, has_all_items: bool) -> Iterator[Check]:
         yield check_order(None, receipt)
 
 
-def _check_rules(market: Market, receipt: Receipt) -> Check:
+def _check_rules(market: Market, receipt: Receipt, said_to_pass: object) -> Check:
     stated = receipt.commitment
     market = closed_as_in(market, stated.origin)
     if stated.origin.closed != closed_names(market):
@@ -183,6 +190,10 @@ def _check_rules(market: Market, receipt: Receipt) -> Check:
         or (market.rules.goals and not is_feasible(market, Submission(odds), FLOAT_TOLERANCE))
     ):
         return checked("rules", "the odds are infeasible")
+    if said_to_pass != [
+        one.public for one in limits_passed(market, receipt.outcome, receipt.parts)
+    ]:
+        return checked("rules", "`limits_passed` is not the list of limits that the result passes")
     result = Submission(Odds.of_outcome(market, receipt.outcome).in_floats(), is_outcome=True)
     is_kept = is_feasible(market, result, FLOAT_TOLERANCE)
     return checked("rules", None if is_kept else "the result is not permitted")

@@ -87,9 +87,4 @@ def passed_data(market: Market, outcome: Ints, numbers: Ints | None) -> dict[str
     """The key `limits_passed` of a receipt with teams. It is public, so it names no group."""
     if not market.rules.teams:
         return {}
-    return {
-        "limits_passed": [
-            {"item": one.role.name, "rule": one.role.kind, "limit": one.limit, "people": one.people}
-            for one in limits_passed(market, outcome, numbers)
-        ]
-    }
+    return {"limits_passed": [one.public for one in limits_passed(market, outcome, numbers)]}

@@ -1,0 +1,131 @@
+"""Teams: their odds by the definitions, the frequencies of many draws, and the bound on each."""
+
+from collections import Counter
+from fractions import Fraction
+
+import pytest
+from admissions_support import exact_odds, load, markets, verdicts
+from reference import marginals, terms_of
+from reference.admissions import AdmissionsReference, as_individuals, as_odds, averaged
+from support import run, saved
+
+import fairassign_cli as fa
+from fairassign_cli.draws.procedures import drawn_outcome
+from fairassign_cli.operations.committing import commitment_to_odds
+from fairassign_cli.service import solving
+from fairassign_cli.service.options import Options
+
+
+def assert_within_bounds(reference, outcome, expected=None):
+    """The bounds that the manual states, from the sizes of those who are there."""
+    odds, largest = as_odds(outcome), max(reference.size.values())
+    for item, seats in reference.seats.items():
+        here = [reference.size[agent] for agent in outcome if outcome[agent] == item]
+        assert sum(here) <= seats + max(here, default=1) - 1
+        assert not expected or sum(here) > reference.people(expected, item) - largest
+    for item, group, _, most in reference.quotas:
+        inside = [a for a in outcome if outcome[a] == item and group in reference.groups[a]]
+        sizes = {reference.size[agent] for agent in inside}
+        assert reference.people(odds, item, group) < most + max(1, sum(sizes))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("beside", ["", "ties", "quotas", "minimum holds", "goals unlisted"])
+def test_members_eat_as_identical_agents(beside):
+    for instance, market, _ in markets(f"members {beside}", 3, agents=3):
+        people = AdmissionsReference(as_individuals(instance))
+        odds, expected = exact_odds(market, "ps"), people.totals_under("ps")
+        for team, her in instance["agents"].items():
+            member = her.get("members", [team])[0]
+            totals = [sum(odds[team].get(i, 0) for i in tie) for tie in people.classes[member]]
+            assert totals == pytest.approx(expected[member], abs=1e-6)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("beside", ["", "ties unlisted only", "quotas rankings", "weight barred"])
+def test_in_picking_the_last_seat_admits_the_whole_team(beside):
+    for _, market, reference in markets(f"members {beside}", 3, agents=4):
+        picked = [(p, reference.picked_by_teams(o)) for o, p in reference.weighted_orders().items()]
+        assert exact_odds(market, "rsd") == averaged(picked, reference.agents)
+        for _, outcome in picked:
+            assert_within_bounds(reference, outcome)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("beside", ["", "quotas", "quotas minimum goals"])
+def test_many_draws_keep_the_odds_and_each_keeps_the_bounds(beside):
+    ((_, market, reference),) = markets(f"members {beside}", 1, agents=9)
+    solved, draws = solving.solve(market, Options("ps")).solved, 300
+    commitment = commitment_to_odds(market, solved.version, solved.odds)
+    odds, seen = exact_odds(market, "ps"), Counter()
+    assert any(
+        0 < p < 1 for agent in odds if reference.size[agent] > 1 for p in odds[agent].values()
+    )
+    for seed in range(draws):
+        drawn = [(*market.items, None)[at] for at in drawn_outcome(market, commitment, str(seed))]
+        outcome = dict(zip(market.agents, drawn, strict=True))
+        assert_within_bounds(reference, outcome, odds)
+        assert all(outcome[agent] for agent, row in odds.items() if sum(row.values()) == 1)
+        seen.update(outcome.items())
+    for agent, item in ((agent, item) for agent in odds for item in reference.items):
+        p = float(odds[agent].get(item, 0))
+        assert abs(seen[agent, item] / draws - p) <= 4 * (p * (1 - p) / draws) ** 0.5
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("beside", ["", "quotas", "ties goals"])
+def test_a_lottery_has_the_odds_and_every_term_keeps_the_bounds(beside):
+    for _, market, reference in markets(f"members {beside}", 4, agents=8):
+        odds = exact_odds(market, "ps")
+        terms = terms_of(fa.decompose(market, fa.solve(market, "ps", exact=True)).to_dict())
+        assert marginals(terms) == odds
+        for _, outcome in terms:
+            assert_within_bounds(reference, outcome, odds)
+
+
+TWINS = {
+    "items": {"north": 2},
+    "agents": {
+        "ana": {"preferences": ["north"]},
+        "ruiz": {"preferences": ["north"], "members": ["ben", "eva"]},
+        "cho": {"preferences": ["north"]},
+    },
+    "priority": {"rankings": [{"order": ["ana", "ruiz", "cho"]}]},
+}
+
+
+def test_a_draw_says_where_it_passed_a_limit_and_lists_the_members(tmp_path):
+    drawn = run("draw", saved(tmp_path, TWINS), "--algo", "rsd", "--seed", "s", "-f", "csv")
+    assert drawn.stdout.splitlines()[2] == 'ruiz,north,1,"ben, eva"'
+    assert "to keep teams together, north has 3 people on 2 seats" in drawn.stderr
+
+
+@pytest.mark.filterwarnings("ignore::fairassign_cli.errors.InputWarning")
+def test_verify_checks_what_a_receipt_says_of_the_limits():
+    market = fa.load(TWINS)
+    receipt = fa.draw(market, fa.solve(market, "rsd"), "s").to_dict()
+    assert receipt["limits_passed"] == [{"item": "north", "rule": "item", "limit": 2, "people": 3}]
+    assert fa.verify(market, receipt) and not fa.verify(market, receipt | {"limits_passed": []})
+
+
+def test_the_audit_allows_the_stated_excess_and_no_more():
+    market = fa.load(TWINS)
+    assert fa.audit(market, {"assignment": {"ana": "north", "ruiz": "north"}})
+    assert not fa.audit(market, {"assignment": dict.fromkeys(TWINS["agents"], "north")})
+    # Odds that are still to be rounded must keep the seats on average.
+    over = {"ana": {"north": "1"}, "ruiz": {"north": "3/4"}}
+    assert not verdicts(market, {"assignment": over})["feasible"]
+
+
+def test_a_property_without_a_clear_meaning_is_unknown_with_the_reason():
+    market = fa.load(TWINS)
+    found = verdicts(market, fa.solve(market))
+    assert found["oe"]["verdict"] == found["sef"]["verdict"] == "pass"
+    for name in ("prop", "ex-post"):
+        assert found[name]["verdict"] == "unknown" and "`members`" in found[name]["reason"]
+
+
+def test_explain_finds_a_team_by_a_member():
+    told = fa.explain(load(TWINS), "Eva", exact=True).to_dict()
+    assert (told["agent"], told["members"]) == ("ruiz", ["ben", "eva"])
+    assert told["items"][0]["probability"] == str(Fraction(1, 2))
