@@ -13,7 +13,6 @@ import numpy as np
 from fairassign_cli.errors import InputError
 from fairassign_cli.files.batches import instance_at
 from fairassign_cli.files.text import file_at
-from fairassign_cli.model.market import Market
 from fairassign_cli.service import (
     auditing,
     decomposing,
@@ -25,17 +24,17 @@ from fairassign_cli.service import (
     solving,
     verifying,
 )
-from fairassign_cli.service.inputs import Given, OddsGiven
+from fairassign_cli.service.inputs import Given, Loaded, OddsGiven
 from fairassign_cli.service.options import Options
 from fairassign_cli.views.audits import AuditsView, conclusion
 from fairassign_cli.views.blocks import View
 from fairassign_cli.views.formats import plain
 from fairassign_cli.views.grouping import listing_named, one_table
 from fairassign_cli.views.listings import Listed
-from fairassign_cli.views.lotteries import DrawView
 from fairassign_cli.views.odds import OddsView
 from fairassign_cli.views.output import choose_format, require_writable, write
-from fairassign_cli.views.refills import RefillView
+from fairassign_cli.views.rounds.odds import SeriesOddsView
+from fairassign_cli.views.rounds.report import SeriesReportView
 from fairassign_cli.views.showing import show, text_of
 from fairassign_cli.views.verifications import VerificationView
 from fairassign_cli.views.wording import size_of
@@ -49,7 +48,7 @@ class Result:
     """What a function returns. `print` shows the command's table."""
 
     _view: View
-    _market: Market
+    _market: Loaded
 
     def to_dict(self) -> dict[str, Any]:
         """What the command writes as JSON."""
@@ -72,12 +71,12 @@ class Result:
         """
         view, name = self._listed(), os.fsdecode(path)
         formats = ("table", "json", "yaml", "csv", "xlsx")
-        has_pages = isinstance(view, DrawView | RefillView)
+        has_pages = isinstance(view, printing.OutcomeView)
         chosen = choose_format(None, name, formats + ("html",) * has_pages)
         require_writable(name, [self._market.source])
         if by is not None and chosen in ("json", "yaml"):
             raise InputError(f"`by` is for a table or CSV; {chosen} holds the whole result")
-        if isinstance(view, DrawView | RefillView):
+        if isinstance(view, printing.OutcomeView):
             printing.write_outcome(view, chosen, name, by)
         else:
             show(view, chosen, name, by)
@@ -150,7 +149,7 @@ class VerificationResult:
 class ReportResult:
     """The page for a committee. A notebook shows it."""
 
-    _report: explaining.Report
+    _report: explaining.Report | SeriesReportView
 
     @property
     def html(self) -> str:
@@ -159,21 +158,21 @@ class ReportResult:
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Save the page, whole or not at all."""
-        require_writable(name := os.fsdecode(path), [self._report.comparison.market.source])
+        require_writable(name := os.fsdecode(path), [self._report.market.source])
         write(self._report.html(), name)
 
     def to_dict(self) -> dict[str, Any]:
         """The page's figures: what `compare` writes as JSON."""
-        return self._report.comparison.document()
+        return self._report.document()
 
     def _repr_html_(self) -> str:
         return f'<iframe srcdoc="{escape(self.html)}" width="100%" height="800"></iframe>'
 
     def __repr__(self) -> str:
-        return f"<Report for {size_of(self._report.comparison.market)}>"
+        return f"<Report for {size_of(self._report.market)}>"
 
 
-def load(source: Source) -> Market:
+def load(source: Source) -> Loaded:
     """Read an instance: who wants what, the seats and rules, and the priority.
 
     Args:
@@ -187,12 +186,12 @@ def load(source: Source) -> Market:
         InputError: With every mistake found, each with its place, in `problems`.
     """
     if isinstance(source, str | os.PathLike):
-        return inputs.load(instance_at(os.fsdecode(source)))
-    return inputs.load(source)
+        return inputs.load_any(instance_at(os.fsdecode(source)))
+    return inputs.load_any(source)
 
 
 def solve(
-    market: Market,
+    market: Loaded,
     algorithm: str = "ce",
     *,
     exact: bool = False,
@@ -200,6 +199,7 @@ def solve(
     sample_seed: int | None = None,
     protected: str | Iterable[str] = (),
     procedure_version: int | None = None,
+    repeats: int | None = None,
 ) -> Result:
     """Compute each agent's odds of each item.
 
@@ -212,6 +212,8 @@ def solve(
         sample_seed: The seed of that sample.
         protected: The groups that the Rooney rule protects; by default those with a bias.
         procedure_version: The version of the draw that the fingerprint is for; by default 2.
+        repeats: With `slots` or `picks`, how many trial draws estimate the later rounds. They are
+            made when the odds are first read, so a draw does not wait for them.
 
     Returns:
         The odds. `to_dict()["assignment"]` maps each agent to her odds by item.
@@ -221,11 +223,11 @@ def solve(
             odds cannot be exact.
     """
     options = _options(locals())
-    return Result(solving.solve(_checked(market), options), market)
+    return Result(solving.solve(_checked(market), options, is_lazy=True), market)
 
 
 def audit(
-    market: Market,
+    market: Loaded,
     odds: Result | Source,
     *,
     require: str | Iterable[str] | None = None,
@@ -257,7 +259,7 @@ def audit(
 
 
 def decompose(
-    market: Market,
+    market: Loaded,
     odds: Result | Source,
     *,
     respect: str | None = None,
@@ -289,7 +291,7 @@ def decompose(
 
 
 def draw(
-    market: Market,
+    market: Loaded,
     odds: Result | Source,
     seed: str,
     *,
@@ -306,7 +308,8 @@ def draw(
         procedure_version: 1 or 2, for odds without a fingerprint; others bring their own.
 
     Returns:
-        The receipt. `to_dict()["assignment"]` maps each agent to her item, or to None.
+        The receipt. `to_dict()["assignment"]` maps each agent to her item, or to None; with
+        `slots` or `picks`, to one of those for each round.
 
     Raises:
         InputError: If the seed is blank or the odds are infeasible.
@@ -319,7 +322,7 @@ def draw(
 
 
 def verify(
-    market: Market | None,
+    market: Loaded | None,
     receipt: Result | Source,
     *,
     seed: str | None = None,
@@ -370,7 +373,7 @@ def verify(
 
 
 def refill(
-    market: Market,
+    market: Loaded,
     receipt: Result | Source,
     left: str | Iterable[str] = (),
     *,
@@ -421,7 +424,7 @@ def _changes(changes: ChangeSource | None) -> refilling.Changes | None:
 
 
 def compare(
-    market: Market,
+    market: Loaded,
     algorithms: str | Iterable[str] = (),
     *,
     assignment: Result | Source | None = None,
@@ -445,7 +448,7 @@ def compare(
 
 
 def explain(
-    market: Market,
+    market: Loaded,
     agent: str,
     algorithm: str | None = None,
     *,
@@ -454,6 +457,7 @@ def explain(
     samples: int | None = None,
     sample_seed: int | None = None,
     protected: str | Iterable[str] = (),
+    repeats: int | None = None,
 ) -> Result:
     """Tell one agent why she has her odds, in words that name nobody else.
 
@@ -466,7 +470,7 @@ def explain(
 
 
 def report(
-    market: Market,
+    market: Loaded,
     algorithm: str | None = None,
     *,
     assignment: Result | Source | None = None,
@@ -476,6 +480,7 @@ def report(
     samples: int | None = None,
     sample_seed: int | None = None,
     protected: str | Iterable[str] = (),
+    repeats: int | None = None,
 ) -> ReportResult:
     """Make the page for a committee, on the odds of `algorithm` or else of `assignment`.
 
@@ -488,7 +493,7 @@ def report(
 
 def _options(arguments: Mapping[str, Any]) -> Options:
     """The service's options among a function's arguments, as Python's own types."""
-    numbers = ("samples", "sample_seed", "tolerance", "work_limit", "procedure_version")
+    numbers = ("samples", "sample_seed", "tolerance", "work_limit", "procedure_version", "repeats")
     require = arguments.get("require")
     return Options(
         algorithm=arguments.get("algorithm"),
@@ -521,8 +526,8 @@ def _number(given: object) -> Any:
     return float(given) if isinstance(given, Real) else given
 
 
-def _checked(market: object) -> Market:
-    if not isinstance(market, Market):
+def _checked(market: object) -> Loaded:
+    if not isinstance(market, Loaded):
         raise InputError(f"expected a market from load(), not {type(market).__name__}")
     return market
 
@@ -539,14 +544,17 @@ def _given_if(source: Result | Source | None) -> Given | None:
     return None if source is None else _given(source)
 
 
-def _odds(market: Market, odds: Result | Source, options: Options) -> OddsGiven:
+def _odds(market: Loaded, odds: Result | Source, options: Options) -> OddsGiven:
     """An earlier run is used as it is, unless other options could choose another.
 
     Ids mean nothing in another market, so a result from one goes through its names.
     """
-    if isinstance(odds, Result) and odds._market is market and isinstance(odds._view, OddsView):
-        solved = odds._view.solved
-        is_resampled = options.samples is not None or options.sample_seed is not None
+    view = odds._view if isinstance(odds, Result) and odds._market is market else None
+    is_resampled = options.samples is not None or options.sample_seed is not None
+    if isinstance(view, SeriesOddsView) and not is_resampled and options.version is None:
+        return view.estimate.start
+    if isinstance(view, OddsView):
+        solved = view.solved
         is_own_version = options.version in (None, solved.version)
         if solved.market is market and solved.is_current and is_own_version and not is_resampled:
             return solved.run

@@ -125,11 +125,11 @@ def _audit_one(results: "Results | None", options: "Options", path: str) -> _Out
     """Runs in a worker, so it prints nothing and raises nothing."""
     from fairassign_cli.files.batches import instance_at
     from fairassign_cli.service.auditing import audit
-    from fairassign_cli.service.inputs import load
+    from fairassign_cli.service.inputs import load_any
 
     with collected() as heard:
         try:
-            market = load(instance_at(path))
+            market = load_any(instance_at(path))
             found = audit(market, results.for_instance(path) if results else None, options)
             outcome = _Outcome(found.entry, EXIT_CODES[found.status])
         except Exception as error:

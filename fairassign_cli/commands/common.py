@@ -74,6 +74,16 @@ Samples = Annotated[
 SampleSeed = Annotated[
     int | None, Option("--sample-seed", metavar="N", min=0, help="The seed of that sample.")
 ]
+Repeats = Annotated[
+    int | None,
+    Option(
+        "--repeats",
+        metavar="N",
+        min=1,
+        help="With slots or picks, the trial draws that estimate the later rounds (default: 100, "
+        "and fewer for a large market).",
+    ),
+]
 Protected = Annotated[
     list[str] | None,
     Option(

@@ -14,12 +14,17 @@ def run(
     algo: common.Algo = None,
     assignment: Annotated[
         str | None,
-        Option("--assignment", metavar="FILE", help="Explain the odds that `solve` wrote here."),
+        Option(
+            "--assignment",
+            metavar="FILE",
+            help="Explain the odds that `solve` wrote here; with slots or picks, also a receipt.",
+        ),
     ] = None,
     exact: common.Exact = False,
     samples: common.Samples = None,
     sample_seed: common.SampleSeed = None,
     protected: common.Protected = None,
+    repeats: common.Repeats = None,
     format_name: common.Format = None,
     output: common.Output = None,
 ) -> None:

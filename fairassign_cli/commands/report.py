@@ -20,6 +20,7 @@ def run(
     samples: common.Samples = None,
     sample_seed: common.SampleSeed = None,
     protected: common.Protected = None,
+    repeats: common.Repeats = None,
 ) -> None:
     """Write one HTML page to hand to a committee.
 

@@ -21,8 +21,9 @@ from fairassign_cli.views.output import (
 
 if TYPE_CHECKING:
     from fairassign_cli.views.odds import OddsView
+    from fairassign_cli.views.rounds.odds import SeriesOddsView
 
-Solver = Callable[[str], "OddsView"]
+Solver = Callable[[str], "OddsView | SeriesOddsView"]
 
 
 def run(
@@ -32,6 +33,7 @@ def run(
     samples: common.Samples = None,
     sample_seed: common.SampleSeed = None,
     protected: common.Protected = None,
+    repeats: common.Repeats = None,
     procedure_version: common.ProcedureVersion = None,
     by: Annotated[
         str | None,
@@ -66,7 +68,7 @@ def run(
     from fairassign_cli.files.batches import instance_at, instance_paths
     from fairassign_cli.service.solving import solve
 
-    def solved(path: str) -> "OddsView":
+    def solved(path: str) -> "OddsView | SeriesOddsView":
         return solve(instance_at(path), options)
 
     common.require_one_standard_input([*instances])
@@ -83,7 +85,9 @@ def run(
     return 0
 
 
-def _write(view: "OddsView", format_name: str, path: str | None, by: str | None) -> None:
+def _write(
+    view: "OddsView | SeriesOddsView", format_name: str, path: str | None, by: str | None
+) -> None:
     from fairassign_cli.views.showing import show
 
     if not is_standard_output(path):

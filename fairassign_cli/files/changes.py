@@ -51,7 +51,16 @@ def read_changes(market: Market, given: NamedBytes | Sequence[Mapping[str, Any]]
 
     Whether a change can be made depends on those before it, and is not checked here.
     """
-    document = _document_of(given) if isinstance(given, NamedBytes) else from_python(given)
+    return changes_in(changes_document(given), market)
+
+
+def changes_document(given: NamedBytes | Sequence[Mapping[str, Any]]) -> Document:
+    """The data of a list of changes, not yet checked."""
+    return _document_of(given) if isinstance(given, NamedBytes) else from_python(given)
+
+
+def changes_in(document: Document, market: Market) -> ChangeList:
+    """`read_changes`, for data that is at hand."""
     if not isinstance(document.data, list):
         document.problem((), "expected a list of changes, each after a dash, as in `- leaves: ana`")
         document.report()

@@ -41,7 +41,7 @@ class LatecomerReader:
         drawn, joined = Names("agent", market.agents, from_cells=True), set()
         for index, change in enumerate(document.data):
             stated = change.get("joins") if isinstance(change, dict) else None
-            for name, entry in _agent_in(stated):
+            for name, entry in agent_in(stated):
                 path = (index, "joins")
                 if drawn.find(name) >= 0 or fold(name) in joined:
                     message = f"there is already an agent {name!r}; give this one another name"
@@ -216,7 +216,7 @@ class LatecomerReader:
         return found
 
 
-def _agent_in(stated: object) -> list[tuple[str, object]]:
+def agent_in(stated: object) -> list[tuple[str, object]]:
     """The name and the description under `joins`, if it has one. Notes may stand beside them."""
     pairs = list(stated.items()) if isinstance(stated, dict) else []
     if len(pairs) > 1:

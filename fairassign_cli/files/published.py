@@ -16,7 +16,6 @@ from fairassign_cli.errors import InputError
 from fairassign_cli.files.document import Document, from_python, parse, without_garbage_collection
 from fairassign_cli.files.names import unguard_formula
 from fairassign_cli.files.ranked_lists import are_all
-from fairassign_cli.files.receipt import checked_receipt
 from fairassign_cli.files.tables import Row, Sheet, read_sheets
 from fairassign_cli.files.text import MOST_RESULT_BYTES, WORKBOOK_MARKS, NamedBytes, decode
 
@@ -118,12 +117,12 @@ def _may_hide(style: ElementTree.Element) -> bool:
 
 
 def read_receipt_or_page(file: NamedBytes) -> tuple[Document, PublishedPage | None]:
-    """A receipt, which may stand in an applicants' page. Nothing in a page is run."""
+    """A receipt, not yet checked, which may stand in an applicants' page. No page is run."""
     label, text = file.label, decode(file.read(MOST_RESULT_BYTES), file.label)
     with without_garbage_collection():
         if text.lstrip().startswith("<"):
             return _read_page(text, label)
-        return checked_receipt(parse(text, label)), None
+        return parse(text, label), None
 
 
 def read_refill(given: NamedBytes | Mapping[str, Any]) -> dict[str, Any]:
@@ -136,7 +135,7 @@ def read_refill(given: NamedBytes | Mapping[str, Any]) -> dict[str, Any]:
         with without_garbage_collection():
             document = parse(decode(content, given.label), given.label)
     data = document.data
-    if not isinstance(data, dict) or data.get("format") != "fairassign-refill/1":
+    if not isinstance(data, dict) or not str(data.get("format")).endswith("-refill/1"):
         document.problem((), "expected what `refill` writes as JSON or YAML")
     elif not isinstance(data.get("left"), list) or not are_all(str, data["left"]):
         document.problem(("left",), "expected a list of names")
@@ -151,7 +150,7 @@ def _read_page(text: str, label: str) -> tuple[Document, PublishedPage]:
         raise InputError(f"{label}: this page holds no receipt; give the file that `draw` wrote")
     if len(blocks) < len(found):
         raise InputError(f"{label}: this page holds its data twice, so it says two things")
-    receipt = checked_receipt(parse(blocks["receipt"], f"{label}[receipt]"))
+    receipt = parse(blocks["receipt"], f"{label}[receipt]")
     shown = _page_block(blocks["page"], label) if "page" in blocks else {}
     frame = _BLOCK.sub(r"\1", text)
     return receipt, PublishedPage(frame, shown.get("sections"), shown.get("fingerprint"))

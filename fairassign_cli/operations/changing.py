@@ -69,6 +69,11 @@ class Office:
         stated = replace(self._market.stated, limits=limits)
         return replace(stated, closed=tuple(sorted(self._closed)), closed_from=stated)
 
+    @property
+    def waits_below(self) -> Ints:
+        """[agent]: she waits for the items of a lower level; 0 if she is off the lists."""
+        return self._vacancies.waits_below
+
     def waiting(self) -> WaitingLists:
         """The waiting lists as they are now."""
         return self._vacancies.lists(self.market)

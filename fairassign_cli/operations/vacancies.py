@@ -2,12 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Flags, Ints, offsets, pair_keys
+from fairassign_cli.model.arrays import Flags, Ints, pair_keys
 from fairassign_cli.model.changes import Move
 from fairassign_cli.model.market import Market
 from fairassign_cli.operations.occupancy import Occupancy
@@ -45,8 +44,8 @@ class Vacancies:
         self._levels: dict[int, Ints] = {}  # item: the level of it for each agent in its queue
         self._benchmark = occupancy.outcome.copy()
         # [agent]: she waits for the items of a lower level; 0 if she is off the lists
-        self._waits_below = market.level_of(everyone, self._benchmark)
-        self._waits_below[len(order) :] = 0
+        self.waits_below = market.level_of(everyone, self._benchmark)
+        self.waits_below[len(order) :] = 0
         self._refused: dict[int, list[int]] = defaultdict(list)  # item: agents
         self._anywhere: Ints | None = None  # those who wait for their last class, in order
         self._offers: dict[int, int] = {}  # item: agent
@@ -73,7 +72,7 @@ class Vacancies:
 
     def waits(self, agent: int, item: int) -> bool:
         """Whether she is on the item's list."""
-        is_better = self._level(agent, item) < self._waits_below[agent]
+        is_better = self._level(agent, item) < self.waits_below[agent]
         return bool(is_better) and agent not in self._refused.get(item, ())
 
     def reconsider(self, agent: int | None = None) -> None:
@@ -99,18 +98,9 @@ class Vacancies:
 
     def lists(self, market: Market) -> WaitingLists:
         """The lists as they stand, in a market whose seats and closed items are up to date."""
-        lists = waiting_lists(market, self._benchmark, self._in_order(self._waits_below > 0))
+        lists = waiting_lists(market, self._benchmark, self._in_order(self.waits_below > 0))
         refused = [(agent, item) for item, agents in self._refused.items() for agent in agents]
-        if not refused:
-            return lists
-        # Barring her keeps her out of the lists of her last class, for which she has no entries.
-        keys = pair_keys(*np.array(refused).T)
-        rules = replace(market.rules, barred=np.union1d(market.rules.barred, keys))
-        kept = ~np.isin(pair_keys(lists.agent, lists.item), keys)
-        start = offsets(np.bincount(lists.item[kept], minlength=market.nothing))
-        return replace(
-            lists, market=replace(market, rules=rules), start=start, agent=lists.agent[kept]
-        )
+        return lists.without(pair_keys(*np.array(refused).T)) if refused else lists
 
     def _level(self, agent: int, item: int) -> int:
         return int(self._market.level_of(np.array([agent]), np.array([item]))[0])
@@ -119,11 +109,11 @@ class Vacancies:
         return self._order[chosen[self._order]]
 
     def _waits_anywhere(self, agent: int) -> bool:
-        return bool(self._waits_below[agent] > self._market.preferences.class_count[agent])
+        return bool(self.waits_below[agent] > self._market.preferences.class_count[agent])
 
     def _set_waiting(self, agent: int, below: int) -> None:
         waited_anywhere = self._waits_anywhere(agent)
-        self._waits_below[agent] = below
+        self.waits_below[agent] = below
         if waited_anywhere != self._waits_anywhere(agent):
             self._anywhere = None
         self.reconsider(agent)
@@ -141,9 +131,9 @@ class Vacancies:
         queue = queues.agent[queues.start[item] : queues.start[item + 1]]
         if item not in self._levels:
             self._levels[item] = market.level_of(queue, np.full_like(queue, item))
-        firsts = self._first_of(queue[self._levels[item] < self._waits_below[queue]], item)
+        firsts = self._first_of(queue[self._levels[item] < self.waits_below[queue]], item)
         if self._anywhere is None:
-            self._anywhere = self._in_order(self._waits_below > market.preferences.class_count)
+            self._anywhere = self._in_order(self.waits_below > market.preferences.class_count)
         if len(self._anywhere):  # `prefers` never comes with a last class, so the order decides
             eligible = self._anywhere[market.may_take(self._anywhere, np.array(item))]
             firsts += self._first_of(eligible, item)

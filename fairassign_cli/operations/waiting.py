@@ -1,11 +1,11 @@
 """Waiting lists. They follow from the instance, the result and the order, with no further lot."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Ints, grouped, inverse, offsets, row_numbers
+from fairassign_cli.model.arrays import Ints, grouped, inverse, offsets, pair_keys, row_numbers
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Receipt
 from fairassign_cli.operations.committing import closed_as_in
@@ -70,6 +70,16 @@ class WaitingLists:
     def length(self) -> Ints:
         """How many people are on each item's whole list."""
         return self._counts[1]
+
+    def without(self, keys: Ints) -> "WaitingLists":
+        """The lists without these `pair_keys` of an agent and an item."""
+        market, kept = self.market, ~np.isin(pair_keys(self.agent, self.item), keys)
+        # Barring her keeps her out of the lists of her last class, for which she has no entries.
+        market = replace(
+            market, rules=replace(market.rules, barred=np.union1d(market.rules.barred, keys))
+        )
+        start = offsets(np.bincount(self.item[kept], minlength=market.nothing))
+        return replace(self, market=market, start=start, agent=self.agent[kept])
 
     def spelt_out(self) -> "WaitingLists":
         """The same lists with an entry for everyone who waits: `length.sum()` of them."""

@@ -54,15 +54,26 @@ def shut_out(series: Series, round_: int, others: Ints) -> Ints:
 
     Whoever takes no part in the round is shut out of all that she could otherwise get.
     """
-    market, away = series.markets[round_], ~series.takes_part[round_]
-    excluded = series.excluded.rows(others.ravel())
-    keys = [pair_keys(excluded.source % len(series.agents), excluded.node)]
+    excluded, away = (
+        series.excluded.rows(others.ravel()),
+        np.flatnonzero(~series.takes_part[round_]),
+    )
+    keys = pair_keys(excluded.source % len(series.agents), excluded.node)
+    return np.append(keys, open_to(series.markets[round_], away))
+
+
+def open_to(market: Market, agents: Ints) -> Ints:
+    """The `pair_keys` of each of these agents and each item that she could get."""
     if market.rules.unlisted_last:
-        keys.append(pair_keys(np.flatnonzero(away)[:, None], np.arange(series.nothing)).ravel())
-    else:
-        lists = market.preferences
-        keys.append(pair_keys(lists.owner, lists.item)[away[lists.owner]])
-    return np.concatenate(keys)
+        return pair_keys(agents[:, None], np.arange(market.nothing)).ravel()
+    lists = market.preferences
+    return pair_keys(lists.owner, lists.item)[np.isin(lists.owner, agents)]
+
+
+def without_the_absent(series: Series, round_: int) -> Market:
+    """The round's market as if it came first, in which whoever takes no part can get nothing."""
+    market, away = series.markets[round_], np.flatnonzero(~series.takes_part[round_])
+    return without_barred(market, open_to(market, away))
 
 
 def without_barred(market: Market, barred: Ints) -> Market:
@@ -75,7 +86,8 @@ def without_barred(market: Market, barred: Ints) -> Market:
     left = Preferences.of(
         len(market.agents), lists.owner[kept], lists.level[kept], lists.item[kept]
     )
-    return replace(market, rules=rules, preferences=left)
+    stated = market.closed_from and replace(market.closed_from, rules=rules, preferences=left)
+    return replace(market, rules=rules, preferences=left, closed_from=stated)
 
 
 def how_they_fared(series: Series, timetable: Ints) -> Ints:

@@ -32,7 +32,11 @@ _SLIPS = {"slot": "slots", "pick": "picks", "clash": "clashes", "later_rounds": 
 def load_file(file: NamedBytes) -> Market | Series:
     """Read any instance in YAML or JSON."""
     with without_garbage_collection():
-        return replace(_read(parse_instance(file)), source=encodable(file.name))
+        found, source = _read(parse_instance(file)), encodable(file.name)
+    if isinstance(found, Market):
+        return replace(found, source=source)
+    named = {market: replace(market, source=source) for market in found.markets}
+    return replace(found, markets=tuple(named[market] for market in found.markets))
 
 
 def load_data(data: object) -> Market | Series:

@@ -62,7 +62,7 @@ class _OwnKeys(TopKeys, total=False):
     agents: dict[str, AgentKeys]
 
 
-OWN_KEYS = TypeAdapter(_OwnKeys)
+OWN_KEYS, AGENT_KEYS = TypeAdapter(_OwnKeys), TypeAdapter(AgentKeys)
 
 
 def json_schema() -> dict[str, Any]:

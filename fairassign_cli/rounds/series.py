@@ -25,7 +25,6 @@ class Series:
     takes_part: Flags  # [round, agent]
     clashes: tuple[tuple[int, ...], ...]  # sets of items of which nobody gets two, sorted
     worst_first: bool  # in later rounds, whoever has fared worst goes first
-    source: str | None = None  # the file, as it was named
 
     @property
     def first(self) -> Market:
@@ -41,6 +40,17 @@ class Series:
     def items(self) -> tuple[str, ...]:
         """The items' names, sorted."""
         return self.first.items
+
+    @property
+    def seats(self) -> Ints:
+        """[item]: the seats that the instance states, over all slots, for callers of `fa.load`."""
+        markets = self.markets if self.has_slots else self.markets[:1]
+        return np.array([market.seats for market in markets]).sum(axis=0)
+
+    @property
+    def source(self) -> str | None:
+        """The file, as it was named."""
+        return self.first.source
 
     @property
     def nothing(self) -> int:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from fairassign_cli import progress
-from fairassign_cli.draws.procedures import CURRENT, PROCEDURES, Version, drawn_outcome
+from fairassign_cli.draws.procedures import PROCEDURES, Version, drawn_outcome, version_for
 from fairassign_cli.errors import InputError
 from fairassign_cli.model.arrays import Floats, Ints, pair_keys, split_keys, sum_by
 from fairassign_cli.model.market import Market
@@ -75,7 +75,7 @@ def planned(
     require_support(series, algorithm)
     series = with_closings(series)
     market, run = solve_for(version, round_market(series, nobody_yet(series)), algorithm, options)
-    first = commitment_to_odds(market, version or CURRENT, run.odds)
+    first = commitment_to_odds(market, version or version_for(market), run.odds)
     return Planned(series, market, run, Plan.of(series, first))
 
 

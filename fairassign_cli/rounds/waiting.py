@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Ints, pair_keys
+from fairassign_cli.model.arrays import Ints, offsets, pair_keys
 from fairassign_cli.model.market import Market
 from fairassign_cli.operations.waiting import WaitingLists, waiting_lists
 from fairassign_cli.rounds.markets import how_they_fared, shut_out, without_barred
@@ -37,16 +37,21 @@ def lists_of_the_draw(series: Series, receipt: SeriesReceipt) -> list[WaitingLis
     if not series.has_slots:
         market, worst = as_one_seat(series, series.first, timetable)
         return [waiting_lists(market, worst, orders[0][series.takes_part[0, orders[0]]])]
-    return [
-        waiting_lists(beside_the_others(series, slot, series.markets[slot], timetable), row, order)
-        for slot, (row, order) in enumerate(zip(timetable, orders, strict=True))
-    ]
+    found = []
+    for slot, (market, order) in enumerate(zip(series.markets, orders, strict=True)):
+        barred = shut_out(series, slot, np.delete(timetable, slot, axis=0))
+        found.append(
+            without_the_idle(waiting_lists(market, timetable[slot], order).without(barred))
+        )
+    return found
 
 
-def beside_the_others(series: Series, slot: int, market: Market, timetable: Ints) -> Market:
-    """The slot's market without what other slots rule out. What has no seats counts as closed."""
-    market = without_barred(market, shut_out(series, slot, np.delete(timetable, slot, axis=0)))
-    return replace(market, closed=tuple(np.flatnonzero(market.limits.item_seats == 0).tolist()))
+def without_the_idle(lists: WaitingLists) -> WaitingLists:
+    """Nobody waits for an item in a slot in which it has no seats: it counts as closed."""
+    is_idle = lists.market.limits.item_seats == 0
+    start = offsets(np.diff(lists.start) * ~is_idle)
+    market = replace(lists.market, closed=tuple(np.flatnonzero(is_idle).tolist()))
+    return replace(lists, market=market, start=start, agent=lists.agent[~is_idle[lists.item]])
 
 
 def as_one_seat(series: Series, market: Market, timetable: Ints) -> tuple[Market, Ints]:

@@ -19,7 +19,8 @@ from fairassign_cli.service.options import DEFAULT_ALGORITHM, Options
 from fairassign_cli.solvers.algorithms import Solution
 
 Given: TypeAlias = NamedBytes | Mapping[str, Any]
-Instance: TypeAlias = Given | Market | Series
+Loaded: TypeAlias = Market | Series
+Instance: TypeAlias = Given | Loaded
 # The odds that a job works on: submitted ones, an earlier run on the same market, or None for
 # those of `Options.algorithm`.
 OddsGiven: TypeAlias = Given | Solution | Planned | None

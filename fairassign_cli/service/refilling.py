@@ -11,11 +11,14 @@ from fairassign_cli.model.changes import ChangeList
 from fairassign_cli.model.market import Market
 from fairassign_cli.notices import setting, warn
 from fairassign_cli.operations import refilling
-from fairassign_cli.operations.page_sections import page_sections
 from fairassign_cli.operations.revealing import revelations
-from fairassign_cli.service.inputs import Given, Instance, load, receipt_of
+from fairassign_cli.rounds.latecomers import SeriesChanges, read_series_changes
+from fairassign_cli.rounds.series import Series
+from fairassign_cli.service import series as for_series
+from fairassign_cli.service.inputs import Given, Instance, load_any, receipt_of
 from fairassign_cli.views.formats import json_line
 from fairassign_cli.views.refills import RefillView
+from fairassign_cli.views.rounds.refills import SeriesRefillView
 
 if TYPE_CHECKING:
     from fairassign_cli.views.applicants.page import ApplicantsPage
@@ -34,7 +37,7 @@ def refill(
     seed: str | None = None,
     fingerprint: str | None = None,
     is_table_read: bool = False,
-) -> RefillView:
+) -> RefillView | SeriesRefillView:
     """Verify the receipt, make the changes, and after each fill the free seats from the lists.
 
     Everyone has been told of the first `since` changes. What the office must now decide is told
@@ -48,10 +51,11 @@ def refill(
         for key in {"quotas", "reserves", "weight", "members"}.intersection(market.rule_keys):
             raise InputError(f"refill does not support an instance with `{key}`")
         if changes is not None:
-            found = read_changes(market, changes)
-        else:
-            agents = left_in_files(market, left_files) if left_files else left_by_name(market, left)
-            found = ChangeList.of_departures(market, agents)
+            return in_range(read_changes(market, changes))
+        agents = left_in_files(market, left_files) if left_files else left_by_name(market, left)
+        return in_range(ChangeList.of_departures(market, agents))
+
+    def in_range(found: ChangeList) -> ChangeList:
         if not 0 <= since <= len(found.changes):
             raise InputError(
                 f"{setting('since', since)} is out of range: the list has "
@@ -59,22 +63,34 @@ def refill(
             )
         return found
 
-    found = refilling.refill(load(instance), receipt_of(receipt), read, seed, fingerprint)
+    if isinstance(loaded := load_any(instance), Series):
+        listed = (
+            SeriesChanges(loaded, read(loaded.first))
+            if changes is None
+            else read_series_changes(loaded, changes)
+        )
+        in_range(listed.listed)
+        now = for_series.refill(loaded, receipt, listed, since, seed, fingerprint)
+        for line in () if is_table_read else now.warnings():
+            warn(line)
+        return now
+    found = refilling.refill(loaded, receipt_of(receipt), read, seed, fingerprint)
     view = RefillView(found, since)
     for line in (*(() if is_table_read else view.warnings()), *view.advice()):
         warn(line)
     return view
 
 
-def applicants_page(view: RefillView) -> "ApplicantsPage":
+def applicants_page(view: RefillView | SeriesRefillView) -> "ApplicantsPage":
     """The applicants' page as things stand. It warns of what the page gives away."""
     from fairassign_cli.views.applicants.page import ApplicantsPage
 
+    if isinstance(view, SeriesRefillView):
+        return for_series.applicants_page(view.refill.drawn, view)
     found = view.refill
     for message in revelations(view.market, "page", found.receipt.commitment, has_changes=True):
         warn(message)
-    sections = page_sections(found.drawn, found.receipt, view.page_section())
-    return ApplicantsPage(found.drawn, found.receipt, sections)
+    return ApplicantsPage.of_draw(found.drawn, found.receipt, view.page_section())
 
 
 def with_change(text: str, change: Mapping[str, Any]) -> str:

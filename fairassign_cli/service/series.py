@@ -1,14 +1,19 @@
 """The jobs for an instance with `slots` or `picks`. Each job's own module sends it here."""
 
+from typing import TYPE_CHECKING
+
 from fairassign_cli.errors import InputError
 from fairassign_cli.files.document import Document
-from fairassign_cli.notices import setting
+from fairassign_cli.notices import setting, warn
 from fairassign_cli.operations.explaining import explain as explain_round
+from fairassign_cli.operations.revealing import revelations
 from fairassign_cli.rounds import solving
 from fairassign_cli.rounds.auditing import SeriesAudit, audit_submitted, audit_trial
-from fairassign_cli.rounds.drawing import as_published, draw_series
+from fairassign_cli.rounds.drawing import Drawn, as_published, draw_series
 from fairassign_cli.rounds.explaining import stories
+from fairassign_cli.rounds.latecomers import SeriesChanges
 from fairassign_cli.rounds.receipts import ODDS_FORMAT, RECEIPT_FORMAT
+from fairassign_cli.rounds.refilling import after_changes
 from fairassign_cli.rounds.reporting import report_on
 from fairassign_cli.rounds.series import Series
 from fairassign_cli.rounds.solving import Estimate, Planned
@@ -19,8 +24,13 @@ from fairassign_cli.service.options import DEFAULT_ALGORITHM, Options
 from fairassign_cli.solvers.algorithms import Solution
 from fairassign_cli.views.explanations import ExplanationView
 from fairassign_cli.views.rounds.explanations import DrawExplanationView, OddsExplanationView
+from fairassign_cli.views.rounds.page import series_sections
+from fairassign_cli.views.rounds.refills import SeriesRefillView
 from fairassign_cli.views.rounds.report import SeriesReportView
 from fairassign_cli.views.rounds.timetables import SeriesDrawView
+
+if TYPE_CHECKING:
+    from fairassign_cli.views.applicants.page import ApplicantsPage
 
 
 def _subject(series: Series, odds: OddsGiven, options: Options) -> Planned | Document:
@@ -41,7 +51,10 @@ def _planned(series: Series, subject: Planned | Document) -> Planned:
 
 def draw(series: Series, odds: OddsGiven, seed: str, options: Options) -> SeriesDrawView:
     """Draw every round."""
-    return SeriesDrawView(draw_series(_planned(series, _subject(series, odds, options)), seed))
+    view = SeriesDrawView(draw_series(_planned(series, _subject(series, odds, options)), seed))
+    for line in view.warnings():
+        warn(line)
+    return view
 
 
 def audit(series: Series, odds: OddsGiven, options: Options) -> SeriesAudit:
@@ -79,4 +92,29 @@ def report(
     odds = Estimate.of(_planned(series, subject), options.repeats)
     return SeriesReportView(
         report_on(audit_trial(odds.start, options.standards), odds, options.sampling)
+    )
+
+
+def refill(
+    series: Series,
+    receipt: Given,
+    listed: SeriesChanges,
+    since: int,
+    seed: str | None,
+    fingerprint: str | None,
+) -> SeriesRefillView:
+    """Verify the receipt, and make the changes one at a time."""
+    drawn = verified_draw(series, result_document(receipt), seed, fingerprint)
+    return SeriesRefillView(after_changes(drawn, listed), since)
+
+
+def applicants_page(drawn: Drawn, now: SeriesRefillView | None = None) -> "ApplicantsPage":
+    """The page of a draw, or of how things stand. It warns of what the page gives away."""
+    from fairassign_cli.views.applicants.page import ApplicantsPage
+
+    market, receipt = (now or drawn).series.first, drawn.receipt
+    for message in revelations(market, "page", receipt.plan.first, has_changes=bool(now)):
+        warn(message)
+    return ApplicantsPage(
+        SeriesDrawView(drawn).document, receipt.heading, series_sections(drawn, now)
     )

@@ -1,6 +1,6 @@
 """How things stand after the changes since a draw, and who moved where on the way."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fairassign_cli.errors import counted
-from fairassign_cli.model.changes import Kind, Move
+from fairassign_cli.model.changes import Kind, Move, Step
 from fairassign_cli.model.market import Market
 from fairassign_cli.notices import setting
 from fairassign_cli.operations.changing import breach_in_words
@@ -65,14 +65,8 @@ class RefillView:
     @cached_property
     def events(self) -> list[Event]:
         """Every change of anyone's seat, in order."""
-        events = []
-        for number, step in enumerate(self.refill.steps, 1):
-            for move in step.direct if step.change.kind in _STATUS else ():
-                rules = {one.rule for one in step.exceptions if one.agent in (None, move.agent)}
-                exception = ", ".join(sorted(rules)) or None
-                events.append(Event(number, move, _STATUS[step.change.kind], exception))
-            events += [Event(number, move, "moved") for move in step.moves]
-        return events
+        steps = enumerate(self.refill.steps, 1)
+        return [event for number, step in steps for event in events_of(number, step)]
 
     @cached_property
     def last_event(self) -> dict[int, Event]:
@@ -164,7 +158,11 @@ class RefillView:
 
     def listings(self) -> dict[str, Callable[[], Listing]]:
         """The lists of a draw, and those of the moves, the changes and who must be told."""
-        own = {"moves": self._chain, "tell": self.to_tell, "changes": self._changes}
+        own = {
+            "moves": self._chain,
+            "tell": self.to_tell,
+            "changes": lambda: history_listing(self.history()),
+        }
         return self.outcome.listings() | own
 
     def facts(self) -> list[tuple[str, str | int]]:
@@ -203,19 +201,6 @@ class RefillView:
             columns["change"] = [event.number for event in self.events]
         return Listing(columns)
 
-    def _changes(self) -> Listing:
-        entries = self.history()
-        return Listing(
-            {
-                "number": [entry.number for entry in entries],
-                "date": [entry.date for entry in entries],
-                "what": [entry.sentence for entry in entries],
-                "reason": [entry.reason for entry in entries],
-                "exception": [" ".join(entry.exceptions) or None for entry in entries],
-                "moves": [len(entry.moves) for entry in entries],
-            }
-        )
-
     def warnings(self) -> Iterator[str]:
         """What the office should know: limits that are not kept, and exceptions that it made."""
         market = self.market
@@ -237,20 +222,6 @@ class RefillView:
         if self.refill.passed_over:
             yield f"to let a pool's tiers decide, record the departures with {setting('changes')}"
 
-    def _story(self) -> Iterator[str]:
-        for entry in self.history():
-            number = "" if self.refill.is_of_departures else f"{entry.number}."
-            words = (
-                number,
-                entry.date and f"{entry.date}:",
-                entry.sentence,
-                entry.reason and f"({entry.reason})",
-                *entry.exceptions,
-                "" if entry.moves else "Nobody else moves." if number else "Nobody moves.",
-            )
-            yield " ".join(filter(None, words))
-            yield from (f"- {move}" for move in entry.moves)
-
     def _unfilled(self) -> Iterator[str]:
         found, market = self.refill, self.market
         has_room = market.taken_in(found.outcome[None])[0] < market.limits.item_seats
@@ -263,13 +234,57 @@ class RefillView:
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
         """Each change with its moves, and then who has what and who waits."""
         yield Heading(self.title())
-        story = list(self._story())
-        if on_terminal and len(story) > MOST_ROWS_ON_A_TERMINAL:
-            rest = len(story) - ROWS_OF_A_PREVIEW
-            story[ROWS_OF_A_PREVIEW:] = [f"{rest:,} more steps; -o FILE.txt writes them all."]
-        if story:
-            yield Paragraph(story)
+        yield from history_blocks(self.history(), not self.refill.is_of_departures, on_terminal)
         yield from previewed(self.outcome.by_person().table(), on_terminal)
         yield from self.outcome.waiting_blocks(on_terminal)
         notes = [f"Warning: {line}." for line in self.warnings()]
         yield Paragraph([*self._unfilled(), *notes, *terms_of_the_draw(self.refill.receipt)])
+
+
+def events_of(number: int, step: Step) -> Iterator[Event]:
+    """Each change of a seat in the step with this number."""
+    for move in step.direct if step.change.kind in _STATUS else ():
+        rules = {one.rule for one in step.exceptions if one.agent in (None, move.agent)}
+        yield Event(number, move, _STATUS[step.change.kind], ", ".join(sorted(rules)) or None)
+    yield from (Event(number, move, "moved") for move in step.moves)
+
+
+def history_listing(entries: Sequence[Entry]) -> Listing:
+    """A row for each change."""
+    return Listing(
+        {
+            "number": [entry.number for entry in entries],
+            "date": [entry.date for entry in entries],
+            "what": [entry.sentence for entry in entries],
+            "reason": [entry.reason for entry in entries],
+            "exception": [" ".join(entry.exceptions) or None for entry in entries],
+            "moves": [len(entry.moves) for entry in entries],
+        }
+    )
+
+
+def _story(entries: Sequence[Entry], is_numbered: bool) -> Iterator[str]:
+    for entry in entries:
+        number = f"{entry.number}." * is_numbered
+        words = (
+            number,
+            entry.date and f"{entry.date}:",
+            entry.sentence,
+            entry.reason and f"({entry.reason})",
+            *entry.exceptions,
+            "" if entry.moves else "Nobody else moves." if number else "Nobody moves.",
+        )
+        yield " ".join(filter(None, words))
+        yield from (f"- {move}" for move in entry.moves)
+
+
+def history_blocks(
+    entries: Sequence[Entry], is_numbered: bool, on_terminal: bool
+) -> Iterator[Block]:
+    """Each change with its moves. On a terminal, a long history is cut short."""
+    story = list(_story(entries, is_numbered))
+    if on_terminal and len(story) > MOST_ROWS_ON_A_TERMINAL:
+        rest = len(story) - ROWS_OF_A_PREVIEW
+        story[ROWS_OF_A_PREVIEW:] = [f"{rest:,} more steps; -o FILE.txt writes them all."]
+    if story:
+        yield Paragraph(story)

@@ -18,6 +18,7 @@ _MEANINGS = {
     "algorithm": "the odds are its own",
     "result": "the seed draws it",
     "order": "the seed draws it, for waiting lists",
+    "rounds": "each follows from those before it",
     "published seed": "it is the receipt's",
     "published fingerprint": "it is the receipt's",
     "published odds": "they are the receipt's",

@@ -92,8 +92,11 @@ def _summary(view: Listed) -> Columns:
     return {"summary": topics, "value": values}
 
 
-def own_tables(view: Listed) -> list[OwnTable]:
-    """The sheets of the view's workbook, for a published file to be checked against."""
+def own_tables(view: Listed, seat: str = "item") -> list[OwnTable]:
+    """The sheets of the view's workbook, for a published file to be checked against.
+
+    `seat` is the heading of a column that says, in the list by person, what she has.
+    """
 
     def columns(make: Callable[[], Listing]) -> Columns:
         return make().columns
@@ -101,7 +104,7 @@ def own_tables(view: Listed) -> list[OwnTable]:
     keys = {
         "waiting": WAITING_HEADINGS,
         "item": ("item", "seats", "agent"),
-        "person": ("agent", "item"),
+        "person": ("agent", seat),
     }
     made = view.listings()
     return [

@@ -10,7 +10,7 @@ import yaml
 from support import INSTANCES, run, saved
 
 import fairassign_cli as fa
-from fairassign_cli.files.schema import json_schema
+from fairassign_cli.rounds.schema import json_schema
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -1,10 +1,11 @@
 """Fills the page. All its checks are made by its script, from the data as anyone gets it."""
 
 import json
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
+from typing import Any
 from unicodedata import ucd_3_2_0
 
 from markupsafe import Markup
@@ -27,6 +28,7 @@ _SCRIPTS = (
     *("words", "elements", "json", "bytes"),
     *("draws", "fingerprints", "receipt", "checks"),  # the receipt
     *("sections", "choices", "waiting", "changes"),  # the sections, in the order of a person's card
+    "rounds",
     *("search", "person", "verdict", "page"),
 )
 _LAST_TO_NORMALISE = 0x2FFFF  # past it, Unicode 3.2 has only characters that NFC leaves alone
@@ -36,14 +38,16 @@ _LAST_TO_NORMALISE = 0x2FFFF  # past it, Unicode 3.2 has only characters that NF
 class ApplicantsPage:
     """The page of one draw."""
 
-    market: Market
+    document: Callable[[], Mapping[str, Any]]  # gives the receipt as its file has it
     receipt: Receipt
     sections: Sections
 
     @classmethod
-    def of_draw(cls, market: Market, receipt: Receipt) -> "ApplicantsPage":
-        """The page as things stand straight after the draw."""
-        return cls(market, receipt, page_sections(market, receipt))
+    def of_draw(cls, market: Market, receipt: Receipt, changes: object = None) -> "ApplicantsPage":
+        """The page of one market, straight after the draw or with the section of its changes."""
+        return cls(
+            DrawView(market, receipt).document, receipt, page_sections(market, receipt, changes)
+        )
 
     @cached_property
     def fingerprint(self) -> str:
@@ -53,7 +57,7 @@ class ApplicantsPage:
     def html(self) -> Iterator[str]:
         """The file, in pieces."""
         shown = {"fingerprint": self.fingerprint, "sections": self.sections}
-        receipt = json_text(DrawView(self.market, self.receipt).document())
+        receipt = json_text(self.document())
         return _page(
             self.sections.get("title"), {"receipt": receipt, "page": [compact_json(shown)]}
         )

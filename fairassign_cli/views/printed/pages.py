@@ -1,13 +1,14 @@
 """Lists and slips as pages to print. They hold the details, so they are not for publishing."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from fairassign_cli.errors import counted
 from fairassign_cli.views.grouping import Grouping, listing_named, one_table
 from fairassign_cli.views.html.templating import environment
 from fairassign_cli.views.listings import Listed, Listing, item_headings, name_headings
+from fairassign_cli.views.rounds.lists import RoundsListing
 from fairassign_cli.views.wording import ordinal
 
 SLIPS = "slips"
@@ -65,19 +66,33 @@ def printed_page(view: Listed, by: str) -> Iterator[str]:
     if word.lower() == SLIPS or by.lower() == "tell":
         name = order or ("person" if word.lower() == SLIPS else by)
         people = one_table(listing_named(view, name))
-        if "choice" not in people.own or "seats" in people.own:
+        if not ("choice" in people.own or _rounds_of(people)) or "seats" in people.own:
             people = view.listings()["person"]()
         return _page(view, "Slips", slips=_slips(people, roles, name.lower() == "tell"))
     found, name = listing_named(view, by), by.strip().lower()
     if isinstance(found, Grouping):
         return _page(view, f"Lists by {found.heading}", _sheets(found, roles, f"{found.heading}: "))
     if name in _DIVIDED_BY:
-        by_item = Grouping.of(found, _DIVIDED_BY[name], is_sorted=False)
+        by_item = Grouping.of(
+            _with_slots_in(found, _DIVIDED_BY[name]), _DIVIDED_BY[name], is_sorted=False
+        )
         return _page(
             view, _TITLES[name], _sheets(by_item, roles, "Waiting for " * (name == "waiting"))
         )
     title = _TITLES.get(name, "Everyone's result")
     return _page(view, title, [_sheet(title, found, roles)])
+
+
+def _rounds_of(listing: Listing) -> tuple[str, ...]:
+    return listing.rounds if isinstance(listing, RoundsListing) else ()
+
+
+def _with_slots_in(listing: Listing, heading: str) -> Listing:
+    """An item has a sheet for each of its slots."""
+    own = dict(listing.own)
+    if slots := own.pop("slot", None):
+        own[heading] = [f"{item}, {slot}" for item, slot in zip(own[heading], slots, strict=True)]
+    return replace(listing, own=own)
 
 
 def _page(view: Listed, title: str, sheets: Any = (), slips: Any = ()) -> Iterator[str]:
@@ -114,11 +129,12 @@ def _sheet(title: str, listing: Listing, roles: _Roles) -> _Sheet:
         own.pop("drawn", None)
     if "exception" in own and "agent" in own:
         own["exception"] = [rule and "yes" for rule in own["exception"]]
-    names = [key for key in roles.names if key in details]
-    columns = [(key, details.pop(key)) for key in names]
-    headings = _HEADINGS | ({"agent": "Id"} if names else {})
-    before = [("Place", own.pop("place"))] if "place" in own else []
-    columns = [*before, *columns, *((headings.get(k, k.capitalize()), v) for k, v in own.items())]
+    if names := [details.pop(key) for key in roles.names if key in details]:
+        # A list may hang on a door, and must not give away whose code is whose.
+        people = zip(own["agent"], *names, strict=True)
+        own["agent"] = [" ".join(filter(None, name)) or code for code, *name in people]
+    headings = _HEADINGS | {heading: heading for heading in _rounds_of(listing)}
+    columns = [(headings.get(key, key.capitalize()), cells) for key, cells in own.items()]
     filled = [(key, cells) for key, cells in (*columns, *details.items()) if any(cells)]
     rows = list(zip(*(cells for _, cells in filled), strict=True))
     return _Sheet(title, [*filter(None, facts)], [key for key, _ in filled], rows)
@@ -134,8 +150,9 @@ def _slips(people: Listing, roles: _Roles, has_left_too: bool) -> Iterator[dict[
         yield {
             "id": her["agent"],
             "name": " ".join(filter(None, map(her.get, names))),
-            "item": her["item"],
-            "choice": her["choice"] and ordinal(her["choice"]),
+            "item": her.get("item"),
+            "timetable": [(heading, her[heading]) for heading in _rounds_of(people)],
+            "choice": her.get("choice") and ordinal(her["choice"]),
             "news": _NEWS.get(her.get("status", "")),
             "is_exception": bool(her.get("exception")),
             "waiting": her.get("waiting"),

@@ -132,5 +132,5 @@ def whole_lines(whole: dict[str, Any]) -> list[str]:
         f"her list, or none, counts as {whole['off_list_rank']:,}.",
         f"Envy of another's seats, even without the best of them: {who}{among}"
         + (f" ({'; '.join(pairs)})." if pairs else "."),
-        *shortfall_lines(whole["shortfalls"]),
+        *(f"Shortfall: {line}." for line in shortfall_lines(whole["shortfalls"])),
     ]

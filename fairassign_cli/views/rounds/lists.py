@@ -1,6 +1,7 @@
 """Odds or a timetable as lists, in which a column tells the rounds apart."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,6 +16,26 @@ from fairassign_cli.views.rounds.words import round_noun
 from fairassign_cli.views.wording import estimated, people, percent
 
 
+@dataclass(frozen=True)
+class RoundsListing(Listing):
+    """A list with a column for each round, or with one that says which round each row is of."""
+
+    rounds: tuple[str, ...] = ()  # the headings of the former, which are the user's own words
+
+    def table(self) -> Table:
+        """The list for people to read. A slot and an item stand only in their first rows."""
+        own, keys = dict(self.own), list(self.own)[: self.grouped]
+        for depth, key in enumerate(keys):
+            groups = list(
+                zip(*(self.own[outer] for outer in keys[: min(depth + 1, 2)]), strict=True)
+            )
+            is_new = map(tuple.__ne__, groups, [(), *groups])
+            own[key] = [cell if new else None for cell, new in zip(own[key], is_new, strict=True)]
+        table = Listing(own, self.details, 0, self.is_estimate).table()
+        titles = {heading.capitalize(): heading for heading in self.rounds}
+        return replace(table, columns=[titles.get(title, title) for title in table.columns])
+
+
 def stacked(series: Series, listings: Sequence[Listing]) -> Listing:
     """One list of those of the rounds, each row with its slot or pick in front."""
     noun, first = round_noun(series), listings[0]
@@ -27,7 +48,7 @@ def stacked(series: Series, listings: Sequence[Listing]) -> Listing:
         ]
         for key in first.details
     }
-    return Listing(own, details, first.grouped and first.grouped + 1, first.is_estimate)
+    return RoundsListing(own, details, first.grouped and first.grouped + 1, first.is_estimate)
 
 
 def by_item_and_round(series: Series, odds: Sequence[Odds], is_outcome: bool) -> Listing:

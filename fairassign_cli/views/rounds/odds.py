@@ -8,6 +8,7 @@ import numpy as np
 
 from fairassign_cli.errors import counted
 from fairassign_cli.model.arrays import Ints, inverse
+from fairassign_cli.model.market import Market
 from fairassign_cli.operations.solving import Solved
 from fairassign_cli.rounds.receipts import ODDS_FORMAT
 from fairassign_cli.rounds.series import Series
@@ -78,6 +79,11 @@ class SeriesOddsView:
     def series(self) -> Series:
         """The series that was solved, with its closings."""
         return self.estimate.start.series
+
+    @property
+    def market(self) -> Market:
+        """The market whose agents and items the lists name."""
+        return self.series.first
 
     @property
     def fingerprint(self) -> str:

@@ -6,6 +6,7 @@ from functools import cache, cached_property, partial
 from typing import Any
 
 from fairassign_cli.model.arrays import Ints
+from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
 from fairassign_cli.model.spelling import fold
 from fairassign_cli.operations.waiting import WaitingLists
@@ -19,14 +20,33 @@ from fairassign_cli.views.formats import plain
 from fairassign_cli.views.listings import Columns, Listing, choices_of, detail_columns, names_of
 from fairassign_cli.views.lotteries import DrawView
 from fairassign_cli.views.outcomes import waiting_listing
-from fairassign_cli.views.rounds.lists import by_item_and_round, stacked, summary_table
+from fairassign_cli.views.rounds.lists import (
+    RoundsListing,
+    by_item_and_round,
+    stacked,
+    summary_table,
+)
 from fairassign_cli.views.rounds.words import (
     closed_lines,
     plan_data,
     shortfall_lines,
+    terms_of,
     total_seats,
 )
 from fairassign_cli.views.wording import NOTHING, size_of, title_of
+
+# Other lists and pages take a column with one of these headings for something else.
+_RESERVED = (
+    "item",
+    "choice",
+    "seats",
+    "slot",
+    "place",
+    "status",
+    "waiting",
+    "probability",
+    "exception",
+)
 
 
 def timetable_data(series: Series, timetable: Ints) -> dict[str, dict[str, str | None]]:
@@ -81,25 +101,19 @@ class Timetables:
         details = detail_columns(series.first, agents, None)
         own: Columns = {"agent": names_of(series.agents, agents)}
         for label, row in zip(series.labels, self.timetable, strict=True):
-            while fold(label) in map(fold, (*own, *details)):
+            while fold(label) in map(fold, (*own, *details, *_RESERVED)):
                 label = f"slot_{label}"
             own[label] = names_of((*series.items, None), row[agents])
-        return Listing(own, details)
+        return RoundsListing(own, details, rounds=tuple(own)[1:])
 
     def _waiting(self) -> Listing:
         listings = [waiting_listing(lists) for lists in self.waiting()]
         return stacked(self.series, listings) if self.series.has_slots else listings[0]
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
-        """The timetables, a summary of each round, and any minimum that is missed."""
+        """The timetables, and a summary of each round."""
         yield from previewed(timetable_table(self.series, self.timetable), on_terminal)
         yield summary_table(self.series, self._odds, is_estimate=False)
-        if lines := self.shortfall_lines():
-            yield Paragraph(lines)
-
-    def shortfall_lines(self) -> list[str]:
-        """A sentence for each minimum that is missed."""
-        return shortfall_lines(shortfalls(self.series, self.timetable))
 
     def facts(self, receipt: SeriesReceipt) -> list[tuple[str, str | int]]:
         """For a workbook's summary: what identifies the draw, and how many seats are filled."""
@@ -113,7 +127,7 @@ class Timetables:
             ("Agents", len(series.agents)),
             ("Seats", total_seats(series)),
             ("Seats filled", int((self.timetable != series.nothing).sum())),
-            *(("Note", line) for line in (*closed_lines(plan), *self.shortfall_lines())),
+            *(("Note", line) for line in closed_lines(plan)),
         ]
 
 
@@ -127,6 +141,11 @@ class SeriesDrawView:
     def series(self) -> Series:
         """The series that was drawn, with its closings."""
         return self.drawn.series
+
+    @property
+    def market(self) -> Market:
+        """The market whose agents and items the lists name."""
+        return self.series.first
 
     @property
     def receipt(self) -> SeriesReceipt:
@@ -154,13 +173,14 @@ class SeriesDrawView:
             "rounds": [plain(DrawView(series.first, one).document()) for one in receipt.rounds],
         }
 
-    def _terms(self) -> list[str]:
-        return [f"Seed: {self.receipt.seed}", f"Fingerprint: {self.receipt.plan.fingerprint}"]
+    def warnings(self) -> list[str]:
+        """What the office must decide: each minimum that earlier rounds left out of reach."""
+        return shortfall_lines(shortfalls(self.series, self.receipt.timetable))
 
     def summary(self) -> str:
         """One line with the algorithm, the seed and the fingerprint."""
         title = title_of(self.receipt.plan.first.origin.algorithm)
-        return ". ".join([f"{title}, drawn", *self._terms()])
+        return ". ".join([f"{title}, drawn", *terms_of(self.receipt)])
 
     def rows(self) -> Rows:
         """A row for each agent, with a column for each round."""
@@ -178,7 +198,8 @@ class SeriesDrawView:
     def facts(self) -> list[tuple[str, str | int]]:
         """What identifies the draw, and how many seats it filled."""
         note = "This is no receipt. The same command with -o receipt.json writes one."
-        return [*self.timetables.facts(self.receipt), ("Note", note)]
+        warnings = (("Warning", line) for line in self.warnings())
+        return [*self.timetables.facts(self.receipt), *warnings, ("Note", note)]
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
         """Everyone's timetable, and how to check the draw."""
@@ -186,4 +207,4 @@ class SeriesDrawView:
         yield from self.timetables.blocks(on_terminal)
         key = "A number in brackets says which of her choices it is."
         advice = "The same command with -o receipt.json writes a receipt that anyone can verify."
-        yield Paragraph([key, *closed_lines(self.receipt.plan), *self._terms(), advice])
+        yield Paragraph([key, *closed_lines(self.receipt.plan), *terms_of(self.receipt), advice])

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from fairassign_cli.rounds.markets import Shortfall
-from fairassign_cli.rounds.receipts import PROCEDURE, Plan
+from fairassign_cli.rounds.receipts import PROCEDURE, Plan, SeriesReceipt
 from fairassign_cli.rounds.series import Series
+from fairassign_cli.views.lotteries import terms_of_the_draw
 from fairassign_cli.views.wording import joined, origin_data
 
 NO_GUARANTEE = "Each round has the guarantees of its algorithm. The whole timetable has none."
@@ -49,9 +50,14 @@ def closed_lines(plan: Plan) -> list[str]:
 
 
 def shortfall_lines(missed: Sequence[Shortfall]) -> list[str]:
-    """A sentence for each minimum that a timetable misses."""
+    """A clause for each minimum that a timetable misses."""
     return [
-        f"In {one['slot']}, {one['name']} has {one['people']:,} of its minimum of "
-        f"{one['minimum']:,}."
+        f"in {one['slot']}, {one['name']} has {one['people']:,}, below its minimum of "
+        f"{one['minimum']:,}"
         for one in missed
     ]
+
+
+def terms_of(receipt: SeriesReceipt) -> list[str]:
+    """The lines with the seed and the fingerprint, which identify a draw."""
+    return terms_of_the_draw(receipt.heading)

@@ -44,8 +44,9 @@ function compare() {
   byId("compared").replaceChildren(paragraph(byId("headline").textContent, "headline"));
 }
 
-function notesOn({ algorithm, priority, estimate, version, method }) {
+function notesOn({ algorithm, priority, estimate, version, method, rounds }) {
   return [
+    rounds?.length > 1 && LATER_ODDS,
     algorithm === null && "The receipt names no algorithm, so nothing shows that its odds are fair.",
     priority && `The priority was sampled from scores ${counted(priority.samples, "time")}; another sample gives other odds.`,
     (priority?.seed > 0 || estimate?.seed > 0) && "The sample's seed is not the default, 0. Whoever chose it could have tried several, so ask when and why it was fixed.",
@@ -84,7 +85,7 @@ async function check(name, read) {
     showFacts(page);
     find();
     byId("draw").hidden = false;
-    const steps = checkReceipt(page.receipt, report);
+    const steps = (page.receipt.rounds ? checkSeries : checkReceipt)(page.receipt, report);
     let step, painted = -Infinity;
     while (!(step = steps.next()).done) {
       if (performance.now() - painted < MILLISECONDS_BETWEEN_PAINTS) continue;

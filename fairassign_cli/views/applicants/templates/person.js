@@ -46,15 +46,19 @@ function oddsOf(page, agent) {
   ];
 }
 
+const oneSeatCard = (page, agent) => [
+  ...(page.changes ? standingOf(page, agent) : resultOf(page, agent)),
+  ...(agent < page.receipt.agents.length ? [ // a latecomer was not in the draw
+    ...oddsOf(page, agent),
+    ...sectionsOf(page).flatMap(({ card }) => card?.(page, agent) ?? []),
+  ] : []),
+];
+
 function personCard(page, agent) {
   return element("article", { className: "card" },
     element("h3", { tabIndex: -1 }, isolated(directoryOf(page).ids[agent])),
     paragraph("This page does not pass the check, so do not rely on what follows.", "if-failed"),
-    ...(page.changes ? standingOf(page, agent) : resultOf(page, agent)),
-    ...(agent < page.receipt.agents.length ? [ // a latecomer was not in the draw
-      ...oddsOf(page, agent),
-      ...sectionsOf(page).flatMap(({ card }) => card?.(page, agent) ?? []),
-    ] : []));
+    ...(page.receipt.rounds ? seriesCard : oneSeatCard)(page, agent));
 }
 
 function clearPerson() {
@@ -62,7 +66,8 @@ function clearPerson() {
 }
 
 /** Every id that can be looked up, and the agent whose card each opens. */
-const directoryOf = ({ receipt, changes }) => ({ ids: receipt.agents.concat(changes?.joined ?? []), agentAt: (at) => at });
+const directoryOf = ({ receipt, changes, timetable }) =>
+  ({ ids: receipt.agents.concat((changes ?? timetable?.changes)?.joined ?? []), agentAt: (at) => at });
 
 function showPerson(page, text) {
   clearPerson();

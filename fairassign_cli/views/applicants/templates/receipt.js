@@ -10,6 +10,8 @@ const NOT_RECEIPTS = new Map([
   ["fairassign-assignment/1", "the odds that were published before the draw"],
   ["fairassign-lottery/1", "the lottery that was published before the draw"],
   ["fairassign-refill/1", "the moves after the draw"],
+  ["fairassign-rounds-odds/1", "the odds that were published before the draw"],
+  ["fairassign-rounds-refill/1", "the moves after the draw"],
 ]);
 
 /** Code points, where JavaScript's own order is by UTF-16. */
@@ -41,7 +43,7 @@ function textsOf(file) {
   if (/^\s*\{/.test(file)) return { receipt: file };
   const receipt = blockOf(file, "receipt");
   if (receipt) return { receipt, page: blockOf(file, "page"), hasUnsealedLists: Boolean(blockOf(file, "waiting-lists")) };
-  if (/^format: *["']?fairassign-draw\//m.test(file)) {
+  if (/^format: *["']?fairassign-(draw|rounds)\//m.test(file)) {
     throw new Unreadable("It is a receipt in YAML, and this page reads only JSON. "
       + `${ASK_FOR_IT} The command “fairassign verify FILE” checks this one as it is.`);
   }
@@ -160,7 +162,12 @@ function readOrder(data, count, agentOf) {
 }
 
 function readReceipt(text) {
-  const data = asMap(parseJson(text), "the receipt"), header = readHeader(data);
+  const data = asMap(parseJson(text), "the receipt");
+  return data.get("format") === SERIES_FORMAT ? readSeries(data) : receiptFrom(data);
+}
+
+function receiptFrom(data) {
+  const header = readHeader(data);
   const rows = asMap(data.get("tickets"), "tickets");
   expect(rows.size, "tickets", "at least one agent");
   const written = asList(data.get("terms") ?? [], "terms").map((term) => ({

@@ -32,11 +32,12 @@ function checkPublishedFingerprint(own, typed, other) {
 
 /** What the banner says was checked, and was not. */
 function coverage(page, isPassed) {
-  const hasLists = page.fingerprint || page.hasUnsealedLists;
+  const hasLists = page.fingerprint || page.hasUnsealedLists, hasRounds = page.receipt.rounds?.length > 1;
   const claims = [
     [isPassed("result"), "the seed draws this result from these chances"],
     [isPassed("published seed"), "the seed is the published one"],
-    [isPassed("published fingerprint"), "the chances are the published ones"],
+    [isPassed("published fingerprint"), `the chances${hasRounds ? " of the first round" : ""} are the published ones`],
+    hasRounds && [false, "the chances of later rounds follow from the earlier ones"],
     hasLists ? [isPassed("published page"), "the choices and waiting lists are the published ones"]
       : page.receipt.order && [isPassed("order"), "the seed draws the order for waiting lists"],
     [false, `the organiser worked out the chances${hasLists ? " and the lists" : ""} correctly, which takes an auditor with their file`],
