@@ -34,6 +34,8 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "optimiser": partial(_in_own_process, "optimiser"),
     "stable": partial(_in_own_process, "stable"),
     "stable-city": partial(_in_own_process, "stable", "city"),
+    "quotas": partial(_in_own_process, "admissions", "quotas"),
+    "reserves": partial(_in_own_process, "admissions", "reserves"),
     "refusals": refusals.run,
     "silence": silence.run,
     "peer": partial(_in_own_process, "peer"),
