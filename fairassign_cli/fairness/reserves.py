@@ -18,7 +18,7 @@ _WORSE = "{agent} does worse than {item} with probability {worse}, though "
 _SENTENCES = {
     "room": _WORSE + "it has room.",
     "worse-tier": _WORSE + "it takes people of a worse tier, whom its reserves do not explain.",
-    "reserve": _WORSE + "a reserve that {agent} can claim is not filled by its group.",
+    "reserve": _WORSE + "it is not filled as its `reserves` require.",
 }
 
 

@@ -75,8 +75,8 @@ def _by_the_odds(market: Market) -> Iterator[str]:
     for key, stated in (("quotas", market.quotas), ("reserves", market.reserves)):
         if groups := sorted({one.group for one in stated}):
             yield (
-                f"who is in the groups with `{key}` ({some_of(groups)}): it names no group, but "
-                "holds everyone's odds by part, and odds alone often show it"
+                f"who is in the groups with `{key}` ({some_of(groups)}), by everyone's odds "
+                "of each part of an item"
             )
     if market.rules.weights:
         yield "who has a greater `weight`, and so whatever earns one, by their better odds"

@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING
 
 from fairassign_cli.draws.procedures import UNNAMED
-from fairassign_cli.errors import InputError
 from fairassign_cli.notices import warn
 from fairassign_cli.operations import drawing
 from fairassign_cli.operations.revealing import PublicFile, revelations
@@ -53,8 +52,5 @@ def applicants_page(view: DrawView | SeriesDrawView) -> "ApplicantsPage":
 
     if isinstance(view, SeriesDrawView):
         return for_series.applicants_page(view.drawn)
-    if view.receipt.commitment.procedure.endswith("/3"):
-        keys = "`quotas`, `reserves`, `weight` or `members`"
-        raise InputError(f"the applicants' page cannot repeat a draw with {keys}")
     warn_of_publishing(view, "page")
     return ApplicantsPage.of_draw(view.market, view.receipt)

@@ -1,7 +1,7 @@
 """The algorithms side by side."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from fairassign_cli.errors import counted
@@ -93,19 +93,19 @@ def figure_table(columns: Sequence[Compared], figures_of: Callable[[Compared], F
 
 def group_tables(columns: Sequence[Compared]) -> Iterator[tuple[str, Table]]:
     """A title and a table of figures for each group of agents."""
+    with_and_without = []
+    for one in columns:
+        with_and_without.append(one)
+        if one.unreserved:
+            name = f"{one.name}, no reserves"
+            with_and_without.append(replace(one, name=name, by_group=one.unreserved))
     for group, figures in columns[0].by_group.items():
 
         def in_group(column: Compared, group: str | None = group) -> Figures:
             return column.by_group[group]
 
         title = f"{NO_GROUP if group is None else group}: {counted(figures.agents, 'agent')}"
-        yield title, figure_table(columns, in_group)
-        if own := [column for column in columns if column.unreserved]:
-
-            def unreserved(column: Compared, group: str | None = group) -> Figures:
-                return (column.unreserved or {})[group]
-
-            yield f"{title}, without the reserves", figure_table(own, unreserved)
+        yield title, figure_table(with_and_without, in_group)
 
 
 def _by_column(columns: Sequence[Compared], count_of: Callable[[Compared], int | None]) -> str:
@@ -194,7 +194,7 @@ class ComparisonView:
                 for group, figures in column.by_group.items()
             ]
             records += [
-                {"algorithm": f"{column.name} without reserves", "group": group or NO_GROUP}
+                {"algorithm": f"{column.name}, no reserves", "group": group or NO_GROUP}
                 | _figures_data(figures)
                 for group, figures in (column.unreserved or {}).items()
             ]

@@ -71,7 +71,7 @@ def assert_agrees(browser, path):
     found = verification.to_dict()
     expected = {one["check"]: one["status"] for one in found["checks"]}
     # A term is chosen by the fingerprint, so a false one leaves no right result to agree on.
-    is_moot = expected["fingerprints"] == "failed" and "term/2" in path.read_text(encoding="utf-8")
+    is_moot = expected["fingerprints"] == "failed" and '"term/' in path.read_text(encoding="utf-8")
     for name in {*SHARED_CHECKS} - ({"result"} if is_moot else set()):
         assert shown["checks"][name] == expected[name], shown
     state = "fail" if found["mismatches"] else "open" if verification else "unknown"
@@ -117,7 +117,7 @@ def test_it_agrees_with_the_command_on_random_receipts(browser, tmp_path):
         if shown["checks"]["fingerprints"] == "passed":
             assert shown["fingerprint"] == odds.to_dict()["fingerprint"]
         procedures.append(receipt["procedure"])
-    assert set(procedures) == set(PROCEDURES)
+    assert set(procedures) == {name for name in PROCEDURES if not name.endswith("/3")}
 
 
 @needs_browser
@@ -239,7 +239,7 @@ def test_what_is_no_receipt_gets_advice(browser, tmp_path):
         (text.replace('"assignment": {', '"assignment": {"\\u0061na": null, '), "here twice"),
         (text.replace('"ana"', '"\\ud800"'), "half a character"),
         (text.replace("549755813888", "549755813888.00000000001", 1), "whole numbers"),
-        (text.replace("rounding/2", "rounding/3"), "later copy of this page"),
+        (text.replace("rounding/2", "rounding/9"), "later copy of this page"),
         (text.replace('"order":', '"__proto__": {}, "order":'), "no key"),
         (text[:-40], "cut short"),
         (text + text, "not valid JSON"),

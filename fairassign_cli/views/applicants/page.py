@@ -26,7 +26,7 @@ from fairassign_cli.views.methods import plain_name
 
 _SCRIPTS = (
     *("words", "elements", "json", "bytes"),
-    *("draws", "fingerprints", "receipt", "checks"),  # the receipt
+    *("draws", "fingerprints", "receipt", "parts", "checks"),  # the receipt
     *("sections", "choices", "waiting", "changes"),  # the sections, in the order of a person's card
     "rounds",
     *("search", "person", "verdict", "page"),

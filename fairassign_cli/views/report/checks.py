@@ -48,7 +48,7 @@ def audit_section(market: Market, column: Compared) -> dict[str, Any]:
             "verdict": status,
             "is_required": is_required,
             "why_not": _promised_by(market, name) if status == "unmet" else "",
-            "evidence": [_findings(verdict), audits.excuses("This check", verdict)],
+            "evidence": [_findings(verdict), _excuses(market, verdict)],
         }
         checks.append(words | found)
     return {
@@ -60,7 +60,17 @@ def audit_section(market: Market, column: Compared) -> dict[str, Any]:
     }
 
 
+def _excuses(market: Market, verdict: dict[str, Any]) -> list[str]:
+    """Naming whom a quota or a reserve excuses would tell her group, so those are only counted."""
+    if market.parts.divides and verdict.get("excused"):
+        pairs = counted(verdict["excused"], "pair")
+        return [f"This check excuses {pairs}, whose envy the rules do not let anyone remove."]
+    return audits.excuses("This check", verdict)
+
+
 def _findings(verdict: dict[str, Any]) -> list[str]:
+    if verdict["verdict"] == "unknown" and "`members`" in verdict["reason"]:
+        return ["This cannot be judged here, because a team may take a choice past its seats."]
     if verdict["verdict"] == "unknown":
         return ["This could not be decided with the effort that a report spends."]
     if verdict["verdict"] == "pass":
@@ -109,9 +119,7 @@ def _promised_by(market: Market, name: str) -> str:
     methods = [
         f"“{plain_name(one.name)}”"
         for one in ALGORITHMS.values()
-        if not one.is_baseline
-        and set(market.rule_keys) <= set(one.supports)
-        and name in one.guarantees_in(market)
+        if not one.is_baseline and one.can_solve(market) and name in one.guarantees_in(market)
     ]
     if not methods:
         return "Not required: under these rules no method promises it."

@@ -51,10 +51,10 @@ function checkProcedure(receipt) {
   if (!ALGORITHMS.has(algorithm)) return failed(`The receipt names the unknown algorithm ${quoted(algorithm)}.`);
   const [, ownMethod, ownOrder] = ALGORITHMS.get(algorithm);
   if (method !== "term" && method !== ownMethod) return failed(`${procedure} is not how these odds are drawn from.`);
-  if (version === 2 && orderBy !== ownOrder) return failed(`The order for these odds does not go by ${quoted(orderBy)}.`);
+  if (version > 1 && orderBy !== ownOrder) return failed(`The order for these odds does not go by ${quoted(orderBy)}.`);
   if (version === 1 && receipt.closed.length) return failed(`${procedure} knows no closed choices.`);
   if (receipt.unplaced.some((tickets) => tickets < 0)) return failed("Someone's odds add up to more than 100%.");
-  if (method === "term" && !termsAddUp(receipt)) return failed("The lottery's assignments do not add up to the odds.");
+  if (method === "term" && !termsAddUp(receipt.byPart ?? receipt)) return failed("The lottery's assignments do not add up to the odds.");
   return passed(`${procedure} is the one for these odds.`);
 }
 
@@ -67,14 +67,18 @@ function* checkResult(receipt, found) {
   if (method === "ranking") {
     return notMade(`People picked in turn, from wishes that the receipt does not hold. ${TAKES_THE_INSTANCE}`, true);
   }
-  const drawn = method === "term" ? drawnTerm(receipt, found.lottery)
-    : yield* (receipt.version === 1 ? rounding1 : rounding2)(receipt);
+  const placed = method === "term" ? drawnTerm(receipt.byPart ?? receipt, found.lottery)
+    : yield* [rounding1, rounding2, rounding3][receipt.version - 1](receipt);
+  const drawn = receipt.byPart ? placed.map((id) => receipt.itemOfId[id]) : placed;
   const everyone = numbersBelow(agents.length), moved = everyone.filter((agent) => drawn[agent] !== outcome[agent]);
   const named = (item) => (item < items.length ? quoted(items[item]) : "no seat");
   if (moved.length) {
     const [first] = moved;
     return failed(`It differs for ${counted(moved.length, "person", "people")}. The seed gives `
       + `${quoted(agents[first])} ${named(drawn[first])}, and the receipt ${named(outcome[first])}.`);
+  }
+  if (receipt.byPart?.outcome.some((id, agent) => id !== placed[agent])) {
+    return failed("The seed gives everyone the same choice as the receipt does, but not the same kind of seat in it.");
   }
   const lucky = everyone.find((agent) => !ticketsOf(receipt, agent, outcome[agent]));
   if (lucky !== undefined) return failed(`It gives ${quoted(agents[lucky])} ${named(outcome[lucky])}, at odds of 0.`);
@@ -96,7 +100,7 @@ function checkOrder(receipt) {
 
 /** Reports each check as it is made, yields how far it is, and gives the fingerprint to compare. */
 function* checkReceipt(receipt, report) {
-  const found = (receipt.version === 1 ? fingerprints1 : fingerprints2)(receipt);
+  const found = [fingerprints1, fingerprints2, fingerprints3][receipt.version - 1](receipt);
   const fingerprints = checkFingerprints(receipt, found), procedure = checkProcedure(receipt);
   report("fingerprints", fingerprints);
   report("procedure", procedure);

@@ -1,6 +1,6 @@
 // The fingerprints that a receipt alone settles, as docs/draw-procedure.md specifies them.
 
-function fingerprints2(receipt) {
+function oddsFingerprint2(receipt) {
   const { agents, items, cells, terms } = receipt, hash = new Hash();
   hash.text("fairassign-odds/2").text(receipt.procedure).text(receipt.stated.get("instance"));
   hash.text(receipt.algorithm ?? "");
@@ -12,10 +12,15 @@ function fingerprints2(receipt) {
   hash.list(cells.agent, (agent, cell) => hash.whole(agent).whole(cells.item[cell]).whole(cells.tickets[cell]));
   hash.list(terms, (term) =>
     hash.whole(term.tickets).list(term.changes, ([agent, item]) => hash.whole(agent).whole(item)));
-  const odds = hash.text(receipt.orderBy).wholes(receipt.layers ?? []).hex();
-  hash.text("fairassign-draw/2").text(odds).text(receipt.seed);
-  const draw = hash.wholes(receipt.outcome).wholes(receipt.order).hex();
-  return { odds, ...(terms.length && { lottery: odds }), draw };
+  return hash.text(receipt.orderBy).wholes(receipt.layers ?? []).hex();
+}
+
+const drawFingerprint2 = ({ seed, outcome, order }, odds) =>
+  new Hash().text("fairassign-draw/2").text(odds).text(seed).wholes(outcome).wholes(order).hex();
+
+function fingerprints2(receipt) {
+  const odds = oddsFingerprint2(receipt);
+  return { odds, ...(receipt.terms.length && { lottery: odds }), draw: drawFingerprint2(receipt, odds) };
 }
 
 const asciiJson = (value) => JSON.stringify(value).replace(/[\x7f-\uffff]/g, escaped);

@@ -48,7 +48,7 @@ function notesOn({ algorithm, priority, estimate, version, method, rounds }) {
   return [
     rounds?.length > 1 && LATER_ODDS,
     algorithm === null && "The receipt names no algorithm, so nothing shows that its odds are fair.",
-    priority && `The priority was sampled from scores ${counted(priority.samples, "time")}; another sample gives other odds.`,
+    priority && `The priority was sampled from ${version > 2 ? "scores or weights" : "scores"} ${counted(priority.samples, "time")}; another sample gives other odds.`,
     (priority?.seed > 0 || estimate?.seed > 0) && "The sample's seed is not the default, 0. Whoever chose it could have tried several, so ask when and why it was fixed.",
     version === 1 && method === "rounding" && "This earlier procedure gives everyone their odds, but names decide who can win together.",
   ].filter(Boolean);
@@ -56,7 +56,8 @@ function notesOn({ algorithm, priority, estimate, version, method, rounds }) {
 
 function showFacts({ receipt, title: name, fingerprint }) {
   const title = ALGORITHMS.get(receipt.algorithm)?.[0];
-  byId("size").textContent = counted(receipt.agents.length, "person", "people");
+  byId("size").textContent = counted(
+    (receipt.teams ?? []).reduce((sum, { members }) => sum + members.length - 1, receipt.agents.length), "person", "people");
   byId("algorithm").textContent = title ?? (receipt.algorithm === null ? "None named" : quoted(receipt.algorithm));
   byId("own-seed").textContent = isolated(receipt.seed);
   byId("own-fingerprint").textContent = "";

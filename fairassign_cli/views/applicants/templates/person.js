@@ -54,9 +54,15 @@ const oneSeatCard = (page, agent) => [
   ] : []),
 ];
 
+function teamOf({ receipt }, agent) {
+  const members = receipt.teams?.find((team) => team.agent === agent)?.members ?? [];
+  return members.length > 1 && paragraph(`A team of ${members.map(isolated).join(", ")}. They all get the same choice, or none.`);
+}
+
 function personCard(page, agent) {
   return element("article", { className: "card" },
     element("h3", { tabIndex: -1 }, isolated(directoryOf(page).ids[agent])),
+    teamOf(page, agent),
     paragraph("This page does not pass the check, so do not rely on what follows.", "if-failed"),
     ...(page.receipt.rounds ? seriesCard : oneSeatCard)(page, agent));
 }
@@ -66,8 +72,13 @@ function clearPerson() {
 }
 
 /** Every id that can be looked up, and the agent whose card each opens. */
-const directoryOf = ({ receipt, changes, timetable }) =>
-  ({ ids: receipt.agents.concat((changes ?? timetable?.changes)?.joined ?? []), agentAt: (at) => at });
+function directoryOf({ receipt, changes }) {
+  const ids = receipt.agents.concat(changes?.joined ?? []), agents = [...ids.keys()];
+  for (const { agent, members } of receipt.teams ?? []) {
+    for (const member of members) if (member !== ids[agent]) ids.push(member), agents.push(agent);
+  }
+  return { ids, agentAt: (at) => agents[at] };
+}
 
 function showPerson(page, text) {
   clearPerson();

@@ -1,6 +1,6 @@
 // Turns a file into a receipt with agents and items as numbers, or says why it is none.
 
-const PROCEDURE = /^(rounding|term|ranking)\/([12])$/;
+const PROCEDURE = /^(rounding|term|ranking)\/([123])$/;
 const KEYS = [
   "format", "algorithm", "priority", "estimate", "protected", "closed", "seed", "procedure",
   "fingerprints", "assignment", "tickets", "terms", "items", "pools", "order_by", "order", "layers",
@@ -91,8 +91,8 @@ function readHeader(data) {
   if (!method) {
     throw new Unreadable(`Its procedure ${quoted(procedure)} is unknown. It may take a later copy of this page.`);
   }
-  withKeys(data, "the receipt", KEYS);
-  const version = Number(digit), isLater = version === 2;
+  const version = Number(digit), isLater = version > 1;
+  withKeys(data, "the receipt", version > 2 ? [...KEYS, ...KEYS_OF_VERSION_3] : KEYS);
   const due = {
     items: isLater, pools: isLater, order_by: isLater, order: isLater,
     terms: method === "term", layers: data.get("order_by") === "layer",
@@ -170,8 +170,9 @@ function receiptFrom(data) {
   const header = readHeader(data);
   const rows = asMap(data.get("tickets"), "tickets");
   expect(rows.size, "tickets", "at least one agent");
+  const termKeys = ["tickets", "changes", ...(header.version > 2 ? ["assignment_by_part"] : [])];
   const written = asList(data.get("terms") ?? [], "terms").map((term) => ({
-    tickets: asCount(withKeys(term, "terms", ["tickets", "changes"]).get("tickets"), "terms"),
+    tickets: asCount(withKeys(term, "terms", termKeys).get("tickets"), "terms"),
     changes: asMap(term.get("changes"), "terms"),
   }));
   expect(written.length || header.method !== "term", "terms", "at least one term");
@@ -197,8 +198,9 @@ function receiptFrom(data) {
   }).sort((a, b) => byCodePoint(a.name, b.name));
   const nesting = parentsOf(items.length, pools);
   expect(nesting, "pools", "pools that are nested or disjoint");
-  return {
+  const receipt = {
     ...header, agents, items, agentOf, itemOf, rows, outcome, terms, pools, nesting,
     ...readCells(rows, agents, itemOf), ...readOrder(data, agents.length, agentOf),
   };
+  return header.version > 2 ? { ...receipt, ...readParts(data, receipt) } : receipt;
 }
