@@ -4,13 +4,17 @@ from collections.abc import Iterator
 
 from fairassign_cli.model.market import Market
 
-WITH_PICKS = ("pools", "only", "barred", "unlisted", "goals", "prefers")
-WITH_SLOTS = (*WITH_PICKS, "minimum", "optional")
+WITH_PICKS = ("pools", "only", "barred", "unlisted", "goals", "prefers", "quotas", "weight")
+WITH_SLOTS = (*WITH_PICKS, "minimum", "optional", "reserves")
 
 _REASONS = {
     "holds": "it does not say in which round she holds the seat; draw first, and then move her",
     "minimum": "no single round could answer for a minimum over all of them; leave it out, and "
     "close an item that stays too empty after the draw",
+    "members": "a team may pass a limit, and in several rounds that would add up; enter its "
+    "members one by one",
+    "reserves": "the first round would fill a reserve that its group has not yet asked for; to "
+    "keep seats from others, give them `quotas`",
 }
 
 

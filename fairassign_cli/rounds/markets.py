@@ -1,13 +1,13 @@
 """The ordinary market of a round, given what the rounds before it gave out."""
 
-from dataclasses import replace
-from typing import TypedDict
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fairassign_cli.errors import InputError
 from fairassign_cli.model.arrays import Ints, dense_ranks, pair_keys
 from fairassign_cli.model.market import Market, Preferences
+from fairassign_cli.model.parts import Quota
 from fairassign_cli.network.permitted import require_possible
 from fairassign_cli.rounds.series import Series
 from fairassign_cli.solvers.closing import settled
@@ -35,9 +35,7 @@ def round_market(series: Series, earlier: Ints) -> Market:
     if not round_:
         return market
     if not series.has_slots:
-        taken = market.limits.totals(market.taken_in(earlier).sum(axis=0))
-        seats = np.maximum(market.limits.seats - taken, 0)
-        market = replace(market, limits=replace(market.limits, seats=seats))
+        market = _with_seats_left(market, earlier)
     if series.worst_first:
         market = replace(market, priority=market.priority.in_tiers(tiers(series, earlier)))
     return _within_reach(market)
@@ -46,7 +44,27 @@ def round_market(series: Series, earlier: Ints) -> Market:
 def open_market(series: Series, round_: int) -> Market:
     """The round's market as if it came first, in which a closed item is just one without seats."""
     market = series.markets[round_]
-    return replace(market, rules=replace(market.rules, optional=()), closed=(), closed_from=None)
+    quotas = (
+        Quota(one.item, one.group, 0) if one.item in market.closed else one for one in market.quotas
+    )
+    rules = replace(market.rules, optional=(), quotas=tuple(quotas))
+    return replace(market, rules=rules, closed=(), closed_from=None)
+
+
+def _in_quota(market: Market, quota: Quota, timetable: Ints) -> int:
+    """How many of the quota's seats are taken."""
+    return int((timetable[:, market.members_of(quota.group)] == quota.item).sum())
+
+
+def _with_seats_left(market: Market, earlier: Ints) -> Market:
+    """With picks, the seats of items, pools and quotas count once over all rounds."""
+    taken = market.limits.totals(market.taken_in(earlier).sum(axis=0))
+    limits = replace(market.limits, seats=np.maximum(market.limits.seats - taken, 0))
+    quotas = (
+        replace(one, seats=max((one.seats or 0) - _in_quota(market, one, earlier), 0))
+        for one in market.quotas
+    )
+    return replace(market, limits=limits, rules=replace(market.rules, quotas=tuple(quotas)))
 
 
 def shut_out(series: Series, round_: int, others: Ints) -> Ints:
@@ -110,20 +128,25 @@ def tiers(series: Series, earlier: Ints) -> Ints:
 def _within_reach(market: Market) -> Market:
     """The market with its minimums lowered, where they must be, by as few people as possible.
 
-    Each in turn, items by name and then pools from the inside out, gets the most that leaves the
-    earlier ones met. The items' numbers that can be met together form a polymatroid, so this
-    greedy way has the greatest sum.
+    Each in turn gets the most that leaves the earlier ones met: quotas, then items by name, then
+    pools from the inside out. The items' numbers that can be met together form a polymatroid, so
+    where only items have minimums this greedy way has the greatest sum.
     """
-    wanted = market.limits.minimum
+    quotas = market.quotas
+    wanted = np.array([*(one.minimum for one in quotas), *market.limits.minimum], dtype=np.int64)
     reached = np.zeros_like(wanted)
 
     def with_minimum(minimum: Ints) -> Market:
-        return replace(market, limits=replace(market.limits, minimum=minimum))
+        lowered = (
+            replace(one, minimum=n) for one, n in zip(quotas, minimum.tolist(), strict=False)
+        )
+        limits = replace(market.limits, minimum=minimum[len(quotas) :])
+        return replace(market, limits=limits, rules=replace(market.rules, quotas=tuple(lowered)))
 
     def raise_to(nodes: Ints, values: Ints | int) -> bool:
         tried = reached.copy()
         tried[nodes] = values
-        if (tried > market.limits.capacity).any():
+        if (tried[len(quotas) :] > market.limits.capacity).any():
             return False
         try:
             require_possible(with_minimum(tried))
@@ -150,22 +173,39 @@ def _within_reach(market: Market) -> Market:
     return market if (reached == wanted).all() else with_minimum(reached)
 
 
-class Shortfall(TypedDict):
-    """An item or a pool that has fewer people in a slot than its minimum."""
+@dataclass(frozen=True)
+class Shortfall:
+    """An item, a pool or a quota that has fewer people in a slot than its minimum."""
 
     slot: str
-    name: str
+    name: str  # of the item or the pool
     minimum: int
     people: int
+    group: str | None = None  # of a quota
+
+    def stated(self) -> dict[str, object]:
+        """As a receipt has it. That is public, so it names no group."""
+        data = {
+            "slot": self.slot,
+            "name": self.name,
+            "minimum": self.minimum,
+            "people": self.people,
+        }
+        return data | ({"quota": True} if self.group else {})
 
 
 def shortfalls(series: Series, timetable: Ints) -> list[Shortfall]:
     """The minimums that the timetable misses. Closings must be settled."""
-    found: list[Shortfall] = []
-    for slot, market, row in zip(series.names, series.markets, timetable, strict=True):
-        limits, names = market.limits, (*market.items, *market.limits.pools)
-        people = limits.totals(market.taken_in(row[None])[0])
-        for node in np.flatnonzero(people < limits.minimum).tolist():
-            minimum, has = int(limits.minimum[node]), int(people[node])
-            found.append({"slot": slot, "name": names[node], "minimum": minimum, "people": has})
+    found = []
+    for slot, market, row in zip(series.names, series.markets, timetable[:, None], strict=True):
+        minimum, people = market.limits.minimum, market.limits.totals(market.taken_in(row)[0])
+        for node in np.flatnonzero(people < minimum).tolist():
+            found.append(
+                Shortfall(slot, market.node_name(node), int(minimum[node]), int(people[node]))
+            )
+        for one in (one for one in market.quotas if one.minimum and one.item not in market.closed):
+            if (has := _in_quota(market, one, row)) < one.minimum:
+                found.append(
+                    Shortfall(slot, market.items[one.item], int(one.minimum), has, one.group)
+                )
     return found

@@ -12,9 +12,10 @@ from functools import partial
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Flags, Ints, offsets, pair_keys, ranges, split_keys
+from fairassign_cli.model.arrays import Flags, Ints, offsets, pair_keys
 from fairassign_cli.model.changes import Breach, Change, Move, Step
-from fairassign_cli.model.market import Market, Preferences
+from fairassign_cli.model.market import Market
+from fairassign_cli.model.splitting import as_individuals
 from fairassign_cli.operations.changing import CannotChange, Office
 from fairassign_cli.operations.waiting import WaitingLists
 from fairassign_cli.rounds.markets import open_to, shut_out, without_barred, without_the_absent
@@ -239,36 +240,9 @@ class PickOffice(Offices):
 
 
 def _in_places(series: Series) -> Market:
-    """The market with each agent once for each pick. A pick that she does not want takes nothing.
-
-    It is only for an office, which has no use for the priority.
-    """
-    market, picks = series.first, len(series.names)
-    person, lists, rules = (
-        np.arange(len(market.agents)).repeat(picks),
-        market.preferences,
-        market.rules,
-    )
-    entries = ranges(lists.start[person], lists.length[person])
-
-    def places(agents: Ints) -> Ints:
-        return (agents[:, None] * picks + np.arange(picks)).ravel()
-
-    agent, item = split_keys(rules.barred)
-    rules = replace(rules, barred=np.sort(pair_keys(places(agent), item.repeat(picks))))
-    if tiers := rules.prefers:
-        node, agent = split_keys(tiers.keys)
-        keys = pair_keys(node.repeat(picks), places(agent))
-        rules = replace(rules, prefers=replace(tiers, keys=keys, tier=tiers.tier.repeat(picks)))
-    market = replace(
-        market,
-        agents=tuple(name for name in market.agents for _ in range(picks)),
-        preferences=Preferences(
-            offsets(lists.length[person]), lists.item[entries], lists.level[entries]
-        ),
-        agent_order=places(market.agent_order),
-        groups={name: inside[person] for name, inside in market.groups.items()},
-        rules=rules,
-    )
+    """The market with each agent once for each pick. One that she does not want takes nothing."""
+    first = series.first
+    teams = dict.fromkeys(range(len(first.agents)), series.names)
+    market = as_individuals(replace(first, rules=replace(first.rules, teams=teams)))
     unwanted = np.flatnonzero(~series.takes_part.T.ravel())
     return without_barred(market, open_to(market, unwanted))

@@ -291,3 +291,18 @@ def _leave_out(data: dict[str, Any], idle: set[str], away: set[str]) -> None:
         inside = pool["items"] if type(pool.get("items")) is list else ()
         if idle_ids.issuperset(items.find(one) for one in inside if type(one) is str):
             data["pools"] = data["pools"] | {name: pool | {"minimum": None}}
+    for key in ("quotas", "reserves") if idle else ():
+        if type(data.get(key)) is list:
+            data[key] = [_only_where_running(entry, items, idle_ids) for entry in data[key]]
+
+
+def _only_where_running(entry: Any, items: Names, idle: set[int]) -> Any:
+    """A quota or a reserve without the items that do not run. With none left, it asks nothing."""
+    named = entry.get("items") if type(entry) is dict else ()
+    named = [named] if type(named) is str else items.declared if named is None else named
+    if not named or type(named) is not list:
+        return entry
+    running = [one for one in named if type(one) is not str or items.find(one) not in idle]
+    if running:
+        return entry | {"items": running}
+    return entry | {key: "0" for key in ("seats", "minimum") if key in entry}

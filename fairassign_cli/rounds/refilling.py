@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fairassign_cli import progress
-from fairassign_cli.errors import some_of
+from fairassign_cli.errors import InputError, some_of
 from fairassign_cli.files.names import Names
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.changes import Breach, Change
@@ -53,6 +53,8 @@ class SeriesRefill:
 
 def after_changes(drawn: Drawn, given: SeriesChanges) -> SeriesRefill:
     """What the changes make of a draw whose receipt is known to be right."""
+    for key in {"quotas", "reserves"}.intersection(drawn.series.first.rule_keys):
+        raise InputError(f"refill does not support an instance with `{key}`")
     series = given.series.closing([market.closed for market in drawn.series.markets])
     timetable, orders = drawn.receipt.timetable, orders_of(drawn.series, drawn.receipt)
     offices = (

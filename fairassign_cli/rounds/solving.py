@@ -74,8 +74,9 @@ def planned(
     require_options(series, options, version)
     require_support(series, algorithm)
     series = with_closings(series)
+    version = version or max(map(version_for, series.markets), key=lambda one: one.number)
     market, run = solve_for(version, round_market(series, nobody_yet(series)), algorithm, options)
-    first = commitment_to_odds(market, version or version_for(market), run.odds)
+    first = commitment_to_odds(market, version, run.odds)
     return Planned(series, market, run, Plan.of(series, first))
 
 

@@ -20,7 +20,7 @@ from fairassign_cli.files.text import MOST_RESULT_BYTES, WORKBOOK_MARKS, NamedBy
 from fairassign_cli.files.validation import validated
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.receipts import Submission
+from fairassign_cli.model.receipts import Roster, Submission
 from fairassign_cli.rounds.receipts import (
     ODDS_FORMAT,
     PROCEDURE,
@@ -191,13 +191,18 @@ def stated_receipt(document: Document) -> StatedReceipt:
     for at, one in enumerate(receipts):
         if one.order is None or one.commitment.terms:
             document.problem(("rounds", at), f"{one.commitment.procedure} draws no round")
-        elif one.commitment.roster != receipts[0].commitment.roster:
+        elif _names_in(one.commitment.roster) != _names_in(receipts[0].commitment.roster):
             document.problem(("rounds", at), "its agents, items or pools are not the first round's")
     document.report()
     fingerprints = valid["fingerprints"]
     plan = Plan(fingerprints["instance"], names, "slots" in valid, closed, receipts[0].commitment)
     receipt, missed = SeriesReceipt(plan, valid["seed"], receipts), document.data.get("shortfalls")
     return StatedReceipt(receipt, fingerprints, valid["assignment"], missed, rounds)
+
+
+def _names_in(roster: Roster) -> tuple[object, ...]:
+    """What all rounds share. Their parts differ where an item does not run."""
+    return roster.agents, roster.items, roster.pools, roster.teams
 
 
 def read_timetable(series: Series, document: Document) -> Ints:

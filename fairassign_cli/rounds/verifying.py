@@ -182,7 +182,9 @@ def _checks_of_the_series(series: Series, stated: StatedReceipt) -> Iterator[Che
                 require_support(series, plan.first.origin.algorithm)
     except InputError as error:
         yield checked("algorithm", str(error))
-    missed = from_python(shortfalls(series, stated.receipt.timetable)).data
+    missed = from_python(
+        [one.stated() for one in shortfalls(series, stated.receipt.timetable)]
+    ).data
     is_told = missed == (stated.shortfalls or [])
     yield checked("rounds", None if is_told else "the `shortfalls` are not those of the timetable")
 

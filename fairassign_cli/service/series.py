@@ -1,5 +1,6 @@
 """The jobs for an instance with `slots` or `picks`. Each job's own module sends it here."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from fairassign_cli.errors import InputError
@@ -21,7 +22,7 @@ from fairassign_cli.rounds.stored import format_of, result_document
 from fairassign_cli.rounds.verifying import verified_draw
 from fairassign_cli.service.inputs import Given, OddsGiven, require_one_source
 from fairassign_cli.service.options import DEFAULT_ALGORITHM, Options
-from fairassign_cli.solvers.algorithms import Solution
+from fairassign_cli.solvers.algorithms import ALGORITHMS, Solution
 from fairassign_cli.views.explanations import ExplanationView
 from fairassign_cli.views.rounds.explanations import DrawExplanationView, OddsExplanationView
 from fairassign_cli.views.rounds.page import series_sections
@@ -85,6 +86,11 @@ def report(
         raise InputError(
             f"with `{series.key}` the goals are not compared; leave out {setting('goals')}"
         )
+    if beside is None and options.algorithm is None:
+        able = (
+            name for name, row in ALGORITHMS.items() if {*series.first.rule_keys} <= {*row.supports}
+        )
+        options = replace(options, algorithm=next(able))
     subject = _subject(series, beside, options)
     if isinstance(subject, Document) and format_of(subject) != ODDS_FORMAT:
         found = audit_submitted(series, subject, options.standards)
@@ -113,6 +119,10 @@ def applicants_page(drawn: Drawn, now: SeriesRefillView | None = None) -> "Appli
     from fairassign_cli.views.applicants.page import ApplicantsPage
 
     market, receipt = (now or drawn).series.first, drawn.receipt
+    if receipt.plan.version.number > 2:
+        raise InputError(
+            "the applicants' page cannot repeat a draw with `quotas`, `reserves` or `weight`"
+        )
     for message in revelations(market, "page", receipt.plan.first, has_changes=bool(now)):
         warn(message)
     return ApplicantsPage(

@@ -47,7 +47,7 @@ def series_audit_entry(found: SeriesAudit) -> Entry:
             f"The later rounds are those of a trial draw with the seed {TRIAL_SEED!r}. Audit the "
             "receipt to judge the real ones."
         )
-    notes += [NO_GUARANTEE if first["algorithm"] else "", *whole_lines(whole)]
+    notes += [NO_GUARANTEE if first["algorithm"] else "", *whole_lines(found)]
     warnings = {"warnings": list(found.doubts)} if found.doubts else {}
     return entry | warnings | {"notes": list(filter(None, notes)), "whole": whole, "rounds": rounds}
 
@@ -114,12 +114,13 @@ def whole_data(found: SeriesAudit) -> dict[str, Any]:
                 for agent, other in envy.witnesses
             ],
         },
-        "shortfalls": shortfalls(series, found.timetable),
+        "shortfalls": [one.stated() for one in shortfalls(series, found.timetable)],
     }
 
 
-def whole_lines(whole: dict[str, Any]) -> list[str]:
+def whole_lines(found: SeriesAudit) -> list[str]:
     """The same figures in sentences."""
+    whole, missed = whole_data(found), shortfalls(found.series, found.timetable)
     seats = [f"{count:,} with {n}" for n, count in reversed(whole["seats"].items())]
     ranks, envy = whole["summed_rank"], whole["envy_beyond_one_seat"]
     who = counted(envy["agents"], "agent") if envy["agents"] else "nobody"
@@ -132,5 +133,5 @@ def whole_lines(whole: dict[str, Any]) -> list[str]:
         f"her list, or none, counts as {whole['off_list_rank']:,}.",
         f"Envy of another's seats, even without the best of them: {who}{among}"
         + (f" ({'; '.join(pairs)})." if pairs else "."),
-        *(f"Shortfall: {line}." for line in shortfall_lines(whole["shortfalls"])),
+        *(f"Shortfall: {line}." for line in shortfall_lines(missed)),
     ]

@@ -112,7 +112,7 @@ class SeriesReportView:
                 (property_heading(name), PROPERTIES[name].meaning) for name in entry["required"]
             ],
             failures=_failures(entry),
-            whole=whole_lines(entry["whole"]),
+            whole=whole_lines(found),
             demand=[
                 (label, _running(charts.demand_rows(market)))
                 for label, market in (rounds if series.has_slots else [("", series.first)])

@@ -1,7 +1,7 @@
 """Who has what in each round, after a draw or after changes."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from typing import Any
 
@@ -11,7 +11,7 @@ from fairassign_cli.model.results import Odds
 from fairassign_cli.model.spelling import fold
 from fairassign_cli.operations.waiting import WaitingLists
 from fairassign_cli.rounds.drawing import Drawn
-from fairassign_cli.rounds.markets import shortfalls
+from fairassign_cli.rounds.markets import open_market, shortfalls
 from fairassign_cli.rounds.receipts import PROCEDURE, RECEIPT_FORMAT, SeriesReceipt
 from fairassign_cli.rounds.series import Series
 from fairassign_cli.rounds.waiting import lists_of_the_draw
@@ -20,6 +20,7 @@ from fairassign_cli.views.formats import plain
 from fairassign_cli.views.listings import Columns, Listing, choices_of, detail_columns, names_of
 from fairassign_cli.views.lotteries import DrawView
 from fairassign_cli.views.outcomes import waiting_listing
+from fairassign_cli.views.parts import reserves_taken
 from fairassign_cli.views.rounds.lists import (
     RoundsListing,
     by_item_and_round,
@@ -85,6 +86,7 @@ class Timetables:
     series: Series  # with the draw's closings
     timetable: Ints
     waiting: Callable[[], list[WaitingLists]]  # of each slot, or of all picks together
+    parts: Sequence[Ints | None] = ()  # [round][agent]: the number of her part, for her reserve
 
     @cached_property
     def _odds(self) -> list[Odds]:
@@ -92,8 +94,23 @@ class Timetables:
 
     def listings(self) -> dict[str, Callable[[], Listing]]:
         """A function that makes each list: by person, by item, and of those who wait."""
-        by_item = partial(by_item_and_round, self.series, self._odds, is_outcome=True)
-        return {"person": self.by_person, "item": by_item, "waiting": self._waiting}
+        return {"person": self.by_person, "item": self._by_item, "waiting": self._waiting}
+
+    def _by_item(self) -> Listing:
+        listing = by_item_and_round(self.series, self._odds, is_outcome=True)
+        if not self.series.first.rules.reserves:
+            return listing
+        rounds = zip(
+            self.series.names, self.series.markets, self.timetable, self.parts, strict=True
+        )
+        taken = {
+            slot: {} if parts is None else reserves_taken(market, row, parts)
+            for slot, market, row, parts in rounds
+        }
+        rows = zip(listing.own["slot"], listing.own["agent"], strict=True)
+        return replace(
+            listing, own=listing.own | {"reserve": [taken[slot].get(who) for slot, who in rows]}
+        )
 
     def by_person(self) -> Listing:
         """A row for each agent, with a column for each round."""
@@ -156,7 +173,12 @@ class SeriesDrawView:
     def timetables(self) -> Timetables:
         """The result as lists and tables."""
         lists = partial(lists_of_the_draw, self.series, self.receipt)
-        return Timetables(self.series, self.receipt.timetable, cache(lists))
+        return Timetables(
+            self.series,
+            self.receipt.timetable,
+            cache(lists),
+            [one.parts for one in self.receipt.rounds],
+        )
 
     def document(self) -> dict[str, Any]:
         """The receipt: all that it takes to repeat every round."""
@@ -168,9 +190,12 @@ class SeriesDrawView:
             "seed": receipt.seed,
             **head,
             "fingerprints": receipt.fingerprints,
-            **({"shortfalls": missed} if missed else {}),
+            **({"shortfalls": [one.stated() for one in missed]} if missed else {}),
             "assignment": timetable_data(series, timetable),
-            "rounds": [plain(DrawView(series.first, one).document()) for one in receipt.rounds],
+            "rounds": [
+                plain(DrawView(open_market(series, at), one).document())
+                for at, one in enumerate(receipt.rounds)
+            ],
         }
 
     def warnings(self) -> list[str]:

@@ -52,8 +52,8 @@ def closed_lines(plan: Plan) -> list[str]:
 def shortfall_lines(missed: Sequence[Shortfall]) -> list[str]:
     """A clause for each minimum that a timetable misses."""
     return [
-        f"in {one['slot']}, {one['name']} has {one['people']:,}, below its minimum of "
-        f"{one['minimum']:,}"
+        f"in {one.slot}, {one.name} has {one.people:,}{f' of {one.group}' if one.group else ''}, "
+        f"below its minimum of {one.minimum:,}"
         for one in missed
     ]
 
