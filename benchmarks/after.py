@@ -1,6 +1,7 @@
 """After a draw in the city: the workbook against the receipt, and `refill` against `verify`."""
 
 import subprocess
+import sys
 from pathlib import Path
 
 from benchmarks.harness import BUILD, costs_of, fairassign, generated, python, ratio_table
@@ -27,8 +28,16 @@ def _measure(title: str, path: Path) -> None:
     leaving = _LEAVING.format(receipt=str(receipt), left=str(left), count=DEPARTURES)
     subprocess.run(python(leaving), check=True)
     refill = fairassign("refill", path, receipt, "--left-file", left, "-o", BUILD / "refill.json")
-    refills = {"verify": fairassign("verify", path, receipt), "refill": refill}
-    ratio_table(f"{title}: {DEPARTURES:,} people leave their seats", costs_of(refills))
+    changes = BUILD / "changes.json"
+    mixing = [sys.executable, "-m", "benchmarks.mixed_changes", path, receipt, changes]
+    subprocess.run(list(map(str, mixing)), check=True)
+    changed = fairassign("refill", path, receipt, "--changes", changes, "-o", BUILD / "now.json")
+    refills = {
+        "verify": fairassign("verify", path, receipt),
+        f"{DEPARTURES:,} people leave": refill,
+        "1,000 mixed changes": changed,
+    }
+    ratio_table(f"{title}: refill", costs_of(refills))
 
 
 def city() -> None:
