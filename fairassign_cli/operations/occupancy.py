@@ -1,15 +1,30 @@
 """Who sits where, counted against every limit, and which moves the limits allow."""
 
+import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from fairassign_cli.model.arrays import Flags, Ints
 from fairassign_cli.model.changes import Breach, Move
 from fairassign_cli.model.market import Market
+from fairassign_cli.model.parts import whole_quotas
+from fairassign_cli.operations.reserving import OPEN, ReservedSeats
 
 _NO_NODE = -1
+
+
+@dataclass
+class _Quota:
+    """One group's people in one item, against its limits."""
+
+    group: str
+    members: Flags
+    seats: int
+    minimum: int
+    taken: int
 
 
 class Occupancy:
@@ -17,10 +32,12 @@ class Occupancy:
 
     A move is allowed if it takes no limit over, or further over, and nothing below its minimum.
     So it must start within the innermost full pool around its target, and end within the
-    innermost item or pool around its source that is down to its minimum.
+    innermost item or pool around its source that is down to its minimum. The quotas of both
+    items must allow it too. A team needs only one free seat, as in the draw.
     """
 
-    def __init__(self, market: Market, outcome: Ints) -> None:
+    def __init__(self, market: Market, outcome: Ints, parts: Ints) -> None:
+        """`parts[agent]` is the number of her part, which matters where her item has reserves."""
         self._market, self._limits = market, market.limits
         self.outcome = outcome.astype(np.int64)
         self.seats, self.minimum = self._limits.seats.copy(), self._limits.minimum.copy()  # [node]
@@ -28,22 +45,43 @@ class Occupancy:
         self._around = [*map(self._limits.around, range(market.nothing)), []]
         # [item or nothing]: that innermost node at its minimum
         self._bound_to = np.array([*map(self._at_minimum_around, range(market.nothing + 1))])
+        self.parts = parts.astype(np.int64)
+        self.reserved = {
+            item: ReservedSeats(market, item, inside, self.parts[inside])
+            for item in market.reserves_of
+            for inside in [self._people_in(item)]
+        }
+        self._quotas: dict[int, list[_Quota]] = {}
+        # [agent]: without her a quota of her item would be short, or without her team the item
+        self._is_needed = np.zeros(len(outcome), dtype=bool)
+        for item in range(market.nothing):
+            self._count_quotas(item)
 
-    def put(self, agent: int, item: int) -> set[int]:
+    def put(self, agent: int, item: int, part: int = OPEN) -> set[int]:
         """Move the agent, and return the items to which other moves may now be allowed."""
-        source, target = set(self._around[self.outcome[agent]]), set(self._around[item])
-        self.outcome[agent] = item
+        left, size = int(self.outcome[agent]), int(self._market.sizes[agent])
+        source, target = set(self._around[left]), set(self._around[item])
         opened: set[int] = set()
+        for one, number, gain in ((left, self.parts[agent], -size), (item, part, size)):
+            if one in self.reserved:
+                self.reserved[one].taken[number] += gain
+                opened.add(one)
+            for quota in self._quotas_on(agent, one):
+                quota.taken += gain
+                opened.add(one)
+        self.outcome[agent], self.parts[agent], self._is_needed[agent] = item, part, False
+        is_anyone_freed = False
         for node in source ^ target:
             before = self.taken[node]
-            self.taken[node] += 1 if node in target else -1
+            self.taken[node] += size if node in target else -size
             if self.taken[node] < self.seats[node] <= before:
                 opened.update(self._limits.members[node])
             if self.minimum[node]:
                 self._rebind(node)
-                if before <= self.minimum[node] < self.taken[node]:  # its people are free to go
-                    opened.update(range(self._market.nothing))
-        return opened
+                is_anyone_freed |= before <= self.minimum[node] < self.taken[node]
+        self._note_who_is_needed(left)
+        is_anyone_freed |= self._note_who_is_needed(item)
+        return set(range(self._market.nothing)) if is_anyone_freed else opened
 
     def set_seats(self, node: int, seats: int) -> None:
         """Give an item or a pool a new number of seats. Nobody is turned out."""
@@ -51,11 +89,49 @@ class Occupancy:
         for pool in self._limits.around(node)[1:]:
             if pool in self._limits.unlimited:
                 self.seats[pool] = self.seats[self._limits.members[pool]].sum()
+        if node in self.reserved:
+            self.reserved[node].set_seats(seats)
+        if node < self._market.nothing:
+            self._count_quotas(node)
 
     def close(self, item: int) -> None:
-        """Take away the seats and the minimum of an item that is empty."""
-        self.seats[item] = self.minimum[item] = 0
+        """Take away the seats and the minimums of an item that is empty."""
+        self.set_seats(item, 0)
+        self.minimum[item], self._quotas[item] = 0, []
         self._rebind(item)
+
+    def _people_in(self, item: int) -> Ints:
+        return np.flatnonzero(self.outcome == item)
+
+    def _count_quotas(self, item: int) -> None:
+        """From the item's present seats, of which a quota may be a share."""
+        market = self._market
+        if item in market.quotas_of and item not in market.closed:
+            inside, self._quotas[item] = self._people_in(item), []
+            for quota in whole_quotas((q for q in market.rules.quotas if q.item == item), self.seats):
+                members = market.members_of(quota.group)
+                taken = int(market.sizes[inside[members[inside]]].sum())
+                bounds = int(quota.seats or 0), int(quota.minimum)
+                self._quotas[item].append(_Quota(quota.group, members, *bounds, taken))
+        self._note_who_is_needed(item)
+
+    def _quotas_on(self, agent: int, item: int) -> list[_Quota]:
+        return [quota for quota in self._quotas.get(item, ()) if quota.members[agent]]
+
+    def _note_who_is_needed(self, item: int) -> bool:
+        """Returns whether someone who had to stay in the item is now free to go."""
+        quotas = [quota for quota in self._quotas.get(item, ()) if quota.minimum]
+        may_miss = self._market.rules.teams and item < self._market.nothing and self.minimum[item]
+        if item not in self._quotas and not may_miss:
+            return False
+        inside = self._people_in(item)
+        sizes = self._market.sizes[inside]
+        is_needed = (self.taken[item] - sizes < self.minimum[item]) & bool(may_miss)
+        for quota in quotas:
+            is_needed |= quota.members[inside] & (quota.taken - sizes < quota.minimum)
+        is_anyone_freed = bool((self._is_needed[inside] & ~is_needed).any())
+        self._is_needed[inside] = is_needed
+        return is_anyone_freed
 
     def _rebind(self, node: int) -> None:
         for item in self._limits.members[node]:
@@ -90,24 +166,41 @@ class Occupancy:
             inside = np.zeros_like(sources)
             inside[self._limits.members[pool]] = True
             sources &= inside
-        return sources[self.outcome[agents]]
+        allowed = sources[self.outcome[agents]] & ~self._is_needed[agents]
+        for quota in self._quotas.get(item, ()):
+            if quota.taken >= quota.seats:
+                allowed &= ~quota.members[agents]
+        return allowed
 
     def breaches(self, moves: Sequence[Move]) -> Iterator[Breach]:
         """The limits that these moves would break, if all were made at once."""
-        gained: Counter[int] = Counter()
+        gained: Counter[tuple[int, str]] = Counter()  # by node, and by a quota's group
         for move in moves:
-            gained.update(self._around[move.target])
-            gained.subtract(self._around[move.source])
-        for node, gain in sorted(gained.items()):
-            people = int(self.taken[node]) + gain
-            if gain > 0 and self._is_full(node):
-                yield Breach("seats", node, limit=int(self.seats[node]), people=people)
-            elif gain < 0 and people < self.minimum[node]:
-                yield Breach("minimum", node, limit=int(self.minimum[node]), people=people)
+            size = int(self._market.sizes[move.agent])
+            for item, gain in ((move.source, -size), (move.target, size)):
+                gained.update({(node, ""): gain for node in self._around[item]})
+                gained.update({(item, q.group): gain for q in self._quotas_on(move.agent, item)})
+        for (node, group), gain in sorted(gained.items()):
+            taken, least, most = self._bounds(node, group)
+            if gain > 0 and taken >= most:
+                yield Breach("seats", node, None, most, taken + gain, group)
+            elif gain < 0 and taken + gain < least:
+                yield Breach("minimum", node, None, least, taken + gain, group)
 
     def unmet(self) -> Iterator[Breach]:
         """The limits that are not kept as things stand."""
-        for node in np.flatnonzero(self.taken < self.minimum).tolist():
-            yield Breach("minimum", node, None, int(self.minimum[node]), int(self.taken[node]))
-        for node in filter(self._is_full, np.flatnonzero(self.taken > self.seats).tolist()):
-            yield Breach("seats", node, None, int(self.seats[node]), int(self.taken[node]))
+        for node in range(len(self.seats)):
+            for group in ("", *(quota.group for quota in self._quotas.get(node, ()))):
+                taken, least, most = self._bounds(node, group)
+                if taken < least:
+                    yield Breach("minimum", node, None, least, taken, group)
+                if taken > most:
+                    yield Breach("seats", node, None, most, taken, group)
+
+    def _bounds(self, node: int, group: str) -> tuple[int, int, int]:
+        """The people, the minimum and the seats of a node, or of its quota for a group."""
+        for quota in self._quotas.get(node, ()):
+            if quota.group == group:
+                return quota.taken, quota.minimum, quota.seats
+        seats = sys.maxsize if node in self._limits.unlimited else int(self.seats[node])
+        return int(self.taken[node]), int(self.minimum[node]), seats
