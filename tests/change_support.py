@@ -57,6 +57,8 @@ def random_change(rng, reference):
     pools = reference.instance.get("pools", {})
     agent, item, override = rng.choice(people), rng.choice(items), {"override": rng.random() < 0.4}
     late = _person(rng, items)
+    if not pools and rng.random() < 0.3:
+        late["members"] = [f"Twin {len(people)}{letter}" for letter in "ab"]
     choosers = (reference.instance["items"] | pools).items()
     if tiers := {name: 1 for name, one in choosers if one.get("prefers") and rng.random() < 0.3}:
         late["tier"] = tiers

@@ -1,16 +1,17 @@
 """Who sits where, counted against every limit, and which moves the limits allow."""
 
 import sys
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from math import ceil, floor
 
 import numpy as np
 
 from fairassign_cli.model.arrays import Flags, Ints
 from fairassign_cli.model.changes import Breach, Move
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.parts import whole_quotas
+from fairassign_cli.model.parts import Quota, out_of
 from fairassign_cli.operations.reserving import OPEN, ReservedSeats
 
 _NO_NODE = -1
@@ -22,9 +23,9 @@ class _Quota:
 
     group: str
     members: Flags
-    seats: int
-    minimum: int
     taken: int
+    minimum: int = 0
+    seats: int = sys.maxsize
 
 
 class Occupancy:
@@ -51,6 +52,9 @@ class Occupancy:
             for item in market.reserves_of
             for inside in [self._people_in(item)]
         }
+        self._stated_quotas: dict[int, list[Quota]] = defaultdict(list)
+        for quota in market.rules.quotas:
+            self._stated_quotas[quota.item].append(quota)
         self._quotas: dict[int, list[_Quota]] = {}
         # [agent]: without her a quota of her item would be short, or without her team the item
         self._is_needed = np.zeros(len(outcome), dtype=bool)
@@ -106,13 +110,17 @@ class Occupancy:
     def _count_quotas(self, item: int) -> None:
         """From the item's present seats, of which a quota may be a share."""
         market = self._market
-        if item in market.quotas_of and item not in market.closed:
-            inside, self._quotas[item] = self._people_in(item), []
-            for quota in whole_quotas((q for q in market.rules.quotas if q.item == item), self.seats):
-                members = market.members_of(quota.group)
+        if item in self._stated_quotas and item not in market.closed:
+            inside, seats = self._people_in(item), int(self.seats[item])
+            found: dict[str, _Quota] = {}
+            for stated in self._stated_quotas[item]:
+                members = market.members_of(stated.group)
                 taken = int(market.sizes[inside[members[inside]]].sum())
-                bounds = int(quota.seats or 0), int(quota.minimum)
-                self._quotas[item].append(_Quota(quota.group, members, *bounds, taken))
+                quota = found.setdefault(stated.group, _Quota(stated.group, members, taken))
+                quota.minimum = max(quota.minimum, ceil(out_of(stated.minimum, seats)))
+                if stated.seats is not None:
+                    quota.seats = min(quota.seats, floor(out_of(stated.seats, seats)))
+            self._quotas[item] = list(found.values())
         self._note_who_is_needed(item)
 
     def _quotas_on(self, agent: int, item: int) -> list[_Quota]:

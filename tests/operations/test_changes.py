@@ -7,6 +7,7 @@ import pytest
 from change_support import crowded, drawn, random_change
 from hypothesis import given
 from hypothesis import strategies as st
+from reference.admissions import random_instance
 from reference.changes import ChangeReference, Refused
 from rule_strategies import rule_instances, tiered_instances
 
@@ -37,7 +38,7 @@ def check_promises(reference, change, before, after):
         return
     earlier, counts = reference.counts(was), reference.counts(now)
     for name, (_, _, least, most) in reference.limits().items():
-        assert counts[name] <= max(most, earlier[name])
+        assert counts[name] <= max(most + max(reference.rules.size.values()) - 1, earlier[name])
         if not change.keys() & {"leaves", "declines", "closes"}:
             assert counts[name] >= min(least, earlier[name])
     for agent, item in now.items():
@@ -69,6 +70,9 @@ def check_series(instance, market, receipt, rng, length, seen):
         counts, limits = reference.counts(after["assignment"]), reference.limits()
         assert len(after["below_minimum"]) == sum(counts[n] < limits[n][2] for n in limits)
         assert len(after["over_seats"]) == sum(counts[n] > limits[n][3] for n in limits)
+        if reference.instance.get("reserves"):
+            rows = fa.refill(market, receipt, changes=changes).rows()
+            assert {row["agent"] for row in rows if row["reserve"]} == reference.in_reserves()
         check_promises(reference, change, before, after)
         seen.update([*change, *["exception"] * is_exception])
         before = after
@@ -104,3 +108,24 @@ def test_changes_in_crowded_markets_follow_the_definition(rules, markets=8):
     ]
     assert all(seen[kind] for kind in [*kinds, "refused", "exception"]), seen
     assert seen["moves from lists"] > 30
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "rules",
+    [
+        "quotas minimum pools ties unlisted holds",
+        "quotas minimum members optional",
+        "quotas prefers pools weight",
+        "reserves prefers only barred",
+        "reserves members",
+        "reserves quotas pools",
+    ],
+)
+def test_changes_keep_quotas_reserves_and_teams(rules, markets=3):
+    seen = Counter()
+    for seed in range(markets):
+        instance = random_instance(seed, rules.split(), agents=12, items=4)
+        if found := drawn(instance, "rsd" if "minimum" not in rules else "ps"):
+            check_series(instance, *found, random.Random(seed), 12, seen)
+    assert seen["moves from lists"] > markets
