@@ -16,6 +16,8 @@ from fairassign_cli.files.text import NamedBytes, decode
 from fairassign_cli.files.yaml_events import Path
 from fairassign_cli.model.changes import KINDS, NOTES, Change, ChangeList, Kind
 from fairassign_cli.model.market import Market
+from fairassign_cli.model.spelling import fold
+from fairassign_cli.notices import warn
 
 _EXAMPLES: Mapping[Kind, str] = {
     "leaves": "ana",
@@ -84,6 +86,8 @@ def _document_of(file: NamedBytes) -> Document:
     if is_table(file.name, data):
         return table_document(data, file.label)
     text = decode(data, file.label)
+    if not text.strip():  # as a failed export leaves it
+        warn(f"{file.label}: the file is empty, so it holds no changes")
     return Document(file.label, []) if _NOTHING_YET.fullmatch(text) else parse(text, file.label)
 
 
@@ -142,6 +146,11 @@ class _ChangeReader:
         return made(agents=tuple(agents), node=items[0] if items else None)
 
     def _agent(self, path: Path, name: object) -> int:
+        if isinstance(name, str) and self._agents.find(name) < 0:
+            for team, members in self._market.rules.teams.items():
+                if fold(name) in map(fold, members):
+                    whole = self._market.agents[team]
+                    raise _Unreadable(path, f"{name!r} is a member of {whole!r}; name the team")
         return _found(path, self._agents, name)
 
     def _item(self, path: Path, name: object) -> int:

@@ -38,7 +38,8 @@ class LatecomerReader:
         self._document, self._market, self._items = document, market, items
         self._late: list[_Latecomer] = []
         self._id_at: dict[Path, int] = {}
-        drawn, joined = Names("agent", market.agents, from_cells=True), set()
+        drawn = Names("agent", market.agents, from_cells=True)
+        joined = {fold(member) for members in market.rules.teams.values() for member in members}
         for index, change in enumerate(document.data):
             stated = change.get("joins") if isinstance(change, dict) else None
             for name, entry in agent_in(stated):
@@ -49,7 +50,17 @@ class LatecomerReader:
                     continue
                 joined.add(fold(name))
                 self._id_at[path] = len(market.agents) + len(self._late)
-                self._late.append(self._latecomer((*path, name), name, entry))
+                self._late.append(her := self._latecomer((*path, name), name, entry))
+                members = her.entry.get("members") or []
+                for at, member in enumerate(members):
+                    is_known = drawn.find(member) >= 0 or fold(member) in joined
+                    is_own = fold(member) == fold(name) and member not in members[:at]
+                    if not member.strip() or (is_known and not is_own):
+                        message = (
+                            f"{member!r} is blank or stands elsewhere; each person stands once"
+                        )
+                        document.problem((*her.path, "members"), message)
+                    joined.add(fold(member))
 
     @property
     def names(self) -> list[str]:
@@ -76,6 +87,10 @@ class LatecomerReader:
         if her.entry.get("holds"):
             message = "a latecomer holds no seat; to give her one, follow this with `moves`"
             self._document.problem((*path, "holds"), message)
+        if her.entry.get("members") and self._market.limits.pools:
+            self._document.problem((*path, "members"), "`members` cannot be combined with `pools`")
+        if not her.entry.get("preferences") and not self._market.rules.unlisted_last:
+            self._document.warning(path, f"{name!r} lists nothing, so she waits for no seat")
         for key in _WITHOUT_EFFECT:
             if her.entry.get(key) is not None:
                 message = "this changes nothing, since a latecomer is last in the order"
@@ -104,14 +119,24 @@ class LatecomerReader:
             return market
         ids = len(market.agents) + np.arange(len(late))
         holds, details = market.rules.holds, dict(market.details.of_agents)
+        weights, teams = market.rules.weights, dict(market.rules.teams)
+        keys = dict.fromkeys(key for stated in details.values() for key in stated)
+        known = Names("detail", list(keys))  # so that a heading in capitals makes no second column
         for agent, her in zip(ids.tolist(), late, strict=True):
             if stated := her.entry.get("details"):
-                details[agent] = {key: text or "" for key, text in stated.items()}
+                details[agent] = {
+                    known.declared[at] if (at := known.find(key)) >= 0 else key: text or ""
+                    for key, text in stated.items()
+                }
+            if members := her.entry.get("members"):
+                teams[agent] = tuple(members)
         rules = replace(
             market.rules,
             barred=np.union1d(market.rules.barred, np.array(self._barred(), dtype=np.int64)),
             holds=None if holds is None else np.append(holds, np.full_like(ids, -1)),
             prefers=self._tiers(),
+            weights=weights and (*weights, *[1] * len(late)),
+            teams=teams,
         )
         grown = replace(
             market,
@@ -137,6 +162,9 @@ class LatecomerReader:
         market, nobody = self._market, np.zeros(len(self._late), dtype=bool)
         groups = {name: np.append(inside, nobody) for name, inside in market.groups.items()}
         ruled = {group for named in market.rules.only.values() for group in named}
+        ruled |= {one.group for one in market.rules.quotas} | {
+            one.group for one in market.rules.reserves
+        }
         spelling = {fold(group): group for group in (*sorted(ruled), *groups)}
         for agent, her in enumerate(self._late, len(market.agents)):
             for name in _names_in(her.entry.get("groups")):

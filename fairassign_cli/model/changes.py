@@ -70,7 +70,7 @@ class Breach:
     agent: int | None = None
     limit: int | None = None
     people: int | None = None
-    group: str | None = None  # if the limit is a quota's
+    group: str = ""  # if the limit is a quota's
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from fairassign_cli.model.arrays import Ints, pair_keys
 from fairassign_cli.model.changes import Breach, Change, Kind, Move, Step
 from fairassign_cli.model.market import Market
 from fairassign_cli.operations.occupancy import Occupancy
+from fairassign_cli.operations.reserving import OPEN
 from fairassign_cli.operations.vacancies import MayHave, Vacancies
 from fairassign_cli.operations.waiting import WaitingLists
 
@@ -32,14 +33,17 @@ class Office:
         order: Ints,
         by_order_alone: bool = False,
         may_have: MayHave | None = None,
+        parts: Ints | None = None,
     ) -> None:
-        """`outcome` and `order` are the draw's. The market's further agents have yet to join.
+        """`outcome`, `order` and `parts` are the draw's. Any further agents have yet to join.
 
         `by_order_alone` leaves out the tiers of a pool where two of its items make offers.
         """
         self._market, self._may_have = market, may_have
+        assert parts is not None or not market.rules.reserves
+        parts = np.zeros_like(outcome) if parts is None else parts
         late = np.full(len(market.agents) - len(outcome), market.nothing)
-        self.occupancy = Occupancy(market, np.append(outcome, late))
+        self.occupancy = Occupancy(market, np.append(outcome, late), np.append(parts, 0 * late))
         self._vacancies = Vacancies(market, self.occupancy, order, by_order_alone, may_have)
         self._absent = dict.fromkeys(range(len(outcome), len(market.agents)), "has not joined yet")
         self._closed = set(market.closed)
@@ -96,7 +100,8 @@ class Office:
 
     def _seat(self, agent: int, item: int) -> Move:
         move = Move(agent, int(self.outcome[agent]), item)
-        self._vacancies.put(agent, item)
+        reserved = self.occupancy.reserved.get(item)
+        self._vacancies.put(agent, item, reserved.part_for(agent) if reserved else OPEN)
         return move
 
     def _leave(self, change: Change) -> list[Move]:
@@ -185,11 +190,13 @@ class Office:
                 f"this would break a rule: {broken}. To make an exception, add `override: true`"
             )
         for move in moves:
+            self._seat(move.agent, self._market.nothing)
+        for move in moves:
             if move.target == self._market.nothing:
                 self._vacancies.wait_above(move.agent, move.target)
             else:
                 self._vacancies.stop_waiting(move.agent)
-            self._vacancies.put(move.agent, move.target)
+            self._seat(move.agent, move.target)
         return moves
 
     def _own_rules_against(self, move: Move) -> Iterator[Breach]:
@@ -211,7 +218,8 @@ def breach_in_words(market: Market, breach: Breach) -> str:
     name = market.node_name(breach.node)
     if breach.agent is None:
         assert breach.limit is not None
-        has = f"{'the pool ' * is_pool}{name} has {breach.people:,}"
+        what = f"the quota for {breach.group} in " if breach.group else "the pool " * is_pool
+        has = f"{what}{name} has {breach.people:,}"
         if breach.rule == "minimum":
             return f"{has}, below its minimum of {breach.limit:,}"
         return f"{has}, more than its {counted(breach.limit, 'seat')}"

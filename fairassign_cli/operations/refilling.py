@@ -39,6 +39,7 @@ class Refill:
     receipt: Receipt
     steps: tuple[Step, ...]
     outcome: Ints
+    parts: Ints  # [agent]: the number of her part, where her item has reserves
     lists: WaitingLists
     unmet: tuple[Breach, ...]  # limits that are not kept as things stand
     passed_over: tuple[PassedOver, ...]
@@ -71,7 +72,10 @@ def after_changes(drawn: Market, receipt: Receipt, given: ChangeList) -> Refill:
     if receipt.order is None:
         raise InputError(_NO_ORDER)
     market = closed_as_in(given.market, receipt.commitment.origin)
-    office, steps = Office(market, receipt.outcome, receipt.order, given.is_of_departures), []
+    office = Office(
+        market, receipt.outcome, receipt.order, given.is_of_departures, parts=receipt.parts
+    )
+    steps = []
     for index, change in enumerate(given.changes):
         progress.report("Filling the seats", index / len(given.changes))
         if change.slot is not None:
@@ -87,6 +91,7 @@ def after_changes(drawn: Market, receipt: Receipt, given: ChangeList) -> Refill:
         receipt,
         tuple(steps),
         office.outcome,
+        office.occupancy.parts,
         lists,
         tuple(office.occupancy.unmet()),
         tuple(_passed_over(office, lists, steps)) if given.is_of_departures else (),

@@ -1,6 +1,6 @@
 """Who has which of an item's reserved or open seats, and who is next for one that is free."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,32 +55,31 @@ class ReservedSeats:
         turns = self._turns(np.array([agent]))[:, 0]
         return min(parts, key=turns.__getitem__, default=OPEN)
 
-    def _with_room(self) -> list[int]:
+    def with_room(self) -> list[int]:
+        """The parts that have a free seat."""
         return np.flatnonzero(self.taken < self.seats).tolist()
 
     def part_for(self, agent: int) -> int:
-        """Where the office's own move puts her: in her best part with room, or else the open one."""
-        return self._best_of(agent, self._with_room())
+        """Where the office's move puts her: in her best part with room, or else the open one."""
+        return self._best_of(agent, self.with_room())
 
     def offer(
-        self, queue: Ints, may_enter: Flags, is_inside: Flags, parts: Ints, turn: Callable[[int], int]
+        self, queue: Ints, may_enter: Flags, is_inside: Flags, parts: Ints, turn: Ints
     ) -> Offer | None:
         """Of those who are first for a part with room, the earliest in the order, with her best.
 
-        `queue` is by the item's tiers and then in order, and `parts[agent]` is where she is now.
+        `queue` is by the item's tiers and then in order. `parts` and `turn` are by agent.
         """
-        if not (free := self._with_room()):
-            return None
         queue, is_inside = queue[may_enter | is_inside], is_inside[may_enter | is_inside]
         turns = self._turns(queue)
         present = turns[np.where(is_inside, parts[queue], OPEN), np.arange(len(queue))]
         firsts: dict[int, list[int]] = {}  # agent: the parts for which she is first
-        for part in free:
+        for part in self.with_room():
             waiting = queue[~is_inside | (turns[part] < present)]
             members = waiting if part == OPEN else waiting[self._groups[part - 1][waiting]]
             for agent in (members if len(members) else waiting)[:1].tolist():
                 firsts.setdefault(agent, []).append(part)
         if not firsts:
             return None
-        agent = min(firsts, key=turn)
+        agent = min(firsts, key=turn.__getitem__)
         return Offer(agent, self._best_of(agent, firsts[agent]))

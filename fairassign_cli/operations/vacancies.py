@@ -10,6 +10,7 @@ from fairassign_cli.model.arrays import Flags, Ints, pair_keys
 from fairassign_cli.model.changes import Move
 from fairassign_cli.model.market import Market
 from fairassign_cli.operations.occupancy import Occupancy
+from fairassign_cli.operations.reserving import OPEN, Offer
 from fairassign_cli.operations.waiting import WaitingLists, waiting_lists
 
 # A rule from outside the market, such as a clash with another slot: which agents may take an item.
@@ -48,12 +49,12 @@ class Vacancies:
         self.waits_below[len(order) :] = 0
         self._refused: dict[int, list[int]] = defaultdict(list)  # item: agents
         self._anywhere: Ints | None = None  # those who wait for their last class, in order
-        self._offers: dict[int, int] = {}  # item: agent
+        self._offers: dict[int, Offer] = {}  # by item
         self._stale = set(range(market.nothing))
 
-    def put(self, agent: int, item: int) -> None:
+    def put(self, agent: int, item: int, part: int = OPEN) -> None:
         """Seat her there, and leave what she waits for as it is."""
-        self._stale.update(self._occupancy.put(agent, item))
+        self._stale.update(self._occupancy.put(agent, item, part))
         self.reconsider(agent)
 
     def wait_above(self, agent: int, benchmark: int) -> None:
@@ -87,14 +88,16 @@ class Vacancies:
     def filled(self) -> Iterator[Move]:
         """Of those with an offer, the earliest in the order takes her best, until none has one."""
         while offers := self._standing(self._renewed_offers()):
-            mover = min(offers.values(), key=self._queues.turn.__getitem__)
-            hers = np.array(sorted(item for item, first in offers.items() if first == mover))
+            mover = min((one.agent for one in offers.values()), key=self._queues.turn.__getitem__)
+            hers = np.array(sorted(item for item, one in offers.items() if one.agent == mover))
             levels = self._market.level_of(np.full_like(hers, mover), hers)
             move = Move(mover, int(self._occupancy.outcome[mover]), int(hers[levels.argmin()]))
-            self._benchmark[mover] = move.target
-            self._set_waiting(mover, levels.min())
-            self.put(mover, move.target)
-            yield move
+            if move.source != move.target:  # a step between an item's reserves concerns nobody
+                self._benchmark[mover] = move.target
+                self._set_waiting(mover, levels.min())
+            self.put(mover, move.target, offers[move.target].part)
+            if move.source != move.target:
+                yield move
 
     def lists(self, market: Market) -> WaitingLists:
         """The lists as they stand, in a market whose seats and closed items are up to date."""
@@ -118,39 +121,57 @@ class Vacancies:
             self._anywhere = None
         self.reconsider(agent)
 
-    def _renewed_offers(self) -> dict[int, int]:
+    def _renewed_offers(self) -> dict[int, Offer]:
+        occupancy = self._occupancy
         for item in self._stale:
             self._offers.pop(item, None)
-            if self._occupancy.has_room(item) and (first := self._first_for(item)) is not None:
-                self._offers[item] = first
+            if item in occupancy.reserved:
+                offer = self._offer_with_reserves(item)
+            else:
+                offer = self._offer_of(item) if occupancy.has_room(item) else None
+            if offer:
+                self._offers[item] = offer
         self._stale.clear()
         return self._offers
 
-    def _first_for(self, item: int) -> int | None:
-        market, queues = self._market, self._queues
-        queue = queues.agent[queues.start[item] : queues.start[item + 1]]
+    def _queue_of(self, item: int) -> tuple[Ints, Flags]:
+        """The item's queue, and whether each agent in it prefers the item to her benchmark."""
+        queue = self._queues.agent[self._queues.start[item] : self._queues.start[item + 1]]
         if item not in self._levels:
-            self._levels[item] = market.level_of(queue, np.full_like(queue, item))
-        firsts = self._first_of(queue[self._levels[item] < self.waits_below[queue]], item)
+            self._levels[item] = self._market.level_of(queue, np.full_like(queue, item))
+        return queue, self._levels[item] < self.waits_below[queue]
+
+    def _offer_with_reserves(self, item: int) -> Offer | None:
+        occupancy, reserved = self._occupancy, self._occupancy.reserved[item]
+        if not reserved.with_room():
+            return None
+        queue, may_enter = self._queue_of(item)
+        may_enter &= occupancy.has_room(item)
+        may_enter[may_enter] = self._may_move(queue[may_enter], item)
+        is_inside = occupancy.outcome[queue] == item
+        return reserved.offer(queue, may_enter, is_inside, occupancy.parts, self._queues.turn)
+
+    def _offer_of(self, item: int) -> Offer | None:
+        market, (queue, is_waiting) = self._market, self._queue_of(item)
+        candidates = [queue[is_waiting]]
         if self._anywhere is None:
             self._anywhere = self._in_order(self.waits_below > market.preferences.class_count)
         if len(self._anywhere):  # `prefers` never comes with a last class, so the order decides
-            eligible = self._anywhere[market.may_take(self._anywhere, np.array(item))]
-            firsts += self._first_of(eligible, item)
-        return min(firsts, key=queues.turn.__getitem__, default=None)
+            candidates.append(self._anywhere[market.may_take(self._anywhere, np.array(item))])
+        firsts = [int(one) for some in candidates for one in some[self._may_move(some, item)][:1]]
+        return Offer(min(firsts, key=self._queues.turn.__getitem__)) if firsts else None
 
-    def _first_of(self, agents: Ints, item: int) -> list[int]:
-        """The first of these who may take the item, if anyone may."""
+    def _may_move(self, agents: Ints, item: int) -> Flags:
         if not len(agents):
-            return []
+            return np.empty(0, dtype=bool)
         may_move = self._occupancy.allows(agents, item)
         if item in self._refused:
             may_move &= ~np.isin(agents, self._refused[item])
         if self._may_have:
             may_move &= self._may_have(agents, item)
-        return [int(agent) for agent in agents[may_move][:1]]
+        return may_move
 
-    def _standing(self, offers: dict[int, int]) -> dict[int, int]:
+    def _standing(self, offers: dict[int, Offer]) -> dict[int, Offer]:
         """The offers that need not wait for another in the same pool with `prefers`.
 
         The pool's seats go to its best tier. Before that come moves that take none of its seats,
@@ -158,8 +179,8 @@ class Vacancies:
         """
         if self._tiers is None or not self._market.limits.pools or len(offers) < 2:
             return offers
-        items, agents = np.array(list(offers.items())).T
-        enters = list(map(self._occupancy.enters_a_pool, offers.values(), offers))
+        items, agents = np.array([(item, offer.agent) for item, offer in offers.items()]).T
+        enters = list(map(self._occupancy.enters_a_pool, agents.tolist(), offers))
         rank = np.where(enters, self._tiers.of(agents, items), _KEEPS_HER_POOL_SEAT)
         pools = self._tiers.chooser[items]
         best = np.full(pools.max() + 1, rank.max())

@@ -48,8 +48,6 @@ def refill(
         raise InputError(f"give either {ways[0]} or {ways[1]}, so that the order is clear")
 
     def read(market: Market) -> ChangeList:
-        for key in {"quotas", "reserves", "weight", "members"}.intersection(market.rule_keys):
-            raise InputError(f"refill does not support an instance with `{key}`")
         if changes is not None:
             return in_range(read_changes(market, changes))
         agents = left_in_files(market, left_files) if left_files else left_by_name(market, left)

@@ -79,6 +79,8 @@ def _node_data(market: Market, node: int) -> dict[str, str]:
 def breach_data(market: Market, breach: Breach) -> dict[str, Any]:
     """Where a rule is broken, and by how much. It names no group."""
     data: dict[str, Any] = _node_data(market, breach.node)
+    if breach.group:
+        data["quota"] = True
     if breach.agent is not None:
         return data | {"agent": market.agents[breach.agent]}
     return data | {"people": breach.people, breach.rule: breach.limit}

@@ -96,7 +96,7 @@ class RefillView:
             "drawn": names_of((*market.items, None), found.outcome_after(0)[order]),
         }
         exceptions = {agent: event.exception for agent, event in last.items() if event.exception}
-        return Outcome(market, found.outcome, lambda: found.lists, further, exceptions)
+        return Outcome(market, found.outcome, lambda: found.lists, further, exceptions, found.parts)
 
     def document(self) -> dict[str, Any]:
         """Who left, the moves from the lists, who now has or waits for what, and any changes."""
@@ -126,8 +126,8 @@ class RefillView:
                 if item not in market.closed
             },
         }
-        if is_plain:
-            return document
+        if is_plain:  # only teams can then have passed a limit
+            return document | ({"over_seats": unmet["seats"]} if unmet["seats"] else {})
         changes = [step_data(market, step) for step in found.steps]
         return document | {"over_seats": unmet["seats"], "changes": changes}
 
@@ -228,7 +228,8 @@ class RefillView:
         if wanted := names_of(market.items, np.flatnonzero(has_room & (found.lists.length > 0))):
             yield (
                 f"Seats stay free in {joined(wanted)} while people wait: each move would overfill "
-                "a pool, or take an item or a pool below its minimum."
+                f"a pool{' or a quota' * bool(market.rules.quotas)}, or take an item or a pool "
+                "below its minimum."
             )
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
@@ -244,7 +245,11 @@ class RefillView:
 def events_of(number: int, step: Step) -> Iterator[Event]:
     """Each change of a seat in the step with this number."""
     for move in step.direct if step.change.kind in _STATUS else ():
-        rules = {one.rule for one in step.exceptions if one.agent in (None, move.agent)}
+        rules = {
+            "quota" if one.group else one.rule
+            for one in step.exceptions
+            if one.agent in (None, move.agent)
+        }
         yield Event(number, move, _STATUS[step.change.kind], ", ".join(sorted(rules)) or None)
     yield from (Event(number, move, "moved") for move in step.moves)
 

@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from itertools import compress
 
 import pytest
 from change_support import crowded, drawn, random_change
@@ -12,6 +13,11 @@ from reference.changes import ChangeReference, Refused
 from rule_strategies import rule_instances, tiered_instances
 
 import fairassign_cli as fa
+from fairassign_cli.errors import InputWarning
+from fairassign_cli.files.changes import read_changes
+from fairassign_cli.files.receipt import read_receipt, receipt_from_data
+from fairassign_cli.operations.refilling import after_changes
+from fairassign_cli.views.refills import RefillView
 
 pytestmark = pytest.mark.filterwarnings("ignore::fairassign_cli.errors.InputWarning")
 
@@ -47,6 +53,11 @@ def check_promises(reference, change, before, after):
 
 
 def check_series(instance, market, receipt, rng, length, seen):
+    stated = read_receipt(receipt_from_data(receipt), market)
+
+    def refilled(changes):  # verifying the receipt each time would take most of the time
+        return RefillView(after_changes(market, stated, read_changes(market, changes)))
+
     reference, changes = ChangeReference(instance, receipt), []
     before = fa.refill(market, receipt, changes=[]).to_dict()
     for _ in range(length):
@@ -55,11 +66,11 @@ def check_series(instance, market, receipt, rng, length, seen):
             reference.make(change)
         except Refused:
             with pytest.raises(fa.InputError, match=rf"^\[{len(changes)}\]"):
-                fa.refill(market, receipt, changes=[*changes, change])
+                refilled([*changes, change])
             seen["refused"] += 1
             continue
         changes.append(change)
-        after = fa.refill(market, receipt, changes=changes).to_dict()
+        after = (view := refilled(changes)).document()
         assert [(m["agent"], m["from"], m["to"]) for m in after["moves"]] == reference.moves
         assert after["assignment"] == reference.assignment
         assert after["waiting"] == reference.waiting()
@@ -71,8 +82,8 @@ def check_series(instance, market, receipt, rng, length, seen):
         assert len(after["below_minimum"]) == sum(counts[n] < limits[n][2] for n in limits)
         assert len(after["over_seats"]) == sum(counts[n] > limits[n][3] for n in limits)
         if reference.instance.get("reserves"):
-            rows = fa.refill(market, receipt, changes=changes).rows()
-            assert {row["agent"] for row in rows if row["reserve"]} == reference.in_reserves()
+            rows = view.outcome.by_person().own
+            assert {*compress(rows["agent"], rows["reserve"])} == reference.in_reserves()
         check_promises(reference, change, before, after)
         seen.update([*change, *["exception"] * is_exception])
         before = after
@@ -129,3 +140,41 @@ def test_changes_keep_quotas_reserves_and_teams(rules, markets=3):
         if found := drawn(instance, "rsd" if "minimum" not in rules else "ps"):
             check_series(instance, *found, random.Random(seed), 12, seen)
     assert seen["moves from lists"] > markets
+
+
+def moves_after(instance, *changes):
+    _, market, receipt = drawn_in_order(instance)
+    moves = fa.refill(market, receipt, changes=changes).to_dict()["moves"]
+    return [(move["agent"], move["to"]) for move in moves]
+
+
+def test_the_tiers_of_a_pool_decide_its_last_seat_but_not_after_mere_departures():
+    pools = {"room": {"items": ["a", "b"], "seats": 1, "prefers": ["ana", "cho"]}}
+    agents = {"ana": ["a"], "ben": ["a"], "cho": ["b"]}
+    instance = {"items": ["a", "b"], "pools": pools, "agents": agents}
+    assert moves_after(instance, {"leaves": "ana"}) == [("cho", "b")]
+    with pytest.warns(InputWarning, match="record the departures with `changes`"):
+        assert fa.refill(*drawn_in_order(instance)[1:], "ana").to_dict()["assignment"]["ben"]
+
+
+def test_a_freed_reserved_seat_goes_to_the_group_and_grows_with_the_item():
+    agents = {name: {"preferences": ["x"]} for name in ("ana", "ben", "cho", "dev", "eva", "fay")}
+    for name in ("dev", "eva", "fay"):
+        agents[name]["groups"] = ["g"]
+    instance = {"items": {"x": 2}, "reserves": [{"group": "g", "seats": "50%"}], "agents": agents}
+    assert moves_after(instance, {"leaves": "dev"}) == [("eva", "x")]
+    assert moves_after(instance, {"leaves": "ana"}) == [("ben", "x")]
+    assert moves_after(instance, {"seats": {"x": 4}}) == [("ben", "x"), ("eva", "x")]
+
+
+def test_a_team_takes_a_last_seat_and_is_named_whole():
+    agents = {"ana": ["x"], "ruiz": {"preferences": ["x"], "members": ["ben", "eva"]}, "cho": ["x"]}
+    market = fa.load(
+        {"items": ["x"], "agents": agents, "priority": {"rankings": [{"order": [*agents]}]}}
+    )
+    receipt = fa.draw(market, fa.solve(market, "rsd"), "1")
+    found = fa.refill(market, receipt, "ana").to_dict()
+    assert found["assignment"] == {"ana": None, "ruiz": "x", "cho": None}
+    assert found["over_seats"] == [{"item": "x", "people": 2, "seats": 1}]
+    with pytest.raises(fa.InputError, match="'ben' is a member of 'ruiz'"):
+        fa.refill(market, receipt, changes=[{"leaves": "ben"}])

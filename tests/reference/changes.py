@@ -80,7 +80,9 @@ class ChangeReference:
 
     def _parts_in_turn(self, agent, item):
         reserves = list(enumerate(self.rules.reserves[item], 1))
-        hers = [(at, first) for at, (group, _, first) in reserves if group in self.rules.groups[agent]]
+        hers = [
+            (at, first) for at, (group, _, first) in reserves if group in self.rules.groups[agent]
+        ]
         own = [at for at, first in hers if first] + [0] + [at for at, first in hers if not first]
         return own + [at for at, _ in reserves if at not in own]
 
@@ -176,7 +178,12 @@ class ChangeReference:
         while offers := self.offers():
             mover = min(offers.values(), key=self.order.index)
             _, best, _, self.part[mover] = min(
-                (self.rules.level(mover, item), item, self._parts_in_turn(mover, item).index(at), at)
+                (
+                    self.rules.level(mover, item),
+                    item,
+                    self._parts_in_turn(mover, item).index(at),
+                    at,
+                )
                 for (item, at), agent in offers.items()
                 if agent == mover
             )
@@ -259,5 +266,7 @@ class ChangeReference:
                 self.benchmark[agent] = None
             else:
                 free = self._free_parts(item)
-                self.part[agent] = next((p for p in self._parts_in_turn(agent, item) if p in free), 0)
+                self.part[agent] = next(
+                    (p for p in self._parts_in_turn(agent, item) if p in free), 0
+                )
             self.assignment[agent] = item

@@ -102,7 +102,7 @@ def test_verify_repeats_the_changes(files, tmp_path):
 
 def test_verify_checks_the_page_as_things_stand(files, tmp_path):
     run("refill", *files, "-o", page := tmp_path / "now.html")
-    assert not re.search("Bullied|Eva Li|"10a"", page.read_text(encoding="utf-8"))
+    assert not re.search('Bullied|Eva Li|"10a"', page.read_text(encoding="utf-8"))
     market = fa.load(files[0])
     assert fa.verify(market, page, changes=CHANGES)
     assert not fa.verify(market, page, changes=CHANGES[:2])
