@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import compress
 
 import pytest
-from change_support import crowded, drawn, random_change
+from change_support import crowded, drawn, drawn_in_order, random_change
 from hypothesis import given
 from hypothesis import strategies as st
 from reference.admissions import random_instance
