@@ -23,6 +23,7 @@ from fairassign_cli.views.output import tell, write
 from fairassign_cli.views.progress_bar import showing_progress
 
 COMMANDS = (
+    "serve",
     "import",
     "solve",
     "audit",
@@ -55,6 +56,7 @@ def _overview(
 
     \b
     Examples:
+      fairassign serve
       fairassign import responses.xlsx --items seats.csv -o instance.yaml
       fairassign solve instance.yaml
       fairassign audit instance.yaml

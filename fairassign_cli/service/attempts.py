@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from functools import lru_cache, wraps
+from typing import Any, Generic, ParamSpec, TypeVar, cast
 
 from fairassign_cli import progress
 from fairassign_cli.errors import InputError
-from fairassign_cli.notices import Notice, collected
+from fairassign_cli.notices import Notice, collected, warn
 
 Result = TypeVar("Result")
+Arguments = ParamSpec("Arguments")
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,14 @@ class Attempt(Generic[Result]):
     notices: tuple[Notice, ...]
     error: InputError | None = None
 
+    def told(self) -> Result:
+        """Give the warnings again, and then the result or the error, as the job itself would."""
+        for notice in self.notices:
+            warn(notice.text)
+        if self.error:
+            raise self.error
+        return cast(Result, self.result)
+
 
 def attempt(
     job: Callable[[], Result], on_progress: Callable[[str, float], None] | None = None
@@ -27,9 +37,24 @@ def attempt(
 
     Jobs in different threads do not hear each other.
     """
-    with collected() as heard, progress.listening(on_progress):
+    with collected() as heard, progress.listening(on_progress or progress.listener.get()):
         try:
             result, error = job(), None
         except InputError as raised:
             result, error = None, raised
     return Attempt(result, tuple(dict.fromkeys(heard)), error)
+
+
+def remembered(job: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """The job with its last two attempts kept. A repeat warns and fails as the first one did."""
+
+    def attempted(*arguments: Any, **options: Any) -> Attempt[Result]:
+        return attempt(lambda: job(*arguments, **options))
+
+    kept: Callable[..., Attempt[Result]] = lru_cache(maxsize=2)(attempted)
+
+    @wraps(job)
+    def repeated(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
+        return kept(*arguments, **options).told()
+
+    return repeated

@@ -1,0 +1,181 @@
+"""The fields of a form: how each shows a value, and reads back what the browser sends."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Any, Literal, TypeAlias
+from urllib.parse import quote, unquote
+
+from werkzeug.datastructures import MultiDict
+
+from fairassign_cli.errors import InputError
+from fairassign_cli.files.document import path_text
+from fairassign_cli.notices import Notice, setting
+from fairassign_cli.service.project.edits import SHORT_FOR, Data, Place, as_number, value_at
+from fairassign_cli.views.output import visible
+
+# "one" is a menu, "radio" the same in the open, "some" ticks, and "order" a menu for each place.
+# "lines", "tiers" and "pairs" are typed with an entry on each line.
+Kind: TypeAlias = Literal[
+    "text", "number", "flag", "one", "radio", "some", "order", "lines", "tiers", "pairs", "file"
+]
+Sent: TypeAlias = "MultiDict[str, str]"
+_CHOSEN = ("one", "radio", "some", "order")
+_BY_LINE = ("lines", "tiers", "pairs")
+_TIE = "="
+
+
+@dataclass(frozen=True)
+class Field:
+    """One thing to set. `place` is its path in the instance, or the name of an option."""
+
+    place: Place
+    label: str
+    kind: Kind = "text"
+    help: str = ""
+    choices: Mapping[str, str] = field(default_factory=dict)  # value: label
+    value: Any = None
+    when: "tuple[Place, Sequence[str]] | None" = None  # it counts if that field has such a value
+    is_required: bool = False
+    blank: str = "None"  # the label of choosing nothing
+    suggestions: Sequence[str] = ()
+    headings: Sequence[str] = ()  # tiers may be typed as several lists, each under one of these
+
+    @property
+    def name(self) -> str:
+        """In the page. Browsers change line breaks, so users' text is escaped there."""
+        return name_of(self.place)
+
+    @property
+    def options(self) -> list[tuple[str, str]]:
+        """Its choices as the page has them, with any further value that it has now."""
+        own = {value: value for value in map(unquote, self.shown) if value not in self.choices}
+        return [(quote(value), label) for value, label in {**self.choices, **own}.items()]
+
+    @property
+    def shown(self) -> list[str]:
+        """What a browser sends if she leaves it as it is."""
+        value = self.value
+        if self.kind == "flag":
+            return ["yes"] * (str(value).lower() in ("true", "yes"))
+        if value is None or self.kind == "file":
+            return []
+        if self.kind == "pairs":
+            value = [f"{key}: {text or ''}" for key, text in value.items()]
+        elif self.kind == "tiers":
+            value = _lines_of(value)
+        elif isinstance(value, dict):  # a number for each slot
+            value = "; ".join(f"{slot}: {number}" for slot, number in value.items())
+        entries = value if isinstance(value, list | tuple) else [value]
+        as_text: Callable[[str], str] = quote if self.kind in _CHOSEN else visible
+        return [as_text(str(entry)).strip() for entry in entries]
+
+    def typed(self, sent: Sent) -> list[str]:
+        """What the browser did send, in the form of `shown`."""
+        texts = sent.getlist(self.name)
+        if self.kind in _BY_LINE:
+            texts = [line for text in texts for line in text.splitlines()]
+        return [text.strip() for text in texts if text.strip()]
+
+    def read(self, sent: Sent) -> Any:
+        """The value that she typed or chose; None for nothing."""
+        texts = self.typed(sent)
+        if texts == self.shown:
+            return self.value
+        if not texts:
+            return None
+        match self.kind:
+            case "flag":
+                return True
+            case "number" if ":" in texts[0]:
+                pairs = (part.rpartition(":") for part in texts[0].split(";") if part.strip())
+                return {slot.strip(): as_number(number.strip()) for slot, _, number in pairs}
+            case "number":
+                return as_number(texts[0])
+            case "one" | "radio":
+                return unquote(texts[0])
+            case "some" | "order":
+                return [*dict.fromkeys(map(unquote, texts))]
+            case "lines":
+                return texts
+            case "tiers":
+                return _lists(texts, self.headings)
+            case "pairs":
+                return {
+                    key.strip(): text.strip() for key, _, text in (t.partition(":") for t in texts)
+                }
+            case "text" | "file":
+                return texts[0]
+
+    def problem_in(self, notice: Notice) -> str | None:
+        """What the notice says of this field, if it is about it."""
+        rest = notice.text.removeprefix(path_text(self.place))
+        if rest != notice.text and rest[:1] in ":.[":
+            return rest.partition(": ")[2]
+        # In a short form, such as `north: 2`, the value stands right under the name.
+        rest = notice.text.removeprefix(path_text(self.place[:2]))
+        if self.place[2:] == (SHORT_FOR.get(str(self.place[0])),) and rest[:1] in ":[":
+            return rest.partition(": ")[2]
+        if len(self.place) == 1 and self.place[0] in notice.options[:1]:
+            return notice.text.removeprefix(f"{setting(str(self.place[0]))}: ")
+        return None
+
+
+def name_of(place: Place) -> str:
+    """What the page calls the field at this place."""
+    return quote(".".join(map(str, place)), safe="")
+
+
+def _lines_of(tiers: Any) -> list[str]:
+    if isinstance(tiers, dict):
+        return [line for slot, own in tiers.items() for line in (f"{slot}:", *_lines_of(own or []))]
+    tied = (tier if isinstance(tier, list) else [tier] for tier in tiers)
+    return [f"{_TIE} " * bool(at) + str(name) for tier in tied for at, name in enumerate(tier)]
+
+
+def _lists(lines: list[str], headings: Sequence[str]) -> Any:
+    """One list of tiers, or one for each heading if the first line is a heading."""
+    starts = [at for at, line in enumerate(lines) if line[:-1] in headings and line[-1] == ":"]
+    if starts[:1] != [0]:
+        return _tiers(lines)
+    return {
+        lines[at][:-1]: _tiers(lines[at + 1 : end]) for at, end in pairwise([*starts, len(lines)])
+    }
+
+
+def _tiers(lines: list[str]) -> list[str | list[str]]:
+    tiers: list[list[str]] = []
+    for line in lines:
+        if not (tiers and line.startswith(_TIE)):
+            tiers.append([])
+        tiers[-1].append(line.removeprefix(_TIE).strip())
+    return [tier if len(tier) > 1 else tier[0] for tier in tiers]
+
+
+def filled(fields: Iterable[Field], data: Data) -> list[Field]:
+    """The fields with the values that an instance, or the options, have at their places."""
+    return [replace(one, value=value_at(data, one.place)) for one in fields]
+
+
+def values_in(fields: Sequence[Field], sent: Sent) -> dict[Place, Any]:
+    """The value of every field. One whose condition is not met has none."""
+    values: dict[Place, Any] = {}
+    for one in fields:
+        counts = not one.when or values[one.when[0]] in one.when[1]
+        values[one.place] = one.read(sent) if counts and one.kind != "file" else None
+    missing = [one for one in fields if one.is_required and values[one.place] is None]
+    if missing := [one for one in missing if not one.when or values[one.when[0]] in one.when[1]]:
+        raise InputError(*(f"{path_text(one.place)}: this is needed" for one in missing))
+    return values
+
+
+def changes_in(fields: Sequence[Field], sent: Sent) -> dict[Place, Any]:
+    """The values that differ from those that the fields were given."""
+    values = values_in(fields, sent)
+    changed = (one for one in fields if one.kind != "file" and values[one.place] != one.value)
+    return {one.place: values[one.place] for one in changed}
+
+
+def same(names: Iterable[str]) -> dict[str, str]:
+    """Choices that are their own labels."""
+    return {name: name for name in names}
