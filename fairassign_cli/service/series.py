@@ -119,10 +119,6 @@ def applicants_page(drawn: Drawn, now: SeriesRefillView | None = None) -> "Appli
     from fairassign_cli.views.applicants.page import ApplicantsPage
 
     market, receipt = (now or drawn).series.first, drawn.receipt
-    if receipt.plan.version.number > 2:
-        raise InputError(
-            "the applicants' page cannot repeat a draw with `quotas`, `reserves` or `weight`"
-        )
     for message in revelations(market, "page", receipt.plan.first, has_changes=bool(now)):
         warn(message)
     return ApplicantsPage(
