@@ -1,9 +1,12 @@
-"""Birkhoff-von Neumann on the whole flow, in integers.
+"""Writes odds as a lottery over assignments: the Birkhoff-von Neumann decomposition, in integers.
 
-Each step takes one whole assignment out of the odds, with all the weight that it can bear. In it
-every item and pool has its expected count rounded up or down, so it keeps whatever limit or goal
-the odds keep. To keep the terms few, a step may use only cells above a bar, which sinks when no
-assignment clears it.
+The odds are a table of agents by items, and a *cell* is one probability in it. Each step finds an
+assignment that uses only positive cells. Its weight is the least of these cells, and is subtracted
+from each of them. The assignment with its weight is one *term* of the lottery.
+
+In each term every item and pool has its expected count rounded up or down, so the term keeps
+whatever limit or goal the odds keep. Heavy terms make a short lottery, so a step may use only the
+cells that reach a threshold, which is lowered whenever they hold no assignment.
 """
 
 from dataclasses import replace
@@ -30,7 +33,7 @@ from fairassign_cli.network.graph import Tree
 from fairassign_cli.network.matching import Matching
 
 MOST_CELLS = 10_000_000  # terms × agents
-_FLOAT_REST = 2**31  # in floats, stop once all but this part of the weight (5e-10) is placed
+_FLOAT_REST = 2**31  # in floats, stop once at most 1 / this (5e-10) of the weight is left
 
 
 def require_listable(terms: int, agents: int) -> None:
@@ -45,26 +48,31 @@ def require_listable(terms: int, agents: int) -> None:
 def decompose(market: Market, odds: Odds) -> Lottery:
     """Write feasible odds as a lottery over permitted assignments that gives the same odds.
 
-    This is the Birkhoff-von Neumann decomposition, as Budish, Che, Kojima and Milgrom (2013) extend
-    it to seats, pools and minimums: find an assignment within what is left of the odds, subtract as
-    much of it as fits, and repeat. Parts are decomposed as items, and teams as in model/slots.py.
+    Budish, Che, Kojima and Milgrom (2013) extend the decomposition to seats, pools and minimums.
+    Other markets are reduced to that: the parts into which quotas and reserves divide an item count
+    as items, and teams are rounded as in model/slots.py.
     """
     if not (market.parts.divides or market.rules.teams):
-        return _decomposed(market, odds)
+        return _birkhoff(market, odds)
     market = market.closing_unused(odds.item[odds.share > FLOAT_TOLERANCE])
     market = market if odds.by_part else without_reserves(market)
     cells = odds_in_parts(market, odds)
     assert cells
     if not market.rules.teams:
-        return lottery_of_items(market, _decomposed(in_parts(market), cells))
+        return lottery_of_items(market, _birkhoff(in_parts(market), cells))
     slots = Slots(Roster.of(market))
     by_slot = slots.of(odds_of_items(market, cells))
-    lottery = _decomposed(slots.roster.bare_market(), replace(by_slot, origin=odds.origin))
+    lottery = _birkhoff(slots.roster.bare_market(), replace(by_slot, origin=odds.origin))
     outcomes = slots.part_ids(lottery.outcomes).astype(outcome_type(in_parts(market)))
     return lottery_of_items(market, replace(lottery, outcomes=outcomes))
 
 
-def _decomposed(market: Market, odds: Odds) -> Lottery:
+def _birkhoff(market: Market, odds: Odds) -> Lottery:
+    """Decompose the odds of a market without parts or teams. Probability 1 is `unit` here.
+
+    One matching of rows to columns is kept throughout. After each term, only the rows whose cell
+    has dropped below the threshold are matched anew.
+    """
     agents, whole = len(market.agents), in_whole_units(market, odds)
     unit, is_sure = whole.unit, whole.value == whole.unit
     outcome = np.empty(agents, dtype=outcome_type(market))
@@ -82,39 +90,47 @@ def _decomposed(market: Market, odds: Odds) -> Lottery:
             matching.allow(*cell)
         progress.report("Decomposing", 1 - high.bit_length() / unit.bit_length())
 
-    rest = bar = unit
+    rest = threshold = unit
     unplaced, weights, outcomes = list(range(len(matching.entries))), list[int](), []
     while rest > (0 if odds.is_exact else unit // _FLOAT_REST):
         for one in unplaced:
             while not matching.place(one):
-                assert bar > 1, "balanced odds always hold an assignment"
-                bar, higher = max(1, bar * 63 // 64), bar
-                allow_between(bar, higher)
+                assert threshold > 1, "balanced odds always hold an assignment"
+                threshold, previous = max(1, threshold * 63 // 64), threshold
+                allow_between(threshold, previous)
         held = value.take(matching.entries)
         weight = int(held.min(initial=rest))
         value[matching.entries] = held = held - weight
         rest -= weight
         weights.append(weight)
-        outcome[unsure] = node.take(matching.entries[: len(unsure)])
+        outcome[unsure] = node.take(matching.entries[: len(unsure)])  # the rest are slack rows
         outcomes.append(outcome.copy())
         require_listable(len(weights), agents)
-        unplaced = np.flatnonzero(held < bar).tolist()
+        unplaced = np.flatnonzero(held < threshold).tolist()
         for one in unplaced:
             matching.withdraw(one)
     return Lottery(tuple(weights), np.array(outcomes), odds.is_exact, odds.origin).merged()
 
 
 def _fractional_cells(tree: Tree, whole: WholeUnits, agents: int) -> tuple[Ints, Ints, Ints]:
-    """Row, node and value, sorted, of a table whose rows are one unit and whose columns are whole.
+    """Turn the tree's bounds into a plain matching problem: each cell's row, node and value.
 
-    The rows are agents, and one *slack* row for each node whose load is not whole. It stands in the
-    node's own column when the node has its load rounded down, and in its parent's when up.
+    Each row adds up to one unit, and each node's column to a whole number of units. The rows are
+    the agents, without their sure cells, and one *slack* row for each node whose load is not whole.
+
+    An item with a load of 2.3 gets a slack row with 0.7 in its own column, which then has room for
+    3, and 0.3 in its parent's. A term that matches this row to the item leaves room for 2 agents
+    there. One that matches it to the parent puts 3 there, and takes up a place in the parent.
     """
-    unit, is_open = whole.unit, whole.value < whole.unit
+    unit, is_fractional = whole.unit, whole.value < whole.unit
     load = tree.loads(sum_by(whole.item, whole.value, len(tree)))
-    uneven = np.flatnonzero(load % unit)
-    up = load[uneven] % unit
-    row = np.concatenate((whole.agent[is_open], agents + uneven, agents + uneven))
-    node = np.concatenate((whole.item[is_open], uneven, tree.parent[uneven]))
+    not_whole = np.flatnonzero(load % unit)
+    up = load[not_whole] % unit
+    row = np.concatenate((whole.agent[is_fractional], agents + not_whole, agents + not_whole))
+    node = np.concatenate((whole.item[is_fractional], not_whole, tree.parent[not_whole]))
     order = np.lexsort((node, row))
-    return row[order], node[order], np.concatenate((whole.value[is_open], unit - up, up))[order]
+    return (
+        row[order],
+        node[order],
+        np.concatenate((whole.value[is_fractional], unit - up, up))[order],
+    )

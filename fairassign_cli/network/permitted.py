@@ -26,22 +26,24 @@ from fairassign_cli.network.graph import Edges, Tree
 class Permitted:
     """What each agent may end with, class by class, and the bounds on items and pools.
 
-    An assignment is permitted if it keeps the bounds of `tree`, and everyone has an item of one of
-    her classes here or may stay unassigned.
+    A *class* is an indifference class: items that an agent ranks equally. Here it is cut down to
+    those that the rules and goals leave her, so it may be empty. An assignment is permitted if it
+    keeps the bounds of `tree`, and everyone has an item of one of her classes or may stay out.
 
     Many classes hold the same items, so each class names a row of `sets`. With n items, row i < n
     is item i alone, row n is empty, and the later rows are the distinct larger sets.
 
-    A last class (`unlisted: last`) holds the items of her own list too, so that agents can share
-    its row. That changes nothing: she comes to it only when those are closed to her.
+    Under `unlisted: last`, her *last class* is the items that she did not list. Its row holds her
+    listed items too, so that agents can share it. That changes nothing: she comes to it only when
+    those are closed to her.
     """
 
     tree: Tree
-    first_class: Ints  # [agent], with one more at the end
-    sets: Edges  # each item alone; no item; and then the distinct larger sets that classes are
-    set_of_class: Ints
+    first_class: Ints  # [agent]: the number of her best class, with one more at the end
+    sets: Edges
+    set_of_class: Ints  # [class]: its row of `sets`
     has_last_class: Flags  # [agent]
-    may_stay_out: Flags  # [agent]
+    may_stay_out: Flags  # [agent]: she may end unassigned
     outcome: Ints  # [agent]: one permitted assignment
 
     @property
@@ -75,7 +77,7 @@ class Permitted:
 
     @cached_property
     def usable(self) -> Flags:
-        """[item]: neither it nor a pool around it is without seats."""
+        """[item]: it has seats, and so has every pool around it."""
         return _usable(self.tree)[: self.nothing]
 
     @cached_property
@@ -86,16 +88,18 @@ class Permitted:
         sets, and [agent]: the row of hers, or -1 if she is not bound.
         """
         bound, nothing = np.flatnonzero(self.is_bound), self.nothing
-        place = np.cumsum(self.is_bound) - 1
+        # Her set is the union of her classes. Writing a last class out for everyone would take
+        # agents × items, so one token, numbered above `nothing`, stands for it while equal sets
+        # are merged. An agent without a last class gets the token of the empty set.
+        place = np.cumsum(self.is_bound) - 1  # [agent]: her number among the bound
         last = self.first_class[1:][self.is_bound & self.has_last_class] - 1
         listed = self.is_bound[self.class_owner]
         listed[last] = False
         own = self.sets.rows(self.set_of_class[listed])
         owner = self.class_owner[listed][own.source]
-        # A last class stays one token until the rows are merged, and covers its own items.
         token = np.full(len(self.is_bound), nothing)
         token[self.class_owner[last]] = self.set_of_class[last]
-        kept = ~self.sets.has(token[owner], own.node)
+        kept = ~self.sets.has(token[owner], own.node)  # the items that her token does not cover
         free = bound[self.may_stay_out[bound]]
         rows, row_of = Edges.of(
             len(bound),
@@ -104,6 +108,7 @@ class Permitted:
                 (own.node[kept], np.full_like(free, nothing), nothing + 1 + token[bound])
             ),
         ).distinct()
+        # Only now, in the few distinct rows, replace each token by its items.
         is_token = rows.node > nothing
         covered = self.sets.rows(rows.node[is_token] - nothing - 1)
         source = np.append(rows.source[~is_token], covered.source)
@@ -120,28 +125,34 @@ def _usable(tree: Tree) -> Flags:
     return usable
 
 
-_known: WeakKeyDictionary[Market, Permitted] = WeakKeyDictionary()
+_cache: WeakKeyDictionary[Market, Permitted] = WeakKeyDictionary()
 
 
 def permitted(market: Market) -> Permitted:
-    """What the market permits, worked out once. Raises InputError, with the reason, if nothing."""
-    if market not in _known:
-        _known[market] = _under_forcing_rules(market) if market.has_forcing_rules else _free(market)
-    return _known[market]
+    """What the market permits. Raises InputError, with the reason, if its rules cannot be met."""
+    if market not in _cache:
+        work_out = _under_forcing_rules if market.has_forcing_rules else _without_forcing_rules
+        _cache[market] = work_out(market)
+    return _cache[market]
 
 
 def require_possible(market: Market) -> None:
-    """Raise InputError if the rules cannot be met, even were optional items free of minimums."""
+    """Raise InputError if the rules cannot be met, whichever optional items close.
+
+    An optional item may close rather than reach its minimum, so that minimum is left out here.
+    """
     market = plain(market)
     minimum = market.limits.minimum.copy()
     minimum[optional_around(market) >= 0] = 0
     if minimum.any() or market.is_holder.any():
+        # Making it is the check.
         Assignments(replace(market, limits=replace(market.limits, minimum=minimum)))
 
 
 def optional_around(market: Market) -> Ints:
-    """[node of a plain market]: the optional item that it is or is part of, by its place among
-    the optional ones; or -1.
+    """[node]: the optional item that it is or lies in, as an index of `rules.optional`; or -1.
+
+    The market must be `plain`, so an item that quotas divide is a pool around its parts.
     """
     limits, optional = market.limits, list(market.rules.optional)
     found = np.full(len(limits.seats), -1)
@@ -151,20 +162,25 @@ def optional_around(market: Market) -> Ints:
     return found
 
 
-def _free(market: Market) -> Permitted:
-    """Without forcing rules, anyone may have anything on her list, or stay unassigned."""
+def _without_forcing_rules(market: Market) -> Permitted:
+    """Anyone may have anything on her list, or stay unassigned, so no flow is needed."""
     everyone = np.ones(len(market.agents), dtype=bool)
     is_open = market.eligibility[1] if market.rules.unlisted_last else np.empty((0, 0), dtype=bool)
     last_sets = Edges(offsets(is_open.sum(axis=1)), np.nonzero(is_open)[1])
     nobody = np.full(len(everyone), market.nothing)
-    return _assembled(market, Tree.of(market), None, last_sets, everyone, everyone, nobody)
+    return _from_classes(market, Tree.of(market), None, last_sets, everyone, everyone, nobody)
 
 
 def _under_forcing_rules(market: Market) -> Permitted:
-    """Find the assignments that keep the rules and goals, and read off what they use."""
+    """Narrow the flow to the assignments that keep the rules and goals, and read off its edges.
+
+    *Forcing* rules are those that can force a seat on someone, or keep her from one with room.
+    """
     best = Assignments(market)
     best.keep_the_best()
     lists, count, tree = market.preferences, len(market.agents), best.tree
+    # The sources are the agents and then one for each shared last class. An agent enters her last
+    # class through a hub, a node numbered above the root, which is dropped from the tree below.
     left = best.edges.where(best.is_allowed)
     is_kept = left.has(lists.owner, lists.item)
     may_stay_out, may_leave_list = np.zeros((2, len(left)), dtype=bool)
@@ -173,7 +189,7 @@ def _under_forcing_rules(market: Market) -> Permitted:
     last_sets = left.where(left.node < market.nothing).rows(np.arange(count, len(left)))
     own = slice(tree.root + 1)
     tree = Tree(tree.parent[own], tree.low[own], tree.high[own], tree.root)
-    return _assembled(
+    return _from_classes(
         market,
         tree,
         is_kept,
@@ -184,10 +200,10 @@ def _under_forcing_rules(market: Market) -> Permitted:
     )
 
 
-def _assembled(
+def _from_classes(
     market: Market,
     tree: Tree,
-    is_kept: Flags | None,  # [entry]
+    is_kept: Flags | None,  # [entry of a list]: she may still get it; None if all are kept
     last_sets: Edges,  # one for each row of the market's eligibility
     may_leave_list: Flags,
     may_stay_out: Flags,
@@ -203,13 +219,14 @@ def _assembled(
         classes = classes if is_kept is None else classes.where(is_kept)
         classes = classes.joined(last_sets)
         classes = classes.where(usable[classes.node])
+        # [class]: its row of `sets`. That is its only item, the empty set, or a larger set.
         index = np.where(classes.size == 1, np.append(classes.node, 0)[classes.start[:-1]], nothing)
         is_larger = classes.size > 1
         larger, row = classes.rows(np.flatnonzero(is_larger)).distinct()
         index[is_larger] = nothing + 1 + row
         sets = singles.joined(larger)
     has_last = market.has_last_class & may_leave_list
-    if len(last_sets):
+    if len(last_sets):  # put each agent's last class after her listed ones
         listed, last = np.split(index, [lists.first_class[-1]])
         index = np.insert(
             listed, lists.first_class[1:][has_last], last[market.eligibility[0][has_last]]

@@ -1,6 +1,11 @@
-"""Whether a file is what it says: its fingerprint that of its odds, and those its algorithm's.
+"""Checks what a file of odds, a lottery or a receipt says about itself.
 
-Whatever reads `--assignment` or a receipt asks `provenance`, and believes nothing else.
+A file may make two claims, and anyone can edit either. It may carry a fingerprint, which is worked
+out again from its odds. It may name the algorithm that made it, which is run again and compared.
+Whatever reads such a file asks `provenance`, and believes nothing else.
+
+A *version* is a version of the draw's procedure. It also fixes how uncertain scores are sampled,
+so a stored file is checked by the version that it was written for.
 """
 
 from dataclasses import dataclass, replace
@@ -51,17 +56,17 @@ _FRAGILE = (
 class Provenance:
     """What was confirmed of a file's claims about itself, and what it may therefore be used as."""
 
-    market: Market  # with the items that the odds close, and sampled as for their version
+    market: Market  # with optional items closed as in the file, and scores sampled by `version`
     version: Version
-    submission: Submission  # without any of our algorithms' names that it has no right to
+    submission: Submission  # it keeps the name of one of our algorithms only if confirmed
     origin: Origin  # what a lottery or a receipt made from it may say
-    run: Solution | None  # of the algorithm whose odds these are
+    run: Solution | None  # our own run, if it gave the same odds
     checks: tuple[Check, ...]
-    stated: Commitment | None = None  # what it commits to under its own label, if that can be drawn
+    stated: Commitment | None = None  # the draw that the file describes, confirmed or not
 
     @property
     def doubts(self) -> tuple[str, ...]:
-        """What must be told before anything about the file is shown."""
+        """The reasons of the checks that failed or are undecided. Show them before any result."""
         doubted = (one for one in self.checks if one.status == "failed" or one.is_undecided)
         return tuple(reason for one in doubted for reason in one.reasons)
 
@@ -93,23 +98,27 @@ def provenance(
 ) -> Provenance:
     """Check all that a file says of itself.
 
-    The sample and the groups are those that the file records, or else those of `options`. Only a
-    picking algorithm's odds may be off by `tolerance`, since a draw does not use them. Odds that
-    name no algorithm are tried for the `presumed` one, which gives them a `run` but no name.
+    The algorithm is run with the sample and the protected groups that the file records, or else
+    with those of `options`. Only a picking algorithm's odds may be off by `tolerance`, since its
+    draw does not use them. `default` is the version for a file that states none.
+
+    Odds that name none of our algorithms are compared with the `presumed` one. If they agree they
+    get a `run`, but not its name.
     """
     stamp, claimed = submission.stamp or Stamp(), submission.odds.origin
     version = version_stated(submission) or default or version_for(market)
-    found: tuple[Market, Solution | None, list[Check], Commitment | None]
     if stamp.receipt:
-        found = _of_receipt(market, version, stamp.receipt)
-        is_genuine = found[1] is not None and all(one.status != "failed" for one in found[2])
+        market, run, checks, stated = _examine_receipt(market, version, stamp.receipt)
+        is_genuine = run is not None and all(one.status != "failed" for one in checks)
     else:
-        found = _of_odds(market, version, submission, options, tolerance, presumed)
-        is_genuine = found[1] is not None and claimed.algorithm in ALGORITHMS
-    market, run, checks, stated = found
+        market, run, checks, stated = _examine_odds(
+            market, version, submission, options, tolerance, presumed
+        )
+        is_genuine = run is not None and claimed.algorithm in ALGORITHMS
     if stamp.receipt and not is_genuine:
         market = market.closing_unused(submission.odds.item)
     origin = run.odds.origin if run and is_genuine else Origin(closed=closed_names(market))
+    # Another program's name for its algorithm is still shown, but never passed on in `origin`.
     is_foreign = claimed.algorithm not in (None, *ALGORITHMS)
     shown = replace(origin, algorithm=claimed.algorithm) if is_foreign else origin
     lottery = submission.lottery and replace(submission.lottery, origin=shown)
@@ -120,7 +129,7 @@ def provenance(
     return Provenance(market, version, submission, origin, run, tuple(checks), stated)
 
 
-def _of_odds(
+def _examine_odds(
     market: Market,
     version: Version,
     submission: Submission,
@@ -128,6 +137,7 @@ def _of_odds(
     tolerance: float | None,
     presumed: str | None,
 ) -> tuple[Market, Solution | None, list[Check], Commitment | None]:
+    """Check a file of odds or a lottery. Returns `market`, `run`, `checks` and `stated`."""
     odds, lottery, stamp = submission.odds, submission.lottery, submission.stamp or Stamp()
     market = market.closing_unused(odds.item)
     checks = (
@@ -141,11 +151,11 @@ def _of_odds(
     drawable = _in_tickets(market, version, submission) if is_stamped else None
     run = None
     if odds.origin.algorithm in ALGORITHMS:
-        market, run, check = _of_algorithm(market, version, odds, lottery, options, tolerance)
+        market, run, check = _rerun_algorithm(market, version, odds, lottery, options, tolerance)
         checks.append(check)
-    elif presumed and _may_be_picked(market, submission, options, tolerance):
+    elif presumed and _may_come_from_picking(market, submission, options, tolerance):
         guess = replace(odds, origin=Origin(presumed))
-        sampled, run, _ = _of_algorithm(market, version, guess, None, options, tolerance)
+        sampled, run, _ = _rerun_algorithm(market, version, guess, None, options, tolerance)
         market = sampled if run else market
     stated = None
     if drawable:
@@ -158,7 +168,7 @@ def _of_odds(
 def _in_tickets(
     market: Market, version: Version, submission: Submission
 ) -> tuple[Lottery | None, Odds] | None:
-    """Its terms and tickets; None for odds that no draw can follow."""
+    """Its lottery, if any, and its odds in the whole tickets of a draw; None if infeasible."""
     try:
         if submission.lottery:
             return terms_and_tickets(market, version, submission.lottery, submission.odds)
@@ -168,6 +178,7 @@ def _in_tickets(
 
 
 def _check_stamp(stamp: Stamp, stated: Commitment | None, run: Solution | None) -> Check:
+    """Compare the fingerprint and header in the file with those that its odds give."""
     if stated is None:
         return checked("fingerprint", "the file's odds cannot be drawn, so it has no fingerprint")
     header = {"procedure": stated.procedure} | stated.header()
@@ -185,10 +196,10 @@ def _check_stamp(stamp: Stamp, stated: Commitment | None, run: Solution | None) 
     return checked("fingerprint", *faults)
 
 
-def _may_be_picked(
+def _may_come_from_picking(
     market: Market, submission: Submission, options: SolverOptions, tolerance: float | None
 ) -> bool:
-    """Spares the run unless the odds are counts out of as many samples as it would take."""
+    """A cheap test that can spare a run: odds estimated from n orders are multiples of 1/n."""
     if submission.is_outcome or submission.odds.is_whole:
         return False
     if not (sample := priority_of(market).sample_for(options.samples, options.sample_seed)):
@@ -198,7 +209,7 @@ def _may_be_picked(
     return bool((np.abs(counts - counts.round()) <= allowed).all())
 
 
-def _of_algorithm(
+def _rerun_algorithm(
     market: Market,
     version: Version,
     odds: Odds,
@@ -206,18 +217,22 @@ def _of_algorithm(
     options: SolverOptions,
     tolerance: float | None,
 ) -> tuple[Market, Solution | None, Check]:
-    """The first sampling of the market in which the odds are those of the algorithm they name."""
+    """Run the algorithm that the odds name. The run is returned only if it gives those odds.
+
+    A version may allow several ways to sample the scores. The market comes back sampled in the
+    first way that gives the odds.
+    """
     claimed, name = odds.origin, str(odds.origin.algorithm)
     if sample := claimed.estimate:
         options = replace(options, samples=sample.samples, sample_seed=sample.seed)
     protected = claimed.protected or options.protected
     options = replace(options, exact=False, protected=protected)
     try:
-        is_well_closed = is_among_the_best(market)
+        closes_a_best_set = is_among_the_best(market)
     except InputError as error:
         why = f"the odds could not be confirmed as {name}'s: {error}"
         return market, None, not_made("algorithm", why, is_undecided=True)
-    if not is_well_closed:
+    if not closes_a_best_set:
         why = f"the odds are not {name}'s: the items that they close are not a best set"
         return market, None, checked("algorithm", why)
     samplings, faults = version.samplings(market), []
@@ -235,14 +250,16 @@ def _of_algorithm(
 
 
 def _is_fragile(market: Market, origin: Origin) -> bool:
+    """Whether the odds rest on a sample of scores that may differ between machines."""
     algorithm = ALGORITHMS[str(origin.algorithm)]
     uses_sample = algorithm.order_by != "lot" and algorithm.source(market).sample
     return bool(uses_sample) and sample_is_fragile(market, origin.estimate)
 
 
-def _of_receipt(
+def _examine_receipt(
     market: Market, version: Version, receipt: Receipt
 ) -> tuple[Market, Solution | None, list[Check], Commitment | None]:
+    """Check a receipt, and repeat its draw. Returns `market`, `run`, `checks` and `stated`."""
     stated, run = receipt.commitment, None
     market = closed_as_in(market, stated.origin)
     checks = [_check_instance(market, version, stated)]
@@ -254,10 +271,10 @@ def _of_receipt(
     if stated.origin.algorithm is None:
         checks.append(not_made("algorithm", "the receipt names none"))
     else:
-        market, run, check = _of_algorithm(
+        market, run, check = _rerun_algorithm(
             market, version, stated.odds, stated.terms, SolverOptions(), None
         )
-        checks.append(_check_against(market, receipt, run) if run else check)
+        checks.append(_check_receipt_against_run(market, receipt, run) if run else check)
     # Orders are drawn only from settings with which the algorithm is known to run.
     confirmed = market if run else None
     result, order = check_result(confirmed, receipt), check_order(confirmed, receipt)
@@ -272,6 +289,7 @@ def _of_receipt(
 
 
 def _needs_ranking(commitment: Commitment) -> bool:
+    """Whether the draw picks in a drawn order, instead of following the odds."""
     return PROCEDURES[commitment.procedure].source == "order"
 
 
@@ -288,7 +306,7 @@ def _check_instance(market: Market, version: Version, stated: Commitment) -> Che
     return checked("instance")
 
 
-def _check_against(market: Market, receipt: Receipt, run: Solution) -> Check:
+def _check_receipt_against_run(market: Market, receipt: Receipt, run: Solution) -> Check:
     """What is left to check of a receipt that has this run's odds."""
     stated, name = receipt.commitment, run.odds.origin.algorithm
     if run.odds.origin != stated.origin:
@@ -298,7 +316,8 @@ def _check_against(market: Market, receipt: Receipt, run: Solution) -> Check:
     if stated.layers is not None and layers_of and (stated.layers != layers_of(market)).any():
         return checked("algorithm", f"the layers of the order are not {name}'s")
     lucky = agreement.without_a_chance(market, receipt.outcome, run.odds)
-    if len(lucky) and not _needs_ranking(stated):  # whose draw can go beyond an estimate
+    # Picking in a drawn order can give a result that none of the estimate's samples gave.
+    if len(lucky) and not _needs_ranking(stated):
         why = f"{name} gives no chance of this result to {names_at(market.agents, lucky)}"
         return checked("algorithm", why)
     return checked("algorithm")

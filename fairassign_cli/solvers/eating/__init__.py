@@ -1,12 +1,14 @@
 """The eating process behind PS, CE and UTE, in floats or in fractions.
 
-At the speeds of a schedule, each agent eats her best class of which some permitted assignment still
-gives her more than she has eaten, while giving everyone at least what they have eaten. The work
-grows with the number of times that something runs out, not with the number of phases.
+These are probabilistic serial, cycle elimination and unit-time eating. They differ only in their
+`schedule`, which `variants` makes: a row of *phases*, in each of which every agent has one speed.
 
-`variants` gives each algorithm its `schedule`. While the agents eat, `supply` knows what is left,
-or `flow_supply` where counting is not enough. At the end `settling` turns what they have eaten of
-each class into odds of items.
+Each agent eats from her best *class* (items that she ranks equally) for as long as the rules can
+give her more of it, while still giving everyone what they have eaten. Then she moves on. An *event*
+is a moment at which something runs out. The work grows with the events, not with the phases.
+
+While the agents eat, `supply` knows what is left, or `flow_supply` where counting is not enough.
+At the end `settling` turns what they have eaten of each class into odds of items.
 """
 
 from dataclasses import dataclass
@@ -28,7 +30,7 @@ from fairassign_cli.solvers.eating.settling import settle
 from fairassign_cli.solvers.eating.supply import Counters, Supply
 
 _MOST_EXACT_STEPS = 6_000_000  # operations on small fractions: roughly half a minute
-_CLASSES_PER_STEP = 2**11  # when agents move on; it affects only the speed
+_CLASSES_PER_LOOK = 2**11  # seen at once when agents move on; it affects only the speed
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +68,12 @@ def eat(market: Market, schedule: Schedule) -> tuple[Odds, EatingTrace]:
 
 
 class _Eating:
+    """Where each agent is on her list, and how much she has eaten.
+
+    She eats from a *source*: the supply's number for the items of her class, which equal classes
+    share. The last source is "nothing", for those whose lists have run out.
+    """
+
     def __init__(self, network: Permitted, supply: Supply, schedule: Schedule) -> None:
         self._supply, self._schedule, self._exact = supply, schedule, schedule.exact
         self._source_count, class_count = len(supply.is_open), np.diff(network.first_class)
@@ -75,42 +83,47 @@ class _Eating:
         self._steps = 0.0
 
         count, number = len(class_count), object if self._exact else float
-        self._claims = np.zeros(network.first_class[-1], dtype=number)
+        self._claims = np.zeros(network.first_class[-1], dtype=number)  # [class]: eaten of it
         self._eaten = np.zeros(count, dtype=number)  # of her current class, before this phase
         self._speed = np.zeros(count, dtype=number)  # in this phase
-        self._class = network.first_class[:-1] - 1
+        self._class = network.first_class[:-1] - 1  # her current one; at first, before her list
         self._source = np.full(count, self._source_count - 1)
         self._by_source, self._source_start = grouped(supply.source_of_class, self._source_count)
         self._owner = row_numbers(class_count)  # [class]
         self._move_on(np.flatnonzero(class_count))
 
     def until_an_event(self, begin: int, end: int) -> tuple[int, bool]:
-        """Eat up to `end`, or through the first phase in which something runs out.
+        """Eat up to phase `end`, or through the first phase in which something runs out.
 
-        Return the next phase, and whether that happened.
+        Return the next phase, and whether anything ran out. Phases without an event can be eaten in
+        one go. So this searches for the first event by interpolation: if the supply lasts from
+        `begin` to `stop`, that stretch is eaten, and otherwise `end` comes down to `stop`.
         """
         horizon, stop = 1 + self._look_ahead, end
-        trouble: Numbers | None = None  # the demand up to `end`, if it is too much
+        too_much: Numbers | None = None  # the demand up to `end`, once it is known not to fit
         while begin < end:
             agents, amounts, demand = self._demand(begin, stop)
             if stop == end == begin + 1:
-                return stop, self._eat_phase(begin, agents, amounts, demand) or trouble is not None
+                return stop, self._eat_phase(begin, agents, amounts, demand) or too_much is not None
             if (lasts := self._supply.lasts(demand, horizon)) is None:
                 self._supply.take(demand, 1)
                 np.add.at(self._eaten, agents, amounts)
-                if trouble is None:
+                if too_much is None:
                     break
-                begin, trouble = stop, np.maximum(trouble - demand, 0)
-                lasts = self._supply.lasts(trouble, horizon) if end > begin + 1 else 0
+                begin, too_much = stop, np.maximum(too_much - demand, 0)
+                lasts = self._supply.lasts(too_much, horizon) if end > begin + 1 else 0
             else:
-                end, trouble = stop, demand
-            # Go to where an even demand would run out, but never trust that too far.
+                end, too_much = stop, demand
+            # Next try where an even demand would run out, but keep clear of both ends.
             share = 0.9 if lasts is None else min(max(float(lasts), 0.1), 0.9)
             stop = begin + max(1, int((end - begin) * share))
         return end, False
 
     def _eat_phase(self, phase: int, agents: Ints, amounts: Numbers, rate: Numbers) -> bool:
-        """Eat one phase, event by event. Return whether there was any."""
+        """Eat one phase, event by event. Return whether there was any.
+
+        Time runs from 0 to 1 within it, so the amounts eaten in the whole phase are also speeds.
+        """
         np.add.at(self._speed, agents, amounts)
         begin, end = self._schedule.cuts[phase : phase + 2].tolist()
         now: Number = 0
@@ -126,7 +139,8 @@ class _Eating:
             self._charge(len(rate) + len(movers), now)
             speed = self._speed[movers]
             self._claims[self._class[movers]] = self._eaten[movers] + speed * now
-            self._eaten[movers] = -(speed * now)  # the whole phase is added when it ends
+            # She starts her next class in debt, since the whole phase is added when it ends.
+            self._eaten[movers] = -(speed * now)
             self._move_on(movers)
             rate[closed] = 0
             rate += exact_sum_by(self._source[movers], speed, len(rate))
@@ -143,11 +157,13 @@ class _Eating:
         return self._claims
 
     def _demand(self, begin: int, end: int) -> tuple[Ints, Numbers, Numbers]:
+        """Who eats in these phases, how much each, and [source]: the total."""
         agents, amounts = self._schedule.appetites(begin, end)
         self._charge(len(agents) + self._source_count, 0)
         return agents, amounts, exact_sum_by(self._source.take(agents), amounts, self._source_count)
 
     def _eaters_of(self, sources: Ints) -> Ints:
+        """The agents who are eating from these sources now."""
         start = self._source_start
         parts = [self._by_source[start[one] : start[one + 1]] for one in sources.tolist()]
         classes = np.concatenate([self._by_source[:0], *parts])
@@ -158,12 +174,13 @@ class _Eating:
         """Send each agent to her next class that has anything left, or to nothing."""
         source_of_class, is_open = self._supply.source_of_class, self._supply.is_open
         nothing, searching = self._source_count - 1, agents
-        if is_open.argmax() == nothing:
+        if is_open.argmax() == nothing:  # everything has run out
             self._source[agents] = nothing
             return
         while len(searching):
-            # Long lists are mostly closed by the end, and a few agents cost as much as many.
-            look = min(self._longest_list, 1 + _CLASSES_PER_STEP // len(searching))
+            # Late on, an agent must skip many closed classes. A pass costs about the same for few
+            # agents as for many, so the fewer are searching, the further each looks ahead.
+            look = min(self._longest_list, 1 + _CLASSES_PER_LOOK // len(searching))
             classes = self._class.take(searching) + 1
             stops = is_open.take(
                 source_of_class.take(classes[:, None] + np.arange(look), mode="clip")
