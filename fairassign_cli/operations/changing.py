@@ -69,7 +69,9 @@ class Office:
     def market(self) -> Market:
         """The market with its seats and closed items as they are now."""
         seats, minimum = self.occupancy.seats.copy(), self.occupancy.minimum.copy()
-        limits = replace(self._market.limits, seats=seats, minimum=minimum)
+        limits = replace(
+            self._market.limits, seats=seats, minimum=minimum, unlimited=self.occupancy.unlimited
+        )
         stated = replace(self._market.stated, limits=limits)
         return replace(stated, closed=tuple(sorted(self._closed)), closed_from=stated)
 
@@ -138,8 +140,7 @@ class Office:
 
     def _set_seats(self, change: Change) -> list[Move]:
         assert change.node is not None and change.seats is not None
-        self.occupancy.set_seats(change.node, change.seats)
-        self._vacancies.reconsider()
+        self._vacancies.set_seats(change.node, change.seats)
         return []
 
     def _join(self, change: Change) -> list[Move]:

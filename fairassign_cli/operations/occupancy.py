@@ -43,6 +43,7 @@ class Occupancy:
         self.outcome = outcome.astype(np.int64)
         self.seats, self.minimum = self._limits.seats.copy(), self._limits.minimum.copy()  # [node]
         self.taken = self._limits.totals(market.taken_in(self.outcome[None, :])[0])  # [node]
+        self.unlimited = self._limits.unlimited
         self._around = [*map(self._limits.around, range(market.nothing)), []]
         # [item or nothing]: that innermost node at its minimum
         self._bound_to = np.array([*map(self._at_minimum_around, range(market.nothing + 1))])
@@ -87,16 +88,19 @@ class Occupancy:
         is_anyone_freed |= self._note_who_is_needed(item)
         return set(range(self._market.nothing)) if is_anyone_freed else opened
 
-    def set_seats(self, node: int, seats: int) -> None:
-        """Give an item or a pool a new number of seats. Nobody is turned out."""
+    def set_seats(self, node: int, seats: int) -> set[int]:
+        """Give an item or a pool new seats. Nobody is turned out. Returns items as `put` does."""
         self.seats[node] = seats
+        self.unlimited -= {node}
         for pool in self._limits.around(node)[1:]:
-            if pool in self._limits.unlimited:
+            if pool in self.unlimited:
                 self.seats[pool] = self.seats[self._limits.members[pool]].sum()
         if node in self.reserved:
             self.reserved[node].set_seats(seats)
-        if node < self._market.nothing:
+        if node in self._quotas:  # a minimum may be a share of the seats
             self._count_quotas(node)
+            return set(range(self._market.nothing))
+        return set(self._limits.members[node])
 
     def close(self, item: int) -> None:
         """Take away the seats and the minimums of an item that is empty."""
@@ -155,11 +159,17 @@ class Occupancy:
         return bool(self.taken[item] < self.seats[item])
 
     def _is_full(self, node: int) -> bool:
-        return self.taken[node] >= self.seats[node] and node not in self._limits.unlimited
+        return self.taken[node] >= self.seats[node] and node not in self.unlimited
 
     def full_pool_around(self, item: int) -> int | None:
         """The innermost pool that holds the item and has no seat left, if there is one."""
         return next(filter(self._is_full, self._around[item][1:]), None)
+
+    def open_to_the_unassigned(self) -> list[int]:
+        """The items that have a free seat, as has every pool around them."""
+        has_room = self.taken < self.seats
+        has_room[list(self.unlimited)] = True
+        return np.flatnonzero(self._limits.all_around(has_room)).tolist()
 
     def enters_a_pool(self, agent: int, item: int) -> bool:
         """Whether her move to the item would use up a seat of some pool."""
@@ -210,5 +220,5 @@ class Occupancy:
         for quota in self._quotas.get(node, ()):
             if quota.group == group:
                 return quota.taken, quota.minimum, quota.seats
-        seats = sys.maxsize if node in self._limits.unlimited else int(self.seats[node])
+        seats = sys.maxsize if node in self.unlimited else int(self.seats[node])
         return int(self.taken[node]), int(self.minimum[node]), seats

@@ -16,6 +16,7 @@ from fairassign_cli.operations.waiting import WaitingLists, waiting_lists
 # A rule from outside the market, such as a clash with another slot: which agents may take an item.
 MayHave: TypeAlias = Callable[[Ints, int], Flags]
 
+_LOOKED_AT_FIRST = 8  # thousands may wait anywhere, and nearly always one of the first may move
 _KEEPS_HER_POOL_SEAT = -1  # ranks before every tier
 
 
@@ -76,14 +77,18 @@ class Vacancies:
         is_better = self._level(agent, item) < self.waits_below[agent]
         return bool(is_better) and agent not in self._refused.get(item, ())
 
-    def reconsider(self, agent: int | None = None) -> None:
-        """Note that other moves may now be open to her, or without an agent, to anyone."""
+    def set_seats(self, node: int, seats: int) -> None:
+        """Give an item or a pool a new number of seats."""
+        self._stale.update(self._occupancy.set_seats(node, seats))
+
+    def reconsider(self, agent: int) -> None:
+        """Note that other moves may now be open to her, and that any offer may have lapsed."""
         lists = self._market.preferences
-        if agent is None or self._waits_anywhere(agent):
-            self._stale.update(range(self._market.nothing))
-        else:  # any offer may have lapsed, too
-            hers = lists.item[slice(*lists.start[agent : agent + 2])]
-            self._stale.update(self._offers, hers.tolist())
+        self._stale.update(
+            self._offers, lists.item[slice(*lists.start[agent : agent + 2])].tolist()
+        )
+        if self._waits_anywhere(agent):
+            self._stale.update(self._occupancy.open_to_the_unassigned())
 
     def filled(self) -> Iterator[Move]:
         """Of those with an offer, the earliest in the order takes her best, until none has one."""
@@ -152,14 +157,24 @@ class Vacancies:
         return reserved.offer(queue, may_enter, is_inside, occupancy.parts, self._queues.turn)
 
     def _offer_of(self, item: int) -> Offer | None:
-        market, (queue, is_waiting) = self._market, self._queue_of(item)
-        candidates = [queue[is_waiting]]
+        queue, is_waiting = self._queue_of(item)
+        waiting = queue[is_waiting]
+        firsts = [*waiting[self._may_move(waiting, item)][:1].tolist(), *self._first_anywhere(item)]
+        # `prefers` never comes with a last class, so between the two the order decides.
+        return Offer(min(firsts, key=self._queues.turn.__getitem__)) if firsts else None
+
+    def _first_anywhere(self, item: int) -> list[int]:
+        """The first who waits for the item as part of her last class and may take it, if any."""
+        market = self._market
+        if not market.rules.unlisted_last or self._occupancy.full_pool_around(item) is not None:
+            return []
         if self._anywhere is None:
             self._anywhere = self._in_order(self.waits_below > market.preferences.class_count)
-        if len(self._anywhere):  # `prefers` never comes with a last class, so the order decides
-            candidates.append(self._anywhere[market.may_take(self._anywhere, np.array(item))])
-        firsts = [int(one) for some in candidates for one in some[self._may_move(some, item)][:1]]
-        return Offer(min(firsts, key=self._queues.turn.__getitem__)) if firsts else None
+        for some in (self._anywhere[:_LOOKED_AT_FIRST], self._anywhere[_LOOKED_AT_FIRST:]):
+            eligible = some[market.may_take(some, np.array(item))]
+            if found := eligible[self._may_move(eligible, item)][:1].tolist():
+                return list(found)
+        return []
 
     def _may_move(self, agents: Ints, item: int) -> Flags:
         if not len(agents):

@@ -178,3 +178,10 @@ def test_a_team_takes_a_last_seat_and_is_named_whole():
     assert found["over_seats"] == [{"item": "x", "people": 2, "seats": 1}]
     with pytest.raises(fa.InputError, match="'ben' is a member of 'ruiz'"):
         fa.refill(market, receipt, changes=[{"leaves": "ben"}])
+
+
+def test_a_pool_without_seats_grows_with_its_items_until_it_is_given_some():
+    agents = {name: ["x"] for name in ("ana", "ben", "cho")}
+    instance = {"items": ["x"], "pools": {"p": {"items": ["x"], "minimum": 1}}, "agents": agents}
+    assert moves_after(instance, {"seats": {"x": 3}}) == [("ben", "x"), ("cho", "x")]
+    assert moves_after(instance, {"seats": {"p": 2}}, {"seats": {"x": 3}}) == [("ben", "x")]
