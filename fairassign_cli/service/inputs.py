@@ -1,4 +1,8 @@
-"""What the jobs read. Each input is a file's named bytes, or the plain data that it would hold."""
+"""Turns what a caller passes to a job, such as `solve` or `audit`, into the model's objects.
+
+The command line and the workbench pass files, as named bytes. The Python API may instead pass the
+plain data that the file would hold, or an object from an earlier call.
+"""
 
 from collections.abc import Mapping
 from typing import Any, TypeAlias
@@ -18,11 +22,11 @@ from fairassign_cli.rounds.solving import Planned
 from fairassign_cli.service.options import DEFAULT_ALGORITHM, Options
 from fairassign_cli.solvers.algorithms import Solution
 
-Given: TypeAlias = NamedBytes | Mapping[str, Any]
-Loaded: TypeAlias = Market | Series
+Given: TypeAlias = NamedBytes | Mapping[str, Any]  # a file or its data, not yet checked
+Loaded: TypeAlias = Market | Series  # one seat for each agent, or several (`slots` or `picks`)
 Instance: TypeAlias = Given | Loaded
-# The odds that a job works on: submitted ones, an earlier run on the same market, or None for
-# those of `Options.algorithm`.
+# The odds that a job works on: submitted ones, an earlier run on the same instance (`Solution` for
+# a market, `Planned` for a series), or None to run `Options.algorithm` now.
 OddsGiven: TypeAlias = Given | Solution | Planned | None
 
 
@@ -37,32 +41,32 @@ def load_any(instance: Instance) -> Market | Series:
 
 
 def load(instance: Instance, refusal: str = "this job is for one seat each") -> Market:
-    """`load_any` for a job that takes only one market, and the reason to refuse a series."""
+    """Like `load_any`, but refuse a series. `refusal` ends the message that says so."""
     if isinstance(market := load_any(instance), Series):
         raise InputError(f"the instance has `{market.key}`, and {refusal}")
     return market
 
 
 def submission_of(market: Market, odds: Given, exact: bool | None = None) -> Submission:
-    """Odds, a lottery, a draw or a table of who got what, which someone hands in."""
+    """Read what someone hands in: odds, a lottery, a receipt or a table of who got what."""
     if isinstance(odds, NamedBytes):
         return submission_from_file(market, odds, bool(exact))
     return submission_from_data(market, odds)
 
 
 def receipt_of(receipt: Given) -> Document:
-    """A receipt whose shape is checked. What it says is not."""
+    """Read a receipt and check its shape, but not whether what it says is true."""
     return open_receipt(receipt) if isinstance(receipt, NamedBytes) else receipt_from_data(receipt)
 
 
 def require_one_source(options: Options, has_odds: bool) -> None:
-    """Odds come from an algorithm or are handed in."""
+    """Raise InputError if odds are handed in and an algorithm is named as well."""
     if options.algorithm is not None and has_odds:
         raise InputError(f"give either {setting('algo')} or {setting('assignment')}, not both")
 
 
 def require_no_repeats(options: Options) -> None:
-    """The odds of one market need no trial draws."""
+    """Raise InputError for `repeats`, the number of trial draws, which only a series needs."""
     if options.repeats is not None:
         raise InputError(f"{setting('repeats')} is only for an instance with `slots` or `picks`")
 
@@ -70,7 +74,11 @@ def require_no_repeats(options: Options) -> None:
 def subject_of(
     instance: Instance, odds: OddsGiven, options: Options
 ) -> tuple[Market, Solution | Submission]:
-    """The odds to work on, with the market as their version of the draw samples it."""
+    """The market and the odds that a job is about: those given, or else the algorithm's.
+
+    Go on with the market that is returned. If the algorithm was run, it holds the sample of
+    scores that was used, which depends on the version of the draw.
+    """
     require_one_source(options, odds is not None)
     market = load(instance)
     require_no_repeats(options)

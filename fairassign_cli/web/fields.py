@@ -1,4 +1,8 @@
-"""The fields of a form: how each shows a value, and reads back what the browser sends."""
+"""The fields of a form: how each shows a value, and reads back what the browser sends.
+
+A value becomes a list of texts (`shown`), and a list of texts comes back (`typed`). If the two are
+equal, `read` returns the value untouched, so saving a form never alters what she left alone.
+"""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -14,13 +18,14 @@ from fairassign_cli.notices import Notice, setting
 from fairassign_cli.service.project.edits import SHORT_FOR, Data, Place, as_number, value_at
 from fairassign_cli.views.output import visible
 
-# "one" is a menu, "radio" the same in the open, "some" ticks, and "order" a menu for each place.
-# "lines", "tiers" and "pairs" are typed with an entry on each line.
+# "flag" is one checkbox, "one" a drop-down menu, "some" a checkbox for each choice, and "order" a
+# menu for each rank. The other lists are typed with an entry on each line: "lines" are plain,
+# "pairs" are `key: text`, and "tiers" are a ranking in which `= name` ties with the line above.
 Kind: TypeAlias = Literal[
     "text", "number", "flag", "one", "radio", "some", "order", "lines", "tiers", "pairs", "file"
 ]
 Sent: TypeAlias = "MultiDict[str, str]"
-_CHOSEN = ("one", "radio", "some", "order")
+_WITH_CHOICES = ("one", "radio", "some", "order")
 _BY_LINE = ("lines", "tiers", "pairs")
 _TIE = "="
 
@@ -35,7 +40,8 @@ class Field:
     help: str = ""
     choices: Mapping[str, str] = field(default_factory=dict)  # value: label
     value: Any = None
-    when: "tuple[Place, Sequence[str]] | None" = None  # it counts if that field has such a value
+    # An earlier field's place, and the values of that field for which this one applies.
+    when: "tuple[Place, Sequence[str]] | None" = None
     is_required: bool = False
     blank: str = "None"  # the label of choosing nothing
     suggestions: Sequence[str] = ()
@@ -43,12 +49,12 @@ class Field:
 
     @property
     def name(self) -> str:
-        """In the page. Browsers change line breaks, so users' text is escaped there."""
+        """Its `name` attribute in the page."""
         return name_of(self.place)
 
     @property
     def options(self) -> list[tuple[str, str]]:
-        """Its choices as the page has them, with any further value that it has now."""
+        """Each choice's encoded value and its label. The present value is always among them."""
         own = {value: value for value in map(unquote, self.shown) if value not in self.choices}
         return [(quote(value), label) for value, label in {**self.choices, **own}.items()]
 
@@ -67,7 +73,7 @@ class Field:
         elif isinstance(value, dict):  # a number for each slot
             value = "; ".join(f"{slot}: {number}" for slot, number in value.items())
         entries = value if isinstance(value, list | tuple) else [value]
-        as_text: Callable[[str], str] = quote if self.kind in _CHOSEN else visible
+        as_text: Callable[[str], str] = quote if self.kind in _WITH_CHOICES else visible
         return [as_text(str(entry)).strip() for entry in entries]
 
     def typed(self, sent: Sent) -> list[str]:
@@ -99,7 +105,7 @@ class Field:
             case "lines":
                 return texts
             case "tiers":
-                return _lists(texts, self.headings)
+                return _tiers_by_heading(texts, self.headings)
             case "pairs":
                 return {
                     key.strip(): text.strip() for key, _, text in (t.partition(":") for t in texts)
@@ -108,7 +114,11 @@ class Field:
                 return texts[0]
 
     def problem_in(self, notice: Notice) -> str | None:
-        """What the notice says of this field, if it is about it."""
+        """The message to show beside this field, if the notice is about it.
+
+        A notice about the instance begins with a path, as in "items.north.seats: …", and one about
+        an option names it. That beginning is cut off.
+        """
         rest = notice.text.removeprefix(path_text(self.place))
         if rest != notice.text and rest[:1] in ":.[":
             return rest.partition(": ")[2]
@@ -122,7 +132,7 @@ class Field:
 
 
 def name_of(place: Place) -> str:
-    """What the page calls the field at this place."""
+    """The `name` attribute for a place, percent-encoded because browsers change line breaks."""
     return quote(".".join(map(str, place)), safe="")
 
 
@@ -133,7 +143,7 @@ def _lines_of(tiers: Any) -> list[str]:
     return [f"{_TIE} " * bool(at) + str(name) for tier in tied for at, name in enumerate(tier)]
 
 
-def _lists(lines: list[str], headings: Sequence[str]) -> Any:
+def _tiers_by_heading(lines: list[str], headings: Sequence[str]) -> Any:
     """One list of tiers, or one for each heading if the first line is a heading."""
     starts = [at for at, line in enumerate(lines) if line[:-1] in headings and line[-1] == ":"]
     if starts[:1] != [0]:

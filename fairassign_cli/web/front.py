@@ -1,4 +1,12 @@
-"""What every request meets first: the guards, and the page for waiting while the worker is busy."""
+"""The server's side of the workbench: it guards each request, and passes it to the worker.
+
+The pages are made in another process, the `worker`, so that long work can be cancelled. A reply
+that comes within `PATIENCE` is passed straight back. Otherwise the job is kept under a random key,
+and the browser is sent to /waiting/KEY, which shows the progress and a button to cancel.
+
+When the job is over, the reply to a POST is shown there. For a GET the browser is sent back to the
+address that it asked for, and gets the kept reply once, so that the page has its own address.
+"""
 
 import secrets
 import threading
@@ -34,12 +42,13 @@ def refusal(asked: Request, secret: str) -> str | None:
     """Why a request is not served, if it is not."""
     port = asked.environ["SERVER_PORT"]
     hosts = [name + ("" if port == "80" else f":{port}") for name in (LOOPBACK, "localhost")]
-    # Another site's name can be made to point at this computer, so the name must be our own.
+    # Another site's name can be pointed at this computer (DNS rebinding), so it must be our own.
     if (host := asked.headers.get("Host", "").lower()) not in hosts:
         return "The workbench answers only under the address that it printed."
     given = asked.path.split("/")[1]
     if not secrets.compare_digest(given.encode(), secret.encode()):
         return "Open the address that fairassign printed. It is a new one each time it starts."
+    # Another site may link here, but must not send a form (cross-site request forgery).
     is_foreign = asked.headers.get("Origin", f"http://{host}") != f"http://{host}"
     is_sent_across = asked.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
     if is_foreign or (is_sent_across and asked.method not in ("GET", "HEAD")):
@@ -48,22 +57,22 @@ def refusal(asked: Request, secret: str) -> str | None:
 
 
 @dataclass(frozen=True)
-class _Slow:
-    """A job that outlasted our patience."""
+class _SlowJob:
+    """A request that took longer than `PATIENCE`."""
 
     job: Job
-    address: str
+    address: str  # that was asked for
     back: str  # the page that asked for it
 
     @property
-    def is_reading(self) -> bool:
+    def is_get(self) -> bool:
         return self.job.environ["REQUEST_METHOD"] == "GET"
 
 
 def front(secret: str, worker: Worker) -> WSGIApplication:
     """The application that the server runs. Everything lives under /SECRET/."""
     app, templates = Flask(__package__), environment(__package__)
-    slow: dict[str, _Slow] = {}
+    slow: dict[str, _SlowJob] = {}
     lock = threading.Lock()
 
     def page(name: str, status: int = 200, **values: Any) -> Response:
@@ -83,26 +92,25 @@ def front(secret: str, worker: Worker) -> WSGIApplication:
     @app.route("/", methods=["GET", "POST"])
     @app.route("/<path:_rest>", methods=["GET", "POST"])
     def forward(_rest: str = "") -> AnyResponse:
-        address, back = (
-            request.script_root + request.environ["REQUEST_URI"].split(secret, 1)[-1],
-            _back(),
-        )
+        address = request.script_root + request.environ["REQUEST_URI"].split(secret, 1)[-1]
+        back = _back()
         with lock:
-            read = {one.address: key for key, one in slow.items() if one.is_reading}
-            if request.method == "GET" and address in read:  # she is back for it
-                key = read[address]
+            slow_gets = {one.address: key for key, one in slow.items() if one.is_get}
+            if request.method == "GET" and address in slow_gets:  # never start it twice
+                key = slow_gets[address]
                 if slow[key].job.over.is_set():
                     return reply_to((found := slow.pop(key)).job, found.back)
                 return redirect(url_for("waiting", key=key))
-            for key in read.values() if request.method == "POST" else ():
-                if slow[key].job.over.is_set():  # it is about to be out of date
+            for key in slow_gets.values() if request.method == "POST" else ():
+                if slow[key].job.over.is_set():  # the POST may make this kept page out of date
                     del slow[key]
+        # Only the text in the environment can be sent to another process.
         plain = {name: value for name, value in request.environ.items() if type(value) is str}
         worker.submit(job := Job(plain, request.get_data()))
         if job.over.wait(PATIENCE):
             return reply_to(job, back)
         with lock:
-            slow[key := secrets.token_hex(8)] = _Slow(job, address, back)
+            slow[key := secrets.token_hex(8)] = _SlowJob(job, address, back)
             for old in [key for key, one in slow.items() if one.job.over.is_set()][:-_MOST_KEPT]:
                 del slow[old]
         return redirect(url_for("waiting", key=key), 303)
@@ -113,7 +121,7 @@ def front(secret: str, worker: Worker) -> WSGIApplication:
             return redirect(url_for("forward"))
         if not one.job.over.is_set():
             return page("waiting.html", key=key, back=one.back, **_progress(one.job))
-        return redirect(one.address) if one.is_reading else reply_to(one.job, one.back)
+        return redirect(one.address) if one.is_get else reply_to(one.job, one.back)
 
     @app.get("/waiting/<key>/progress")
     def how_far(key: str) -> Response:
@@ -126,6 +134,7 @@ def front(secret: str, worker: Worker) -> WSGIApplication:
     @app.post("/waiting/<key>/cancel")
     def cancel(key: str) -> AnyResponse:
         if one := slow.get(key):
+            # While her job is queued, she may cancel the one that it waits for instead.
             is_for_other = request.form.get("which") == "earlier" and not one.job.is_running
             if job := worker.current if is_for_other else one.job:
                 worker.cancel(job)

@@ -1,4 +1,11 @@
-"""What was typed into forms, kept apart from the import so that it outlasts the next one."""
+"""What was typed into forms, kept apart from the import so that it outlasts the next one.
+
+A project's instance is the imported data with a list of edits applied in order. Each edit sets the
+value at one *place*, such as ("items", "north", "seats").
+
+An instance may use short forms: `north: 2` for `north: {seats: 2}`, a bare list for an agent's
+`preferences`, and a list of names for items of one seat each. A place always follows the long form.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -10,14 +17,14 @@ from fairassign_cli.service.project.state import Edit
 Data: TypeAlias = dict[str, Any]  # an instance, as its file holds it
 Place: TypeAlias = tuple[str | int, ...]  # a path into one
 
-SHORT_FOR = {"items": "seats", "agents": "preferences"}  # `north: 2` is `north: {seats: 2}`
-_MEANS_SOMETHING_EMPTY = ("priority", "scores")
-_NUMBERS = {"seats", "minimum", "score", "weight", "picks", "samples", "seed", "version"}
-_NUMBERS |= {"mean", "sd", "low", "high", "mu", "sigma", "value"}
+SHORT_FOR = {"items": "seats", "agents": "preferences"}  # the key that a short form leaves out
+_KEPT_WHEN_EMPTY: Place = ("priority", "scores")  # even an empty one says that scores decide
+_NUMBER_KEYS = {"seats", "minimum", "score", "weight", "picks", "samples", "seed", "version"}
+_NUMBER_KEYS |= {"mean", "sd", "low", "high", "mu", "sigma", "value"}
 
 
 def as_number(text: str) -> int | float | str:
-    """A number, if the text is exactly how one is written. Else the instance's reader judges it."""
+    """The number that would be written just so, as 7 but not 007; otherwise the text itself."""
     if re.fullmatch(r"0|-?[1-9][0-9]{0,40}", text):
         return int(text)
     is_decimal = re.fullmatch(r"-?[0-9]+\.[0-9]+", text) and repr(float(text)) == text
@@ -25,17 +32,20 @@ def as_number(text: str) -> int | float | str:
 
 
 def with_numbers(value: Any, place: Place = ()) -> Any:
-    """A parsed file holds numbers as text, which would be written back in quotes."""
+    """Parsed data with numbers under the keys that take them.
+
+    The parser gives every value as text, and a "2" would be written back in quotes.
+    """
     if isinstance(value, dict):
         return {key: with_numbers(inner, (*place, key)) for key, inner in value.items()}
     if isinstance(value, list):
         return [with_numbers(inner, (*place, at)) for at, inner in enumerate(value)]
-    is_number = place[-1] in _NUMBERS or place[:-1] == ("items",)
+    is_number = place[-1] in _NUMBER_KEYS or place[:-1] == ("items",)
     is_named = isinstance(place[-1], str) and "details" not in place
     return as_number(value) if is_number and is_named and isinstance(value, str) else value
 
 
-def _spelt_out(value: Any, place: Place) -> Any:
+def _long_form(value: Any, place: Place) -> Any:
     """The mapping or list that a short form, or nothing, stands for at this place."""
     if place == ("items",) and isinstance(value, list):
         return dict.fromkeys(value, 1)
@@ -48,18 +58,22 @@ def value_at(data: Data, place: Place) -> Any:
     """What the instance says there, in its long form; None if nothing."""
     value: Any = data
     for depth, step in enumerate(place):
-        inner = _spelt_out(value, place[:depth])
+        inner = _long_form(value, place[:depth])
         value = (dict(enumerate(inner)) if isinstance(inner, list) else inner).get(step)
     is_short = place == ("items",) or (len(place) == 2 and place[0] in SHORT_FOR)
-    return _spelt_out(value, place) if is_short and value is not None else value
+    return _long_form(value, place) if is_short and value is not None else value
 
 
 def with_value(data: Any, place: Place, value: Any, depth: int = 0) -> Any:
-    """A copy with this value, which shares all the rest. What is left empty is removed too."""
+    """A copy of `data` with `value` at this place, or without the place if `value` is None.
+
+    A mapping or list that is left empty is removed too, and an item or agent goes back to its short
+    form if it can. The rest is shared with `data`. `depth` is only for the recursion.
+    """
     if depth == len(place):
         return value
     here, step = place[:depth], place[depth]
-    inner = _spelt_out(data, here)
+    inner = _long_form(data, here)
     entries = dict(enumerate(inner)) if isinstance(inner, list) else dict(inner)
     entries[step] = with_value(entries.get(step), place, value, depth + 1)
     if entries[step] is None:
@@ -68,14 +82,13 @@ def with_value(data: Any, place: Place, value: Any, depth: int = 0) -> Any:
         return list(entries.values()) or None
     if depth == 2 and here[0] in SHORT_FOR and set(entries) <= {SHORT_FOR[str(here[0])]}:
         short: Any = next(iter(entries.values()), [] if here[0] == "agents" else {})
-        return (
-            entries if isinstance(short, dict) else short
-        )  # what is given by slot has no short form
-    return entries if entries or here == _MEANS_SOMETHING_EMPTY else None
+        # A mapping, such as seats by slot, would be mistaken for the long form.
+        return entries if isinstance(short, dict) else short
+    return entries if entries or here == _KEPT_WHEN_EMPTY else None
 
 
 def applied(imported: Data, edits: Sequence[Edit]) -> Data:
-    """The instance with the edits. One about someone who is no longer there is passed over."""
+    """The instance with the edits. One for an item or agent that is gone only gets a warning."""
     data = imported
     for edit in edits:
         place = tuple(edit.path)
@@ -89,9 +102,10 @@ def applied(imported: Data, edits: Sequence[Edit]) -> Data:
 
 
 def extended(edits: Sequence[Edit], data: Data, values: Mapping[Place, Any]) -> list[Edit]:
-    """The edits with further values, for the instance `data` that they have led to so far.
+    """The edits, followed by one for each of `values`. `data` is the instance that they give now.
 
-    A list is edited whole, since its entries have no names by which to find them again.
+    A new edit replaces the earlier ones at its place or below. A change within a list is recorded
+    as the whole list, since its entries have no names by which to find them after an import.
     """
     found = list(edits)
     for place, value in values.items():

@@ -1,7 +1,12 @@
-"""A project's folder, which is never half written and never overwritten unseen.
+"""A project's folder: a crash leaves no save half made, and no outside change is lost.
 
-A save first puts the new state, with the files that differ, into the next numbered folder of the
-history, by one rename. Only then are they copied over the ordinary files, project.json last.
+    instance.yaml, odds.json, sheets/…   the working files, which she may open and change
+    project.json                         the `State`, with a digest of each working file
+    history/0007/                        revision 7: its project.json and the files new in it
+    history/0007/changed-outside/        what another program had written, and that save replaced
+
+The history is a write-ahead log. A save first puts the next numbered folder there, by one rename,
+and from then on it counts. Only then are its files copied over the working ones, project.json last.
 Whoever opens a project whose history is ahead of its project.json finishes that copying.
 """
 
@@ -21,16 +26,16 @@ from fairassign_cli.service.project.state import OWN_FILES, PROJECT, Kept, State
 from fairassign_cli.views.output import write_file
 
 HISTORY = "history"
-_SET_ASIDE = "changed-outside"
+_CHANGED_OUTSIDE = "changed-outside"
 
 
 class ConflictError(InputError):
-    """The project is no longer as the one who saves saw it."""
+    """The project has changed since the one who saves last saw it."""
 
 
 @dataclass(frozen=True)
 class Stored:
-    """A file with a known content. Equal ones give equal results, so they are keys of caches."""
+    """A working file with the digest that it should have, which makes it a key for caches."""
 
     folder: Path
     name: str
@@ -41,7 +46,7 @@ class Stored:
         return NamedBytes(name or self.name, self.read)
 
     def read(self, most: int = MOST_RESULT_BYTES) -> bytes:
-        """Its bytes, which are sure to be the ones that it stands for."""
+        """Its bytes. Raises ConflictError if they no longer have this digest."""
         data = read_bytes(str(_within(self.folder, self.name)), most)
         if _digest(data) != self.sha256:
             raise ConflictError(f"{self.name} was changed from outside just now")
@@ -54,7 +59,7 @@ class Project:
 
     folder: Path
     state: State
-    token: str = ""  # of project.json; a form carries it back, to show which state it was filled in
+    token: str = ""  # a digest of project.json, which each form sends back to `require_seen`
 
     def file(self, name: str) -> Stored | None:
         """One of its files, if it has that."""
@@ -69,7 +74,7 @@ class Project:
     def changed_outside(self) -> list[str]:
         """The files that something else has changed, added or removed since the last save."""
         names = dict.fromkeys([*self.state.files, *OWN_FILES])
-        return [name for name in names if not _is_as(self.state, name, self.found(name))]
+        return [name for name in names if not _matches(self.state, name, self.found(name))]
 
     def require_seen(self, token: str) -> None:
         """Refuse a form that was filled in before the last save."""
@@ -87,28 +92,31 @@ class Project:
         seen: Collection[str] = (),
         **fields: Any,
     ) -> "Project":
-        """Save a new revision with these files and fields of the state. None removes a file.
+        """Save a new revision, and return the project as it then is.
 
-        It can be undone unless `undo=None` is among the fields. Every file that was changed from
-        outside must be among those `seen`; if it is replaced, the history keeps it.
+        `did` describes the change, such as "Made the draw". `files` gives new contents, and None
+        removes a file. `fields` are those of the `State`; `undo=None` makes the change final.
+
+        A file that was changed from outside stops the save, unless `seen` names it to say that the
+        caller has dealt with it. The history then keeps what was found there.
         """
         files, revision = files or {}, self.state.revision + 1
         if unseen := [name for name in self.changed_outside if name not in seen]:
             raise ConflictError(f"{unseen[0]} was changed from outside, so nothing was saved")
-        kept, copies = dict(self.state.files), {}
+        kept, copies = dict(self.state.files), {}  # the new state's files; what its history gets
         for name, data in files.items():
             if data is None:
                 kept.pop(name, None)
-            elif not _is_as(self.state, name, data):
+            elif not _matches(self.state, name, data):
                 kept[name], copies[name] = Kept(_digest(data), revision), data
             if name not in self.state.files and name not in OWN_FILES and self.found(name):
                 raise ConflictError(f"{name} is in the way; rename it, or move it elsewhere")
         for name in self.changed_outside:
             if (theirs := self.found(name)) not in (None, files.get(name)):
-                copies[f"{_SET_ASIDE}/{name}"] = theirs or b""
+                copies[f"{_CHANGED_OUTSIDE}/{name}"] = theirs or b""
         now = self.found(PROJECT)
-        if now and now != _content(self.folder, _copy_of(PROJECT, self.state.revision)):
-            copies[f"{_SET_ASIDE}/{PROJECT}"] = now
+        if now and now != _content(self.folder, _in_history(PROJECT, self.state.revision)):
+            copies[f"{_CHANGED_OUTSIDE}/{PROJECT}"] = now
         state = replace(replace(self.state, undo=self.state.revision or None), **fields)
         state = replace(state, revision=revision, did=did, files=kept)
         _add_to_history(self.folder, revision, copies | {PROJECT: state.as_json()})
@@ -120,7 +128,7 @@ class Project:
 
     def kept_copy(self, name: str, kept: Kept) -> bytes:
         """A file as it was at an earlier revision."""
-        data = _content(self.folder, copy := _copy_of(name, kept.revision))
+        data = _content(self.folder, copy := _in_history(name, kept.revision))
         if data is None or _digest(data) != kept.sha256:
             raise InputError(f"the copy {copy} is missing or was changed")
         return data
@@ -131,7 +139,7 @@ class Project:
             raise InputError("there is nothing to undo")
         before = _state_at(self.folder, self.state.undo)
         if before is None:
-            raise InputError(f"the copy {_copy_of(PROJECT, self.state.undo)} is missing")
+            raise InputError(f"the copy {_in_history(PROJECT, self.state.undo)} is missing")
         files = {name: self.kept_copy(name, kept) for name, kept in before.files.items()}
         fields = {key: value for key, value in vars(before).items() if key not in ("did", "files")}
         return self.saved(before.did, dict.fromkeys(self.state.files) | files, **fields)
@@ -148,7 +156,7 @@ class Project:
 
 def is_project(folder: Path) -> bool:
     """Whether anything was ever saved here."""
-    return (folder / PROJECT).is_file() or (folder / _copy_of(PROJECT, 1)).is_file()
+    return (folder / PROJECT).is_file() or (folder / _in_history(PROJECT, 1)).is_file()
 
 
 def open_project(folder: Path) -> Project:
@@ -156,19 +164,23 @@ def open_project(folder: Path) -> Project:
     data = _content(folder, PROJECT)
     state = State() if data is None else state_in(data)
     while newer := _state_at(folder, state.revision + 1):
-        data = _bring_up_to(Project(folder, state), newer)
+        data = _apply_revision(Project(folder, state), newer)
         state = newer
     return Project(folder, state, _digest(data or b"")[:16])
 
 
-def _bring_up_to(project: Project, newer: State) -> bytes:
-    """Copy a revision over the ordinary files. One that is new to it is left, to be noticed."""
+def _apply_revision(project: Project, newer: State) -> bytes:
+    """Copy the next revision over the working files, and return its project.json.
+
+    A file whose content is neither the older revision's nor saved in the history was changed from
+    outside meanwhile. It is left alone, so that `changed_outside` reports it.
+    """
     folder, older = project.folder, project.state
     for name in dict.fromkeys([*older.files, *newer.files, *OWN_FILES]):
         now = project.found(name)
-        aside = _content(folder, _copy_of(f"{_SET_ASIDE}/{name}", newer.revision))
-        is_known = _is_as(older, name, now) or now in (None, aside)
-        if is_known and not _is_as(newer, name, now):
+        aside = _content(folder, _in_history(f"{_CHANGED_OUTSIDE}/{name}", newer.revision))
+        may_replace = _matches(older, name, now) or now in (None, aside)
+        if may_replace and not _matches(newer, name, now):
             kept = newer.files.get(name)
             _put(folder, name, project.kept_copy(name, kept) if kept else None)
     _put(folder, PROJECT, data := newer.as_json())
@@ -182,7 +194,7 @@ def _add_to_history(folder: Path, revision: int, files: Mapping[str, bytes]) -> 
         scratch = Path(mkdtemp(prefix=".unfinished-", dir=history))
         for name, data in files.items():
             _put(scratch, name, data)
-        os.rename(scratch, folder / _copy_of("", revision))  # fails if another server was first
+        os.rename(scratch, folder / _in_history("", revision))  # fails if another server was first
     except OSError as error:
         if _state_at(folder, revision):
             raise ConflictError("the project was changed elsewhere just now; try again") from None
@@ -193,7 +205,7 @@ def _add_to_history(folder: Path, revision: int, files: Mapping[str, bytes]) -> 
 
 
 def _state_at(folder: Path, revision: int) -> State | None:
-    data = _content(folder, _copy_of(PROJECT, revision))
+    data = _content(folder, _in_history(PROJECT, revision))
     return None if data is None else replace(state_in(data), revision=revision)
 
 
@@ -202,11 +214,12 @@ def history_folder(revision: int) -> str:
     return f"{HISTORY}/{revision:04}"
 
 
-def _copy_of(name: str, revision: int) -> str:
+def _in_history(name: str, revision: int) -> str:
     return f"{history_folder(revision)}/{name}"
 
 
-def _is_as(state: State, name: str, data: bytes | None) -> bool:
+def _matches(state: State, name: str, data: bytes | None) -> bool:
+    """Whether this is the content that the state records. None matches a file that it lacks."""
     kept = state.files.get(name)
     return (kept.sha256 if kept else None) == (None if data is None else _digest(data))
 

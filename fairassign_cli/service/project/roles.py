@@ -1,4 +1,9 @@
-"""From a click on a column's role to the options of the import that give it that role."""
+"""Turns a choice of role for a sheet's column into the options of the import.
+
+The workbench shows each column with its *role*: the name of the option that points to it, such as
+"id" or "score", or else "ignored". The import goes the other way, from an option to its columns. So
+giving column C the role "score" means adding C to `score`, and taking it out of its old option.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -8,9 +13,10 @@ from fairassign_cli.notices import setting
 from fairassign_cli.service.importing import OPTIONS, ShownColumn, ShownSheet
 
 _COLUMN_OPTIONS = {name: option for name, option in OPTIONS.items() if option.kind == "column"}
-_OWN_FILES = {"items", "pools", "roster", "pool_column"}
-# A role is the option that names the column. Those that need another file are about that file.
-PERSON_ROLES = tuple(n for n, one in _COLUMN_OPTIONS.items() if not _OWN_FILES & set(one.needs))
+_OTHER_TABLES = {"items", "pools", "roster", "pool_column"}
+# The roles on offer for the sheet of answers, and for the table of items. An option that `needs`
+# another table names a column of that table. `carry` can name a column of either.
+PERSON_ROLES = tuple(n for n, one in _COLUMN_OPTIONS.items() if not _OTHER_TABLES & set(one.needs))
 ITEM_ROLES = (
     *(
         name
@@ -24,7 +30,10 @@ ITEM_ROLES = (
 def options_for_roles(
     sheet: ShownSheet, changed: Mapping[str, str], stated: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """The options to replace, so that the columns with these letters get these roles."""
+    """The options to replace, so that the columns get their new roles.
+
+    `changed` maps a column's letters to its new role. `stated` is the import's options so far.
+    """
     before = {column.letters: column.role for column in sheet.columns}
     after, options = before | dict(changed), dict[str, Any]()
     touched = {*changed.values(), *(before[letters] for letters in changed)}
@@ -37,11 +46,11 @@ def options_for_roles(
             options[role] = columns[0].reference if columns else None
         elif role == "choices":  # a heading would stand for every column that has its words
             options[role] = [f"{one.letters}:{one.letters}" for one in columns]
-        else:
-            left = [
+        else:  # keep what is stated, since it may name columns of other sheets too
+            leaving = [
                 one for one in sheet.columns if before[one.letters] == role != after[one.letters]
             ]
-            kept = [name for name in stated.get(role, ()) if not _names_any(name, left)]
+            kept = [name for name in stated.get(role, ()) if not _names_any(name, leaving)]
             options[role] = [*kept, *(c.reference for c in columns if not _is_among(c, kept))]
     if touched.intersection(ITEM_ROLES).difference(PERSON_ROLES):
         options["ignore_column"] = _ignored(sheet, changed, stated.get("ignore_column", []))
@@ -49,7 +58,11 @@ def options_for_roles(
 
 
 def _ignored(sheet: ShownSheet, changed: Mapping[str, str], stated: list[str]) -> list[str]:
-    """The import finds the rules in a table of items by itself, unless it is told not to."""
+    """The new value of `ignore_column`.
+
+    The import recognises columns in a table of items by their headings. So to take a role away
+    there, it is not enough to drop the option: the column must be named as ignored.
+    """
     columns = [one for one in sheet.columns if one.letters in changed]
     dropped = [one.reference for one in columns if changed[one.letters] == "ignored"]
     return [*(name for name in stated if not _names_any(name, columns)), *dropped]
@@ -60,5 +73,6 @@ def _names_any(name: str, columns: list[ShownColumn]) -> bool:
 
 
 def _is_among(column: ShownColumn, names: list[str]) -> bool:
+    """Whether any of the names is this column's reference or its letters."""
     own = {column.reference.casefold(), column.letters.casefold()}
     return any(name.casefold() in own for name in names)
