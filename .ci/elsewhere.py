@@ -18,6 +18,8 @@ TEST_TOOLS = ["hypothesis", "openpyxl", "pytest"]
 TESTS = [
     ".ci/test_main_commands.py",
     "tests/model/test_highs.py",
+    "tests/web/test_web_guards.py::test_nothing_is_served_without_the_secret",
+    "tests/web/test_web_projects.py::test_work_outlasts_the_server_and_can_be_sent_to_a_colleague",
     "tests/priority/test_portable.py::test_every_bit_of_a_sample_is_pinned[this processor]",
 ]
 _ASK_VERSION = """

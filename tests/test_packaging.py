@@ -20,10 +20,13 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 
 
 @pytest.mark.slow
-def test_the_wheel_holds_all_that_a_report_needs(tmp_path):
+def test_the_wheel_holds_every_file_and_writes_a_report(tmp_path):
     [wheel] = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
     with zipfile.ZipFile(wheel) as archive:
         archive.extractall(tmp_path / "installed")
+    own = {path.relative_to(ROOT) for path in (ROOT / "fairassign_cli").rglob("*.*")}
+    lacking = (path for path in own if not (tmp_path / "installed" / path).exists())
+    assert [path for path in lacking if "__pycache__" not in path.parts] == []
     without_extras = (
         "import sys, fairassign_cli.commands.app as app; sys.modules['matplotlib'] = None; "
         "print(app.__file__); app.main()"

@@ -1,7 +1,7 @@
-"""Remakes the pictures of the report and of the applicants' page. It needs Chromium.
+"""Remakes the pictures of the report, the applicants' page and the workbench.
 
-Run `python docs/images/screenshots.py`. With a folder as its argument, it saves whole pages there
-instead, wide and narrow, light and dark, to look at after a change.
+Run `python docs/images/screenshots.py`, which needs Chromium. With a folder as its argument, it
+saves the first two there instead, whole, wide and narrow, light and dark, for a review.
 """
 
 import sys
@@ -11,10 +11,13 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parents[1] / "tests"))
+sys.path.insert(0, str(HERE.parents[1] / "tests" / "web"))
 
-from browser import Browser  # noqa: E402
+from browser import CHROMIUM, Browser  # noqa: E402
+from playwright.sync_api import sync_playwright  # noqa: E402
 from support import INSTANCES, run  # noqa: E402
 from visitor import SEED, compared, drawn_page, looked_up, seen  # noqa: E402
+from workbench import Server  # noqa: E402
 
 
 def main(scratch, review):
@@ -44,6 +47,24 @@ def main(scratch, review):
         browser.close()
 
 
+def of_the_workbench(scratch):
+    server = Server(scratch / "projects")
+    try:
+        with sync_playwright() as playwright:
+            offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+            browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[offline])
+            page = browser.new_page(viewport={"width": 1060, "height": 716})
+            page.goto(server.address)
+            page.get_by_role("button", name="Open project week").click()
+            page.get_by_role("link", name="Next: seats").click()
+            page.wait_for_selector(".demand")
+            page.screenshot(path=HERE / "workbench.png")
+    finally:
+        server.stop()
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         main(Path(folder), Path(sys.argv[1]) if sys.argv[1:] else None)
+        if not sys.argv[1:]:
+            of_the_workbench(Path(folder))

@@ -32,7 +32,7 @@ def _refill(
 
 def _changes(project: Project, further: Mapping[str, Any] | None) -> bytes:
     stored = project.file(CHANGES)
-    data = stored.read() if stored else b""
+    data = stored.read() if stored else b"[]"
     return refilling.with_change(decode(data, CHANGES), further).encode() if further else data
 
 

@@ -15,10 +15,14 @@ const unsaved = new Set();
 addEventListener("beforeunload", (event) => unsaved.size && event.preventDefault());
 
 for (const form of all("form[method=post]")) {
+  let sentAt = -Infinity;
   showWhatCounts(form);
   // Such a button stays out of the way until there is something to save.
   if (!document.getElementById("problems")) for (const one of all(".changed", form)) one.hidden = true;
-  form.addEventListener("submit", () => {
+  form.addEventListener("submit", (event) => {
+    // The second half of a double click would be taken for another tab's save.
+    if (event.timeStamp - sentAt < 1500) return event.preventDefault();
+    sentAt = event.timeStamp;
     unsaved.delete(form);
     try {
       sessionStorage.setItem("scrolled", JSON.stringify([location.pathname, scrollY]));
