@@ -1,5 +1,6 @@
 """From the files and the options to an instance, with an account of what was understood."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -8,17 +9,20 @@ from typing import Any
 from fairassign_cli import progress
 from fairassign_cli.errors import InputError, counted, some_of
 from fairassign_cli.files.document import without_garbage_collection
-from fairassign_cli.files.instance import load_data
 from fairassign_cli.files.tables import Row, Sheet
 from fairassign_cli.files.text import NamedBytes, decode
+from fairassign_cli.importing.cells import words
 from fairassign_cli.importing.cells.catalogue import Catalogue
-from fairassign_cli.importing.cells.ordering import named_tiers
+from fairassign_cli.importing.cells.ordering import Tiers, named_tiers
+from fairassign_cli.importing.instance.codes import with_codes
 from fairassign_cli.importing.instance.draft import Draft
 from fairassign_cli.importing.instance.entries import instance_of
-from fairassign_cli.importing.instance.people import join, known_people, register_of
+from fairassign_cli.importing.instance.people import People, Register, join, register_of
 from fairassign_cli.importing.items.seats import Seats, equal_seats, lists_seats, read_seats
+from fairassign_cli.importing.items.slots import stated_slots
 from fairassign_cli.importing.layout.guessing import guess_items
-from fairassign_cli.importing.layout.recognition import recognise, with_joined_items
+from fairassign_cli.importing.layout.recognition import with_joined_items
+from fairassign_cli.importing.layout.slots import layouts_by_slot
 from fairassign_cli.importing.lists import preflib
 from fairassign_cli.importing.lists.responses import Responses, read_responses
 from fairassign_cli.importing.options import ImportOptions
@@ -37,6 +41,8 @@ from fairassign_cli.importing.sheet.orientation import in_cells, with_people_in_
 from fairassign_cli.importing.understood import Person, Seen
 from fairassign_cli.model.market import Market
 from fairassign_cli.notices import warn
+from fairassign_cli.rounds.reading import load_data
+from fairassign_cli.rounds.series import Series
 
 _FOR_TABLES = ("sheet", "header_row", "separator", "transpose", "layout", "id", "choices", "rank")
 
@@ -48,6 +54,7 @@ class Assembled:
     instance: dict[str, Any]
     account: list[str]
     responses: Responses
+    names: list[str]  # of everyone, even if the instance has codes for them
 
     def people(self) -> Iterator[Person]:
         """Everyone as she was read. Those who did not answer come last."""
@@ -55,8 +62,11 @@ class Assembled:
         table, layout = responses.table, responses.layout
         shown = [*layout.columns, *filter(None, [layout.rank])] if layout else []
         shown.sort(key=lambda column: column.index)
-        everyone = zip_longest(self.instance["agents"], responses.rows, responses.lists)
-        for name, rows, tiers in everyone:
+
+        def named(lists: list[Tiers], person: int) -> list[list[str]]:
+            return [[items[n] for n in tier] for own in lists[person : person + 1] for tier in own]
+
+        for person, (name, rows) in enumerate(zip_longest(self.names, responses.rows)):
             cells = [
                 f"{column.heading or column.letters}: {column.cells[row]}"
                 for row in rows or ()
@@ -67,7 +77,8 @@ class Assembled:
                 name,
                 [table.row_numbers[row] for row in rows] if table and rows else [],
                 ", ".join([*cells[:8], *["..."] * (len(cells) > 8)]),
-                [[items[item] for item in tier] for tier in tiers or ()],
+                named(responses.lists, person),
+                {slot: named(lists, person) for slot, lists in responses.by_slot.items()},
             )
 
 
@@ -94,8 +105,12 @@ def assemble(file: NamedBytes, options: ImportOptions, seen: Seen) -> Assembled:
         draft = Draft(options, seen, seats, catalogue, responses, people, items, agents)
         instance = instance_of(draft)
         progress.report("Making the instance", 0.5)
-        market = load_data(instance)
-    done = Assembled(instance, [*responses.notes, *people.notes], responses)
+        market = load_data(instance)  # before any codes, so that its messages name people
+        if options.given("codes", "codes_from"):
+            instance = with_codes(
+                instance, people.names, _id_heading(people), register.codes, draft.notes
+            )
+    done = Assembled(instance, [*responses.notes, *people.notes], responses, people.names)
     done.account.extend(note for source in people.sources[::-1] for note in source.table.account())
     done.account.extend(
         [*seats.notes, *(seats.table.account() if seats.table else ()), *draft.notes]
@@ -106,11 +121,25 @@ def assemble(file: NamedBytes, options: ImportOptions, seen: Seen) -> Assembled:
     return done
 
 
-def _size(draft: Draft, market: Market) -> str:
-    stated, usable = sum(item["seats"] for item in draft.items), market.stated.limits.total_seats
-    size = listed(
-        map(counted, (len(draft.agents), len(draft.items), stated), ("agent", "item", "seat"))
-    )
+def _id_heading(people: People) -> str:
+    """The detail that holds a person's id: "Name", unless it is a number or an address."""
+    tables = [one.table for one in people.sources if one.option in ("roster", "")]
+    roles = [pair for table in tables for pair in table.roles.items()]
+    ids = [c for c, role in roles if role == "id" and c in tables[0].columns]
+    is_taken = any(role == "carry" and words.says(c.heading, {"name"}) for c, role in roles)
+    if len(ids) == 1 and ids[0].heading and (is_taken or re.search("[0-9@]", people.names[0])):
+        return ids[0].heading
+    return "Id" if is_taken else "Name"
+
+
+def _size(draft: Draft, market: Market | Series) -> str:
+    markets = [market] if isinstance(market, Market) else market.markets
+    if isinstance(market, Series) and not market.has_slots:
+        markets = markets[:1]  # the seats count once
+    stated = sum(int(one.seats.sum()) for one in markets)
+    usable = sum(one.stated.limits.total_seats for one in markets)
+    counts = len(market.agents), len(market.items), stated
+    size = listed(map(counted, counts, ("agent", "item", "seat")))
     return size + f", of which the pools leave {usable:,}" * (bool(draft.pools) and usable < stated)
 
 
@@ -131,7 +160,7 @@ def _read_preflib(
 
 
 def _read_spreadsheet(
-    file: NamedBytes, register: list[Sheet], options: ImportOptions, seen: Seen
+    file: NamedBytes, register: Register, options: ImportOptions, seen: Seen
 ) -> tuple[Responses, Seats]:
     if (label := file.label).lower().endswith((".yaml", ".yml", ".json")):
         raise InputError(f"{label}: this is not a table; an instance goes to `fairassign solve`")
@@ -156,8 +185,9 @@ def _read_spreadsheet(
     if others := [one.name for one in sheets if one.name != sheet.name]:
         table.remarks.append(f"the workbook's other sheets are {some_of(others)}")
     seen.tables[""] = table
-    layout = recognise(table, catalogue, options)
-    return read_responses(table, layout, catalogue, known_people(register, sheet), options), seats
+    slots = seats.timetable.slots if seats.timetable else stated_slots(options)
+    layouts = layouts_by_slot(table, catalogue, slots, options)
+    return read_responses(table, layouts, catalogue, register.known(sheet), options), seats
 
 
 def _has_answers(sheet: Sheet, catalogue: Catalogue | None) -> bool:

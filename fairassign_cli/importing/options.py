@@ -57,6 +57,9 @@ _pools = _group("Pools, such as a supervisor's cap")
 _rules = _group("Who may get what")
 _people = _group("The people and their priority")
 _prefers = _group("Items that prefer some people")
+_shares = _group("Quotas and reserves")
+_teams = _group("People who stay together")
+_several = _group("Several seats each")
 _files = _group("Sheets and text")
 _ITEMS, _POOLS = setting("items"), setting("pools")
 Texts = Sequence[str]
@@ -153,6 +156,10 @@ class ImportOptions:
         "Its header's row; 0 for none.", needs="roster")
     carry: Texts = _people("column", "COLUMN", "Show in results",
         f"Show it in results; of the answers, the roster or {_ITEMS}. May be repeated.", many=True)
+    codes: bool | None = _people("switch", "", "Codes in place of names",
+        "Give everyone a random code as her id, so that public files name nobody.")
+    codes_from: NamedBytes | None = _people("file", "INSTANCE", "Keep the codes of",
+        f"Like {setting('codes')}, but keep the codes that this instance gave out.")
     score: Texts = _people("column", "COLUMN", "Score",
         "Scores or dates for the priority; repeat it for one ranking per judge.", many=True)
     best: str | None = _people("word", "highest|lowest", "Best score",
@@ -167,6 +174,8 @@ class ImportOptions:
     weights: Texts = _people("text", "W,W,W", "Judges' weights",
         "The judges' weights; or `seats`, if each judge is an item.",
         commas=True, needs="score judges")
+    weight_column: str | None = _people("column", "COLUMN", "Weight in the lottery",
+        "How many balls she has in the hat; 1 if the cell is empty.")
     noise: str | None = _people("text", "SD", "Typical error of a score",
         "The standard deviation of each score's error.")
     prior: str | None = _people("text", "SPREAD", "Spread of true scores",
@@ -186,8 +195,53 @@ class ImportOptions:
         "Her class or rank at the item that the row chooses.", many=True, excludes="prefers_grid")
     prefers_grid: NamedBytes | None = _prefers("file", "FILE", "Table of priorities at each",
         "A table with a row per person and each item's scores in a column.")
+    priority_at: Texts = _prefers("column", "COLUMN", "Has priority at",
+        "Names the items at which she comes first; repeat it for lower priorities.", many=True)
     prefers_order: Texts = _prefers("text", "A,B,C", "Those priorities, first to last",
         f"Like {setting('class_order')}, for these.", commas=True, needs="prefers prefers_grid")
+
+    quota: Texts = _shares("text", "[GROUPS=]N", "Most of one group",
+        "The most of each group in any item: 4, 25% or 5a,5b=4. With a minimum: 2..4 or 2.. alone.",
+        many=True)
+    quota_column: Texts = _shares("column", "[GROUPS=]COLUMN", "Most of one group in each",
+        f"The same for each item, in {_ITEMS}.", many=True, needs="items")
+    reserve: Texts = _shares("text", "GROUP=N", "Seats reserved for a group",
+        "Seats of every item on which the group comes first: staff=2 or rural=40%.", many=True)
+    reserve_column: Texts = _shares("column", "[GROUP=]COLUMN", "Reserved seats in each",
+        f"The same for each item, in {_ITEMS}.", many=True, needs="items")
+    reserve_order: str | None = _shares("word", "first|last", "When reserved seats are filled",
+        "With last, they come on top of what the group wins anyway.",
+        words="first last", needs="reserve reserve_column")
+
+    team: str | None = _teams("column", "COLUMN", "Team or family",
+        "People with the same cell get one item together.")
+    partner: Texts = _teams("column", "COLUMN", "Wants to be with",
+        "Names a sibling or a friend; mutual wishes make a team. May be repeated.", many=True)
+    one_sided: str | None = _teams("word", "ignore|join", "A wish that is not returned",
+        "What a wish does that is not returned.", words="ignore join", needs="partner")
+    team_list: str | None = _teams("word", "RULE", "If a team's lists differ",
+        "If their lists differ: common (what all list), first (member), or apart.",
+        words="common first apart", needs="team partner")
+    team_priority: str | None = _teams("word", "best|worst", "If a team's priorities differ",
+        "Which member's priority counts.", words="best worst", needs="team partner")
+
+    slots: Texts = _several("text", "A,B,C", "Time slots",
+        "The time slots. Headings that mention one are its question; or give its columns: Mon=C:E.",
+        commas=True)
+    slot_column: str | None = _several("column", "COLUMN", "When it runs",
+        f"The slots in which each item runs, in {_ITEMS}. An item may have a row for each.",
+        needs="items")
+    attends: str | None = _several("column", "COLUMN", "Slots attended",
+        "The slots in which she is there.", needs="slots slot_column")
+    picks: int | None = _several("count", "N", "Most seats for one person",
+        "Without slots: the most items that anyone gets.")
+    picks_column: str | None = _several("column", "COLUMN", "Seats wanted",
+        "How many items she wants.")
+    clash_column: str | None = _several("column", "COLUMN", "Never two of the same",
+        f"Nobody gets two items that share a word in this column of {_ITEMS}.", needs="items")
+    later_rounds: str | None = _several("word", "ORDER", "Who goes first in later rounds",
+        "worst-first (the default) or same-priority.",
+        words="worst-first same-priority", needs="slots slot_column picks picks_column")
 
     sheet: str | None = _files("text", "NAME", "Sheet of the answers", "The sheet of FILE.")
     items_sheet: str | None = _files("text", "NAME", "Sheet of the seats",

@@ -16,10 +16,16 @@ class Person:
     row_numbers: list[int]  # none if she did not answer in a sheet
     typed: str  # the cells of her choices, each after its heading
     choices: list[list[str]]  # best first; the items of an inner list are tied
+    by_slot: dict[str, list[list[str]]]  # if she has a list for each slot; `choices` joins them
 
     def __str__(self) -> str:
-        places = [" = ".join(tier[:4]) + " = ..." * (len(tier) > 4) for tier in self.choices]
-        return f"{self.name} wants {' > '.join([*places[:5], *['...'] * (len(places) > 5)])}"
+        lists = [f"{_spelt_out(own)} in {slot}" for slot, own in self.by_slot.items() if own]
+        return f"{self.name} wants {'; '.join(lists) or _spelt_out(self.choices)}"
+
+
+def _spelt_out(tiers: list[list[str]]) -> str:
+    places = [" = ".join(tier[:4]) + " = ..." * (len(tier) > 4) for tier in tiers]
+    return " > ".join([*places[:5], *["..."] * (len(places) > 5)])
 
 
 @dataclass(frozen=True)

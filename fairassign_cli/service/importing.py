@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 from fairassign_cli.errors import InputError
 from fairassign_cli.files.text import MOST_BYTES, MOST_RESULT_BYTES, NamedBytes, in_memory
 from fairassign_cli.importing.assembly import Assembled, assemble
+from fairassign_cli.importing.instance.earlier import HOW_TO_MOVE
 from fairassign_cli.importing.options import (
     FILE_OPTIONS,
     OPTIONS,
@@ -40,7 +41,9 @@ __all__ = [
 _MOST_ANSWERS = 9
 _MOST_PREVIEWED = 30  # people
 _MOST_AHEAD = 3  # further questions that a preview settles with their first answer
-_ADDED_TO = ("barred", "group", "ignore_column", "same", "unacceptable")  # answers add to these
+# An answer adds to what these hold.
+_ADDED_TO = {"barred", "carry", "group", "ignore_column", "same", "unacceptable"}
+_ADDED_TO |= {"priority_at", "quota_column", "reserve_column"}
 
 
 @dataclass(frozen=True)
@@ -164,6 +167,7 @@ def import_table(file: NamedBytes, options: ImportOptions) -> Imported | Questio
     try:
         with collected() as heard:
             done = assemble(file, options, seen)
+            _warn_of_edited_receipt(options.holds_from)
     except (UnsettledError, UnknownOrderError) as error:
         offered, sheets = answers(error.remedies), (seen.shown(), seen.others())
         return Question(Notice(error.cause), offered, error.words, *sheets, error, heard, options)
@@ -190,6 +194,21 @@ def _held(file: NamedBytes, options: ImportOptions) -> tuple[NamedBytes, ImportO
 
     stated = options.stated()
     return hold(file), options.changed({n: hold(stated[n], n) for n in FILE_OPTIONS if n in stated})
+
+
+def _warn_of_edited_receipt(file: NamedBytes | None) -> None:
+    if file is None or b"fairassign-draw/" not in file.read(MOST_RESULT_BYTES):
+        return
+    from fairassign_cli.files.receipt import open_receipt
+    from fairassign_cli.operations.verifying import verify
+
+    try:
+        with collected():
+            is_edited = verify(None, open_receipt(file)).status == "fail"
+    except InputError:
+        is_edited = True
+    if is_edited:
+        warn(f"{file.label}: this is not the receipt as it was drawn. {HOW_TO_MOVE}")
 
 
 def _values(remedy: Remedy, options: ImportOptions) -> dict[str, Any]:

@@ -194,7 +194,9 @@ def test_each_reading_gives_its_instance(tmp_path, text, outcomes):
     error = attempt(tmp_path, text, items=ITEMS).error
     assert isinstance(error, UnsettledError)
     found = [
-        imported(tmp_path, text, items=ITEMS, **one.values)["agents"] for one in error.remedies
+        imported(tmp_path, text, items=ITEMS, **one.values)["agents"]
+        for one in error.remedies
+        if "slots" not in one.values
     ]
     assert found == (outcomes or [LISTS])
 

@@ -271,3 +271,14 @@ def test_pools_as_a_grid_of_ticks(tmp_path, items, pools):
     }
     assert done.notes.endswith("6 seats, of which the pools leave 4")
     assert not done.warnings
+
+
+def test_a_person_and_an_item_before_numbers_are_no_labels(tmp_path):
+    text = "Kid,Project,Rank,Age\nana,Kiln,1,7\nana,Loom,2,7\nben,Loom,1,8"
+    assert imported(tmp_path, text)["agents"] == {"ana": ["Kiln", "Loom"], "ben": ["Loom"]}
+
+
+def test_one_odd_cell_does_not_make_a_person_a_label(tmp_path):
+    text = "Code,Course,Ana,Ben,Cho\nK1,Kiln,3,1,1\nK2,Loom,away,2,3\nK3,Maps,2,3,2"
+    done = attempt(tmp_path, text, cells="ratings", transpose=True, unacceptable="away")
+    assert done.instance["agents"]["Ana"] == ["Kiln", "Maps"]

@@ -63,9 +63,10 @@ def test_the_first_advice_gives_the_right_instance(folder, code):
 
 def test_each_of_two_questions_is_advised_whole():
     _, told = imported("two-questions-hint", USUAL, code=2)
-    assert advised(told) == [["--choices", "B:C"], ["--choices", "D:E"]]
+    assert advised(told) == [["--choices", "B:C"], ["--choices", "D:E"], ["--slots", "1=B:C,2=D:E"]]
     lists = [imported("two-questions-hint", USUAL, *one)[0]["agents"] for one in advised(told)]
-    assert [one["Odile"] for one in lists] == [["Kites", "Pottery"], ["Kites", "Sundials"]]
+    assert [one["Odile"] for one in lists] == [
+        first := ["Kites", "Pottery"], second := ["Kites", "Sundials"], {"preferences": {"1": first, "2": second}}]
 
 
 def test_a_grid_of_words_asks_for_their_order():

@@ -83,7 +83,8 @@ class Catalogue:
 
     def respellings(self, typed: str) -> list[Remedy]:
         """Offers to take an unknown name for one of the items that are spelt most like it."""
-        return [same_as(typed, name) for name in nearest(typed, self.names[:5000], 0.5)]
+        near = [] if self.is_choice(typed) else nearest(typed, self.names[:5000], 0.5)
+        return [same_as(typed, name) for name in near]
 
     def _spelt(self, text: str) -> int:
         if self._respelt and (key := spelling_key(text)) in self._respelt:

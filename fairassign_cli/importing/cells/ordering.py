@@ -1,7 +1,7 @@
 """Puts the cells of a column in order: numbers, dates, or words whose order is given."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -176,3 +176,12 @@ def tiers_of(keyed: Iterable[tuple[Any, int]]) -> Tiers:
 def named_tiers(tiers: Tiers, names: Sequence[str]) -> list[str | list[str]]:
     """As an instance writes them."""
     return [names[tier[0]] if len(tier) == 1 else [names[one] for one in tier] for tier in tiers]
+
+
+def orders_of_people(instance: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
+    """Each mapping of an instance that holds tiers of people, with the key that they are under."""
+    for ranking in (instance.get("priority") or {}).get("rankings", ()):
+        yield ranking, "order"
+    for entry in (*instance["items"].values(), *instance.get("pools", {}).values()):
+        if isinstance(entry, dict) and "prefers" in entry:
+            yield entry, "prefers"

@@ -38,6 +38,7 @@ LEVEL = _vocabulary(
     """age ages aged grade grades level levels year years gpa alter jahrgang jahrgangsstufe
     klassenstufe stufe mindestalter hochstalter annee niveau edad grado eta leeftijd"""
 )
+SLOT = _vocabulary("block day period session slot tag time timeslot weekday")
 NOT_SEATS = _vocabulary("id no nr number room year")
 MINIMUM = _vocabulary("least lower min minimum mindestens mindestzahl minimal minimo minima")
 HEADCOUNT = _vocabulary(
@@ -145,6 +146,12 @@ def says_just_seats(text: str, items: str) -> bool:
 def says_part_of_seats(text: str) -> bool:
     """Whether a heading is about some groups' seats, like "Max per class" or "Reserved"."""
     return bool(_OF_GROUPS.search(plain(text)))
+
+
+def is_short_for(word: str, other: str) -> bool:
+    """Whether two words are the same, or one is cut short like "mon" for "monday"."""
+    short, long = sorted((word.removesuffix("."), other.removesuffix(".")), key=len)
+    return short == long or (len(short) > 2 and long.isalpha() and long.startswith(short))
 
 
 def is_unlimited(cell: str) -> bool:

@@ -9,7 +9,7 @@ from fairassign_cli.files.cell_text import Dated
 from fairassign_cli.files.names import Names
 from fairassign_cli.importing.cells import words
 from fairassign_cli.importing.cells.levels import level_of, range_of
-from fairassign_cli.importing.instance.draft import Draft
+from fairassign_cli.importing.instance.draft import Draft, offered_groups
 from fairassign_cli.importing.remedies import Remedy, confirming, doubt, listed, require_none
 from fairassign_cli.importing.sheet.table import SheetColumn, SheetTable
 from fairassign_cli.notices import setting, warn
@@ -115,7 +115,7 @@ class _Reader:
         draft = self.draft
         if not self.groups.declared or (self.has_ranges and not self.levels):
             advice = f"give the column that holds each person's groups to {setting('group')}"
-            require_none(self.unmatched, advice, remedies=_groupings(draft))
+            require_none(self.unmatched, advice, remedies=offered_groups(draft, words.LEVEL))
         for problem in self.unmatched:  # nobody of that group may have applied
             warn(f"{problem}; nobody is in it")
         if not self.has_ranges:
@@ -137,17 +137,6 @@ class _Reader:
             )
 
 
-def _groupings(draft: Draft) -> list[Remedy]:
-    """The people's columns that could hold their grades."""
-    return [
-        remedy
-        for table in (source.table for source in draft.people.sources)
-        for remedy in table.offer(
-            (c for c in table.unused() if words.says(c.heading, words.LEVEL)), "group"
-        )
-    ]
-
-
 def warn_of_ignored_eligibility(draft: Draft, table: SheetTable) -> list[SheetColumn]:
     """Offer the items' unused columns that seem to limit who may come, and return them."""
     unused = [column for column in table.unused() if column.values or "0" in column.cells]
@@ -164,7 +153,7 @@ def warn_of_ignored_eligibility(draft: Draft, table: SheetTable) -> list[SheetCo
         if words.says(c.heading, _LIKE_ONLY) or words.words_of(c.heading) == ["for"]
     ]
     named += [c for c in graded if c not in (*named, *found.values()) and c.share(range_of) >= 0.5]
-    grouping = [] if draft.options.group else _groupings(draft)
+    grouping = [] if draft.options.group else offered_groups(draft, words.LEVEL)
     group = grouping[0].values if len(grouping) == 1 else {}
     for offer in filter(None, [found, *({"only_column": column} for column in named)]):
         values = {option: table.reference(column) for option, column in offer.items()}

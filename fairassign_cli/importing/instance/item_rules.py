@@ -87,7 +87,11 @@ def warn_of_ignored_rules(draft: Draft) -> None:
     offered = warn_of_ignored_eligibility(draft, table)
     for column in (one for one in table.unused() if one not in offered):
         name, remedies = table.reference(column), []
-        if _holds_sizes(column):
+        if words.says_part_of_seats(column.heading):
+            is_reserve = "reserv" in words.plain(column.heading)
+            kind, role = ("reserve", "reserves seats for") if is_reserve else ("quota", "limits")
+            remedies.append(Remedy(f"if it {role} a group", **{f"{kind}_column": [name]}))
+        elif _holds_sizes(column):
             warn(
                 f"{table.label}: ignored the ranges in {column}; if they are the fewest and the "
                 "most people, split them into two columns, Min and Max"

@@ -1,6 +1,8 @@
 """Joins the answers with a roster, an earlier result and the judges' file."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 from fairassign_cli.errors import InputError, counted, some_of
 from fairassign_cli.files.names import Names, fold_cell
@@ -8,7 +10,8 @@ from fairassign_cli.files.tables import Sheet
 from fairassign_cli.importing.cells import words
 from fairassign_cli.importing.cells.catalogue import Catalogue
 from fairassign_cli.importing.cells.ordering import Tiers
-from fairassign_cli.importing.instance.earlier import EarlierResult, read_earlier
+from fairassign_cli.importing.instance.codes import SentCodes, read_codes
+from fairassign_cli.importing.instance.earlier import EarlierResult, open_earlier
 from fairassign_cli.importing.lists.responses import Responses
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.remedies import curable, listed, require_none
@@ -19,6 +22,8 @@ from fairassign_cli.importing.sheet.opening import choose_sheet, open_sheets
 from fairassign_cli.importing.sheet.orientation import with_people_in_rows
 from fairassign_cli.importing.sheet.table import SheetColumn, SheetTable, no_such_column
 from fairassign_cli.notices import setting, warn
+
+_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,17 @@ class Attribute:
         """Where a message says that this stands."""
         table, rows = self.source.table, self.source.rows[person]
         return table.at(rows[0], self.column) if rows else f"{table.label}: {self.column}"
+
+    def read(self, reader: Callable[[str], _Value]) -> list[_Value | None]:
+        """Each person's value, or None for a blank. A ValueError is told with its place."""
+        values, problems = {}, []
+        for cell in (one for one in dict.fromkeys(self.cells) if not words.is_blank(one)):
+            try:
+                values[cell] = reader(cell)
+            except ValueError as error:
+                problems.append(f"{self.at(self.cells.index(cell))}: {error}")
+        require_none(problems)
+        return list(map(values.get, self.cells))
 
 
 @dataclass(frozen=True)
@@ -93,27 +109,42 @@ class People:
         return Attribute(source, column, cells)
 
 
-def register_of(options: ImportOptions) -> list[Sheet]:
-    """The sheets of the roster, or else of the judges' file."""
+@dataclass(frozen=True)
+class Register:
+    """The other files that say who there is."""
+
+    sheets: list[Sheet]  # of the roster, or else of the judges' file
+    earlier: EarlierResult | None
+    codes: SentCodes | None
+
+    def known(self, answers: Sheet) -> set[str]:
+        """The folded cells among which the people's names must be."""
+        others = (sheet for sheet in self.sheets if sheet.label != answers.label)
+        cells = {cell for one in others for row in one.rows for cell in row.cells}
+        if self.codes:  # a person's id is the first of her details
+            cells = cells or {next(iter(own.values()), "") for own in self.codes.details.values()}
+        return set(map(fold_cell, cells or (self.earlier.people() if self.earlier else ())))
+
+
+def register_of(options: ImportOptions) -> Register:
+    """Open those files, which must be known before the people's column can be told."""
     file = options.roster or options.judges
-    return open_sheets(file, options.encoding) if file else []
-
-
-def known_people(register: list[Sheet], responses: Sheet) -> set[str]:
-    """The folded cells among which the people's names must be."""
-    others = (sheet for sheet in register if sheet.label != responses.label)
-    return set(map(fold_cell, {cell for one in others for row in one.rows for cell in row.cells}))
+    return Register(
+        open_sheets(file, options.encoding) if file else [],
+        open_earlier(options.holds_from) if options.holds_from else None,
+        read_codes(options.codes_from) if options.codes_from else None,
+    )
 
 
 def join(
-    responses: Responses, register: list[Sheet], catalogue: Catalogue, options: ImportOptions
+    responses: Responses, register: Register, catalogue: Catalogue, options: ImportOptions
 ) -> People:
     """Those who answered come first, in their order."""
     names, roster, holds = list(responses.names), None, {}
     sources = [Source("", responses.table, list(responses.rows))] if responses.table else []
     notes: list[str] = []
     if options.roster is not None:
-        sheet = _sheet_about(register, "roster_sheet", names, sources, options)
+        sheet = _sheet_about(register.sheets, "roster_sheet", names, sources, options)
         roster, listed_names = _table_about(sheet, names, options, notes, is_roster=True)
         rows = _rows_of(names, roster, listed_names)
         absent = sorted({row for row, name in enumerate(listed_names) if name}.difference(rows))
@@ -123,12 +154,15 @@ def join(
         if absent:
             silent = some_of([listed_names[row] for row in absent])
             warn(f"{roster.label}: no answer from {silent}; kept with an empty list")
-    if options.holds_from is not None:
-        earlier = read_earlier(options.holds_from, names, catalogue)
-        holds = _add_holders(earlier, names, has_roster=roster is not None)
+    if earlier := register.earlier:
+        name_of = register.codes.names(names) if register.codes else {}
+        seats, left = earlier.seats(names, name_of, catalogue)
+        holds = _add_holders(earlier.label, seats, left, names, has_roster=roster is not None)
         notes.append(f"{earlier.label}: {counted(len(holds), 'seat')} held")
+        if not holds:
+            warn(f"{earlier.label}: nobody has a seat in it")
     if options.judges is not None:
-        sheets = open_sheets(options.judges, options.encoding) if roster else register
+        sheets = open_sheets(options.judges, options.encoding) if roster else register.sheets
         source, others = source_about(sheets, "judges_sheet", names, sources, options, notes)
         sources.insert(0, source)
         if others:
@@ -139,29 +173,30 @@ def join(
     for source in sources:
         source.rows.extend([] for _ in range(len(names) - len(source.rows)))
     lists = responses.lists + [[] for _ in names[len(responses.lists) :]]
+    if register.earlier:
+        register.earlier.warn_of_edits(names, lists, holds, name_of)
     return People(names, lists, sources, holds, notes)
 
 
-def _add_holders(earlier: EarlierResult, names: list[str], has_roster: bool) -> dict[int, int]:
+def _add_holders(
+    label: str, seats: dict[str, int], left: list[str], names: list[str], has_roster: bool
+) -> dict[int, int]:
     """Add to `names` those who have a seat and did not answer again: it is still theirs."""
     known = Names("person", list(names), from_cells=True)
-    holds = {known.find(name): item for name, item in earlier.holds.items()}
+    holds = {known.find(name): item for name, item in seats.items()}
     holds.pop(-1, None)
-    others = [name for name in earlier.holds if known.find(name) < 0]
+    others = [name for name in seats if known.find(name) < 0]
     if others and has_roster:
-        warn(f"{earlier.label}: {some_of(others)} left the roster, so the seats are free again")
+        warn(f"{label}: {some_of(others)} left the roster, so the seats are free again")
     elif others:
-        holds |= {person: earlier.holds[name] for person, name in enumerate(others, len(names))}
+        holds |= {person: seats[name] for person, name in enumerate(others, len(names))}
         names += others
         warn(
-            f"{earlier.label}: no answer from {some_of(others)}, who keep their seats; "
+            f"{label}: no answer from {some_of(others)}, who keep their seats; "
             f"if they did answer under other names, give the column with these to {setting('id')}"
         )
-    if back := [name for name in earlier.left if known.find(name) >= 0]:
-        warn(
-            f"{earlier.label}: {some_of(back)} had left, and take part again; "
-            "delete their rows if not"
-        )
+    if back := [name for name in left if known.find(name) >= 0]:
+        warn(f"{label}: {some_of(back)} had left, and take part again; delete their rows if not")
     return holds
 
 

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from fairassign_cli.errors import counted, some_of
 from fairassign_cli.importing.cells import words
 from fairassign_cli.importing.cells.catalogue import Catalogue
+from fairassign_cli.importing.cells.ordering import number_reader
 from fairassign_cli.importing.instance.draft import Draft, ImportedPool
 from fairassign_cli.importing.instance.people import Attribute
+from fairassign_cli.importing.instance.uncertainty import tidy_number
 from fairassign_cli.importing.remedies import Remedy, doubt, require_none
 from fairassign_cli.notices import setting, warn
 
@@ -17,16 +19,33 @@ def add_barred(draft: Draft) -> None:
     barred: list[set[int]] = [set() for _ in entries]
     for column in (one for name in options.barred for one in people.attributes(name, "barred")):
         draft.notes.append(f"barred items from {column}")
-        for person, items in _items_named(column, catalogue, draft.pools):
+        for person, items in items_named(column, catalogue, draft.pools):
             barred[person].update(items)
     if options.eligible is not None:
         column = people.attribute_named(options.eligible, "eligible")
         draft.notes.append(f"the only items open to each from {column}; an empty cell bars nothing")
-        for person, items in _items_named(column, catalogue, draft.pools):
+        for person, items in items_named(column, catalogue, draft.pools):
             barred[person] |= set(range(len(catalogue.names))).difference(items)
     for entry, own in zip(entries, barred, strict=True):
         if own:
             entry["barred"] = [catalogue.names[item] for item in sorted(own)]
+
+
+def add_weights(draft: Draft) -> None:
+    """Give people their `weight` in the lottery, unless it is 1."""
+    if draft.options.weight_column is None:
+        return
+    column = draft.people.attribute_named(draft.options.weight_column, "weight_column")
+    read = number_reader(column.cells)
+
+    def weight(cell: str) -> float:
+        if (number := read(cell)) <= 0:
+            raise ValueError(f"a weight must be more than 0, and {cell} is not")
+        return tidy_number(number)
+
+    for entry, number in zip(draft.agents, column.read(weight), strict=True):
+        entry |= {"weight": number} if number not in (None, 1) else {}
+    draft.notes.append(f"weights in the lottery from {column}; an empty cell is 1")
 
 
 def add_holds(draft: Draft) -> None:
@@ -38,10 +57,12 @@ def add_holds(draft: Draft) -> None:
         if name is None:
             continue
         column = people.attribute_named(name, option)
-        named = list(_items_named(column, catalogue, []))
+        named = list(items_named(column, catalogue, []))
         how = "held" if option == "holds" else "already given"
         draft.notes.append(f"{counted(len(named), 'seat')} {how}, from {column}")
         for person, items in named:
+            if option == "placed" and held.get(person) == people.holds.get(person):
+                held.pop(person, None)  # the office's word counts for more than an earlier draw
             if len(claimed := {*items, held.setdefault(person, items[0])}) > 1:
                 both = some_of([catalogue.names[item] for item in sorted(claimed)])
                 problems.append(f"{column.at(person)}: {people.names[person]!r} would hold {both}")
@@ -59,7 +80,7 @@ def add_holds(draft: Draft) -> None:
         entries[person]["preferences"] = entries[person]["preferences"] or [catalogue.names[item]]
 
 
-def _items_named(
+def items_named(
     column: Attribute, catalogue: Catalogue, pools: list[ImportedPool]
 ) -> Iterator[tuple[int, list[int]]]:
     """The people whose cell names anything, and its items. A pool's name stands for all of its."""
@@ -90,4 +111,5 @@ def warn_of_ignored_items(draft: Draft) -> None:
                 Remedy("if it is hers already", placed=name),
                 Remedy("if she may not have them", barred=[name]),
                 Remedy("if she may have no others", eligible=name),
+                Remedy("if she has priority there", priority_at=[name]),
             )

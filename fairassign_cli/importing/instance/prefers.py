@@ -11,6 +11,7 @@ from fairassign_cli.importing.cells.catalogue import Catalogue
 from fairassign_cli.importing.cells.ordering import keys_of, named_tiers, tiers_of
 from fairassign_cli.importing.instance.draft import Draft
 from fairassign_cli.importing.instance.people import source_about
+from fairassign_cli.importing.instance.person_rules import items_named
 from fairassign_cli.importing.lists.responses import Responses
 from fairassign_cli.importing.options import LAYOUTS, ImportOptions
 from fairassign_cli.importing.remedies import Remedy, doubt, listed, require_none
@@ -40,12 +41,40 @@ def add_prefers(draft: Draft) -> None:
     for number, pool in sorted(enumerate(pools, count), key=lambda pair: len(pair[1].items)):
         for item in pool.items:
             owner[item] = number
+    if len(given := options.given("prefers", "prefers_grid", "priority_at")) > 1:
+        raise InputError(f"give either {given[0]} or {given[1]}, not both")
+    if not given:
+        return
+    keyed = _by_priority_at(draft, owner) if options.priority_at else _by_cells(draft, owner)
+    entries = [*draft.items, *(pool.entry for pool in pools)]
+    for number, keys in keyed.items():
+        tiers = tiers_of((key, person) for person, key in keys.items() if key != inf)
+        entries[number]["prefers"] = named_tiers(tiers, people.names)
+
+
+def _by_priority_at(draft: Draft, owner: list[int]) -> dict[int, dict[int, float]]:
+    """Each owner's key for the people who have priority there: the first column that says so."""
+    keyed: dict[int, dict[int, float]] = {number: {} for number in owner}
+    columns = [
+        c
+        for name in draft.options.priority_at
+        for c in draft.people.attributes(name, "priority_at")
+    ]
+    for place, column in enumerate(columns):
+        for person, items in items_named(column, draft.catalogue, draft.pools):
+            for item in items:
+                keyed[owner[item]].setdefault(person, place)
+    draft.notes.append(f"priority at single items from {', then from '.join(map(str, columns))}")
+    return {number: keys for number, keys in keyed.items() if keys}
+
+
+def _by_cells(draft: Draft, owner: list[int]) -> dict[int, dict[int, float]]:
+    """Each owner's key for each applicant, from her class, rank or score there."""
+    people, catalogue, pools, options = draft.people, draft.catalogue, draft.pools, draft.options
     if options.prefers_grid is not None:
         table, applications = _in_grid(options.prefers_grid, draft)
-    elif options.prefers:
-        table, applications = _beside_choices(draft.responses, catalogue, options)
     else:
-        return
+        table, applications = _beside_choices(draft.responses, catalogue, options)
     columns = list(dict.fromkeys(one.column for one in applications))
     table.use("prefers", *columns)
     place_of = {one.cell: one for one in reversed(applications)}
@@ -70,10 +99,7 @@ def add_prefers(draft: Draft) -> None:
                 f"with {shared!r}; a pool ranks people once, for all its items"
             )
     require_none(problems)
-    entries = [*draft.items, *(pool.entry for pool in pools)]
-    for number, keys in keyed.items():
-        tiers = tiers_of((key, person) for person, key in keys.items() if key != inf)
-        entries[number]["prefers"] = named_tiers(tiers, people.names)
+    return keyed
 
 
 def _evident_order(
@@ -112,6 +138,10 @@ def _beside_choices(
         raise InputError(
             f"{setting('prefers')} is for a column beside each choice, but the answers have {has}; "
             f"give the items' scores as a table with {setting('prefers_grid')}"
+        )
+    if responses.by_slot:
+        raise InputError(
+            f"with a question for each slot, give the items' scores to {setting('prefers_grid')}"
         )
     columns = table.columns_named(options.prefers, "prefers")
     if len(columns) != len(layout.columns):

@@ -19,6 +19,7 @@ from fairassign_cli.importing.items.limit_columns import (
     warn_if_shared,
 )
 from fairassign_cli.importing.items.mentions import count_used, is_used
+from fairassign_cli.importing.items.slots import Timetable, read_timetable, with_one_row_each
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.remedies import (
     Remedy,
@@ -40,6 +41,7 @@ from fairassign_cli.notices import setting, warn
 
 _OF_THE_ITEMS = (
     *("seats_column", "minimum_column", "optional_column", "only_column", "only_from", "only_to"),
+    *("slot_column", "clash_column"),
 )
 
 
@@ -54,6 +56,7 @@ class Seats:
     notes: list[str] = field(default_factory=list)
     column: SheetColumn | None = None  # of the seats
     unlimited: Sequence[int] = ()  # the items that take everyone, however many that will be
+    timetable: Timetable | None = None
 
 
 def equal_seats(names: list[str], capacity: int | None) -> Seats:
@@ -85,8 +88,16 @@ def read_seats(
     for option in _OF_THE_ITEMS:  # no guess may take a column that an option names
         if (name := getattr(options, option)) is not None:
             table.use(option, table.column(name, option))
+    for option in ("quota_column", "reserve_column"):
+        for text in getattr(options, option):
+            table.use(option, table.column(groups_and_column(table, text)[1], option))
     names = [table.column(name, "item_column") for name in options.item_column]
     names = names or [_name_column(table, answers)]
+    timetable = None
+    if options.slot_column is not None:
+        timetable = read_timetable(table, joined_names(names), options)
+        table = seen.tables["items"] = with_one_row_each(timetable)
+        names = [table.columns[column.index] for column in names]
     items = _names(table, names)
     if not options.item_column and (pair := _code_and_title(table, items, answers)):
         names, items = pair
@@ -119,8 +130,21 @@ def read_seats(
     filled = [(options.capacity or 0) if count is None else count for count in counts]
     note = f"{table.label}: items from {listed(names)}, seats from {seats or setting('capacity')}"
     return Seats(
-        dict(zip(items, filled, strict=True)), table, names, pools, [note], seats, unlimited
+        dict(zip(items, filled, strict=True)),
+        table,
+        names,
+        pools,
+        [note],
+        seats,
+        unlimited,
+        timetable,
     )
+
+
+def groups_and_column(table: SheetTable, text: str) -> tuple[str, str]:
+    """The two halves of GROUPS=COLUMN, of which the first may be missing."""
+    groups, _, column = text.partition("=")
+    return (groups.strip(), column.strip()) if column and not table.find(text) else ("", text)
 
 
 def _table_of(sheet: Sheet, answers: Sequence[Sheet], options: ImportOptions) -> SheetTable:
@@ -216,6 +240,9 @@ def _names(table: SheetTable, columns: list[SheetColumn]) -> list[str]:
             and all(c.heading for c in pair)
             and len(set(joined_names(pair))) == len(names)
         ]:
+            days = [c for c in table.unused() if words.says(c.heading, words.SLOT)]
+            condition = "if each person gets an item in each of these slots"
+            remedies += [Remedy(condition, slot_column=table.reference(one)) for one in days]
             raise UnsettledError(problems[0], *remedies)
     require_none(problems)
     return names

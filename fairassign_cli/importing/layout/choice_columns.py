@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from fairassign_cli.errors import some_of, suggestion
+from fairassign_cli.errors import suggestion
 from fairassign_cli.importing.cells import words
 from fairassign_cli.importing.cells.catalogue import Catalogue, heading_parts
 from fairassign_cli.importing.cells.ranks import is_mark
@@ -39,7 +39,32 @@ def several_questions(
             for columns in sorted(questions, key=len, reverse=True)
         ),
         *others,
+        *_as_slots(table, questions),
+        *(
+            Remedy(
+                f"if {column} says where she has priority", priority_at=[table.reference(column)]
+            )
+            for column, *more in questions
+            if not more and words.says(column.heading, {"at", "sibling", "catchment", "zone"})
+        ),
     )
+
+
+def _as_slots(table: SheetTable, questions: list[list[SheetColumn]]) -> list[Remedy]:
+    """Offers the questions as time slots, named by the words in which their headings differ."""
+    said = [[re.findall(r"\w+", column.heading) for column in own] for own in questions]
+    shared = [[word for word in own[0] if all(word in other for other in own)] for own in said]
+    names = [" ".join(w for w in own if not all(w in other for other in shared)) for own in shared]
+    if not all(names) or len(set(names)) < len(names) or len(set(map(len, questions))) > 1:
+        return []
+    if any(map(str.isdecimal, names)):  # which a heading may also hold as a place
+        spans = [
+            choosing(table, sorted(own, key=lambda c: c.index), "").values for own in questions
+        ]
+        if any(len(one["choices"]) > 1 for one in spans):
+            return []
+        names = [f"{name}={one['choices'][0]}" for name, one in zip(names, spans, strict=True)]
+    return [Remedy("if each is for a time slot", slots=names)]
 
 
 def with_siblings(naming: list[SheetColumn], columns: list[SheetColumn]) -> list[SheetColumn]:
@@ -207,8 +232,6 @@ def grid_of(
         elif is_alike and not question and column.index > 0 and not is_person:
             warn(f"{table.label}: ignored {column}, which is no item, though it is filled like one")
     require_none(problems, remedies=remedies)
-    if absent:
-        warn(f"{table.label}: there is no column for {some_of(absent)}")
     return grid, list(item_of.values()), question
 
 

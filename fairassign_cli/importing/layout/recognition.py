@@ -1,9 +1,10 @@
 """Recognises how a table holds its choices."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from fairassign_cli.errors import InputError
+from fairassign_cli.errors import InputError, some_of
 from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing.cells import words
 from fairassign_cli.importing.cells.catalogue import LIST_SEPARATORS, Catalogue
@@ -48,6 +49,8 @@ def claimed_columns(table: SheetTable, options: ImportOptions) -> set[SheetColum
     }
     scores = options.score if options.judges is None else ()
     rules = (*options.barred, options.eligible, options.holds, options.placed)
+    rules += (options.attends, options.picks_column, options.weight_column, options.team)
+    rules += (*options.partner, *options.priority_at)
     for name in filter(None, (*scores, *options.group, options.priority_class, *rules)):
         if not options.given("roster", "judges"):
             claimed.update(table.find(name))
@@ -78,8 +81,13 @@ def open_columns(table: SheetTable, options: ImportOptions) -> list[SheetColumn]
     return list(dict.fromkeys(chosen)) or free
 
 
-def recognise(table: SheetTable, catalogue: Catalogue, options: ImportOptions) -> Layout:
-    """The layout, by whether the items stand in the headings, in cells or in lists."""
+def recognise(
+    table: SheetTable,
+    catalogue: Catalogue,
+    options: ImportOptions,
+    among: Sequence[SheetColumn] = (),
+) -> Layout:
+    """The layout of all columns or of those `among`, by where the items stand in them."""
     if options.layout == "names":
         if len(catalogue.names) > 1:
             raise InputError(
@@ -87,7 +95,7 @@ def recognise(table: SheetTable, catalogue: Catalogue, options: ImportOptions) -
                 "several"
             )
         return Layout("names", [])
-    columns = open_columns(table, options)
+    columns = list(among) or open_columns(table, options)
     naming = [column for column in columns if _names_items(column, catalogue, options)]
     if not options.choices:  # such as the school that a pupil is at now
         carried = {column for name in options.carry for column in table.find(name)}
@@ -102,6 +110,9 @@ def recognise(table: SheetTable, catalogue: Catalogue, options: ImportOptions) -
         if not headed:
             raise _unrecognised(table, catalogue, "no heading names an item")
         grid, items, question = grid_of(table, columns, catalogue, bool(options.choices))
+        absent = [name for item, name in enumerate(catalogue.names) if item not in items]
+        if absent and not options.given("slots", "slot_column"):
+            warn(f"{table.label}: there is no column for {some_of(absent)}")
         settled = evidence_of_direction(table, dict(zip(items, grid, strict=True)), catalogue)
         others = [c for c in naming if c not in (*headed, *(settled.columns if settled else ()))]
         if others and not catalogue.is_numbered and options.layout is None:

@@ -1,7 +1,8 @@
 """Reads who answered, and what, from a table whose layout is known."""
 
 from collections.abc import Sequence, Set
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from itertools import chain
 
 from fairassign_cli.errors import InputError, counted
 from fairassign_cli.importing.cells.catalogue import LIST_SEPARATORS, Catalogue
@@ -15,7 +16,13 @@ from fairassign_cli.importing.lists.choices import (
 from fairassign_cli.importing.lists.repeats import one_row_each, rows_by_person
 from fairassign_cli.importing.options import LAYOUTS, ImportOptions
 from fairassign_cli.importing.remedies import Remedy, UnsettledError, listed
-from fairassign_cli.importing.sheet.identity import id_column, is_distinct, names_in
+from fairassign_cli.importing.sheet.identity import (
+    id_column,
+    is_distinct,
+    names_in,
+    number_and_names,
+    warn_of_namesakes,
+)
 from fairassign_cli.importing.sheet.table import SheetColumn, SheetTable
 from fairassign_cli.notices import warn
 
@@ -29,37 +36,78 @@ class Responses:
     notes: list[str]
     table: SheetTable | None = None
     rows: Sequence[list[int]] = ()  # each person's, in the table
-    layout: Layout | None = None
+    layout: Layout | None = None  # with the columns of all slots
+    by_slot: dict[str, list[Tiers]] = field(default_factory=dict)  # then `lists` joins these
+    carried: Sequence[SheetColumn] = ()  # the names, where a number identifies people
 
 
 def read_responses(
-    table: SheetTable, layout: Layout, catalogue: Catalogue, known: Set[str], options: ImportOptions
+    table: SheetTable,
+    layouts: dict[str, Layout],
+    catalogue: Catalogue,
+    known: Set[str],
+    options: ImportOptions,
 ) -> Responses:
-    """`known` holds the folded cells of a roster, or of another file about the same people."""
-    marked = layout.columns if layout.kind == "grid" else [layout.rank] if layout.rank else []
-    if not marked and (options.scale or (options.cells == "ratings" and layout.separator != "<")):
-        raise InputError(
-            f"{options.given('cells', 'scale')[0]} is for cells that hold ranks or ratings, "
-            f"but {table.label} has {LAYOUTS[layout.kind]}"
-        )
+    """`layouts` has one for each slot, or one under "". `known` holds the people of other files."""
+    for one in layouts.values():
+        is_marked = one.kind == "grid" or one.rank
+        if not is_marked and (
+            options.scale or (options.cells == "ratings" and one.separator != "<")
+        ):
+            raise InputError(
+                f"{options.given('cells', 'scale')[0]} is for cells that hold ranks or ratings, "
+                f"but {table.label} has {LAYOUTS[one.kind]}"
+            )
+        table.use("choices", *one.columns)
+        table.use("rank", one.rank)
+        table.use("evidence", *(one.evidence.columns if one.evidence else ()))
+    layout = replace(one, columns=[c for one in layouts.values() for c in one.columns])
     if layout.kind != "columns" or table.columns[-1] not in layout.columns:
         table.require_no_overflow()
-    table.use("choices", *layout.columns)
-    table.use("rank", layout.rank)
-    table.use("evidence", *(layout.evidence.columns if layout.evidence else ()))
-    ids = [table.column(name, "id") for name in options.id]
-    ids = ids or [_id_column(table, layout, known, options)]
+    ids, carried = [table.column(name, "id") for name in options.id], list[SheetColumn]()
+    if not ids:
+        taken = {*table.roles, *claimed_columns(table, options)}
+        free = [column for column in table.columns if column not in taken]
+        ids, carried = number_and_names(free, known)
+        warn_of_namesakes(table, ids, carried)
+        ids = ids or [_id_column(table, free, layout, known, options)]
+    table.use("carry", *carried)
     names = names_in(table, ids)
     if not ids[0].heading:
         _require_whole_names(table, names, catalogue)
-    people = rows_by_person(table, names, [*layout.columns, *marked])
+    people = rows_by_person(table, names, [*layout.columns, *filter(None, [layout.rank])])
     if layout.kind != "long":
         people = one_row_each(table, names, people, layout, options.keep)
     kept = {row for rows in people for row in rows}
     _warn_of_unfinished(table, kept)
-    meaning = ""
-    if layout.are_boxes:
-        options = replace(options, cells="ticks")
+    notes, by_slot = [f"{LAYOUTS[layout.kind]}; people from {listed(ids)}"], {}
+    for slot, one in layouts.items():
+        by_slot[slot], meaning = _lists(table, one, names, people, catalogue, options)
+        if source := listed(one.columns) + (f" by {one.rank}" if one.rank else ""):
+            whose = f"choices for {slot}" if slot else "choices"
+            notes.append(f"{whose} from {source}" + (f", as {meaning}" if meaning else ""))
+    everything, below = len(table.sheet.rows), len(table.row_numbers)
+    notes.append(
+        f"{counted(everything, 'row')}: {len(kept):,} of answers, "
+        f"{everything - below:,} of headings or around the table, {below - len(kept):,} skipped"
+    )
+    lists = by_slot.pop("", None) or [
+        list(chain(*own)) for own in zip(*by_slot.values(), strict=True)
+    ]
+    notes, names = [f"{table.label}: {note}" for note in notes], [names[rows[0]] for rows in people]
+    return Responses(names, lists, notes, table, people, layout, by_slot, carried)
+
+
+def _lists(
+    table: SheetTable,
+    layout: Layout,
+    names: list[str],
+    people: list[list[int]],
+    catalogue: Catalogue,
+    options: ImportOptions,
+) -> tuple[list[Tiers], str]:
+    """Each person's list, and what the cells were taken for."""
+    options, meaning = replace(options, cells="ticks") if layout.are_boxes else options, ""
     if layout.kind == "names":
         lists = [[[0]] for _ in people]
     elif layout.kind == "grid":
@@ -69,29 +117,17 @@ def read_responses(
     else:
         lists = lists_from_names(table, layout, people, catalogue, options)
     if options.cells == "ticks":
-        meaning = "ticks (all equally good)"
-        lists = [[[item for tier in own for item in tier]] if own else [] for own in lists]
-    notes = [f"{LAYOUTS[layout.kind]}; people from {listed(ids)}"]
-    if layout.columns:
-        source = listed(layout.columns) + (f" by {layout.rank}" if layout.rank else "")
-        notes.append(f"choices from {source}" + (f", as {meaning}" if meaning else ""))
-    skipped, around = (
-        len(table.row_numbers) - len(kept),
-        len(table.sheet.rows) - len(table.row_numbers),
-    )
-    notes.append(
-        f"{counted(len(table.sheet.rows), 'row')}: {len(kept):,} of answers, "
-        f"{around:,} of headings or around the table, {skipped:,} skipped"
-    )
-    notes = [f"{table.label}: {note}" for note in notes]
-    return Responses([names[rows[0]] for rows in people], lists, notes, table, people, layout)
+        return [[list(chain(*own))] if own else [] for own in lists], "ticks (all equally good)"
+    return lists, meaning
 
 
 def _id_column(
-    table: SheetTable, layout: Layout, known: Set[str], options: ImportOptions
+    table: SheetTable,
+    free: list[SheetColumn],
+    layout: Layout,
+    known: Set[str],
+    options: ImportOptions,
 ) -> SheetColumn:
-    taken = set(table.roles) | claimed_columns(table, options)
-    free = [column for column in table.columns if column not in taken]
     carried = {column for name in options.carry for column in table.find(name)}
     could_be_long = layout.kind in ("long", "columns") and len(layout.columns) == 1
     try:

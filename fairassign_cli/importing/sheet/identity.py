@@ -15,6 +15,11 @@ _RECORD = frozenset(
 )
 _OF_A_NAME = _RECORD | {"address", "e", "family", "first", "full", "given", "last", "number", "s"}
 
+_NUMBERED = re.compile(
+    r"(application|applicant|candidate|employee|member|matriculation|pupil|reference|registration"
+    r"|student) ?(code|id|no|nr|number|ref)|(bewerber|matrikel|schuler) ?(nummer|nr)|学号"
+)
+
 
 class _Holds(IntEnum):
     """What a column seems to hold, from the likeliest to name the people."""
@@ -56,6 +61,47 @@ def could_identify(column: SheetColumn) -> bool:
     is_mostly_filled = 2 * sum(map(bool, column.cells)) > len(column.cells)
     is_remark = words.says(column.heading, words.REMARK)
     return is_mostly_filled and not is_remark and column.share(words.is_moment) < 0.5
+
+
+def number_and_names(
+    columns: list[SheetColumn], known: Set[str]
+) -> tuple[list[SheetColumn], list[SheetColumn]]:
+    """A column such as "Application number" and those with the names, if there are both.
+
+    The number makes the better id, since results are published. It is passed over if it has gaps,
+    if two names share one, or if only the names match the `known` people.
+    """
+    numbers = [c for c in columns if _NUMBERED.fullmatch(" ".join(words.words_of(c.heading)))]
+    names = [
+        c
+        for c in columns
+        if c not in numbers
+        and c.values
+        and _holds(c) == _Holds.OWN_NAME
+        and not words.says(c.heading, {"email", "mail", "id", "login", "no", "number", "username"})
+    ]
+    if len(numbers) != 1 or not names or any(map(words.is_blank, numbers[0].cells)):
+        return [], []
+    ids = [fold_cell(as_name(cell)) for cell in numbers[0].cells]
+    pairs = set(zip(ids, map(fold_cell, joined_names(names)), strict=True))
+    is_known = (
+        not known or 2 * len(known & set(ids)) > len(set(ids)) or not _matching(columns, known)
+    )
+    return (numbers, names) if len(pairs) == len(set(ids)) and is_known else ([], [])
+
+
+def warn_of_namesakes(table: SheetTable, ids: list[SheetColumn], names: list[SheetColumn]) -> None:
+    """One name under two numbers may be one person who answered twice, and mistyped hers."""
+    number_of: dict[str, str] = {}
+    for number, name in zip(joined_names(ids), joined_names(names), strict=True):
+        if name and number_of.setdefault(fold_cell(name), number) != number:
+            taken = (
+                f"{table.label}: {ids[0]} names the people, and {name!r} stands under two of them"
+            )
+            one = Remedy("if that is one person", id=list(map(table.reference, names)), keep="last")
+            as_it_is = confirming(id=[table.reference(ids[0])], carry=one.values["id"])
+            doubt(taken, one, as_it_is)
+            break
 
 
 def id_column(

@@ -119,7 +119,8 @@ def _side(columns: Sequence[Sequence[str]], catalogue: Catalogue | None) -> int:
 
 def _count_labels(columns: Sequence[Sequence[str]]) -> int:
     """How many columns describe the rows: all that stand before a block of marks, or the first."""
-    marked = [all(words.is_padding(c) or rough_mark(c) for c in cells[1:]) for cells in columns]
+    said = [[cell for cell in cells[1:_MOST_JUDGED] if not words.is_blank(cell)] for cells in columns]
+    marked = [2 * sum(map(is_mark, cells)) >= len(cells) for cells in said]
     count = next((n for n in range(1, len(columns)) if marked[n]), len(columns))
     if sum(marked[count:]) > 1 and all(
         m or _is_no_person(c[0]) for m, c in zip(marked[count:], columns[count:], strict=True)
@@ -162,7 +163,8 @@ def _are_people_across(rows: list[list[str]], catalogue: Catalogue | None) -> bo
     if side >= count and not are_rankings([column[1:] for column in others]):
         return False
     labels, headings = first[1:], [column[0] for column in others]
-    if not others or len(labels) < 2:
+    are_marks_headed = any(words.says(one, words.RANK | words.RATING) for one in headings)
+    if not others or len(labels) < 2 or (count > 1 and (are_marks_headed or len(set(labels)) < len(labels))):
         return False
     if _are_places(labels) and not _are_places(headings) and not any(map(_is_place, headings)):
         return not (catalogue and any(map(catalogue.in_heading, headings)))
@@ -170,12 +172,12 @@ def _are_people_across(rows: list[list[str]], catalogue: Catalogue | None) -> bo
         return _are_items_down_the_side(first, others, catalogue)
     body = [column[1:] for column in others]
     cells = [cell for column in body for cell in column if not words.is_padding(cell)]
-    if len(others) < 2 or not cells or not all(map(rough_mark, cells)):
+    if len(others) < 2 or not cells or not all(rough_mark(c) or is_mark(c) for c in cells):
         return False
     by_column, by_row = are_rankings(body), are_rankings(list(zip(*body, strict=True)))
     if by_column != by_row:
         return by_column and not says_person
-    if says_person or words.says(" ".join(corners), words.ITEM):
+    if says_person or words.says(corners[0], words.ITEM) or (count > 1 and all(map(_is_no_person, corners))):
         return not says_person
     return None
 
