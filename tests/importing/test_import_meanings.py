@@ -275,7 +275,7 @@ def test_pools_as_a_grid_of_ticks(tmp_path, items, pools):
 
 def test_a_person_and_an_item_before_numbers_are_no_labels(tmp_path):
     text = "Kid,Project,Rank,Age\nana,Kiln,1,7\nana,Loom,2,7\nben,Loom,1,8"
-    assert imported(tmp_path, text)["agents"] == {"ana": ["Kiln", "Loom"], "ben": ["Loom"]}
+    assert "'Kid' and 'Project' could each identify people" in str(attempt(tmp_path, text).error)
 
 
 def test_one_odd_cell_does_not_make_a_person_a_label(tmp_path):

@@ -66,7 +66,10 @@ def test_each_of_two_questions_is_advised_whole():
     assert advised(told) == [["--choices", "B:C"], ["--choices", "D:E"], ["--slots", "1=B:C,2=D:E"]]
     lists = [imported("two-questions-hint", USUAL, *one)[0]["agents"] for one in advised(told)]
     assert [one["Odile"] for one in lists] == [
-        first := ["Kites", "Pottery"], second := ["Kites", "Sundials"], {"preferences": {"1": first, "2": second}}]
+        first := ["Kites", "Pottery"],
+        second := ["Kites", "Sundials"],
+        {"preferences": {"1": first, "2": second}},
+    ]
 
 
 def test_a_grid_of_words_asks_for_their_order():

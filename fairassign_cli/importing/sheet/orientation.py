@@ -9,7 +9,7 @@ from fairassign_cli.files.tables import Row, Sheet
 from fairassign_cli.files.workbooks import column_letters
 from fairassign_cli.importing.cells import words
 from fairassign_cli.importing.cells.catalogue import Catalogue
-from fairassign_cli.importing.cells.ranks import are_rankings, rough_mark
+from fairassign_cli.importing.cells.ranks import are_rankings, is_mark, rough_mark
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.remedies import Remedy, confirming, doubt
 from fairassign_cli.importing.sheet.headers import filled, first_full_row, warn_of_titles
@@ -119,7 +119,9 @@ def _side(columns: Sequence[Sequence[str]], catalogue: Catalogue | None) -> int:
 
 def _count_labels(columns: Sequence[Sequence[str]]) -> int:
     """How many columns describe the rows: all that stand before a block of marks, or the first."""
-    said = [[cell for cell in cells[1:_MOST_JUDGED] if not words.is_blank(cell)] for cells in columns]
+    said = [
+        [cell for cell in cells[1:_MOST_JUDGED] if not words.is_blank(cell)] for cells in columns
+    ]
     marked = [2 * sum(map(is_mark, cells)) >= len(cells) for cells in said]
     count = next((n for n in range(1, len(columns)) if marked[n]), len(columns))
     if sum(marked[count:]) > 1 and all(
@@ -164,7 +166,11 @@ def _are_people_across(rows: list[list[str]], catalogue: Catalogue | None) -> bo
         return False
     labels, headings = first[1:], [column[0] for column in others]
     are_marks_headed = any(words.says(one, words.RANK | words.RATING) for one in headings)
-    if not others or len(labels) < 2 or (count > 1 and (are_marks_headed or len(set(labels)) < len(labels))):
+    if (
+        not others
+        or len(labels) < 2
+        or (count > 1 and (are_marks_headed or len(set(labels)) < len(labels)))
+    ):
         return False
     if _are_places(labels) and not _are_places(headings) and not any(map(_is_place, headings)):
         return not (catalogue and any(map(catalogue.in_heading, headings)))
@@ -177,7 +183,11 @@ def _are_people_across(rows: list[list[str]], catalogue: Catalogue | None) -> bo
     by_column, by_row = are_rankings(body), are_rankings(list(zip(*body, strict=True)))
     if by_column != by_row:
         return by_column and not says_person
-    if says_person or words.says(corners[0], words.ITEM) or (count > 1 and all(map(_is_no_person, corners))):
+    if (
+        says_person
+        or words.says(corners[0], words.ITEM)
+        or (count > 1 and all(map(_is_no_person, corners)))
+    ):
         return not says_person
     return None
 
