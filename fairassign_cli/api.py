@@ -211,7 +211,8 @@ def solve(
         samples: How many orders RSD or a baseline samples, if it cannot go through them all.
         sample_seed: The seed of that sample.
         protected: The groups that the Rooney rule protects; by default those with a bias.
-        procedure_version: The version of the draw that the fingerprint is for; by default 2.
+        procedure_version: The version of the draw that the fingerprint is for; by default 2, or 3
+            if the market needs it.
         repeats: With `slots` or `picks`, how many trial draws estimate the later rounds. They are
             made when the odds are first read, so a draw does not wait for them.
 
@@ -305,7 +306,7 @@ def draw(
         odds: An earlier result, or a path or dict in any form that `--assignment` reads.
         seed: Any text that nobody could choose or foresee when the odds were published.
         tolerance: How far each probability may be off, for odds that were published rounded.
-        procedure_version: 1 or 2, for odds without a fingerprint; others bring their own.
+        procedure_version: 1, 2 or 3, for odds without a fingerprint; others bring their own.
 
     Returns:
         The receipt. `to_dict()["assignment"]` maps each agent to her item, or to None; with

@@ -116,8 +116,8 @@ ProcedureVersion = Annotated[
     Option(
         "--procedure-version",
         metavar="N",
-        help="The version of the draw: 2 (the default), or 1 to repeat an earlier draw. A file "
-        "with a fingerprint brings its own.",
+        help="The version of the draw (default: 2, or 3 if the instance needs it); 1 repeats an "
+        "earlier draw. A file with a fingerprint brings its own.",
     ),
 ]
 Jobs = Annotated[
