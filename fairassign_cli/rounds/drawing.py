@@ -58,6 +58,8 @@ def as_published(series: Series, document: Document) -> Planned:
 
     if stated.instance_fingerprint != instance_fingerprint(series, stated.version):
         raise refuse("the file was written for another instance")
+    if stated.names != series.names:
+        raise refuse("its slots or picks are not the instance's")
     if (closed := closed_as_stated(series, stated.closed)) is None:
         raise refuse("the closed items are not optional items of this instance")
     if not all(map(is_among_the_best, closed.markets)):

@@ -15,6 +15,7 @@ import numpy as np
 from fairassign_cli.model.arrays import Flags, Ints, offsets, pair_keys
 from fairassign_cli.model.changes import Breach, Change, Move, Step
 from fairassign_cli.model.market import Market
+from fairassign_cli.model.receipts import Receipt
 from fairassign_cli.model.splitting import as_individuals
 from fairassign_cli.operations.changing import CannotChange, Office
 from fairassign_cli.operations.waiting import WaitingLists
@@ -51,6 +52,10 @@ class Offices(ABC):
     @abstractmethod
     def waiting(self) -> list[WaitingLists]:
         """The lists of each slot, or of all picks together."""
+
+    def parts(self) -> list[Ints]:
+        """[slot][agent]: the number of her part. Only with slots can there be reserves."""
+        return []
 
     @abstractmethod
     def unmet(self) -> list[tuple[int | None, Breach]]:
@@ -115,15 +120,20 @@ def _aftermath(round_: int, moves: list[Move]) -> Part:
 class SlotOffices(Offices):
     """An office for each slot, with the order of that slot's round."""
 
-    def __init__(self, series: Series, timetable: Ints, orders: list[Ints]) -> None:
+    def __init__(self, series: Series, rounds: Sequence[Receipt]) -> None:
         """The series may have further agents than the draw, who have yet to join."""
         super().__init__(series)
-        self._offices = [
-            Office(
-                without_the_absent(series, slot), row, order, may_have=partial(self._may_have, slot)
+        self._offices: list[Office] = []
+        for slot, drawn in enumerate(rounds):
+            assert drawn.order is not None
+            market, may_have = without_the_absent(series, slot), partial(self._may_have, slot)
+            self._offices.append(
+                Office(market, drawn.outcome, drawn.order, False, may_have, drawn.parts)
             )
-            for slot, (row, order) in enumerate(zip(timetable, orders, strict=True))
-        ]
+
+    def parts(self) -> list[Ints]:
+        """Each slot's own."""
+        return [office.occupancy.parts for office in self._offices]
 
     @property
     def timetable(self) -> Ints:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fairassign_cli import progress
-from fairassign_cli.errors import InputError, some_of
+from fairassign_cli.errors import some_of
 from fairassign_cli.files.names import Names
 from fairassign_cli.model.arrays import Ints
 from fairassign_cli.model.changes import Breach, Change
@@ -35,6 +35,7 @@ class SeriesRefill:
     series: Series  # with the latecomers, and with its seats and closed items as they are now
     steps: tuple[SeriesStep, ...]
     timetable: Ints
+    parts: list[Ints]  # [slot][agent]: the number of her part, where her item has reserves
     lists: list[WaitingLists]
     unmet: list[tuple[int | None, Breach]]  # a limit that is not kept, and its slot
     is_of_departures: bool
@@ -53,12 +54,10 @@ class SeriesRefill:
 
 def after_changes(drawn: Drawn, given: SeriesChanges) -> SeriesRefill:
     """What the changes make of a draw whose receipt is known to be right."""
-    for key in {"quotas", "reserves"}.intersection(drawn.series.first.rule_keys):
-        raise InputError(f"refill does not support an instance with `{key}`")
     series = given.series.closing([market.closed for market in drawn.series.markets])
     timetable, orders = drawn.receipt.timetable, orders_of(drawn.series, drawn.receipt)
     offices = (
-        SlotOffices(series, timetable, orders)
+        SlotOffices(series, drawn.receipt.rounds)
         if series.has_slots
         else PickOffice(series, timetable, orders[0])
     )
@@ -78,6 +77,7 @@ def after_changes(drawn: Drawn, given: SeriesChanges) -> SeriesRefill:
         series,
         tuple(steps),
         before,
+        offices.parts(),
         offices.waiting(),
         offices.unmet(),
         listed.is_of_departures,

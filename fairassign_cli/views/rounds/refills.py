@@ -47,7 +47,9 @@ class SeriesRefillView:
         for round_, event in self._having("left"):
             present[round_, event.move.agent] = False
         series = replace(self.series, takes_part=present)
-        return Timetables(series, self.refill.timetable, lambda: self.refill.lists)
+        return Timetables(
+            series, self.refill.timetable, lambda: self.refill.lists, self.refill.parts
+        )
 
     @cached_property
     def events(self) -> list[tuple[int | None, Event]]:

@@ -103,10 +103,7 @@ class Timetables:
         rounds = zip(
             self.series.names, self.series.markets, self.timetable, self.parts, strict=True
         )
-        taken = {
-            slot: {} if parts is None else reserves_taken(market, row, parts)
-            for slot, market, row, parts in rounds
-        }
+        taken = {slot: reserves_taken(market, row, parts) for slot, market, row, parts in rounds}
         rows = zip(listing.own["slot"], listing.own["agent"], strict=True)
         return replace(
             listing, own=listing.own | {"reserve": [taken[slot].get(who) for slot, who in rows]}

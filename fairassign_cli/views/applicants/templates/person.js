@@ -72,8 +72,8 @@ function clearPerson() {
 }
 
 /** Every id that can be looked up, and the agent whose card each opens. */
-function directoryOf({ receipt, changes }) {
-  const ids = receipt.agents.concat(changes?.joined ?? []), agents = [...ids.keys()];
+function directoryOf({ receipt, changes, timetable }) {
+  const ids = receipt.agents.concat((changes ?? timetable?.changes)?.joined ?? []), agents = [...ids.keys()];
   for (const { agent, members } of receipt.teams ?? []) {
     for (const member of members) if (member !== ids[agent]) ids.push(member), agents.push(agent);
   }
