@@ -17,6 +17,7 @@ from fairassign_cli import progress
 from fairassign_cli.errors import InputError
 from fairassign_cli.files.assignment_table import RESULT_SHEET
 from fairassign_cli.files.published import WAITING_HEADINGS, WAITING_SHEET
+from fairassign_cli.model.spelling import fold
 from fairassign_cli.operations.published_tables import OwnTable
 from fairassign_cli.views.grouping import Grouping, listing_named
 from fairassign_cli.views.listings import Columns, Listed, Listing, item_headings, name_headings
@@ -104,7 +105,7 @@ def own_tables(view: Listed, seat: str = "item") -> list[OwnTable]:
     keys = {
         "waiting": WAITING_HEADINGS,
         "item": ("item", "seats", "agent"),
-        "person": ("agent", seat),
+        "person": ("agent", fold(seat)),
     }
     made = view.listings()
     return [
