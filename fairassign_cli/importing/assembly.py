@@ -55,6 +55,7 @@ class Assembled:
     account: list[str]
     responses: Responses
     names: list[str]  # of everyone, even if the instance has codes for them
+    id_heading: str
 
     def people(self) -> Iterator[Person]:
         """Everyone as she was read. Those who did not answer come last."""
@@ -107,10 +108,10 @@ def assemble(file: NamedBytes, options: ImportOptions, seen: Seen) -> Assembled:
         progress.report("Making the instance", 0.5)
         market = load_data(instance)  # before any codes, so that its messages name people
         if options.given("codes", "codes_from"):
-            instance = with_codes(
-                instance, people.names, _id_heading(people), register.codes, draft.notes
-            )
-    done = Assembled(instance, [*responses.notes, *people.notes], responses, people.names)
+            instance = with_codes(instance, _id_heading(people), register.codes)
+            draft.notes.append("everyone's id is a code; send her hers before the seed is known")
+    notes = [*responses.notes, *people.notes]
+    done = Assembled(instance, notes, responses, people.names, _id_heading(people))
     done.account.extend(note for source in people.sources[::-1] for note in source.table.account())
     done.account.extend(
         [*seats.notes, *(seats.table.account() if seats.table else ()), *draft.notes]

@@ -9,6 +9,7 @@ from typing import Any, NoReturn
 from fairassign_cli.errors import InputError
 from fairassign_cli.files.text import MOST_BYTES, MOST_RESULT_BYTES, NamedBytes, in_memory
 from fairassign_cli.importing.assembly import Assembled, assemble
+from fairassign_cli.importing.instance import codes
 from fairassign_cli.importing.instance.earlier import HOW_TO_MOVE
 from fairassign_cli.importing.options import (
     FILE_OPTIONS,
@@ -36,6 +37,7 @@ __all__ = [
     "ShownSheet",
     "import_table",
     "options_of",
+    "with_codes",
 ]
 
 _MOST_ANSWERS = 9
@@ -97,6 +99,11 @@ class Imported:
     def people(self) -> list[Person]:
         """Everyone, in the order of the instance."""
         return list(self._assembled.people())
+
+    @property
+    def id_heading(self) -> str:
+        """The detail that keeps each person's id once she has a code, such as "Name"."""
+        return self._assembled.id_heading
 
     @property
     def items_sheet(self) -> ShownSheet | None:
@@ -179,6 +186,16 @@ def import_table(file: NamedBytes, options: ImportOptions) -> Imported | Questio
     warnings = [notice for notice in heard if not isinstance(notice.text, DoubtText)]
     account = list(map(Notice, done.account))
     return Imported(done.instance, account, doubts, warnings, seen.shown(), seen.others(), done)
+
+
+def with_codes(
+    instance: dict[str, Any], heading: str, earlier: NamedBytes | None = None
+) -> dict[str, Any]:
+    """A valid instance's data with codes for ids, and each old id as the detail `heading`.
+
+    Those who have a code in the instance file `earlier` keep it. The argument is not changed.
+    """
+    return codes.with_codes(instance, heading, codes.read_codes(earlier) if earlier else None)
 
 
 def _held(file: NamedBytes, options: ImportOptions) -> tuple[NamedBytes, ImportOptions]:

@@ -8,8 +8,10 @@ from import_support import attempt, imported, outcome_of
 from support import run
 
 import fairassign_cli as fa
+from fairassign_cli.files.text import in_memory
 from fairassign_cli.model.codes import ALPHABET, is_code, new_code
 from fairassign_cli.notices import collected
+from fairassign_cli.service.importing import with_codes
 
 SEATS = "Item,Seats\nKiln,2\nLoom,2"
 FORM = "Name,Class,Choice 1,Choice 2\nana,5a,Kiln,Loom\nben,5a,Kiln,Loom\ncho,5b,Loom,Kiln\n"
@@ -46,6 +48,22 @@ def test_with_codes_names_stand_only_in_details(tmp_path):
     assert found["items"]["Kiln"]["prefers"] == [last]
     receipt = json.dumps(fa.draw(market := fa.load(found), fa.solve(market), seed="1").to_dict())
     assert not any(f'"{one}"' in receipt for one in name.values())
+
+
+@pytest.mark.parametrize("priority", ["uniform", {"rankings": [{"order": ["RUIZ", ["ana", 7]]}]}])
+def test_codes_for_an_instance_in_any_form(priority):
+    team = {"preferences": ["Kiln"], "members": ["ben", "cho"], "details": {"Name": "Mr Ruiz"}}
+    instance = {
+        "items": ["Kiln"],
+        "agents": {"ana": None, 7: ["Kiln"], "Ruiz": team},
+        "priority": priority,
+    }
+    before = repr(instance)
+    coded = with_codes(instance, "Name")
+    assert repr(instance) == before
+    assert all(map(is_code, fa.load(coded).agents))
+    assert sorted(names_of(coded).values()) == ["7", "ana", "ben; cho"]
+    assert with_codes(instance, "Name", in_memory("old.json", json.dumps(coded).encode())) == coded
 
 
 def test_codes_that_were_sent_out_are_kept_and_find_their_seats(tmp_path):

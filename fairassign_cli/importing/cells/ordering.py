@@ -180,8 +180,9 @@ def named_tiers(tiers: Tiers, names: Sequence[str]) -> list[str | list[str]]:
 
 def orders_of_people(instance: dict[str, Any]) -> Iterator[tuple[dict[str, Any], str]]:
     """Each mapping of an instance that holds tiers of people, with the key that they are under."""
-    for ranking in (instance.get("priority") or {}).get("rankings", ()):
+    priority, sections = instance.get("priority"), (instance["items"], instance.get("pools"))
+    for ranking in priority.get("rankings", ()) if isinstance(priority, dict) else ():
         yield ranking, "order"
-    for entry in (*instance["items"].values(), *instance.get("pools", {}).values()):
-        if isinstance(entry, dict) and "prefers" in entry:
+    for entry in (one for part in sections if isinstance(part, dict) for one in part.values()):
+        if isinstance(entry, dict) and entry.get("prefers"):
             yield entry, "prefers"

@@ -2,12 +2,13 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
-from fairassign_cli.errors import InputError, counted, some_of
+from fairassign_cli.errors import InputError, some_of
 from fairassign_cli.files.instance import parse_instance
-from fairassign_cli.files.names import fold_cell
+from fairassign_cli.files.names import Names, fold_cell
 from fairassign_cli.files.pools import mappings_in
 from fairassign_cli.files.text import NamedBytes
 from fairassign_cli.importing.cells.ordering import orders_of_people
@@ -65,39 +66,54 @@ def read_codes(file: NamedBytes) -> SentCodes:
     return SentCodes(file.label, details)
 
 
-def with_codes(
-    instance: dict[str, Any],
-    names: list[str],
-    heading: str,
-    sent: SentCodes | None,
-    notes: list[str],
-) -> dict[str, Any]:
-    """The instance with a code for each of the names. Their details get them under `heading`.
+def with_codes(instance: dict[str, Any], heading: str, sent: SentCodes | None) -> dict[str, Any]:
+    """A copy of the instance with a code for each person. Her name becomes the detail `heading`.
 
-    People stand in the order of their codes, since the order of a file could give them away.
+    A team takes a member's code. People stand in the order of their codes, since the order
+    of a file could give them away.
     """
+    instance = deepcopy(instance | {"agents": None}) | {"agents": instance["agents"]}
+    entries = {
+        str(agent): one if isinstance(one, dict) else {"preferences": one or []}
+        for agent, one in instance["agents"].items()
+    }
+    people = {
+        agent: list(map(str, one.get("members") or [agent])) for agent, one in entries.items()
+    }
+    code_of = _codes([name for own in people.values() for name in own], sent)
+    ids = {agent: code_of[agent if agent in own else own[0]] for agent, own in people.items()}
+    known, agents = Names("agent", list(ids)), {}
+    for agent in sorted(ids, key=ids.__getitem__):
+        entry, details = dict(entries[agent]), dict(entries[agent].get("details") or {})
+        named = BETWEEN_MEMBERS.join(people[agent])
+        if (other := details.pop(heading, named)) != named:
+            details[f"Other {heading}"] = other
+        if entry.get("members"):
+            entry["members"] = [code_of[name] for name in people[agent]]
+            details |= {} if agent in people[agent] else {"Team": agent}
+        agents[ids[agent]] = entry | {"details": {heading: named} | details}
+
+    def coded(place: Any) -> Any:
+        if isinstance(place, list):
+            return sorted(map(coded, place))
+        if (found := known.find(str(place))) < 0:
+            raise InputError(known.complaint(str(place)))
+        return ids[known.declared[found]]
+
+    for owner, key in orders_of_people(instance):
+        owner[key] = list(map(coded, owner[key]))
+    return instance | {"agents": agents}
+
+
+def _codes(names: list[str], sent: SentCodes | None) -> dict[str, str]:
+    """Nobody gets the code of someone who has gone."""
     earlier = {fold_cell(name): code for code, name in sent.names(names).items()} if sent else {}
-    taken, code_of = set(sent.details if sent else ()), {}
+    taken, code_of, new = set(sent.details if sent else ()), {}, []
     for name in names:
-        code_of[name] = earlier.get(fold_cell(name)) or new_code(taken)
-        taken.add(code_of[name])
-    new = [name for name in names if fold_cell(name) not in earlier]
-    notes.append(f"{counted(len(new), 'new code')}, to be sent out before the seed is known")
+        if (code := earlier.pop(fold_cell(name), None)) is None:
+            taken.add(code := new_code(taken))
+            new.append(name)
+        code_of[name] = code
     if sent and new:
         warn(f"{sent.label} has no code for {some_of(new)}; send them their new ones")
-
-    def coded(tiers: list[Any]) -> list[Any]:
-        return [code_of[one] if isinstance(one, str) else sorted(coded(one)) for one in tiers]
-
-    agents = {}
-    for name in sorted(instance["agents"], key=code_of.__getitem__):
-        entry = instance["agents"][name]
-        entry = dict(entry) if isinstance(entry, dict) else {"preferences": entry}
-        named = BETWEEN_MEMBERS.join(entry.get("members", [name]))
-        entry["details"] = {heading: named} | entry.get("details", {})
-        agents[code_of[name]] = entry | (
-            {"members": coded(entry["members"])} if "members" in entry else {}
-        )
-    for owner, key in orders_of_people(instance):
-        owner[key] = coded(owner[key])
-    return instance | {"agents": agents}
+    return code_of
