@@ -157,7 +157,7 @@ class WeightedPriority(RankedPriority):
         """Exact, or smoothed so that luck never makes a greater weight do worse."""
         if self.sample:
             return _smoothed(self.rankings, *self._hat.cohorts())
-        return rank_distributions(self.rankings)
+        return rank_distributions(self._hat.same_ranks())
 
     def orders(self, sample: Sample | None) -> Orders:
         """Every order that the tiers allow, or that sample of them."""

@@ -4,9 +4,10 @@ This is the model of Luce, "Individual choice behavior" (1959), and of Plackett,
 permutations" (1975): drawing names from a hat, in which some have several.
 """
 
+from bisect import bisect_left
 from fractions import Fraction
 from functools import cached_property
-from itertools import permutations, product
+from itertools import accumulate, permutations, product
 from math import prod
 
 import numpy as np
@@ -65,6 +66,44 @@ class Hat:
                 chances.append(Fraction(weight * above, below))
                 orders.append([agent for way in ways for agent in way[0]])
         return Orders(tuple(over_one_denominator(chances)[0]), np.array(orders, dtype=np.int32))
+
+    def same_ranks(self) -> Rankings:
+        """A few strict rankings that give everyone the same chance of each rank as all orders do.
+
+        Comparing agents over tens of thousands of orders, with weights of hundreds of digits, would
+        take hours. Ranks do not show how the tiers' orders go together, so the orders of each tier
+        are laid along one line from 0 to 1, and every stretch of it is a ranking.
+        """
+        chances, rows = [], []
+        for weight, ahead in zip(self._rankings.weights, self._rankings.ahead, strict=True):
+            places = np.flatnonzero(np.bincount(ahead) > 1).tolist()
+            tiers = {at: self._few_ways(np.flatnonzero(ahead == at)) for at in places}
+            ends = sorted({Fraction(1)}.union(*(own for own, _ in tiers.values())))
+            for begin, end in zip([Fraction(0), *ends], ends, strict=False):
+                row = ahead.copy()
+                for at, (own, ways) in tiers.items():
+                    way = ways[bisect_left(own, end)]
+                    row[way] = at + np.arange(len(way))
+                chances.append(weight * (end - begin))
+                rows.append(row)
+        return Rankings.canonical(over_one_denominator(chances)[0], rows)
+
+    def _few_ways(self, tier: Ints) -> tuple[list[Fraction], list[Ints]]:
+        """Birkhoff's decomposition of a tier's chances of each place: the running total of the
+        orders' probabilities, and the orders.
+        """
+        found = self._ways(tier.tolist())
+        each, total = over_one_denominator(Fraction(above, below) for _, above, below in found)
+        ways, places = np.searchsorted(tier, [way for way, _, _ in found]), np.arange(len(tier))
+        left = np.zeros((len(tier), len(tier)), dtype=object)
+        np.add.at(left, (ways, places), np.array(each, dtype=object)[:, None])
+        taken, chosen = [], []
+        while left.any():
+            way = ways[(left > 0)[ways, places].all(axis=1).argmax()]
+            taken.append(left[way, places].min())
+            left[way, places] -= taken[-1]
+            chosen.append(tier[way])
+        return [Fraction(so_far, total) for so_far in accumulate(taken)], chosen
 
     def _ways(self, tier: list[int]) -> list[tuple[tuple[int, ...], int, int]]:
         """Each order of one tier, with the numerator and denominator of its probability."""

@@ -58,6 +58,18 @@ def test_sampled_odds_are_equal_for_equal_weights_and_never_worse_for_greater():
     )
 
 
+@pytest.mark.slow
+def test_eight_different_weights_in_one_tier_are_exact_and_can_be_audited():
+    market = fa.load(hat([1, 2, 3, 7, "1.5", 11, "1/3", 7]))
+    for algorithm in ("ute", "rsd"):
+        odds = fa.solve(market, algorithm, exact=True)
+        assert Fraction(odds.to_dict()["assignment"]["a01"]["x"]) == 2 / Fraction(197, 6)
+        assert (
+            fa.audit(market, odds, require="prop").to_dict()["properties"]["sef"]["verdict"]
+            == "pass"
+        )
+
+
 def test_a_weight_never_passes_a_better_tier():
     instance = hat([1] * 6 + [1000, 2] * 6, seats=6)
     names = list(instance["agents"])
