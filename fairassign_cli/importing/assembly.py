@@ -1,4 +1,10 @@
-"""From the files and the options to an instance, with an account of what was understood."""
+"""Runs an import, from the files and the options to an instance.
+
+The stages are the packages beside this module. `sheet` opens the file and finds its table, `items`
+reads the items and their seats, `layout` finds the columns that hold the choices, and `lists` reads
+each person's list from them. `instance` then adds the roster, the priority and the rules. A PrefLib
+file holds lists already, so it needs no layout.
+"""
 
 import re
 from collections.abc import Iterator
@@ -52,13 +58,13 @@ class Assembled:
     """An instance that the loader has accepted, and what it was made from."""
 
     instance: dict[str, Any]
-    account: list[str]
+    account: list[str]  # what was understood, line by line, for the user to check
     responses: Responses
     names: list[str]  # of everyone, even if the instance has codes for them
     id_heading: str
 
     def people(self) -> Iterator[Person]:
-        """Everyone as she was read. Those who did not answer come last."""
+        """Each person's cells beside the list read from them. Those who did not answer are last."""
         responses, items = self.responses, list(self.instance["items"])
         table, layout = responses.table, responses.layout
         shown = [*layout.columns, *filter(None, [layout.rank])] if layout else []
@@ -84,19 +90,23 @@ class Assembled:
 
 
 def assemble(file: NamedBytes, options: ImportOptions, seen: Seen) -> Assembled:
-    """Run every stage of an import. `seen` is told how far the answers were read."""
+    """Run every stage of an import.
+
+    `seen` is filled with the tables as they are read, so that the caller can show them even if a
+    later stage raises an error.
+    """
     options.require_consistent()
     label, data = file.label, file.read()
     with without_garbage_collection():
-        register = register_of(options)
+        register = register_of(options)  # the sheets of the roster, or of the judges' file
         if preflib.is_preflib(label, data):
             responses, seats = _read_preflib(data, label, options, seen)
         else:
             responses, seats = _read_spreadsheet(file, register, options, seen)
         if not any(responses.lists):
             raise InputError(f"{label}: nobody has chosen anything")
-        if idle := [n for n, own in zip(responses.names, responses.lists, strict=True) if not own]:
-            warn(f"{label}: no choice from {some_of(idle)}; kept with an empty list")
+        if empty := [n for n, own in zip(responses.names, responses.lists, strict=True) if not own]:
+            warn(f"{label}: no choice from {some_of(empty)}; kept with an empty list")
         catalogue = Catalogue(list(seats.of_item), options.same)
         people = join(responses, register, catalogue, options)
         seen.tables |= {source.option: source.table for source in people.sources}
@@ -118,7 +128,7 @@ def assemble(file: NamedBytes, options: ImportOptions, seen: Seen) -> Assembled:
     )
     # An order that was read backwards shows at once in an example.
     done.account.append(f"for example, {next(one for one in done.people() if one.choices)}")
-    done.account.append(_size(draft, market))
+    done.account.append(_size_in_words(draft, market))
     return done
 
 
@@ -133,7 +143,7 @@ def _id_heading(people: People) -> str:
     return "Id" if is_taken else "Name"
 
 
-def _size(draft: Draft, market: Market | Series) -> str:
+def _size_in_words(draft: Draft, market: Market | Series) -> str:
     markets = [market] if isinstance(market, Market) else market.markets
     if isinstance(market, Series) and not market.has_slots:
         markets = markets[:1]  # the seats count once
@@ -177,6 +187,7 @@ def _read_spreadsheet(
         seats = equal_seats(guess_items(sheet, options), options.capacity)
     catalogue = known or Catalogue(list(seats.of_item), options.same)
     cells = (cell for row in top_rows(sheet) for cell in row.cells)
+    # With one item there is nothing to rank, so the sheet may be only a list of names.
     if len(catalogue.names) == 1 and not any(map(catalogue.in_heading, cells)):
         table = table_of_names(sheet, lambda _: False, options, "header_row", is_of_people=True)
     else:
@@ -185,13 +196,14 @@ def _read_spreadsheet(
         table = with_joined_items(table, seats.names)
     if others := [one.name for one in sheets if one.name != sheet.name]:
         table.remarks.append(f"the workbook's other sheets are {some_of(others)}")
-    seen.tables[""] = table
+    seen.tables[""] = table  # the answers, which no option names
     slots = seats.timetable.slots if seats.timetable else stated_slots(options)
     layouts = layouts_by_slot(table, catalogue, slots, options)
     return read_responses(table, layouts, catalogue, register.known(sheet), options), seats
 
 
 def _has_answers(sheet: Sheet, catalogue: Catalogue | None) -> bool:
+    """Whether this sheet of a workbook could be the answers, judged by its top rows."""
     rows = [cells for cells in map(filled, top_rows(sheet)) if len(cells) > 1]
     if len(rows) < 2 or lists_seats(sheet):
         return False

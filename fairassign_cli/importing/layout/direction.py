@@ -1,5 +1,6 @@
 """Looks for proof of which way a grid's numbers run: is 1 the best, or the highest number?
 
+A *grid* is a sheet with a column for each item, in which each person gives the items numbers.
 Ratings that are read as ranks turn every list around, and 3, 2, 1 could be either. Some forms say
 the same thing twice, though. If Ana's "First choice" is Maps and she gave Maps her highest number,
 the numbers are ratings. So they are if a column "Maps - Text" explains her 3 as "First choice".
@@ -14,25 +15,26 @@ from fairassign_cli.importing.cells.catalogue import Catalogue, heading_parts
 from fairassign_cli.importing.cells.ranks import NEARLY_ALL
 from fairassign_cli.importing.sheet.table import SheetColumn, SheetTable
 
-_MOST_COMPARED = 2000  # cells of a grid
+_MOST_COMPARED = 2000  # cells of a grid; its first rows are enough for a vote
 _LONGEST_PLACE = 30  # characters; a longer cell is a comment
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """The columns beside a grid which show that its `cells` are "ranks" or "ratings"."""
+    """Which way a grid's numbers run, and how that is known."""
 
-    cells: str
-    columns: list[SheetColumn]
+    cells: str  # "ranks" or "ratings", as the option `cells` takes it
+    columns: list[SheetColumn]  # those outside the grid that show it
 
 
 def evidence_of_direction(
     table: SheetTable, grid: dict[int, SheetColumn], catalogue: Catalogue
 ) -> Evidence | None:
-    """Compare the grid, which has a column for each item, with places that other columns state.
+    """Compare the grid's numbers with the places ("first", "second") that other columns state.
 
     Each pair of a person's items whose order is stated is a vote: for ranks if the better one has
-    the lower number. Nearly all votes must agree.
+    the lower number. Nearly all votes must agree. If there are none, captions may still decide.
+    None means that the sheet does not tell.
     """
     places: dict[int, dict[int, int]] = {}  # by row and item
     columns = []
@@ -47,12 +49,12 @@ def evidence_of_direction(
             for other, number in numbers.items():
                 # A first choice is better than an item whose place is not stated.
                 is_better = place < place_of[other] if other in place_of else place == 1
-                if is_better and number and numbers[item] not in (0, number):
+                if is_better and number and numbers[item] not in (0, number):  # 0 is a blank
                     votes["ranks" if numbers[item] < number else "ratings"] += 1
     for cells, count in votes.items():
         if count >= NEARLY_ALL * votes.total():
             return Evidence(cells, list(dict.fromkeys(columns)))
-    return None if votes else _by_captions(table, list(grid.values()))
+    return None if votes else _evidence_from_captions(table, list(grid.values()))
 
 
 def _stated_places(
@@ -62,17 +64,23 @@ def _stated_places(
     cells = list(enumerate(column.cells[: _MOST_COMPARED // len(grid) + 1]))
     if place := words.place_in(column.heading):
         yield from ((row, item, place) for row, c in cells if (item := catalogue.find(c)) in grid)
+    # Is the column about one item? Its heading may name it, or it may follow that item's column.
     about = [catalogue.find(part) for pair in heading_parts(column.heading) for part in pair]
     item_at = {one.index: item for item, one in grid.items()}
-    if max(item_at) - min(item_at) >= len(grid):  # what follows a solid block is another question
+    # Position counts only if the grid has gaps. What follows a solid block is another question.
+    if max(item_at) - min(item_at) >= len(grid):
         about.append(item_at.get(column.index - 1, -1))
     for item in [one for one in about if one in grid][:1]:
         short = ((row, cell) for row, cell in cells if len(cell) < _LONGEST_PLACE)
         yield from ((row, item, place) for row, cell in short if (place := words.place_in(cell)))
 
 
-def _by_captions(table: SheetTable, grid: list[SheetColumn]) -> Evidence | None:
-    """Captions show ratings if they explain 3 as "3 points", or the highest number as "No. 1"."""
+def _evidence_from_captions(table: SheetTable, grid: list[SheetColumn]) -> Evidence | None:
+    """Look for a caption column beside every item, which puts each of its numbers into words.
+
+    Captions show ratings if they explain 3 as "3 points", or count the other way, so that the
+    highest number is "No. 1". They are never taken as proof of ranks.
+    """
     headed = {column.heading: column for column in table.columns if column not in grid}
     for first in captions_of(grid[:1], table.columns):
         ending = first.heading.removeprefix(grid[0].heading)
@@ -97,6 +105,6 @@ def _by_captions(table: SheetTable, grid: list[SheetColumn]) -> Evidence | None:
 
 
 def captions_of(grid: list[SheetColumn], among: list[SheetColumn]) -> list[SheetColumn]:
-    """Such as "Maps - Text" beside "Maps": they say more about the same item."""
+    """The columns whose headings extend one of the grid's, as "Maps - Text" extends "Maps"."""
     headings = {column.heading for column in grid}
     return [c for c in among if not headings.isdisjoint(dict(heading_parts(c.heading)))]
