@@ -1,16 +1,19 @@
 """Linear and integer programmes, solved by HiGHS through SciPy.
 
-Call HiGHS only through this module: here it prints nothing, and "infeasible" means infeasible.
+Call HiGHS only through this module: here it prints nothing, Ctrl-C does not wait for it, and
+"infeasible" means infeasible.
 """
 
 import os
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cache
-from typing import Any, Literal
+from functools import cache, partial
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,7 +22,10 @@ from fairassign_cli.model.arrays import Floats, Ints
 
 # "stopped" proves nothing: a limit was reached, or HiGHS ran into numerical trouble.
 Status = Literal["optimal", "infeasible", "unbounded", "stopped"]
+Rows: TypeAlias = tuple[Any, Floats, Floats]  # a sparse matrix, and the least and most of each row
 
+_PULSE = 0.2  # seconds between signs of life
+_TARGET_REACHED = "HiGHS Status 12:"
 _STANDARD_OUTPUT = 1
 _one_at_a_time = threading.Lock()  # two threads would restore each other's descriptor
 
@@ -77,7 +83,7 @@ class Constraints:
         self._columns += columns.tolist()
         self._values += np.broadcast_to(values, len(rows)).tolist()
 
-    def arrays(self, variables: int) -> tuple[Any, Floats, Floats]:
+    def arrays(self, variables: int) -> Rows:
         """The sparse matrix and its two bounds, as `milp` takes them."""
         from scipy.sparse import csr_array
 
@@ -86,16 +92,34 @@ class Constraints:
         return matrix, np.array(self._least, dtype=float), np.array(self._most, dtype=float)
 
 
-def milp(cost: Floats, *, constraints: Any, bounds: Any, **settings: Any) -> IntegerSolution:
-    """Minimise as `scipy.optimize.milp` does.
+def stacked(*parts: Rows) -> Rows:
+    """The rows of all the parts, which are about the same variables."""
+    from scipy.sparse import vstack
+
+    matrices, least, most = zip(*parts, strict=True)
+    return vstack(matrices, format="csr"), np.concatenate(least), np.concatenate(most)
+
+
+def milp(
+    cost: Floats,
+    *,
+    constraints: Any,
+    bounds: Any,
+    enough: float | None = None,
+    meanwhile: Callable[[], None] | None = None,
+    **settings: Any,
+) -> IntegerSolution:
+    """Minimise as `scipy.optimize.milp` does, calling `meanwhile` a few times a second.
 
     Plain tuples spare the caller SciPy's slow import: `constraints` may be (matrix, least, most),
-    and `bounds` (least, most).
+    and `bounds` (least, most). `options` may be any of HiGHS's own. The search may stop at the
+    first point that costs no more than `enough`; up to there it runs as it would without.
     """
     from scipy import optimize
 
-    with _silence():
-        found = optimize.milp(cost, constraints=constraints, bounds=bounds, **settings)
+    search = partial(optimize.milp, cost, constraints=constraints, bounds=bounds, **settings)
+    found = _until(enough, search, meanwhile) if enough is not None and _can_stop_early() else None
+    found = found or _waited_for(search, meanwhile)
     status, nodes = _status(found), found.mip_node_count or 0
     if found.x is None:
         bound = np.inf if status == "infeasible" else -np.inf
@@ -109,13 +133,71 @@ def linprog(cost: Floats, **settings: Any) -> LinearSolution:
     """Minimise as `scipy.optimize.linprog` does."""
     from scipy import optimize
 
-    with _silence():
-        found = optimize.linprog(cost, **settings)
+    found = _waited_for(partial(optimize.linprog, cost, **settings))
     if (status := _status(found)) != "optimal":
         return LinearSolution(status, np.empty(0), np.inf, np.empty(0), np.empty(0))
     return LinearSolution(
         status, found.x, found.fun, found.eqlin.marginals, found.ineqlin.marginals
     )
+
+
+def _until(enough: float, search: partial[Any], meanwhile: Callable[[], None] | None) -> Any:
+    """SciPy drops the point at which HiGHS reached a target, so it is read from a file of HiGHS's.
+
+    None if that fails.
+    """
+    from tempfile import TemporaryDirectory
+
+    with suppress(OSError, ValueError), TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        path = Path(folder, "point.sol")
+        options = search.keywords.get("options", {}) | {
+            "objective_target": float(enough),
+            "write_solution_to_file": True,
+            "solution_file": str(path),
+        }
+        found = _waited_for(partial(search, options=options), meanwhile)
+        if _TARGET_REACHED in found.message:
+            cost = search.args[0]
+            lines = path.read_text().splitlines()
+            first = lines.index(f"# Columns {len(cost)}") + 1
+            found.x = np.array([float(line.split()[-1]) for line in lines[first:][: len(cost)]])
+            found.fun, found.mip_dual_bound = float((cost * found.x).sum()), -np.inf
+        return found
+    return None
+
+
+@cache
+def _can_stop_early() -> bool:
+    """The HiGHS of older SciPy writes no file, so that its search would have to be repeated."""
+    from scipy import optimize
+
+    options = {"presolve": False}  # which would leave no search to stop
+    problem = {"integrality": 1, "constraints": ([[2, 3, 7]], 8, np.inf), "options": options}
+    return _until(100, partial(optimize.milp, np.array([3.0, 4, 9]), **problem), None) is not None
+
+
+def _waited_for(solve: Callable[[], Any], meanwhile: Callable[[], None] | None = None) -> Any:
+    """Solve in a thread of its own, because Python hears no signal while it is inside HiGHS.
+
+    SciPy cannot stop a search. One that is interrupted runs on unheard, until it or Python ends.
+    """
+    from concurrent.futures import Future, wait
+
+    future: Future[Any] = Future()
+
+    def work() -> None:
+        try:
+            future.set_result(solve())
+        except BaseException as error:
+            future.set_exception(error)
+
+    with _silence(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Unrecognized options")  # SciPy passes them on
+        threading.Thread(target=work, daemon=True).start()
+        while not wait([future], _PULSE).done:
+            if meanwhile:
+                meanwhile()
+    return future.result()
 
 
 def _status(found: Any) -> Status:

@@ -29,7 +29,7 @@ from fairassign_cli.solvers.algorithms import (
     SolverOptions,
     is_picking,
 )
-from fairassign_cli.solvers.closing import closed_names, is_among_the_best, settled
+from fairassign_cli.solvers.closing import closed_names, doubt_about, is_among_the_best, settled
 
 ALL = "all"  # in `require`: every property that applies to the market
 
@@ -192,8 +192,8 @@ def audit(market: Market, subject: Solution | Submission, standards: Standards) 
 
 def _closing_notes(market: Market, closed: tuple[str, ...]) -> list[Note]:
     try:
-        if is_among_the_best(market.closing(map(market.items.index, closed))):
-            return []
+        if is_among_the_best(own := market.closing(map(market.items.index, closed))):
+            return [UnjudgedClosing(doubt)] if (doubt := doubt_about(own)) else []
         return [OtherClosing(closed_names(settled(market.stated)) or ())]
     except InputError as error:  # the verdicts stand without it
         return [UnjudgedClosing(str(error))]

@@ -30,7 +30,7 @@ from fairassign_cli.operations.committing import closed_as_in
 from fairassign_cli.operations.drawing import require_seed
 from fairassign_cli.operations.provenance import Provenance, provenance, version_stated
 from fairassign_cli.solvers.algorithms import ALGORITHMS, SolverOptions, is_picking
-from fairassign_cli.solvers.closing import closed_names
+from fairassign_cli.solvers.closing import UNPROVED, closed_names, doubt_about
 
 SHORTEST_FINGERPRINT = 16  # hexadecimal digits
 BINDING_FINGERPRINT = 32  # with fewer, an organiser could prepare two sets of odds that share them
@@ -264,6 +264,8 @@ def _notes(commitment: Commitment) -> Iterator[str]:
 def _notes_on_the_run(found: Provenance, commitment: Commitment) -> Iterator[str]:
     if not (run := found.run):
         return
+    if doubt := doubt_about(found.market):
+        yield f"{UNPROVED.capitalize()}: {doubt}."
     own = ALGORITHMS[str(run.odds.origin.algorithm)].source(found.market).sample
     if own and not found.market.rules.weights and commitment.origin.estimate not in (None, own):
         yield (

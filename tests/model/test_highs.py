@@ -61,6 +61,33 @@ assert linprog(np.ones(1)).status == "optimal"
     assert subprocess.check_output([sys.executable, "-c", script]) == b"before\nafter\n"
 
 
+def test_a_search_may_stop_at_a_point_that_is_enough():
+    weights = np.array([31.0, 41, 59, 26, 53, 58, 97, 93, 23, 84])
+    problem = {"constraints": ([weights], 200, np.inf), "bounds": (0, 1), "integrality": 1}
+    found = milp(weights + 1, enough=500, options={"presolve": False}, **problem)
+    assert found.x @ weights >= 200 and found.cost == pytest.approx(found.x @ (weights + 1))
+    assert found.bound <= found.cost <= 500
+
+
+@pytest.mark.slow
+def test_ctrl_c_does_not_wait_for_a_search():
+    """A market split problem, which takes branch and bound hours."""
+    script = """
+import signal, numpy as np
+from fairassign_cli.model.highs import milp
+signal.signal(signal.SIGINT, signal.default_int_handler)
+rows = np.random.default_rng(0).integers(100, size=(7, 60))
+half = rows.sum(axis=1) // 2
+try:
+    milp(np.ones(60), constraints=(rows, half, half), bounds=(0, 1), integrality=1,
+         meanwhile=lambda: signal.raise_signal(signal.SIGINT))
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60)
+    assert (done.returncode, done.stdout, done.stderr) == (0, b"stopped\n", b"")
+
+
 def test_no_other_module_calls_highs():
     sources = (ROOT / "fairassign_cli").rglob("*.py")
     callers = [

@@ -6,13 +6,15 @@ from dataclasses import replace
 from itertools import combinations, product
 
 import pytest
-from support import DATA, cases, needs_data, run, saved
+from support import DATA, cases, needs_data, run, run_json, saved
 
 import fairassign_cli as fa
+from fairassign_cli import progress
 from fairassign_cli.model import highs
 from fairassign_cli.solvers import closing
 from fairassign_cli.solvers.algorithms import SolverOptions, solve
-from fairassign_cli.solvers.closing import is_among_the_best, settled
+from fairassign_cli.solvers.closing import branching, doubt_about, is_among_the_best, settled
+from fairassign_cli.solvers.closing.programme import programme_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::fairassign_cli.errors.InputWarning")
 
@@ -72,7 +74,7 @@ def outcomes_of(entry, instance):
     return found
 
 
-def best_by_brute_force(instance):
+def values_by_brute_force(instance):
     items, pool, measures = instance["items"], instance["pools"]["p"], {}
     for outcome in product(*(outcomes_of(one, instance) for one in instance["agents"].values())):
         got, ranks = zip(*outcome, strict=True)
@@ -84,6 +86,11 @@ def best_by_brute_force(instance):
             goals["first-choices"] = -ranks.count(1)
             value = got.count(None), ranks.count(0), *map(goals.get, instance["goals"]), sum(ranks)
             measures[closed] = min(value, measures.get(closed, value))
+    return measures
+
+
+def best_by_brute_force(instance):
+    measures = values_by_brute_force(instance)
     return {closed for closed, value in measures.items() if value == min(measures.values())}
 
 
@@ -130,21 +137,121 @@ def test_a_settled_market_stays_as_it_is():
     )
 
 
-def test_too_large_a_programme_is_refused(monkeypatch):
-    monkeypatch.setattr(closing, "MOST_VARIABLES", 5)
+def without_highs(monkeypatch):
+    monkeypatch.setattr(branching, "MOST_VARIABLES", 5)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(40))
+def test_past_the_limit_a_set_keeps_the_rules_and_its_bound_holds(seed, monkeypatch):
+    without_highs(monkeypatch)
+    instance = random_instance(seed)
+    if not (values := values_by_brute_force(instance)):
+        with pytest.raises(fa.InputError):
+            settled(fa.load(instance))
+        return
+    market = settled(fa.load(instance))
+    own, best = values[names(market, market.closed)], min(values.values())
+    if not (gap := closing._searched(market.stated).gap):
+        assert own == best and doubt_about(market) is None
+        return
+    at = ["placed", "listed", *instance["goals"], "total-rank"].index(gap.measure)
+    assert own[:at] == best[:at] and gap.bound <= best[at]
+
+
+# Any one team of three can run. Partly open, they would seat all five.
+TEAMS = {
+    "items": {item: {"seats": 3, "minimum": 3, "optional": True} for item in "ab"},
+    "agents": {"v": ["a", "b"], "w": ["a", "b"], "x": ["a", "b"], "y": ["b", "a"], "z": ["b", "a"]},
+}
+DOUBT = "the number left without a seat can be 2, and no set makes it less than 0"
+
+
+def test_every_command_tells_the_same_bound(tmp_path, monkeypatch):
+    without_highs(monkeypatch)
+    path, receipt = saved(tmp_path, TEAMS), tmp_path / "receipt.json"
+    assert DOUBT in " ".join(run("solve", path).stderr.split())
+    assert DOUBT in " ".join(run("draw", path, "--seed", "1 2 3", "-o", receipt).stderr.split())
+    verified = run_json("verify", path, receipt)
+    assert verified["ok"] and any(DOUBT in note for note in verified["notes"])
+    assert DOUBT in " ".join(run("audit", path, "--assignment", receipt).stdout.split())
+
+
+def test_a_worse_set_than_an_unproved_one_is_not_confirmed(monkeypatch):
+    without_highs(monkeypatch)
+    with pytest.raises(fa.InputError, match="without a seat is 5 with this one, and 2 with"):
+        is_among_the_best(fa.load(TEAMS).closing([0, 1]))
+
+
+def test_past_the_limit_a_market_with_no_closing_found_is_refused(monkeypatch):
+    without_highs(monkeypatch)
     with pytest.raises(fa.InputError, match=r"the limit is 5; .*without `optional`"):
         settled(fa.load(HELD))
 
 
-def test_a_search_that_stops_unproven_is_refused(monkeypatch):
+def test_a_search_that_stops_unproven_says_so(monkeypatch):
     def stopped(*programme, **settings):
-        found = milp(*programme, **settings)
-        return replace(found, status="stopped", bound=found.cost - 1)
+        return replace(milp(*programme, **settings), status="stopped", bound=0)
 
     milp = highs.milp
     monkeypatch.setattr(highs, "milp", stopped)
-    with pytest.raises(fa.InputError, match=r"limit of 30,000,000 steps; .*without `optional`"):
-        settled(fa.load(cases("closings")[0]["instance"]))
+    assert DOUBT in doubt_about(settled(fa.load(TEAMS)))
+
+
+def school(seed, people=120, items=20, goals=()):
+    dice, offered = random.Random(seed), [f"i{number:03}" for number in range(items)]
+    return {
+        "items": {item: {"seats": 10, "minimum": 8, "optional": True} for item in offered},
+        "agents": {f"a{number:04}": dice.sample(offered, 4) for number in range(people)},
+        "goals": list(goals),
+    }
+
+
+def as_first_published(market):
+    """The closing of version 0.2: HiGHS's own answer to the whole programme, measure by measure."""
+    programme, held = programme_of(market), highs.Constraints()
+    upper = programme.upper
+
+    def least(cost, upper):
+        rows = highs.stacked(programme.rows, held.arrays(len(upper)))
+        whole, options = programme.cost(programme.is_open), {"mip_rel_gap": 0}
+        return highs.milp(
+            cost, constraints=rows, bounds=(0, upper), integrality=whole, options=options
+        )
+
+    for name in dict.fromkeys(("placed", *market.rules.goals, "total-rank")):
+        if name != "worst-rank":
+            found = least(cost := programme.measure(name), upper)
+            held.add({at: one for at, one in enumerate(cost) if one}, most=round(found.cost))
+            continue
+        for worst in range(programme.rank.max() - 1, 0, -1):
+            if (cut := least(0 * upper, programme.upper_within(worst))).status == "infeasible":
+                break
+            found, upper = cut, programme.upper_within(worst)
+    return tuple((found.x[programme.is_open] < 0.5).nonzero()[0].tolist())
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "goals", [(), ("worst-rank",), ("total-rank", "first-choices"), ("total-rank", "worst-rank")]
+)
+@pytest.mark.parametrize("seed", range(3))
+def test_among_equally_good_sets_the_published_one_is_picked(seed, goals):
+    market = fa.load(school(seed, goals=goals))
+    assert settled(market).closed == as_first_published(market)
+
+
+def test_the_search_says_what_it_is_doing():
+    heard = []
+    with progress.listening(lambda task, done: heard.append((task, done))):
+        settled(fa.load(TEAMS))
+    tasks, shares = zip(*heard, strict=True)
+    assert list(shares) == sorted(shares) and 0 < shares[0] < shares[-1] < 1
+    assert [task.removeprefix("Closing optional items: ") for task in dict.fromkeys(tasks)] == [
+        "placing the most",
+        "total rank",
+        "picking among the best",
+    ]
 
 
 @pytest.mark.slow

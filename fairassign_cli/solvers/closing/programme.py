@@ -5,6 +5,7 @@ after another, keeps to a face of that flow, so only the switches need to be who
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from math import isqrt
 
 import numpy as np
@@ -17,7 +18,7 @@ from fairassign_cli.model.arrays import (
     ranges,
     row_numbers,
 )
-from fairassign_cli.model.highs import Constraints
+from fairassign_cli.model.highs import Constraints, Rows, stacked
 from fairassign_cli.model.market import Market
 from fairassign_cli.network.permitted import optional_around
 
@@ -26,10 +27,11 @@ from fairassign_cli.network.permitted import optional_around
 class ClosingProgramme:
     """Constraints on variables from 0 to `upper`. The other fields say which variable is which."""
 
-    constraints: Constraints
+    rows: Rows
     upper: Floats
     listed: Ints  # people who get one entry of their list
     rank: Ints  # of each of these entries, from 1
+    switch: Ints  # of each of these entries: the place of its item among the optional ones, or -1
     unassigned: Ints
     unlisted: Ints  # people who get an item of their last class
     is_open: Ints  # [optional item]
@@ -40,6 +42,38 @@ class ClosingProgramme:
         cost = np.zeros(len(self.upper))
         cost[columns] = each
         return cost
+
+    def measure(self, name: str) -> Floats:
+        """The objective for one of the measures that are sums over the agents."""
+        counted: dict[str, tuple[Ints, Ints | int]] = {
+            "placed": (self.unassigned, 1),
+            "listed": (self.unlisted, 1),
+            "total-rank": (self.listed, self.rank),
+            "first-choices": (self.listed[self.rank == 1], -1),
+        }
+        return self.cost(*counted[name])
+
+    def upper_within(self, worst: int | None) -> Floats:
+        """The upper bounds under which nobody gets a worse rank than that."""
+        upper = self.upper.copy()
+        if worst is not None:
+            upper[self.listed[self.rank > worst]] = 0
+        return upper
+
+    @cached_property
+    def tight_rows(self) -> Rows:
+        """The constraints, and one more for each entry: nobody gets an item more than it is open.
+
+        Whole switches imply these. But without them an item that is a tenth open can take one whole
+        person, and the relaxation says little (Krarup and Pruzan, "The simple plant location
+        problem: survey and synthesis", 1983, call this the strong formulation).
+        """
+        entry, switch = self.listed[self.switch >= 0], self.switch[self.switch >= 0]
+        links = Constraints()
+        rows = links.add_empty(len(entry), -np.inf, 0)
+        links.put(rows, entry)
+        links.put(rows, self.is_open[switch], -self.upper[entry])
+        return stacked(self.rows, links.arrays(len(self.upper)))
 
 
 class _Builder(Constraints):
@@ -103,7 +137,15 @@ def programme_of(market: Market) -> ClosingProgramme:
     build.put(met, is_open[switch[quotas]], -limits.minimum[quotas])
     rank = lists.level[entry] + 1
     return ClosingProgramme(
-        build, build.upper, listed, rank, unassigned, unlisted, is_open, shortfall
+        build.arrays(len(build.upper)),
+        build.upper,
+        listed,
+        rank,
+        switch[item],
+        unassigned,
+        unlisted,
+        is_open,
+        shortfall,
     )
 
 
