@@ -17,14 +17,17 @@ with open({left!r}, "w") as file:
 """
 
 
-def _measure(title: str, path: Path) -> None:
-    receipt, left = BUILD / "receipt.json", BUILD / "left.txt"
+def _workbook(title: str, path: Path, receipt: Path) -> None:
     drawing = ("draw", path, "--seed", "1", "-o")
     draws = {
         "draw, receipt": fairassign(*drawing, receipt),
         "draw, workbook": fairassign(*drawing, BUILD / "results.xlsx"),
     }
     ratio_table(f"{title}: the workbook", costs_of(draws))
+
+
+def _refills(title: str, path: Path, receipt: Path) -> None:
+    left = BUILD / "left.txt"
     leaving = _LEAVING.format(receipt=str(receipt), left=str(left), count=DEPARTURES)
     subprocess.run(python(leaving), check=True)
     refill = fairassign("refill", path, receipt, "--left-file", left, "-o", BUILD / "refill.json")
@@ -41,6 +44,10 @@ def _measure(title: str, path: Path) -> None:
 
 
 def city() -> None:
-    _measure("City", generated("city.json", CITY))
-    ruled = generated("after-rules.json", f"{CITY} --pools 140 --unlisted last")
-    _measure("City with 140 pools and a last class", ruled)
+    for title, name, options in (
+        ("City", "city.json", ""),
+        ("City with 140 pools and a last class", "after-rules.json", "--pools 140 --unlisted last"),
+    ):
+        path, receipt = generated(name, f"{CITY} {options}"), BUILD / "receipt.json"
+        _workbook(title, path, receipt)
+        _refills(title, path, receipt)
