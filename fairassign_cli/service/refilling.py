@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from fairassign_cli.views.applicants.page import ApplicantsPage
 
 Changes: TypeAlias = NamedBytes | Sequence[Mapping[str, Any]]
+_MOST_WARNINGS = 10
 
 
 def refill(
@@ -69,14 +70,20 @@ def refill(
         )
         in_range(listed.listed)
         now = for_series.refill(loaded, receipt, listed, since, seed, fingerprint)
-        for line in () if is_table_read else now.warnings():
-            warn(line)
+        _warn_of([] if is_table_read else list(now.warnings()))
         return now
     found = refilling.refill(loaded, receipt_of(receipt), read, seed, fingerprint)
     view = RefillView(found, since)
-    for line in (*(() if is_table_read else view.warnings()), *view.advice()):
-        warn(line)
+    _warn_of([] if is_table_read else list(view.warnings()))
+    _warn_of(list(view.advice()))
     return view
+
+
+def _warn_of(lines: list[str]) -> None:
+    for line in lines[:_MOST_WARNINGS]:
+        warn(line)
+    if (rest := len(lines) - _MOST_WARNINGS) > 0:
+        warn(f"and {counted(rest, 'more warning')}; the table and the workbook have them all")
 
 
 def applicants_page(view: RefillView | SeriesRefillView) -> "ApplicantsPage":

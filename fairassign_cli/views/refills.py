@@ -138,6 +138,10 @@ class RefillView:
     def page_section(self) -> dict[str, Any]:
         """How things stand, for the applicants' page. It is public, so it has no reasons."""
         found, market = self.refill, self.market
+        teams = market.rules.teams.items()
+        late = [
+            [agent, list(members)] for agent, members in teams if agent >= len(found.drawn.agents)
+        ]
         return {
             "count": len(found.steps),
             "date": (found.steps[-1].change.date if found.steps else None) or "",
@@ -148,6 +152,7 @@ class RefillView:
                 for agent, event in sorted(self.last_event.items())
             ],
             "waiting": waiting_section(found.lists),
+            **({"teams": late} if late else {}),
         }
 
     def title(self) -> str:

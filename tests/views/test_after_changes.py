@@ -70,6 +70,14 @@ def test_the_letters_have_the_details_and_the_exception(files):
     )
 
 
+def test_many_warnings_are_counted(files):
+    late = [{"joins": {f"L{n}": ["chess"]}} for n in range(12)]
+    moves = [{"moves": {"agent": f"L{n}", "to": "chess"}, "override": True} for n in range(12)]
+    with pytest.warns(UserWarning) as heard:
+        fa.refill(fa.load(files[0]), files[1], changes=late + moves)
+    assert len(heard) == 11 and "and 3 more warnings" in str(heard[-1].message)
+
+
 def test_a_detail_gives_a_list_for_each_value(files, tmp_path):
     people = [row["agent"] for row in refilled(files).rows("class")]
     assert people == ["D2", "B3", "C9", "E5", "K7", "F4"]
@@ -138,6 +146,10 @@ def test_the_page_shows_each_person_how_things_stand(files, tmp_path, browser):
     assert "The office moved you. It made an exception" in looked_up(browser, "F4")
     assert re.search("joined after the draw.*drama 1st of 1", looked_up(browser, "E5"))
     assert re.search("not changed.*chess 1st of 1", looked_up(browser, "C9"))
+    team = {"joins": {"T1": {"preferences": ["drama"], "members": ["M1", "M2"]}}}
+    fa.refill(fa.load(files[0]), files[1], changes=[team]).write(tmp_path / "team.html")
+    browser.open(tmp_path / "team.html")
+    assert seen(browser)["state"] == "open" and "T1 A team of M1, M2" in looked_up(browser, "M2")
     text = page.read_text(encoding="utf-8")
     browser.open(saved(tmp_path, text.replace('office",true]', 'office",false]'), "forged.html"))
     assert seen(browser)["state"] == "fail"

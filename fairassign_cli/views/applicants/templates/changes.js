@@ -41,7 +41,7 @@ SECTIONS.set("changes", {
   read(data, { receipt }) {
     const where = "changes", { agents, items } = receipt;
     expect(receipt.order, where, "a receipt with an order");
-    withKeys(data, where, ["count", "date", "joined", "closed", "now", "waiting"]);
+    withKeys(data, where, ["count", "date", "joined", "closed", "now", "waiting", "teams"]);
     const joined = asTexts(data.get("joined"), where), everyone = agents.length + joined.length;
     const now = new Map(asList(data.get("now"), where).map((row) => {
       const [agent, item, how, isException] = asRows(row, 4, where);
@@ -55,6 +55,9 @@ SECTIONS.set("changes", {
       closed: asNumbers(data.get("closed"), items.length, where).map((item) => items[item]),
       turn: [...receipt.turn, ...joined.map((_, at) => agents.length + at)],
       waiting: readLists(data.get("waiting"), everyone, items.length, where),
+      teams: asList(data.get("teams") ?? [], where).map((row) => ({
+        agent: asNumbers([asRows(row, 2, where)[0]], everyone, where)[0], members: asTexts(row[1], where),
+      })),
       joined, now,
     };
   },

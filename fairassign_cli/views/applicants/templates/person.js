@@ -54,8 +54,10 @@ const oneSeatCard = (page, agent) => [
   ] : []),
 ];
 
-function teamOf({ receipt }, agent) {
-  const members = receipt.teams?.find((team) => team.agent === agent)?.members ?? [];
+const teamsOf = ({ receipt, changes }) => [...(receipt.teams ?? []), ...(changes?.teams ?? [])];
+
+function teamOf(page, agent) {
+  const members = teamsOf(page).find((team) => team.agent === agent)?.members ?? [];
   return members.length > 1 && paragraph(`A team of ${members.map(isolated).join(", ")}. They all get the same choice, or none.`);
 }
 
@@ -74,7 +76,7 @@ function clearPerson() {
 /** Every id that can be looked up, and the agent whose card each opens. */
 function directoryOf({ receipt, changes, timetable }) {
   const ids = receipt.agents.concat((changes ?? timetable?.changes)?.joined ?? []), agents = [...ids.keys()];
-  for (const { agent, members } of receipt.teams ?? []) {
+  for (const { agent, members } of teamsOf({ receipt, changes })) {
     for (const member of members) if (member !== ids[agent]) ids.push(member), agents.push(agent);
   }
   return { ids, agentAt: (at) => agents[at] };
