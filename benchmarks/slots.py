@@ -189,7 +189,7 @@ def cost() -> None:
         (PUPILS, True, "ce"),
         (20_000, False, "ce"),
         (20_000, True, "ce"),
-        (5_000, False, "rsd"),
+        (2_000, False, "rsd"),
     ):
         three = project_week(1.0, 0, pupils) | ({} if has_goals else {"goals": []})
         one = {key: value for key, value in three.items() if key != "slots"}

@@ -16,11 +16,12 @@ from fairassign_cli.operations.auditing import Audit, Standards, audit
 from fairassign_cli.rounds.drawing import Drawn, as_published, draw_series
 from fairassign_cli.rounds.figures import Figures, SetEnvy, set_envy
 from fairassign_cli.rounds.markets import round_market, without_barred
-from fairassign_cli.rounds.receipts import ODDS_FORMAT, RECEIPT_FORMAT
+from fairassign_cli.rounds.receipts import ODDS_FORMAT, RECEIPT_FORMAT, Plan
 from fairassign_cli.rounds.series import Series
-from fairassign_cli.rounds.solving import Planned, later_run
+from fairassign_cli.rounds.solving import Planned, run_of
 from fairassign_cli.rounds.stored import format_of, read_timetable
 from fairassign_cli.rounds.verifying import verify_series
+from fairassign_cli.solvers.algorithms import Solution
 
 TRIAL_SEED = "trial"
 
@@ -83,11 +84,20 @@ def audit_drawn(drawn: Drawn, standards: Standards) -> SeriesAudit:
         progress.report("Auditing the rounds", round_ / len(timetable))
         market = round_market(series, timetable[:round_])
         with progress.silenced():
-            run = later_run(receipt.plan, market)
-            # As a submission, an estimate cannot choose the sample that it is judged by.
-            subject = Submission(run.odds) if run.odds.origin.estimate else run
+            subject = _odds_of(receipt.plan, round_, market, standards)
             rounds.append((market, audit(market, subject, standards)))
     return _with_figures(series, timetable, rounds)
+
+
+def _odds_of(
+    plan: Plan, round_: int, market: Market, standards: Standards
+) -> Solution | Submission:
+    """A receipt cannot choose the sample of orders that it is judged by: the audit's options do."""
+    origin = plan.first.origin
+    if origin.estimate and origin.priority:  # the order was drawn from the receipt's own sample
+        return Submission(run_of(plan, round_, market).odds)
+    options = replace(standards.sampling, protected=origin.protected)
+    return plan.version.solve(market, str(origin.algorithm), options)
 
 
 def _audit_timetable(series: Series, timetable: Ints, standards: Standards) -> SeriesAudit:

@@ -14,7 +14,7 @@ from fairassign_cli.operations.provenance import provenance
 from fairassign_cli.rounds.markets import round_market
 from fairassign_cli.rounds.receipts import Plan, SeriesReceipt, instance_fingerprint, round_seed
 from fairassign_cli.rounds.series import Series
-from fairassign_cli.rounds.solving import Planned, later_run, nobody_yet, require_support
+from fairassign_cli.rounds.solving import Planned, nobody_yet, require_support, run_of
 from fairassign_cli.rounds.stored import closed_as_stated, published_odds
 from fairassign_cli.solvers.algorithms import Solution, SolverOptions
 from fairassign_cli.solvers.closing import is_among_the_best
@@ -39,7 +39,7 @@ def draw_series(start: Planned, seed: str) -> Drawn:
         with progress.silenced():
             if round_:
                 market = round_market(series, timetable)
-                run = later_run(plan, market)
+                run = run_of(plan, round_, market)
             receipts.append(draw(market, run, round_seed(seed, round_), Standards(), plan.version))
         timetable = np.vstack((timetable, receipts[-1].outcome))
     return Drawn(series, SeriesReceipt(plan, seed, tuple(receipts)))

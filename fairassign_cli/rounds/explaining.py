@@ -8,7 +8,7 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.operations.explaining import Explanation, explain
 from fairassign_cli.rounds.drawing import Drawn
 from fairassign_cli.rounds.markets import round_market, tiers
-from fairassign_cli.rounds.solving import later_run
+from fairassign_cli.rounds.solving import run_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ def stories(drawn: Drawn, agent: int) -> list[RoundStory]:
     for round_ in np.flatnonzero(series.takes_part[:, agent]).tolist():
         earlier = timetable[:round_]
         market = round_market(series, earlier)
-        explanation = explain(market, later_run(drawn.receipt.plan, market), agent)
+        explanation = explain(market, run_of(drawn.receipt.plan, round_, market), agent)
         tier = tiers(series, earlier)
         has_tiers = round_ and series.worst_first and explanation.algorithm.order_by != "lot"
         excluded, lists = (

@@ -1,7 +1,7 @@
 """The first round's odds, which are exact, and an estimate of the later ones."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +20,7 @@ from fairassign_cli.rounds.receipts import Plan, round_seed
 from fairassign_cli.rounds.series import Series
 from fairassign_cli.solvers.algorithms import ALGORITHMS, Solution, SolverOptions
 
+LATER_SAMPLES = 100  # stored receipts rest on it
 USUAL_REPEATS, FEWEST_REPEATS = 100, 10
 _AFFORDABLE_SEATS = 400_000  # agents × later rounds × repeats, unless more repeats are asked for
 
@@ -80,13 +81,16 @@ def planned(
     return Planned(series, market, run, Plan.of(series, first))
 
 
-def later_run(plan: Plan, market: Market) -> Solution:
-    """The run of the plan's algorithm on a later round, with the first round's settings."""
-    origin = plan.first.origin
-    samples, seed = (
-        (origin.estimate.samples, origin.estimate.seed) if origin.estimate else (None, None)
-    )
-    options = SolverOptions(False, samples, seed, origin.protected)
+def run_of(plan: Plan, round_: int, market: Market) -> Solution:
+    """The run of the plan's algorithm on a round's market, with the first round's settings.
+
+    Unless scores were sampled, agents pick in an order drawn from the priority itself. A later
+    round's odds are then only shown, and after the draw at that, so a small sample will do.
+    """
+    origin, options = plan.first.origin, SolverOptions(protected=plan.first.origin.protected)
+    if sample := origin.estimate:
+        most = LATER_SAMPLES if round_ and not origin.priority else sample.samples
+        options = replace(options, samples=min(sample.samples, most), sample_seed=sample.seed)
     return plan.version.solve(market, str(origin.algorithm), options)
 
 
@@ -102,7 +106,7 @@ def trial(start: Planned, seed: str) -> Iterator[tuple[Odds, Ints]]:
         if round_:
             market = round_market(series, timetable)
         if round_ and not is_picking:
-            odds = later_run(plan, market).odds
+            odds = run_of(plan, round_, market).odds
             commitment = commitment_to_odds(market, plan.version, odds)
         outcome = _outcome(market, commitment, round_seed(seed, round_))
         yield (

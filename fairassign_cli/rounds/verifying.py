@@ -9,7 +9,7 @@ from fairassign_cli import progress
 from fairassign_cli.errors import InputError
 from fairassign_cli.files.document import Document, from_python
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.receipts import Receipt, Roster
+from fairassign_cli.model.receipts import Roster
 from fairassign_cli.notices import collected
 from fairassign_cli.operations import verifying
 from fairassign_cli.operations.checks import Check, checked, names_at, not_made
@@ -20,7 +20,7 @@ from fairassign_cli.rounds.drawing import Drawn
 from fairassign_cli.rounds.markets import round_market, shortfalls
 from fairassign_cli.rounds.receipts import Plan, SeriesReceipt, instance_fingerprint, round_seed
 from fairassign_cli.rounds.series import Series
-from fairassign_cli.rounds.solving import later_run, require_support
+from fairassign_cli.rounds.solving import require_support, run_of
 from fairassign_cli.rounds.stored import (
     PublishedOdds,
     StatedReceipt,
@@ -91,7 +91,7 @@ def verify_series(
                 if one.name in _OF_A_ROUND + ("published odds",) * bool(first)
             ]
             if round_ and market and found.status == "pass":
-                own.append(_check_to_the_ticket(plan, market, receipt.rounds[round_]))
+                own.append(_check_to_the_ticket(receipt, round_, market))
         checks += [_in_round(label, one) for one in own]
         notes += found.notes if not round_ else ()
         if series and found.status == "fail" and round_ + 1 < len(plan.names):
@@ -189,15 +189,16 @@ def _checks_of_the_series(series: Series, stated: StatedReceipt) -> Iterator[Che
     yield checked("rounds", None if is_told else "the `shortfalls` are not those of the timetable")
 
 
-def _check_to_the_ticket(plan: Plan, market: Market, receipt: Receipt) -> Check:
+def _check_to_the_ticket(receipt: SeriesReceipt, round_: int, market: Market) -> Check:
     """A later round's tickets are not published beforehand, so they must leave no choice at all.
 
     Whoever knows the seed could otherwise shift a few of them until the result suits.
     """
-    own = commitment_to_odds(market, plan.version, later_run(plan, market).odds)
-    if own.origin != receipt.commitment.origin:
+    plan, stated = receipt.plan, receipt.rounds[round_].commitment
+    own = commitment_to_odds(market, plan.version, run_of(plan, round_, market).odds)
+    if own.origin != stated.origin:
         return checked("rounds", "its samples, seeds or groups are not the first round's")
-    if own.fingerprint != receipt.commitment.fingerprint:
+    if own.fingerprint != stated.fingerprint:
         return not_made("rounds", _LAST_DIGITS, is_undecided=True)
     return checked("rounds")
 

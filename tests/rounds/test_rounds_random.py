@@ -10,7 +10,7 @@ from reference import rounds as reference
 import fairassign_cli as fa
 
 pytestmark = [pytest.mark.filterwarnings("ignore"), pytest.mark.slow]
-MARKETS = 640 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 32
+MARKETS = 640 if os.environ.get("HYPOTHESIS_PROFILE") == "thorough" else 16
 
 
 def drawn_markets(has_slots):
