@@ -31,6 +31,7 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "rules-wpi": rules.wpi,
     "after": after.city,
     "page": partial(_in_own_process, "page"),
+    "workbench": partial(_in_own_process, "workbench"),
     "optimiser": partial(_in_own_process, "optimiser"),
     "stable": partial(_in_own_process, "stable"),
     "stable-city": partial(_in_own_process, "stable", "city"),

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from fairassign_cli.model.market import Market
+from fairassign_cli.service.project.codes import id_for, latecomer_entry, names_by_code
 from fairassign_cli.web.fields import Field, same
 from fairassign_cli.web.rule_forms import TIERS_HELP
 from fairassign_cli.web.words import Words, capital, with_article
@@ -21,9 +22,10 @@ class ChangeForm:
     fields: list[Field]
     stated: Callable[[dict[str, Any]], Any] = dict
 
-    def change(self, kind: str, values: Mapping[Any, Any]) -> dict[str, Any]:
+    def change(self, market: Market, kind: str, values: Mapping[Any, Any]) -> dict[str, Any]:
         """The entry of the list that these values make."""
         given = {place[0]: value for place, value in values.items() if value is not None}
+        given |= {key: id_for(market, given[key]) for key in ("agent", "with") if key in given}
         notes = {
             key: given.pop(key) for key in ("slot", "override", "date", "reason") if key in given
         }
@@ -35,7 +37,8 @@ def change_forms(
 ) -> dict[str, ChangeForm]:
     """By kind, in the order in which an office needs them."""
     noun, items = words.noun, same(market.items[item] for item in market.item_order.tolist())
-    names = market.agents if len(market.agents) <= _MOST_SUGGESTED else ()
+    names = dict.fromkeys(market.agents, "") | names_by_code(market)
+    names = names if len(names) <= _MOST_SUGGESTED else {}
 
     def person(key: str = "agent", label: str = "Who") -> Field:
         return Field((key,), label, is_required=True, suggestions=names)
@@ -86,7 +89,9 @@ def change_forms(
             "Joins late",
             "Someone new takes a free seat, or waits behind everyone else.",
             *latecomer,
-            stated=lambda given: {given.pop("name"): {"preferences": [], **given}},
+            stated=lambda given: latecomer_entry(
+                market, given.pop("name"), {"preferences": [], **given}
+            ),
         ),
         "moves": form(
             "Is moved by you",

@@ -44,7 +44,7 @@ class Field:
     when: "tuple[Place, Sequence[str]] | None" = None
     is_required: bool = False
     blank: str = "None"  # the label of choosing nothing
-    suggestions: Sequence[str] = ()
+    suggestions: Mapping[str, str] = field(default_factory=dict)  # text: a remark beside it
     headings: Sequence[str] = ()  # tiers may be typed as several lists, each under one of these
 
     @property
@@ -105,11 +105,11 @@ class Field:
             case "lines":
                 return texts
             case "tiers":
-                return _tiers_by_heading(texts, self.headings)
+                return _tiers_by_heading(texts, self.headings, _names_in(self.value))
             case "pairs":
-                return {
-                    key.strip(): text.strip() for key, _, text in (t.partition(":") for t in texts)
-                }
+                # A key may hold a colon itself, so a line that is as it was stays as it was.
+                kept = dict(zip(self.shown, (self.value or {}).items(), strict=True))
+                return dict(kept.get(line) or _pair(line) for line in texts)
             case "text" | "file":
                 return texts[0]
 
@@ -143,22 +143,37 @@ def _lines_of(tiers: Any) -> list[str]:
     return [f"{_TIE} " * bool(at) + str(name) for tier in tied for at, name in enumerate(tier)]
 
 
-def _tiers_by_heading(lines: list[str], headings: Sequence[str]) -> Any:
+def _tiers_by_heading(lines: list[str], headings: Sequence[str], known: Mapping[str, str]) -> Any:
     """One list of tiers, or one for each heading if the first line is a heading."""
     starts = [at for at, line in enumerate(lines) if line[:-1] in headings and line[-1] == ":"]
     if starts[:1] != [0]:
-        return _tiers(lines)
+        return _tiers(lines, known)
     return {
-        lines[at][:-1]: _tiers(lines[at + 1 : end]) for at, end in pairwise([*starts, len(lines)])
+        lines[at][:-1]: _tiers(lines[at + 1 : end], known)
+        for at, end in pairwise([*starts, len(lines)])
     }
 
 
-def _tiers(lines: list[str]) -> list[str | list[str]]:
+def _names_in(tiers: Any) -> dict[str, str]:
+    """The names that some tiers have now, by how a line shows them."""
+    if isinstance(tiers, str):
+        return {visible(tiers).strip(): tiers}
+    inner = tiers.values() if isinstance(tiers, dict) else tiers or ()
+    return {shown: name for one in inner for shown, name in _names_in(one).items()}
+
+
+def _pair(line: str) -> tuple[str, str]:
+    key, _, text = line.partition(":")
+    return key.strip(), text.strip()
+
+
+def _tiers(lines: list[str], known: Mapping[str, str]) -> list[str | list[str]]:
     tiers: list[list[str]] = []
     for line in lines:
-        if not (tiers and line.startswith(_TIE)):
+        name = line if line in known else line.removeprefix(_TIE).strip()
+        if name == line or not tiers:
             tiers.append([])
-        tiers[-1].append(line.removeprefix(_TIE).strip())
+        tiers[-1].append(known.get(name, name))
     return [tier if len(tier) > 1 else tier[0] for tier in tiers]
 
 

@@ -73,6 +73,7 @@ def front(secret: str, worker: Worker) -> WSGIApplication:
     """The application that the server runs. Everything lives under /SECRET/."""
     app, templates = Flask(__package__), environment(__package__)
     slow: dict[str, _SlowJob] = {}
+    fresh_gets: dict[str, str] = {}  # address: the key of its last GET since the last POST
     lock = threading.Lock()
 
     def page(name: str, status: int = 200, **values: Any) -> Response:
@@ -95,22 +96,22 @@ def front(secret: str, worker: Worker) -> WSGIApplication:
         address = request.script_root + request.environ["REQUEST_URI"].split(secret, 1)[-1]
         back = _back()
         with lock:
-            slow_gets = {one.address: key for key, one in slow.items() if one.is_get}
-            if request.method == "GET" and address in slow_gets:  # never start it twice
-                key = slow_gets[address]
+            if request.method == "POST":
+                fresh_gets.clear()  # their pages may be out of date after it
+            elif (key := fresh_gets.get(address, "")) in slow:  # never start it twice
                 if slow[key].job.over.is_set():
                     return reply_to((found := slow.pop(key)).job, found.back)
                 return redirect(url_for("waiting", key=key))
-            for key in slow_gets.values() if request.method == "POST" else ():
-                if slow[key].job.over.is_set():  # the POST may make this kept page out of date
-                    del slow[key]
+            key = secrets.token_hex(8)
+            if request.method == "GET":
+                fresh_gets[address] = key
         # Only the text in the environment can be sent to another process.
         plain = {name: value for name, value in request.environ.items() if type(value) is str}
         worker.submit(job := Job(plain, request.get_data()))
         if job.over.wait(PATIENCE):
             return reply_to(job, back)
         with lock:
-            slow[key := secrets.token_hex(8)] = _SlowJob(job, address, back)
+            slow[key] = _SlowJob(job, address, back)
             for old in [key for key, one in slow.items() if one.job.over.is_set()][:-_MOST_KEPT]:
                 del slow[old]
         return redirect(url_for("waiting", key=key), 303)

@@ -141,10 +141,17 @@ class Forms:
         return found
 
 
-def page(template: str, *, names: Iterable[str] = (), status: int = 200, **values: Any) -> Response:
+def page(
+    template: str,
+    *,
+    names: Iterable[str] = (),
+    by_code: Mapping[str, str] | None = None,
+    status: int = 200,
+    **values: Any,
+) -> Response:
     """Fill a template. `names` are her own, which messages must leave as they are."""
     own = g.get("project")
-    words = Words(own.state.noun, own.state.nouns, names) if own else Words()
+    words = Words(own.state.noun, own.state.nouns, names, by_code or {}) if own else Words()
     forms, fields = Forms(words), list(_fields_in(values.values()))
     text = (
         current_app.config["TEMPLATES"]

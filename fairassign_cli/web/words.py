@@ -1,8 +1,8 @@
 """Puts the messages of the lower layers into the reader's words, and leaves her own text alone."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -69,6 +69,7 @@ class Words:
     noun: str = "option"
     nouns: str = "options"
     names: Iterable[str] = ()
+    by_code: Mapping[str, str] = field(default_factory=dict)  # whom each code stands for
 
     @cached_property
     def _ours(self) -> dict[str, str]:
@@ -92,6 +93,13 @@ class Words:
         text = self._pattern.sub(self._replaced, _COMMAND_ADVICE.sub("", _PLACE.sub("", text)))
         is_name_first = as_it_starts or re.match(r"\S*[.:[]\S*\s", text)  # of a file, or in a path
         return (text if is_name_first else capital(text)) + "." * (text[-1:] not in ".?!")
+
+    def named(self, text: str) -> str:
+        """With the name beside each code."""
+        known = self.by_code
+        return re.sub(
+            r"[\w-]+", lambda m: f"{known[m[0]]} ({m[0]})" if m[0] in known else m[0], text
+        )
 
     def _replaced(self, match: re.Match[str]) -> str:
         if match["key"] in KEYS:

@@ -367,3 +367,41 @@ def test_each_kind_of_change_has_its_form(kind, typed, result, tmp_path):
     tab.click("Next: changes").click(kind).send("change", typed).send("confirm")
     assert result in tab.text.partition("How things stand")[2]
     assert "Nothing has changed" not in tab.text
+
+
+def test_codes_replace_names_in_public_and_outlast_later_edits(tmp_path):
+    def codes():
+        return {own["details"]["Name"]: code for code, own in instance(tmp_path)["agents"].items()}
+
+    tab = with_odds(example(tmp_path)).send("codes")
+    first = codes()
+    assert f"{first['Ben']},Ben,5b" in tab.download("Everyone's code").decode()
+    tab.click("Seats and rules").click("Rule for one").click("Ben").send("entry", {"Film": True})
+    assert codes() == first and instance(tmp_path)["agents"][first["Ben"]]["barred"] == ["Film"]
+    (sheet_file,) = tmp_path.glob("*/sheets/project-week.csv")
+    longer = sheet_file.read_text() + "Kim,5a,Film,Maps,Pottery\n"
+    tab.click("Answers").send("replace", {"The newer": sheet(longer)})
+    second = codes()
+    assert second == first | {"Kim": second["Kim"]}
+    tab.click("Seats and rules").send("seats", {"Seats in Film": 9})
+    assert codes() == second
+
+    tab.click("Odds").send("publish", {"Where the seed": "dice"}, status=400)
+    tab.field("publish", "Everyone has been sent").is_on = True
+    drawn(tab).click("Next: changes").click("Leaves").send("change", {"Who": "ben"})
+    assert f"Ben ({first['Ben']}) leaves" in tab.text
+    tab.send("confirm").click("Joins late").send("change", {"Name": "Lior", "Choices": "Maps"})
+    public = tab.send("confirm").download("Page for applicants").decode()
+    assert first["Amara"] in public and not re.search("Amara|Ximena|Lior", public)
+
+
+def test_editing_one_line_of_a_list_leaves_the_others_as_they_were(tmp_path):
+    ana = {"preferences": ["a", "=b", "c"], "details": {"Q1: diet": "no\nnuts"}}
+    data = {"items": ["a", "=b", "c"], "agents": {"ana": ana, "ben": None}}
+    tab = started(tmp_path, ("i.yaml", yaml.safe_dump(data).encode()), None)
+    tab.click("Seats and rules").click("Rule for one").click("ana")
+    details = tab.field("entry", "Details").value + "\nRoom: 2"
+    tab.send("entry", {"Choices": "a\n=b", "Details": details})
+    tab.click("Rule for one").click("ben").send("entry", {"Choices": "c"})
+    ana = {"preferences": ["a", "=b"], "details": ana["details"] | {"Room": "2"}}
+    assert instance(tmp_path)["agents"] == {"ana": ana, "ben": ["c"]}

@@ -8,15 +8,19 @@ import sys
 import time
 from http.client import HTTPConnection
 from pathlib import Path
+from types import SimpleNamespace
 from urllib.parse import urlencode, urlsplit
 
 import pytest
 from support import run_process
+from werkzeug.test import Client
 from workbench import Server, Tab, example, started
 
 from fairassign_cli.files import text
 from fairassign_cli.service.project.folder import open_project
+from fairassign_cli.web import front
 from fairassign_cli.web.front import MOST_REQUEST_BYTES
+from fairassign_cli.web.worker import Reply
 
 slow = pytest.mark.slow
 
@@ -203,3 +207,16 @@ def test_long_work_can_be_cancelled_and_ends_with_a_killed_server(tmp_path):
         # This returns only when the worker, which shares the server's streams, is gone as well.
         assert "Traceback" not in server.stop(signal.SIGKILL)
     assert open_project(tmp_path / "slow-1").state == before
+
+
+def test_a_slow_page_from_before_a_save_is_not_shown_after_it(monkeypatch):
+    monkeypatch.setattr(front, "PATIENCE", 0)
+    jobs = []
+    client = Client(front.front("secret", SimpleNamespace(submit=jobs.append)))
+    asked = {"base_url": "http://localhost"}
+    client.get("/secret/page", **asked), client.get("/secret/page", **asked)
+    assert len(jobs) == 1
+    client.post("/secret/form", **asked)
+    jobs[0].reply = Reply("200 OK", [], b"before the save")
+    jobs[0].over.set()
+    assert client.get("/secret/page", **asked).status_code == 303 and len(jobs) == 3

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import count
 from pathlib import PurePath
-from typing import Any
+from typing import Any, TypeAlias
 
 from fairassign_cli.errors import InputError
 from fairassign_cli.files.document import parse
@@ -17,6 +17,7 @@ from fairassign_cli.service import importing
 from fairassign_cli.service.attempts import Attempt, attempt
 from fairassign_cli.service.importing import FILE_OPTIONS, OPTIONS, Imported, Question, ShownSheet
 from fairassign_cli.service.inputs import load_any
+from fairassign_cli.service.project.codes import CODE_OPTIONS, NAME, coded
 from fairassign_cli.service.project.edits import (
     Data,
     Place,
@@ -29,6 +30,7 @@ from fairassign_cli.service.project.folder import Project
 from fairassign_cli.service.project.state import INSTANCE, SHEETS, Edit, State
 from fairassign_cli.views.formats import data_text
 
+Sheets: TypeAlias = tuple[tuple[str, bytes], ...]  # names and contents, the answers first
 SOURCE = "source"  # among uploads: the answers themselves
 _SET_BY_ITEMS_FILE = ("seats", "minimum", "optional")
 
@@ -71,9 +73,7 @@ def draft_of(project: Project) -> Draft:
     return _draft(project.state, _sheets(project, project.state, {}))
 
 
-def _sheets(
-    project: Project, state: State, new: Mapping[str, bytes]
-) -> tuple[tuple[str, bytes], ...]:
+def _sheets(project: Project, state: State, new: Mapping[str, bytes]) -> Sheets:
     names = [state.source, *(state.options.get(option) for option in FILE_OPTIONS)]
     found = []
     for name in map(str, filter(None, names)):
@@ -86,13 +86,13 @@ def _sheets(
     return tuple(found)
 
 
-def _draft(state: State, sheets: tuple[tuple[str, bytes], ...]) -> Draft:
+def _draft(state: State, sheets: Sheets) -> Draft:
     edits = json.dumps([vars(edit) for edit in state.edits])
     return _edited(sheets, json.dumps(state.options), edits)
 
 
 @lru_cache(maxsize=2)
-def _imported(sheets: tuple[tuple[str, bytes], ...], options: str) -> Attempt[Any]:
+def _imported(sheets: Sheets, options: str) -> Attempt[Any]:
     """The first sheet holds the answers. Arguments are text and bytes, so that they can be keys."""
     files = {name: in_memory(PurePath(name).name, data) for name, data in sheets}
 
@@ -103,6 +103,7 @@ def _imported(sheets: tuple[tuple[str, bytes], ...], options: str) -> Attempt[An
         if is_instance(source.name):
             load_any(source)
             return instance_data(source)
+        values = {name: one for name, one in values.items() if name not in CODE_OPTIONS}
         values |= {option: files[values[option]] for option in FILE_OPTIONS if option in values}
         return importing.import_table(source, importing.options_of(values))
 
@@ -110,7 +111,7 @@ def _imported(sheets: tuple[tuple[str, bytes], ...], options: str) -> Attempt[An
 
 
 @lru_cache(maxsize=2)
-def _edited(sheets: tuple[tuple[str, bytes], ...], options: str, edits: str) -> Draft:
+def _edited(sheets: Sheets, options: str, edits: str) -> Draft:
     done = _imported(sheets, options)
     if done.error:
         return Draft(problems=done.error.notices)
@@ -168,18 +169,35 @@ def revised(
         draft = _draft(state, sheets)
         if further := [one.text for one in draft.problems if one not in known]:
             raise InputError(*further)
-    files: dict[str, bytes | None] = {n: None for n in state.files if n.startswith(f"{SHEETS}/")}
-    files |= {**dict(sheets), INSTANCE: _instance_file(state, draft, sheets[0][1])}
+    instance = None if draft.data is None or draft.problems else _as_file(draft.data)
+    if instance and state.options.keys() & CODE_OPTIONS:
+        state, sheets, instance = _with_codes(project, state, draft, dict(sheets))
+    elif instance and is_instance(state.source) and not state.edits:
+        instance = sheets[0][1]  # with its comments
+    unused = dict.fromkeys(name for name in state.files if name.startswith(f"{SHEETS}/"))
     changed = {"source": state.source, "options": state.options, "edits": state.edits}
+    files = {**unused, **dict(sheets), INSTANCE: instance}
     return project.saved(did, files, seen=seen, **fields | changed)
 
 
-def _instance_file(state: State, draft: Draft, source: bytes) -> bytes | None:
-    if draft.data is None or draft.problems:
-        return None
-    if is_instance(state.source) and not state.edits:
-        return source  # with its comments
-    return "".join(data_text(draft.data, "yaml")).encode()
+def _as_file(data: Data) -> bytes:
+    return "".join(data_text(data, "yaml")).encode()
+
+
+def _with_codes(
+    project: Project, state: State, draft: Draft, sheets: dict[str, bytes]
+) -> tuple[State, Sheets, bytes]:
+    """Codes are random, so the instance that first has one is kept among the sheets, for later."""
+    kept = state.options.get("codes_from")
+    earlier = in_memory(kept, sheets[kept]) if kept else None
+    heading = draft.imported.id_heading if draft.imported else NAME
+    data, has_new = coded(draft.data or {}, heading, earlier)
+    instance = _as_file(data)
+    if has_new:
+        sheets.pop(kept or "", None)
+        sheets[kept := _free_name(project, "codes.yaml", sheets)] = instance
+    options = {name: one for name, one in state.options.items() if name not in CODE_OPTIONS}
+    return replace(state, options=options | {"codes_from": kept}), tuple(sheets.items()), instance
 
 
 def _with_options(stated: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:

@@ -92,7 +92,7 @@ def applied(imported: Data, edits: Sequence[Edit]) -> Data:
     data = imported
     for edit in edits:
         place = tuple(edit.path)
-        if len(place) > 2 and place[0] in SHORT_FOR and value_at(data, place[:2]) is None:
+        if len(place) > 2 and place[0] in SHORT_FOR and place[1] not in (data.get(place[0]) or ()):
             warn(
                 f"{place[1]!r} is no longer in the sheets, so what you typed for it does not count"
             )

@@ -9,6 +9,7 @@ from fairassign_cli.service.attempts import remembered
 from fairassign_cli.service.options import Options
 from fairassign_cli.service.project.afterwards import standing
 from fairassign_cli.service.project.chances import first_market
+from fairassign_cli.service.project.codes import table_of_codes
 from fairassign_cli.service.project.deciding import as_bytes, market_of, required, result_of
 from fairassign_cli.service.project.folder import Project
 from fairassign_cli.service.project.state import OWN_FILES
@@ -16,7 +17,7 @@ from fairassign_cli.views.showing import text_of
 from fairassign_cli.views.workbook import workbook_of
 
 REPORT, WORKBOOK, PAGE = "report.html", "results.xlsx", "applicants.html"
-LISTS, TABLE, REFILL = "lists.html", "list.csv", "refill.json"
+LISTS, TABLE, REFILL, CODES = "lists.html", "list.csv", "refill.json", "codes.csv"
 
 
 def output(project: Project, name: str, by: str = "item", since: int | None = None) -> bytes:
@@ -27,6 +28,8 @@ def output(project: Project, name: str, by: str = "item", since: int | None = No
     """
     if name in OWN_FILES:
         return required(project, name).read()
+    if name == CODES:
+        return as_bytes(table_of_codes(first_market(market_of(project))))
     if name == REPORT:
         options = Options(project.state.algorithm)
         return as_bytes(explaining.report(market_of(project), options).html())

@@ -11,6 +11,7 @@ from fairassign_cli.errors import InputError
 from fairassign_cli.service.project import outputs
 from fairassign_cli.service.project.afterwards import recorded, standing
 from fairassign_cli.service.project.chances import markets_of
+from fairassign_cli.service.project.codes import names_by_code
 from fairassign_cli.service.project.deciding import market_of
 from fairassign_cli.service.project.state import CHANGES, INSTANCE, RECEIPT
 from fairassign_cli.web.change_forms import change_forms
@@ -37,7 +38,7 @@ def show() -> Response:
 
     def proposed() -> str:
         form = forms.get(kind) or abort(404)
-        change = form.change(kind, values_in(form.fields, request.form))
+        change = form.change(market, kind, values_in(form.fields, request.form))
         try:
             standing(project(), change)
         except InputError as error:
@@ -50,6 +51,7 @@ def show() -> Response:
     return page(
         "afterwards.html",
         names=(*market.items, *market.agents),
+        by_code=names_by_code(market),
         kinds=forms,
         kind=kind,
         fields=forms[kind].fields if kind in forms else [],
@@ -95,6 +97,7 @@ def confirm() -> Response:
     return page(
         "confirm.html",
         names=(*market.items, *market.agents),
+        by_code=names_by_code(market),
         entry=view.history()[-1],
         cautions=[line for line in view.warnings() if line not in known],
     )

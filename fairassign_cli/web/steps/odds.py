@@ -5,8 +5,10 @@ from werkzeug.wrappers import Response
 
 from fairassign_cli.errors import InputError
 from fairassign_cli.service.project import deciding
-from fairassign_cli.service.project.chances import Round, remedies_of, rounds_of
-from fairassign_cli.service.project.outputs import REPORT, revealed_by_the_odds
+from fairassign_cli.service.project.chances import Round, first_market, remedies_of, rounds_of
+from fairassign_cli.service.project.codes import names_by_code
+from fairassign_cli.service.project.editing import revised
+from fairassign_cli.service.project.outputs import CODES, REPORT, revealed_by_the_odds
 from fairassign_cli.service.project.state import INSTANCE, ODDS
 from fairassign_cli.views import methods
 from fairassign_cli.views.html.charts import Chance, choice_bar, person_odds
@@ -23,6 +25,7 @@ _SEED_SOURCE = Field(
     "example: the six winning numbers of next Saturday's national lottery, in rising order.",
     is_required=True,
 )
+_CODES_SENT = Field(("sent",), "Everyone has been sent their code", "flag")
 _UNDERSTOOD = Field(
     ("understood",), "I understand that the announced fingerprint will no longer hold", "flag"
 )
@@ -33,11 +36,20 @@ def show() -> Response:
     """Everyone's chances, and whether they are fair."""
     require_step("odds.show")
 
+    has_codes = bool(names_by_code(first_market(deciding.market_of(project()))))
+    publishing = [*[_CODES_SENT] * has_codes, _SEED_SOURCE]
+
     def published() -> str:
+        if has_codes and not _CODES_SENT.read(request.form):
+            raise InputError("sent: send the codes first, and then tick this")
         saved = deciding.published(project(), request.form.get(_SEED_SOURCE.name, ""))
         return then(saved, "odds.show", _anchor="publish")
 
-    if done := acting(publish=published):
+    def coded() -> str:
+        saved = revised(project(), "Gave everyone a code", options={"codes": True})
+        return then(saved, "odds.show", _anchor="codes")
+
+    if done := acting(publish=published, **{} if has_codes else {"codes": coded}):
         return done
     view = deciding.odds_of(project())
     rounds, market, details = rounds_of(view), view.market, view.market.details.of_agents
@@ -66,7 +78,9 @@ def show() -> Response:
         methods=methods,
         people=people,
         chances={agent: _chances(rounds, agent) for agent in people.rows},
-        publishing=[_SEED_SOURCE],
+        publishing=publishing,
+        code_files=[link("Everyone's code", "A table of names and codes, for a mail merge.", CODES)]
+        * has_codes,
         files=[link("Report for a committee", "One page on the chances and the methods.", REPORT)],
         published_files=[
             link("The chances as a file", "It names everyone, with their chances.", ODDS)
@@ -92,6 +106,7 @@ def person() -> Response:
     return page(
         "person.html",
         names=view.market.items,
+        by_code=names_by_code(view.market),
         details=view.market.details.of_agents.get(agent, {}),
         chances=_chances(rounds_of(view), agent),
         told=told,
