@@ -82,7 +82,10 @@ def test_codes_that_were_sent_out_are_kept_and_find_their_seats(tmp_path):
 
 
 def test_an_application_number_is_the_id_and_the_name_is_carried(tmp_path):
-    assert names_of(imported(tmp_path, NUMBERED, items=SEATS)) == {"A17": "ana", "A18": "ben"}
+    assert names_of(imported(tmp_path, NUMBERED + ",,-", items=SEATS)) == {
+        "A17": "ana",
+        "A18": "ben",
+    }
     coded = imported(tmp_path, NUMBERED, items=SEATS, codes=True)
     assert {"Application no.": "A17", "Name": "ana"} in [
         e["details"] for e in coded["agents"].values()
@@ -309,7 +312,7 @@ def test_a_row_for_each_time_that_an_item_runs(tmp_path):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("Kiln,Mon,2,1\nKiln,Mon,2,1", "runs twice in 'Mon'"),
+        ("Kiln,Mon,2,1\nKiln.,Mon,2,1", "runs twice in 'Mon'"),
         ("Kiln,Mon,2,1\nKiln,Tue,2,2", "only the seats can differ"),
         ("Kiln,Mon-Wed,2,1", "give them to --slots"),
         ("Kiln,Mon,2,1\nKiln,Tue,many,1", "the seats of 'Kiln'"),

@@ -229,6 +229,8 @@ def test_pick_group_and_rank(tmp_path, items):
     rows = ['ana,Kiln,"Maps,Loom",,1,,,,2,1,,,', "ben,Loom,Kiln,Maps,,1,,1,,,,,1"]
     three = boxes(["Fine", "Keen", "Never"], rows)
     question = outcome_of(three, items=items)
+    without_ids = "\n".join(line for line in one.splitlines() if "ImportId" not in line)
+    assert imported(tmp_path, without_ids, items=items) == imported(tmp_path, one, items=items)
     assert question.words == ["Fine", "Keen", "Never"]
     found = imported(tmp_path, three, items=items, **question.values_for(["Keen", "Fine"]))
     assert found["agents"] == {"ana": ["Maps", "Loom", "Kiln"], "ben": ["Kiln", "Loom"]}

@@ -56,12 +56,14 @@ def instance_of(draft: Draft) -> dict[str, Any]:
         _carry(draft, name)
     quotas, reserves = read_quotas(draft), read_reserves(draft)
     draft.notes += priority_notes
-    agents = [{key: one[key] for key in _KEYS_OF_AN_AGENT if key in one} for one in draft.agents]
+    draft.agents[:] = [
+        {key: one[key] for key in _KEYS_OF_AN_AGENT if key in one} for one in draft.agents
+    ]
     instance: dict[str, Any] = {
         **several_seats,
         "items": dict(zip(names, draft.items, strict=True)),
         "pools": {p.name: {"items": [names[n] for n in p.items], **p.entry} for p in draft.pools},
-        "agents": dict(zip(draft.people.names, agents, strict=True)),
+        "agents": dict(zip(draft.people.names, draft.agents, strict=True)),
         "quotas": quotas,
         "reserves": reserves,
         "unlisted": options.unlisted,

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from fairassign_cli.errors import InputError, some_of
-from fairassign_cli.files.names import fold_cell, fold_number
+from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing.cells import words
-from fairassign_cli.importing.cells.catalogue import Catalogue
+from fairassign_cli.importing.cells.catalogue import Catalogue, spelling_key
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.sheet.identity import as_name
 from fairassign_cli.importing.sheet.table import SheetTable
@@ -81,7 +81,7 @@ def read_timetable(table: SheetTable, items: list[str], options: ImportOptions) 
     rows: dict[str, dict[str, int]] = {}
     for row, (item, cell) in enumerate(zip(items, column.cells, strict=True)):
         for slot in slots_in(cell, slots, table.at(row, column)):
-            if (first := rows.setdefault(fold_number(item), {}).setdefault(slot, row)) != row:
+            if (first := rows.setdefault(spelling_key(item), {}).setdefault(slot, row)) != row:
                 both = table.rows_text([first, row])
                 raise InputError(f"{table.label}: {item!r} runs twice in {slot!r}, in {both}")
     return Timetable(slots, table, list(rows.values()))

@@ -18,9 +18,9 @@ _BOX = re.compile(r"(.*) - Groups - (.+)", re.DOTALL)
 
 def with_one_header_row(sheet: Sheet) -> Sheet:
     """Join a Doodle poll's rows of months, days and times, in which a gap repeats the last cell."""
-    if not words.is_count_row(sheet.rows[-1].cells):
+    if not any(words.is_count_row(row.cells) for row in sheet.rows[-3:]):
         return sheet
-    stack = [n for n, row in enumerate(sheet.rows[:8]) if not row.cells[0]]
+    stack = [n for n, row in enumerate(sheet.rows[:12]) if not row.cells[0]]
     if len(stack) < 2 or stack[-1] - stack[0] >= len(stack):
         return sheet
     columns = list(zip_longest(*(sheet.rows[n].cells for n in stack), fillvalue=""))
@@ -39,7 +39,7 @@ def with_boxes_joined(sheet: Sheet, options: ImportOptions) -> tuple[Sheet, Impo
 
     Only a person knows which box is best, so `scale` and `unacceptable` are used up on them.
     """
-    asked = [{m[1] for m in map(_BOX.fullmatch, row.cells) if m} for row in sheet.rows[:3]]
+    asked = [{m[1] for m in map(_BOX.fullmatch, row.cells) if m} for row in sheet.rows[:12]]
     if (top := next((n for n, one in enumerate(asked) if len(one) == 1), None)) is None:
         return sheet, options
     question, header = asked[top].pop(), sheet.rows[top]

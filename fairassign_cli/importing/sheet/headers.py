@@ -93,9 +93,12 @@ def _is_import_ids(cells: list[str]) -> bool:
 
 def _spells_out(codes: list[str], texts: list[str]) -> bool:
     """Whether these are the two header rows of a Qualtrics workbook."""
-    has_questions = any(re.fullmatch(r"Q\d+(_\d+)*", code) for code in codes)
+    has_questions = any(re.fullmatch(r"Q\d+(_\d+)*(_RANK)?", code) for code in codes)
     pairs = zip(codes, texts, strict=False)
-    return has_questions and any(code and code == text.replace(" ", "") for code, text in pairs)
+    is_known = any(
+        c and (c == text.replace(" ", "") or text.startswith("Rank - ")) for c, text in pairs
+    )
+    return has_questions and is_known
 
 
 def place_of_row(sheet: Sheet, number: int, option: str = "header_row") -> int:

@@ -80,14 +80,13 @@ def number_and_names(
         and _holds(c) == _Holds.OWN_NAME
         and not words.says(c.heading, {"email", "mail", "id", "login", "no", "number", "username"})
     ]
-    if len(numbers) != 1 or not names or any(map(words.is_blank, numbers[0].cells)):
+    if len(numbers) != 1 or not names:
         return [], []
-    ids = [fold_cell(as_name(cell)) for cell in numbers[0].cells]
-    pairs = set(zip(ids, map(fold_cell, joined_names(names)), strict=True))
-    is_known = (
-        not known or 2 * len(known & set(ids)) > len(set(ids)) or not _matching(columns, known)
-    )
-    return (numbers, names) if len(pairs) == len(set(ids)) and is_known else ([], [])
+    rows = zip(joined_names(numbers), joined_names(names), strict=True)
+    pairs = {(fold_cell(number), fold_cell(name)) for number, name in rows if number or name}
+    ids = {number for number, _ in pairs if not words.is_blank(number)}
+    is_known = not known or 2 * len(known & ids) > len(ids) or not _matching(columns, known)
+    return (numbers, names) if len(pairs) == len(ids) and is_known else ([], [])
 
 
 def warn_of_namesakes(table: SheetTable, ids: list[SheetColumn], names: list[SheetColumn]) -> None:
