@@ -63,17 +63,18 @@ def test_the_same_departures_give_the_moves_they_always_gave(path):
     receipt = content(path.with_suffix("").with_suffix(".receipt.json"))
     assert fa.refill(market, receipt, stored["left"]).to_dict() == stored
     # Those who left may have taken a minimum or a goal with them, and then nothing can be drawn.
-    if not stored["below_minimum"] and "goals" not in rules_in(instance_of(path)):
+    # Nor does a refill say who is in which reserve.
+    if not stored["below_minimum"] and not {"goals", "reserves"} & rules_in(instance_of(path)):
         assert fa.draw(market, path, "any").to_dict()["assignment"] == stored["assignment"]
 
 
-# Every rule of the first release that had rules, by its place in the instance.
+# Every rule of a single round, by its place in the instance.
 RULES = [
     *(f"items.{key}" for key in ("minimum", "optional", "only", "prefers")),
     *(f"pools.{key}" for key in ("seats", "minimum", "prefers")),
     *(f"agents.{key}" for key in ("barred", "holds")),
     *(f"goals.{goal}" for goal in ("placed", "worst-rank", "total-rank", "first-choices")),
-    "unlisted",
+    *("unlisted", "quotas", "reserves", "agents.weight", "agents.members"),
 ]
 
 
@@ -86,12 +87,12 @@ def rules_in(path):
     return rules
 
 
-@pytest.mark.parametrize("algorithm", ["ce", "rsd"], ids=["eating", "picking"])
-def test_every_rule_has_a_stored_receipt_and_refill(algorithm):
+@pytest.mark.parametrize("algorithms", [("ce", "ute"), ("rsd",)], ids=["eating", "picking"])
+def test_every_rule_has_a_stored_receipt_and_refill(algorithms):
     covered = set()
     for _, receipt in PUBLISHED:
         stored, refill = content(receipt), receipt.with_suffix("").with_suffix(".refill.json")
-        if stored["algorithm"] == algorithm and refill in REFILLS:
-            assert stored["procedure"].endswith("/2")
+        if stored["algorithm"] in algorithms and refill in REFILLS:
+            assert stored["procedure"].endswith(("/2", "/3"))
             covered |= rules_in(instance_of(receipt))
     assert [rule for rule in RULES if rule not in covered] == []

@@ -43,6 +43,11 @@ def check_stable(case: Case, budget: Budget) -> Verdict:
     """
     if case.market.parts.divides or case.market.rules.teams:
         return _in_parts(case, budget)
+    return _in_plain(case, case, budget)
+
+
+def _in_plain(case: Case, whole: Case, budget: Budget) -> Verdict:
+    """`whole` is the case before it was made plain, which knows how far teams may pass a limit."""
     if lottery := case.submission.lottery:
         return _judge(case, lottery, budget)
     blocks = _Blocks.among(case, case.held, case.can_rise(case.market.limits)[None])
@@ -50,7 +55,7 @@ def check_stable(case: Case, budget: Budget) -> Verdict:
         return Verdict("pass")
     if case.at_hand:
         own = case.at_hand.merged()
-        if _judge(case, own, budget).status == "pass" and at_hand_has_the_odds(case):
+        if _judge(case, own, budget).status == "pass" and at_hand_has_the_odds(whole):
             reason = "each assignment of the algorithm's own lottery is stable"
             return Verdict("pass", reason, proof=own)
     lists = case.market.preferences
@@ -66,7 +71,7 @@ def _in_parts(case: Case, budget: Budget) -> Verdict:
     """Each part of an item has tiers of its own, so stability is judged on the parts."""
     market, split = case.market, case.once(Case.split_as_in, lambda: case.split_as_in(case.market))
     if split and _keeps_its_parts(split, market):
-        return replace(check_stable(split, budget), market=split.market, proof=None)
+        return replace(_in_plain(split, case, budget), market=split.market, proof=None)
     if (only := the_only_lottery(case)) and len(only.weights) == 1:
         outcome = only.outcomes[0]
         odds = Odds.of_outcome(market, outcome, filled_by_hand(market, outcome))

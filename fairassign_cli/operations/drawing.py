@@ -66,6 +66,8 @@ def source_of_a_draw(
     )
     found.warn()
     _require_parts(market, found.submission)
+    if market.rules.teams and not found.run:  # a picking algorithm's name gave them leeway above
+        require_feasible(found.market, found.submission, standards.tolerance)
     run, claimed = found.run, submission.odds.origin.algorithm
     if claimed and not is_named:
         warn(f"{claimed!r} is no algorithm of fairassign's, so the result names none")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from fairassign_cli.draws.procedures import PROCEDURES, sealed
-from fairassign_cli.draws.v3.tickets import in_tickets
+from fairassign_cli.draws.v3.tickets import in_tickets, may_pass_limits
 from fairassign_cli.errors import InfeasibleError, InputError, UndecidedError, UnverifiedError
 from fairassign_cli.files.document import Document
 from fairassign_cli.files.receipt import read_receipt
@@ -29,7 +29,7 @@ from fairassign_cli.operations.checks import (
 from fairassign_cli.operations.committing import closed_as_in
 from fairassign_cli.operations.drawing import require_seed
 from fairassign_cli.operations.provenance import Provenance, provenance, version_stated
-from fairassign_cli.solvers.algorithms import ALGORITHMS, SolverOptions, is_picking
+from fairassign_cli.solvers.algorithms import ALGORITHMS, SolverOptions
 from fairassign_cli.solvers.closing import UNPROVED, closed_names, doubt_about
 
 SHORTEST_FINGERPRINT = 16  # hexadecimal digits
@@ -183,8 +183,7 @@ def _check_rules(market: Market, receipt: Receipt, said_to_pass: object) -> Chec
             return checked("rules", "a term of the lottery is not permitted")
     tickets = stated.odds
     odds = Odds.of(market, tickets.agent, tickets.item, tickets.share)
-    # With teams, only odds that are to be rounded must keep the limits on average.
-    may_pass = market.rules.teams and (stated.terms or is_picking(stated.origin.algorithm))
+    may_pass = may_pass_limits(market, tickets) or (market.rules.teams and stated.terms)
     if not may_pass and (
         not PROCEDURES[stated.procedure].version.keeps_limits(market, stated.tickets)
         or (market.rules.goals and not is_feasible(market, Submission(odds), FLOAT_TOLERANCE))

@@ -83,6 +83,13 @@ def test_a_lottery_has_the_odds_and_every_term_keeps_the_bounds(beside):
             assert_within_bounds(reference, outcome, odds)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("beside", ["prefers", "reserves prefers weight"])
+def test_deferred_acceptance_with_teams_passes_its_audit(beside):
+    for _, market, _ in markets(f"members {beside}", 3, agents=16, items=5):
+        assert fa.audit(market, fa.solve(market, "rsd", samples=100), samples=100, work_limit=5000)
+
+
 TWINS = {
     "items": {"north": 2},
     "agents": {
@@ -115,6 +122,16 @@ def test_the_audit_allows_the_stated_excess_and_no_more():
     # Odds that are still to be rounded must keep the seats on average.
     over = {"ana": {"north": "1"}, "ruiz": {"north": "3/4"}}
     assert not verdicts(market, {"assignment": over})["feasible"]
+
+
+@pytest.mark.filterwarnings("ignore::fairassign_cli.errors.InputWarning")
+def test_odds_over_a_limit_are_never_scaled_down_in_silence():
+    market, over = fa.load(TWINS), {"ana": "north", "ruiz": "north", "cho": None}
+    receipt = fa.draw(market, {"assignment": over}, "s")
+    assert receipt.to_dict()["assignment"] == over and fa.verify(market, receipt)
+    unsure = {"ana": {"north": 1}, "ruiz": {"north": 0.75}}
+    with pytest.raises(fa.InputError, match="infeasible"):
+        fa.draw(market, {"algorithm": "rsd", "assignment": unsure}, "s")
 
 
 def test_a_property_without_a_clear_meaning_is_unknown_with_the_reason():

@@ -36,17 +36,25 @@ def in_tickets(roster: Roster, odds: Odds) -> Odds:
     return replace(tickets, origin=odds.origin)
 
 
+def may_pass_limits(market: Market, odds: Odds) -> bool:
+    """With teams, only odds that are still to be rounded must keep the limits on average.
+
+    Rounding adds nothing to a whole assignment, and a draw by picking does not use the odds.
+    """
+    return bool(market.rules.teams) and (odds.is_whole or is_picking(odds.origin.algorithm))
+
+
 def tickets_for(market: Market, odds: Odds, reach: float = 0.0) -> Odds:
     """Tickets that keep the limits on items, pools and parts, as version 2's do on the first two.
 
-    Teams that pick in turn pass limits, and their draw does not use the tickets.
+    Odds that `may_pass_limits` are left as they are.
     """
     split, cells = in_parts(market), odds_in_parts(market, odds.in_floats())
     if cells is None:
         raise InfeasibleError(fitting.NO_FLOW)
     kept = (cells.share > 0) & split.may_end_with(cells.agent, cells.item)
     cells = Odds(cells.agent[kept], cells.item[kept], cells.share[kept], odds.origin)
-    passes_limits = market.rules.teams and is_picking(odds.origin.algorithm)
+    passes_limits = may_pass_limits(market, odds)
     if not passes_limits:
         fitted = fitting.fitted(plain(market), odds_of_individuals(split, cells), reach)
         cells = odds_of_teams(split, fitted)
