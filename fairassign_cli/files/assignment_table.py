@@ -1,6 +1,7 @@
 """Reads a table of who got what, or of odds."""
 
 import re
+from dataclasses import replace
 from pathlib import PurePath
 
 import numpy as np
@@ -74,7 +75,11 @@ def pairs_in(
 def read_table(market: Market, sheet: Sheet, exact: bool) -> Submission:
     """Read a row for each agent and item. Without probabilities, each row is a seat given."""
     label, known = sheet.label, MarketNames(market, from_cells=True)
-    columns = find_columns(sheet, known.agents, known.items)
+    people = Names("agent", list(market.agent_of), True) if market.rules.teams else known.agents
+    columns = find_columns(sheet, people, known.items)
+    agents, items = pairs_in(sheet, columns, people, known.items)
+    if market.rules.teams:
+        columns, agents, items = _by_team(market, people, columns, agents, items)
     rows, problems = columns.rows, []
     if not rows:
         warn(f"{label}: there are no rows below the header, so nobody is assigned")
@@ -83,7 +88,6 @@ def read_table(market: Market, sheet: Sheet, exact: bool) -> Submission:
         problems.append(f"{label}:{rows[index].number}: {message}")
 
     _check_widths(columns, complain)
-    agents, items = pairs_in(sheet, columns, known.agents, known.items)
     agent, item = known.ids(agents, items, complain)
     if len(agent) > 2 and (agent < 0).all():
         raise InputError(
@@ -103,6 +107,28 @@ def read_table(market: Market, sheet: Sheet, exact: bool) -> Submission:
         more = [f"{label}: and {len(problems) - MOST_MESSAGES:,} more problems"]
         raise InputError(*problems[:MOST_MESSAGES], *more[: len(problems) > MOST_MESSAGES])
     return Submission(Odds.of(market, agent, item, shares), is_outcome=odds is None)
+
+
+def _by_team(
+    market: Market,
+    people: Names,
+    columns: AssignmentColumns,
+    names: list[str],
+    items: list[str | None],
+) -> tuple[AssignmentColumns, list[str], list[str | None]]:
+    """A member's row stands for her team's. Of those that say the same, the first is kept."""
+    owners = list(market.agent_of.values())
+    shares = (
+        [""] * len(names) if columns.probability is None else columns.cells(columns.probability)
+    )
+    agents, kept, first = list(names), [], dict[object, int]()
+    for row, person in enumerate(people.find_all(names).tolist()):
+        if person >= 0:
+            agents[row] = market.agents[owners[person]]
+        if first.setdefault((agents[row], items[row], shares[row]), person) == person:
+            kept.append(row)
+    rows = [columns.rows[row] for row in kept]
+    return replace(columns, rows=rows), [agents[row] for row in kept], [items[row] for row in kept]
 
 
 def _check_widths(columns: AssignmentColumns, complain: Complain) -> None:

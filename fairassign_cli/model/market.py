@@ -149,7 +149,7 @@ class Market:
 
     def members_of(self, group: str) -> Flags:
         """[agent]: she is in the group, which may be one that nobody is in."""
-        return self.groups.get(group, np.zeros(len(self.agents), dtype=bool))
+        return self.groups[group] if group in self.groups else np.zeros(len(self.agents), bool)
 
     @cached_property
     def sizes(self) -> Ints:
@@ -157,6 +157,12 @@ class Market:
         sizes = np.ones(len(self.agents), dtype=np.int64)
         sizes[list(self.rules.teams)] = [len(members) for members in self.rules.teams.values()]
         return sizes
+
+    @cached_property
+    def agent_of(self) -> dict[str, int]:
+        """The agent whom each name stands for: herself, or the team of which she is a member."""
+        members = {name: team for team, names in self.rules.teams.items() for name in names}
+        return members | {name: agent for agent, name in enumerate(self.agents)}
 
     @cached_property
     def quotas(self) -> tuple[Quota, ...]:

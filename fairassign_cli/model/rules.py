@@ -27,6 +27,7 @@ RULE_KEYS = (
 )
 # These can force a seat on someone, or keep one from her that has room.
 FORCING_KEYS = ("minimum", "holds", "goals")
+BETWEEN_MEMBERS = "; "  # in the details of a team, which may hold each member's in their order
 _CELLS_PER_QUESTION = 32  # filling so much of a table costs less than one search
 
 

@@ -262,6 +262,15 @@ def first_members(market: Market) -> Ints:
     return offsets(market.sizes)[:-1]
 
 
+def _part_ids(market: Market, agent: Ints, item: Ints, stated: Ints | None) -> Ints:
+    """Quotas settle an agent's part. Only under reserves does a stated number count."""
+    number = market.quota_part(agent, item)
+    if stated is not None and market.rules.reserves:
+        is_reserved = np.isin(np.arange(market.nothing + 1), list(market.reserves_of))
+        number = np.where(is_reserved[item], stated, number)
+    return market.parts.ids(item, number)
+
+
 def odds_in_parts(market: Market, odds: Odds) -> Odds | None:
     """The same odds in `in_parts`. None if they do not say how they use the reserves."""
     if not market.parts.divides:
@@ -269,8 +278,7 @@ def odds_in_parts(market: Market, odds: Odds) -> Odds | None:
     cells = odds.by_part if market.rules.reserves else odds
     if cells is None:
         return None
-    number = cells.part if market.rules.reserves else market.quota_part(odds.agent, odds.item)
-    part = market.parts.ids(cells.item, number)
+    part = _part_ids(market, cells.agent, cells.item, cells.part)
     return Odds(cells.agent, part, cells.share, odds.origin, odds.cutoffs)
 
 
@@ -305,9 +313,8 @@ def outcomes_in_parts(market: Market, outcomes: Ints, numbers: Ints | None = Non
     """[..., agent]: the id of her part. Quotas settle its number, and reserves need `numbers`."""
     if not market.parts.divides:
         return outcomes
-    if numbers is None or not market.rules.reserves:
-        numbers = market.quota_part(np.arange(len(market.agents)), outcomes)
-    return market.parts.ids(outcomes, numbers).astype(np.min_scalar_type(market.parts.first[-1]))
+    ids = _part_ids(market, np.arange(len(market.agents)), outcomes, numbers)
+    return ids.astype(np.min_scalar_type(market.parts.first[-1]))
 
 
 def lottery_of_items(market: Market, lottery: Lottery) -> Lottery:

@@ -55,9 +55,7 @@ def explain(instance: Instance, agent: str, odds: OddsGiven, options: Options) -
     """Tell one agent why she has her odds."""
     require_one_source(options, odds is not None)
     market = load_any(instance)
-    teams = {} if isinstance(market, Series) else market.rules.teams
-    owners = {member: team for team, members in teams.items() for member in members}
-    owners |= {name: number for number, name in enumerate(market.agents)}
+    owners = (market.first if isinstance(market, Series) else market).agent_of
     agents = Names("agent", list(owners))
     if (found := agents.find(agent)) < 0:
         raise InputError(agents.complaint(agent))

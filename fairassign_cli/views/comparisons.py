@@ -142,8 +142,14 @@ def footnotes(columns: Sequence[Compared], for_page: bool = False) -> list[str]:
         return lines
     if infeasible := [c.name for c in columns if c.audit.feasibility.status == "fail"]:
         lines.append(f"{joined(infeasible)} is infeasible; `fairassign audit` shows where.")
-    elif any(v.status == "unknown" for c in columns for v in c.audit.verdicts.values()):
-        lines.append("unknown: not decided cheaply; `fairassign audit --require` spends more.")
+    elif unknown := [
+        v for c in columns for v in c.audit.verdicts.values() if v.status == "unknown"
+    ]:
+        lines.append(
+            "unknown: not decided cheaply; `fairassign audit --require` spends more."
+            if any(verdict.exhausted for verdict in unknown)
+            else "unknown: not decided; `fairassign audit` gives the reason."
+        )
     return lines
 
 

@@ -18,6 +18,7 @@ from fairassign_cli.views.blocks import Block, Paragraph, Table
 from fairassign_cli.views.wording import chance, number_data, percent
 
 _MOST_ROWS_ON_A_TERMINAL = 40
+_KEY_TO_RESERVES = " A reserve has its item's tiers twice: for its group, and then for all others."
 TIERS_FIRST = "Each item takes its own tiers in order, and the turns decide within a tier."
 
 
@@ -128,6 +129,7 @@ def cutoff_blocks(
     if not (found := cutoff_table(market, odds, is_outcome)):
         return
     table, key = found
+    key += _KEY_TO_RESERVES * bool(market.rules.reserves)
     shown = table.rows[:_MOST_ROWS_ON_A_TERMINAL] if on_terminal else table.rows
     rest = len(table.rows) - len(shown)
     yield Table(table.columns, shown, table.numeric)

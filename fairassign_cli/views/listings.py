@@ -12,6 +12,7 @@ from fairassign_cli.files.assignment_columns import looks_like_odds
 from fairassign_cli.model.arrays import Ints, inverse, run_starts, sum_by
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
+from fairassign_cli.model.rules import BETWEEN_MEMBERS
 from fairassign_cli.model.spelling import fold
 from fairassign_cli.views.blocks import Rows, Table, View
 from fairassign_cli.views.parts import members_column
@@ -23,7 +24,6 @@ Columns: TypeAlias = dict[str, list[Any]]  # heading: cells, with None for an em
 _OWN_HEADINGS = {
     *("agent", "item", "choice", "probability", "seats", "people", "pool"),
     *("waiting", "waiting for", "place", "status", "drawn", "before", "exception"),
-    *("members", "reserve"),
 }
 _NAME = re.compile(
     r"((first|last|given|family|full|fore|sur|your|pupil|student|applicant|child|vor|nach)"
@@ -121,12 +121,9 @@ def choice_cells(market: Market, agent: Ints, item: Ints) -> list[int | None]:
 
 
 def detail_columns(market: Market, agent: Ints, item: Ints | None) -> Columns:
-    """Any members and details of each row's agent, and then the details of its item.
-
-    One past the last id has none.
-    """
-    columns: Columns = members_column(market, agent)
-    taken = set(_OWN_HEADINGS)
+    """The details of each row's agent, and then of its item. One past the last id has none."""
+    columns: Columns = {}
+    taken = _OWN_HEADINGS | ({"reserve"} if market.rules.reserves else set())
     for noun, described, order, ids in (
         ("agent", market.details.of_agents, market.agent_order, agent),
         ("item", market.details.of_items, market.item_order, item),
@@ -140,6 +137,38 @@ def detail_columns(market: Market, agent: Ints, item: Ints | None) -> Columns:
             texts = (described.get(one, {}).get(key) or None for one in range(len(order) + 1))
             columns[heading] = names_of(tuple(texts), ids)
     return columns
+
+
+def by_member(market: Market, listing: Listing) -> Listing:
+    """The list with a row for each member in the place of her team's, and a column `team`.
+
+    A team that goes by a member's name is numbered instead, since that name may be her code.
+    """
+    if not market.rules.teams:
+        return listing
+    teams = {market.agents[agent]: members for agent, members in market.rules.teams.items()}
+    numbered = (name for name in names_of(market.agents, market.agent_order) if name in teams)
+    labels = {n: f"team {at}" if n in teams[n] else n for at, n in enumerate(numbered, 1)}
+    rows = [
+        (row, at, name)
+        for row, name in enumerate(listing.own["agent"])
+        for at in range(len(teams.get(name, (name,))))
+    ]
+    longer = listing.only(np.array([row for row, _, _ in rows], dtype=np.int64))
+    own, details, about_items = longer.own, longer.details, item_headings(market)
+    for row, (_, at, name) in enumerate(rows):
+        if members := teams.get(name):
+            own["agent"][row] = members[at]
+            for heading in own.keys() & {"seats", "people"} if at else ():
+                own[heading][row] = None  # so that the column still adds up
+            for heading in details.keys() - about_items:
+                if len(values := (details[heading][row] or "").split(BETWEEN_MEMBERS)) == len(
+                    members
+                ):
+                    details[heading][row] = values[at] or None
+    if "team" not in map(fold, details):
+        own["team"] = [labels.get(name) for _, _, name in rows]
+    return longer
 
 
 def item_headings(market: Market) -> set[str]:
@@ -197,7 +226,8 @@ def by_item(market: Market, odds: Odds, is_outcome: bool) -> Listing:
 
 def with_details(table: Table, market: Market, agent: Ints, item: Ints) -> Table:
     """A table of people, with her details in her first row and the item's in every row."""
-    details = detail_columns(market, np.where(run_starts(agent), agent, len(market.agents)), item)
+    first = np.where(run_starts(agent), agent, len(market.agents))
+    details = members_column(market, first) | detail_columns(market, first, item)
     if not details:
         return table
     rows = zip(table.rows, *details.values(), strict=True)

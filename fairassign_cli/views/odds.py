@@ -19,6 +19,7 @@ from fairassign_cli.views.listings import (
     Columns,
     Listing,
     by_item,
+    by_member,
     choice_cells,
     choices_of,
     detail_columns,
@@ -125,7 +126,10 @@ class OddsView:
     def listings(self) -> dict[str, Callable[[], Listing]]:
         """The lists by person and by item."""
         market = self.solved.open_market
-        return {"person": self._by_person, "item": lambda: by_item(market, self.odds, False)}
+        return {
+            "person": self._by_person,
+            "item": lambda: by_member(market, by_item(market, self.odds, False)),
+        }
 
     def facts(self) -> list[tuple[str, str | int]]:
         """What identifies the odds, and how they were made."""
@@ -150,7 +154,7 @@ class OddsView:
         }
         if has_choices:
             own["choice"] = choice_cells(market, agent, item)
-        return Listing(own, detail_columns(market, agent, item))
+        return by_member(market, Listing(own, detail_columns(market, agent, item)))
 
     def blocks(self, on_terminal: bool) -> Iterator[Block]:
         """The odds, their summary, any cut-offs, and the fingerprint."""

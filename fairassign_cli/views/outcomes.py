@@ -15,12 +15,12 @@ from fairassign_cli.views.listings import (
     Columns,
     Listing,
     by_item,
+    by_member,
     choice_cells,
     detail_columns,
     names_of,
-    with_details,
 )
-from fairassign_cli.views.parts import reserves_taken
+from fairassign_cli.views.parts import claims_column, reserves_taken
 from fairassign_cli.views.wording import NOTHING, joined, title_of
 
 _FIRST_IN_LINE = 4
@@ -49,11 +49,17 @@ class Outcome:
 
     def listings(self) -> dict[str, Callable[[], Listing]]:
         """A function that makes each list: by person, by item, and of those who wait."""
-        found = {"person": self.for_letters, "item": self._by_item}
+        found = {
+            "person": lambda: by_member(self.market, self.for_letters()),
+            "item": self._by_item,
+        }
         return found | ({"waiting": self._waiting} if self.waiting else {})
 
     def by_person(self) -> Listing:
-        """Each agent with her item, and which of her choices it is."""
+        """Each person with her item, and which of her choices it is."""
+        return by_member(self.market, self._by_agent())
+
+    def _by_agent(self) -> Listing:
         market, agents = self.market, self.market.agent_order
         items = self.outcome[agents]
         own: Columns = {
@@ -67,26 +73,27 @@ class Outcome:
 
     def table(self) -> Table:
         """The list by person, for people to read."""
-        market, own = self.market, self.by_person().own
+        listing = self.by_person()
+        own = listing.own
+        shown = {key.capitalize(): own[key] for key in ("team", "reserve") if key in own}
+        shown |= listing.details
+        columns = zip(own["agent"], own["item"], own["choice"], *shown.values(), strict=True)
         rows = [
-            (agent, item or NOTHING, str(choice or ""))
-            for agent, item, choice in zip(own["agent"], own["item"], own["choice"], strict=True)
+            (agent, item or NOTHING, str(choice or ""), *(text or "" for text in texts))
+            for agent, item, choice, *texts in columns
         ]
-        table = Table(("Agent", "Item", "Choice"), rows, {2})
-        if "reserve" in own:
-            longer = [(*row, text or "") for row, text in zip(rows, own["reserve"], strict=True)]
-            table = Table((*table.columns, "Reserve"), longer, {2})
-        return with_details(table, market, market.agent_order, self.outcome[market.agent_order])
+        return Table(("Agent", "Item", "Choice", *shown), rows, {2})
 
     def for_letters(self) -> Listing:
-        """The list by person, with her places on the waiting lists."""
-        plain = self.by_person()
+        """A row for each agent, a team too, with her places on the waiting lists."""
+        plain = self._by_agent()
         places = {"waiting": _places(self.waiting())} if self.waiting else {}
         return Listing(plain.own | places, plain.details)
 
     def _by_item(self) -> Listing:
         odds = Odds.of_outcome(self.market, self.outcome)
-        return self._with_exceptions(by_item(self.market, odds, is_outcome=True))
+        listing = self._with_exceptions(by_item(self.market, odds, is_outcome=True))
+        return by_member(self.market, listing)
 
     def _with_exceptions(self, listing: Listing) -> Listing:
         if self.market.rules.reserves and self.parts is not None:
@@ -125,8 +132,9 @@ def waiting_listing(lists: WaitingLists) -> Listing:
         "waiting for": names_of((*market.items, ANY_OTHER_ITEM), item),
         "place": place.tolist(),
         "agent": names_of(market.agents, agent),
+        **claims_column(market, agent, item),
     }
-    return Listing(own, detail_columns(market, agent, None), grouped=1)
+    return by_member(market, Listing(own, detail_columns(market, agent, None), grouped=1))
 
 
 def _places(lists: WaitingLists) -> list[str | None]:

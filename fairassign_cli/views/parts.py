@@ -44,10 +44,10 @@ def numbers_of(market: Market, numbers: Ints | None, before: Ints | int = 0) -> 
 
 
 def members_column(market: Market, agent: Ints) -> dict[str, list[str | None]]:
-    """The column `members`, if there are teams. One past the last agent has none."""
+    """The column of a team's members, if there are teams. One past the last agent has none."""
     if not (teams := market.rules.teams):
         return {}
-    return {"members": [", ".join(teams.get(one, ())) or None for one in agent.tolist()]}
+    return {"Members": [", ".join(teams.get(one, ())) or None for one in agent.tolist()]}
 
 
 def reserves_taken(market: Market, outcome: Ints, numbers: Ints | None) -> dict[str, str]:
@@ -64,6 +64,18 @@ def reserves_taken(market: Market, outcome: Ints, numbers: Ints | None) -> dict[
             is_member = group in market.groups and market.groups[group][agent]
             found[market.agents[agent]] = group if is_member else f"unclaimed by {group}"
     return found
+
+
+def claims_column(market: Market, agent: Ints, item: Ints) -> dict[str, list[str | None]]:
+    """The column `reserve` of the waiting lists: the item's reserves on which she comes first."""
+    if not market.rules.reserves:
+        return {}
+    members = {one.group: market.members_of(one.group).tolist() for one in market.reserves}
+    cells = [
+        ", ".join(one.group for one in market.reserves_of.get(at, ()) if members[one.group][who])
+        for who, at in zip(agent.tolist(), item.tolist(), strict=True)
+    ]
+    return {"reserve": [cell or None for cell in cells]}
 
 
 def _passed_text(passed: Passed) -> str:

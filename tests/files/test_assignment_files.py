@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from support import saved
 
 import fairassign_cli as fa
+from fairassign_cli.draws.procedures import CURRENT
 from fairassign_cli.files.receipt import open_receipt
 from fairassign_cli.files.submission import submission_from_bytes
 from fairassign_cli.files.text import file_at
@@ -252,7 +253,7 @@ def test_a_lottery_whose_weights_miss_1_is_infeasible():
 def written(names, format_name):
     """A market in which everyone gets the item of her own name, and its odds as a file."""
     market = fa.load({"items": names, "agents": {name: [name] for name in names}})
-    view = OddsView(Solved(market, solve(market, "ce", SolverOptions())))
+    view = OddsView(Solved(market, solve(market, "ce", SolverOptions()), CURRENT))
     return market, "".join(text_of(view, format_name))
 
 

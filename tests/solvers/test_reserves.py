@@ -65,6 +65,13 @@ def test_an_outcome_is_never_misjudged_and_seldom_left_open():
     assert {"pass", "fail"} <= {*statuses} and statuses.count("unknown") < len(statuses) / 10
 
 
+def test_a_drawn_result_by_item_is_not_called_unstable_beside_quotas():
+    for _, market, _ in markets("reserves quotas", 3, agents=12, items=4):
+        drawn = fa.draw(market, fa.solve(market, "ps"), "s").to_dict()["assignment"]
+        found = fa.audit(market, {"assignment": drawn}, work_limit=50).to_dict()
+        assert found["properties"]["stable"]["verdict"] == "pass"
+
+
 def school(order="first", **more):
     """The members a and c stand first and third, for three seats of which one is reserved."""
     groups = {"a": "low", "b": None, "d": None, "c": "low"}
@@ -86,6 +93,11 @@ def school(order="first", **more):
 def test_the_list_says_who_came_in_by_which_reserve(tmp_path, order, rows):
     listed = run("draw", saved(tmp_path, school(order)), "--seed", "s", "-f", "csv").stdout
     assert listed.splitlines() == ["agent,item,choice,reserve", *rows]
+
+
+def test_a_waiting_list_says_who_has_a_claim_to_a_reserve(tmp_path):
+    listed = run("draw", saved(tmp_path, school()), "--seed", "s", "--by", "waiting", "-f", "csv")
+    assert listed.stdout.splitlines() == ["waiting for,place,agent,reserve", "north,1,c,low"]
 
 
 def test_someone_in_two_groups_tries_their_reserves_in_the_order_of_the_file(tmp_path):

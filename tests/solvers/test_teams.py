@@ -103,7 +103,7 @@ TWINS = {
 
 def test_a_draw_says_where_it_passed_a_limit_and_lists_the_members(tmp_path):
     drawn = run("draw", saved(tmp_path, TWINS), "--algo", "rsd", "--seed", "s", "-f", "csv")
-    assert drawn.stdout.splitlines()[2] == 'ruiz,north,1,"ben, eva"'
+    assert drawn.stdout.splitlines()[2:4] == ["ben,north,1,ruiz", "eva,north,1,ruiz"]
     assert "to keep teams together, north has 3 people on 2 seats" in drawn.stderr
 
 
@@ -113,6 +113,30 @@ def test_verify_checks_what_a_receipt_says_of_the_limits():
     receipt = fa.draw(market, fa.solve(market, "rsd"), "s").to_dict()
     assert receipt["limits_passed"] == [{"item": "north", "rule": "item", "limit": 2, "people": 3}]
     assert fa.verify(market, receipt) and not fa.verify(market, receipt | {"limits_passed": []})
+
+
+def test_each_member_has_her_own_row_and_slip_with_her_own_details(tmp_path):
+    details = {"details": {"Class": "5a; 5b", "Street": "Hill Road"}}
+    twins = TWINS | {"agents": TWINS["agents"] | {"ruiz": TWINS["agents"]["ruiz"] | details}}
+    draw = ("draw", saved(tmp_path, twins), "--algo", "rsd", "--seed", "s")
+    assert run(*draw, "--by", "item", "-f", "csv").stdout.splitlines()[1:] == [
+        "north,2,3,,ana,1,,,",
+        "north,,,,ben,1,ruiz,5a,Hill Road",
+        "north,,,,eva,1,ruiz,5b,Hill Road",
+    ]
+    run(*draw, "--by", "slips", "-o", tmp_path / "slips.html")
+    slips = (tmp_path / "slips.html").read_text(encoding="utf-8")
+    assert all(f"<h2><bdi>{name}</bdi></h2>" in slips for name in ("ben", "eva"))
+
+
+@pytest.mark.parametrize("command", [("solve",), ("draw", "--seed", "s")])
+def test_a_table_by_member_reads_back_as_the_teams(tmp_path, command):
+    instance, table = saved(tmp_path, TWINS), tmp_path / "result.csv"
+    run(command[0], instance, *command[1:], "-o", table)
+    assert "eva," in table.read_text(encoding="utf-8")
+    run("audit", instance, "--assignment", table)
+    table.write_text("agent,item\nben,north\neva,\n", encoding="utf-8")
+    assert "'ruiz'" in run("audit", instance, "--assignment", table, code=2).stderr
 
 
 def test_the_audit_allows_the_stated_excess_and_no_more():
