@@ -49,7 +49,7 @@ def run(file: str, **typed: Any) -> None:
     require_one_standard_input(inputs)
     require_writable(path, inputs)
     while isinstance(outcome := import_table(file_at(file), options), Question):
-        if no_input or not can_ask(inputs):
+        if no_input or not (outcome.answers or outcome.words) or not can_ask(inputs):
             outcome.give_up()
         options = options.changed(ask(outcome))
     for note in outcome.account:

@@ -13,6 +13,11 @@ from fairassign_cli.files.workbooks import read_workbook
 from fairassign_cli.notices import warn
 
 _SEPARATORS = "\t;,|"  # of two that fit equally, the one that is rarer in text comes first
+_OTHER_FILES = {
+    b"%PDF-": "a PDF",
+    b"{\\rtf": "a text document",
+    **dict.fromkeys((b"\x89PNG", b"\xff\xd8\xff", b"GIF87a", b"GIF89a", b"II*\0"), "a picture"),
+}
 _SAMPLE_CHARACTERS = 50_000
 
 
@@ -42,6 +47,9 @@ def read_sheets(
     enough: str | None = None,
 ) -> list[Sheet]:
     """The sheets that hold anything, or only the one named `enough`; there is at least one."""
+    for mark, kind in _OTHER_FILES.items():
+        if data.startswith(mark):
+            raise InputError(f"{label}: this is {kind}, not a table; give the spreadsheet itself")
     if data.startswith(WORKBOOK_MARKS):
         sheets = [
             Sheet(f"{label}[{name}]", _filled_rows(cells), name, is_hidden)

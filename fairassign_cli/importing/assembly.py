@@ -24,10 +24,16 @@ from fairassign_cli.importing.instance.codes import with_codes
 from fairassign_cli.importing.instance.draft import Draft
 from fairassign_cli.importing.instance.entries import instance_of
 from fairassign_cli.importing.instance.people import People, Register, join, register_of
-from fairassign_cli.importing.items.seats import Seats, equal_seats, lists_seats, read_seats
+from fairassign_cli.importing.items.seats import (
+    Seats,
+    equal_seats,
+    lists_seats,
+    read_seats,
+    require_answers,
+)
 from fairassign_cli.importing.items.slots import stated_slots
 from fairassign_cli.importing.layout.guessing import guess_items
-from fairassign_cli.importing.layout.recognition import with_joined_items
+from fairassign_cli.importing.layout.recognition import claimed_columns, with_joined_items
 from fairassign_cli.importing.layout.slots import layouts_by_slot
 from fairassign_cli.importing.lists import preflib
 from fairassign_cli.importing.lists.responses import Responses, read_responses
@@ -35,8 +41,7 @@ from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.remedies import listed
 from fairassign_cli.importing.sheet.answer_headers import table_of_answers
 from fairassign_cli.importing.sheet.exports import with_boxes_joined, with_one_header_row
-from fairassign_cli.importing.sheet.headers import filled
-from fairassign_cli.importing.sheet.name_tables import table_of_names
+from fairassign_cli.importing.sheet.headers import filled, table_of_names
 from fairassign_cli.importing.sheet.opening import (
     choose_sheet,
     legacy_encoding,
@@ -177,6 +182,9 @@ def _read_spreadsheet(
         raise InputError(f"{label}: this is not a table; an instance goes to `fairassign solve`")
     sheets = open_sheets(file, options.encoding, options.separator)
     sheets = list(map(with_one_header_row, sheets))
+    if len(sheets) == 1:
+        seen.sheet = sheets[0]
+        require_answers(sheets[0], options)
     seats = None if options.items is None else read_seats(options.items, sheets, options, seen)
     known = Catalogue(list(seats.of_item), options.same) if seats else None
     sheet = choose_sheet(sheets, options.sheet, "sheet", lambda one: _has_answers(one, known))
@@ -197,6 +205,7 @@ def _read_spreadsheet(
     if others := [one.name for one in sheets if one.name != sheet.name]:
         table.remarks.append(f"the workbook's other sheets are {some_of(others)}")
     seen.tables[""] = table  # the answers, which no option names
+    seen.claimed = claimed_columns(table, options)
     slots = seats.timetable.slots if seats.timetable else stated_slots(options)
     layouts = layouts_by_slot(table, catalogue, slots, options)
     return read_responses(table, layouts, catalogue, register.known(sheet), options), seats

@@ -217,13 +217,15 @@ class ImportOptions:
         "People with the same cell get one item together.")
     partner: Texts = _teams("column", "COLUMN", "Wants to be with",
         "Names a sibling or a friend; mutual wishes make a team. May be repeated.", many=True)
+    together: Texts = _teams("text", "'A; B'", "Keep together",
+        "Makes a team of these people; may be repeated.", many=True)
     one_sided: str | None = _teams("word", "ignore|join", "A wish that is not returned",
         "What a wish does that is not returned.", words="ignore join", needs="partner")
     team_list: str | None = _teams("word", "RULE", "If a team's lists differ",
         "If their lists differ: common (what all list), first (member), or apart.",
-        words="common first apart", needs="team partner")
+        words="common first apart", needs="team partner together")
     team_priority: str | None = _teams("word", "best|worst", "If a team's priorities differ",
-        "Which member's priority counts.", words="best worst", needs="team partner")
+        "Which member's priority counts.", words="best worst", needs="team partner together")
 
     slots: Texts = _several("text", "A,B,C", "Time slots",
         "The time slots. Headings that mention one are its question; or give its columns: Mon=C:E.",

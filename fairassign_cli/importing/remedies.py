@@ -42,35 +42,32 @@ def confirming(**values: Any) -> Remedy:
 
 
 class UnsettledError(InputError):
-    """The import stops until someone picks a remedy.
+    """The import stops until someone picks a remedy, or puts `words` in order for `option`.
 
     The message is the cause with the remedies as advice, unless `told` words it another way.
     """
 
-    words: Sequence[str] = ()
-
-    def __init__(self, cause: str, *remedies: Remedy, told: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        cause: str,
+        *remedies: Remedy,
+        told: Sequence[str] = (),
+        option: str = "",
+        words: Sequence[str] = (),
+    ) -> None:
         super().__init__(*(told or [_advised(cause, remedies)]))
-        self.cause, self.remedies = cause, remedies
+        self.cause, self.remedies, self.option, self.words = cause, remedies, option, words
 
 
-class UnknownOrderError(InputError):
-    """The import stops until someone puts these words in order, as the value of `option`."""
-
-    remedies: Sequence[Remedy] = ()
-
-    def __init__(self, cause: str, advice: str, option: str, words: Sequence[str]) -> None:
-        super().__init__(f"{cause}; {advice}")
-        self.cause, self.option, self.words = cause, option, words
-
-
-def unknown_scale(cause: str, words: Sequence[str]) -> UnknownOrderError:
-    """Asks which of these words are acceptable, and in what order."""
-    advice = (
-        f"list the acceptable words, best first, with {setting('scale', ['A', 'B'])} and give "
-        f"each of the others to {setting('unacceptable')}"
-    )
-    return UnknownOrderError(cause, advice, "scale", words)
+def unknown_order(cause: str, words: Sequence[str], option: str = "scale") -> UnsettledError:
+    """Asks for the order of these words. Those left out of a `scale` are not acceptable."""
+    advice = f"list them, best first, with {setting(option, list('ABC'))}"
+    if option == "scale":
+        advice = (
+            f"list the acceptable words, best first, with {setting('scale', ['A', 'B'])} and give "
+            f"each of the others to {setting('unacceptable')}"
+        )
+    return UnsettledError(cause, told=[f"{cause}; {advice}"], option=option, words=words)
 
 
 class DoubtText(str):
@@ -87,14 +84,9 @@ def doubt(taken: str, *others: Remedy, told: str = "") -> None:
     warn(text)
 
 
-def curable(cause: str, advice: str, remedies: Iterable[Remedy]) -> InputError:
-    """An error that gives its advice in words, and is a question if there is any remedy."""
-    message = f"{cause}; {advice}"
-    return (
-        UnsettledError(cause, *found, told=[message])
-        if (found := list(remedies))
-        else InputError(message)
-    )
+def curable(cause: str, advice: str, remedies: Iterable[Remedy]) -> UnsettledError:
+    """An error that gives its advice in words, and offers whatever remedies there are."""
+    return UnsettledError(cause, *remedies, told=[f"{cause}; {advice}"])
 
 
 def require_none(problems: Iterable[str], *advice: str, remedies: Iterable[Remedy] = ()) -> None:

@@ -5,7 +5,7 @@ from itertools import zip_longest
 
 from fairassign_cli.files.tables import Sheet
 from fairassign_cli.files.workbooks import column_letters
-from fairassign_cli.importing.sheet.table import SheetTable
+from fairassign_cli.importing.sheet.table import SheetColumn, SheetTable
 
 
 @dataclass(frozen=True)
@@ -64,11 +64,12 @@ class Seen:
 
     sheet: Sheet | None = None
     tables: dict[str, SheetTable] = field(default_factory=dict)  # by option; "" for the answers
+    claimed: dict[SheetColumn, str] = field(default_factory=dict)  # by options, if not yet read
 
     def shown(self) -> ShownSheet | None:
         """The answers' table, else their bare sheet, else nothing."""
         if "" in self.tables or not self.sheet:
-            return _shown(self.tables[""]) if self.sheet else None
+            return _shown(self.tables[""], self.claimed) if self.sheet else None
         columns = list(zip_longest(*(row.cells for row in self.sheet.rows), fillvalue=""))
         letters = map(column_letters, range(len(columns)))
         return ShownSheet(
@@ -81,13 +82,14 @@ class Seen:
 
     def others(self) -> dict[str, ShownSheet]:
         """The tables other than the answers, by the option that gave their file."""
-        return {option: _shown(table) for option, table in self.tables.items() if option}
+        return {option: _shown(table, {}) for option, table in self.tables.items() if option}
 
 
-def _shown(table: SheetTable) -> ShownSheet:
+def _shown(table: SheetTable, claimed: dict[SheetColumn, str]) -> ShownSheet:
     """The table with each column's role, and the rows that were left out."""
+    roles = claimed | table.roles
     columns = [
-        ShownColumn(c.letters, c.heading, table.reference(c), table.roles.get(c, "ignored"))
+        ShownColumn(c.letters, c.heading, table.reference(c), roles.get(c, "ignored"))
         for c in table.columns
     ]
     left_out = [

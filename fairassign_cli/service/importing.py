@@ -18,7 +18,7 @@ from fairassign_cli.importing.options import (
     Option,
     options_of,
 )
-from fairassign_cli.importing.remedies import DoubtText, Remedy, UnknownOrderError, UnsettledError
+from fairassign_cli.importing.remedies import DoubtText, Remedy, UnsettledError
 from fairassign_cli.importing.understood import LeftOut, Person, Seen, ShownColumn, ShownSheet
 from fairassign_cli.notices import Notice, collected, warn
 
@@ -67,6 +67,8 @@ class Answer:
                 try:
                     people = assemble(self._file, options, Seen()).people()
                 except UnsettledError as error:
+                    if not error.remedies:
+                        break
                     options = options.changed(_values(error.remedies[0], options))
                 except InputError:
                     break
@@ -118,21 +120,24 @@ class Imported:
 
 @dataclass(frozen=True)
 class Question:
-    """The import cannot go on until someone picks an answer, or puts `words` in order."""
+    """The import cannot go on until someone picks an answer, or puts `words` in order.
+
+    With neither, it is an error to be mended in the file or the options, shown with its sheet.
+    """
 
     cause: Notice
     answers: list[Answer]
     words: Sequence[str]  # empty if there are answers
     sheet: ShownSheet | None  # of the answers, as far as it was understood
     other_sheets: dict[str, ShownSheet]  # those that were read so far, by option
-    error: InputError  # for where nobody can be asked
+    error: UnsettledError  # for where nobody can be asked
     _heard: list[Notice] = field(repr=False)
     _options: ImportOptions = field(repr=False)
 
     @property
     def may_leave_out(self) -> bool:
         """Whether the words that are left out of the order mean "not acceptable"."""
-        return isinstance(self.error, UnknownOrderError) and self.error.option == "scale"
+        return self.error.option == "scale"
 
     def values_for(self, order: Sequence[str]) -> dict[str, Any] | None:
         """The option values for these words, best first; None if that is no complete answer."""
@@ -142,7 +147,6 @@ class Question:
         if self.may_leave_out:
             refused = [*self._options.unacceptable, *rest]
             return {"scale": list(order), "cells": None, "unacceptable": refused}
-        assert isinstance(self.error, UnknownOrderError)
         return None if rest else {self.error.option: list(order)}
 
     def telling_person(self) -> int | None:
@@ -157,7 +161,7 @@ class Question:
 
 
 def import_table(file: NamedBytes, options: ImportOptions) -> Imported | Question:
-    """Read a spreadsheet or a PrefLib file. An error that no option would cure is raised.
+    """Read a spreadsheet or a PrefLib file. An error is raised only if there is no sheet to show.
 
     Warnings are told unless there is a question, since an answer may make them untrue.
     """
@@ -175,12 +179,15 @@ def import_table(file: NamedBytes, options: ImportOptions) -> Imported | Questio
         with collected() as heard:
             done = assemble(file, options, seen)
             _warn_of_edited_receipt(options.holds_from)
-    except (UnsettledError, UnknownOrderError) as error:
+    except InputError as raised:
+        if not (isinstance(raised, UnsettledError) or seen.sheet):
+            _tell(heard)
+            raise
+        told = [notice.text for notice in raised.notices]
+        error = raised if isinstance(raised, UnsettledError) else UnsettledError("", told=told)
         offered, sheets = answers(error.remedies), (seen.shown(), seen.others())
-        return Question(Notice(error.cause), offered, error.words, *sheets, error, heard, options)
-    except InputError:
-        _tell(heard)
-        raise
+        cause = error.cause if offered or error.words else "\n".join(told)
+        return Question(Notice(cause), offered, error.words, *sheets, error, heard, options)
     _tell(heard := list(dict.fromkeys(heard)))
     doubts = [Doubt(Notice(one.cause), answers(one.remedies)) for one in _doubts_in(heard)]
     warnings = [notice for notice in heard if not isinstance(notice.text, DoubtText)]

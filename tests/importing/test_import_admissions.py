@@ -222,6 +222,16 @@ def test_a_family_is_a_team_for_which_one_may_answer(tmp_path):
     assert fa.load(coded).agents == tuple(coded["agents"])
 
 
+def test_people_are_kept_together_by_name(tmp_path):
+    found = imported(tmp_path, FORM, items=SEATS, together="Ben; ana")
+    assert found["agents"]["ana"]["members"] == ["ana", "ben"]
+    assert outcome_of(FORM, items=SEATS, together="ana;cho").answers[0].values == {
+        "team_list": "common"
+    }
+    for text, message in (("ana; benn", "did you mean 'ben'"), ("ana; Ana", "two or more")):
+        assert message in str(attempt(tmp_path, FORM, items=SEATS, together=text).error)
+
+
 FRIENDS = (
     "Name,With,Band,Choice 1,Choice 2,Choice 3\n"
     "ana,Ben,3,Maps,Kiln,Loom\nben,ana,1,Loom,Kiln,\ncho,ana,2,Kiln,Loom,\n"

@@ -4,6 +4,7 @@ import re
 
 import pytest
 from import_support import outcome_of
+from support import SAMPLES
 
 from fairassign_cli.errors import InputError
 from fairassign_cli.model.rules import GOALS
@@ -123,5 +124,52 @@ def test_two_spellings_are_settled_one_after_the_other():
     [("Maps=Robotics", "another item"), ("a=Mapz", "did you mean"), ("Maps", "TYPED=ITEM")],
 )
 def test_another_spelling_must_lead_to_an_item(same, message):
-    with pytest.raises(InputError, match=message):
-        outcome_of(FORM, items=SEATS, same=same)
+    question = outcome_of(FORM, items=SEATS, same=same)
+    assert message in str(question.cause)
+    assert (question.answers, question.sheet.rows[1][0]) == ([], "ana")
+
+
+def test_a_row_for_each_numbered_choice_leads_to_the_words_beside_it():
+    text = (SAMPLES / "traps" / "long-with-words" / "answers.csv").read_text()
+    question = outcome_of(text)
+    assert question.words == ["yes", "maybe", "conflict"]
+    done = outcome_of(text, **question.values_for(["yes", "maybe"]))
+    assert done.instance["agents"] == {
+        "ines": ["11", "12"],
+        "tomas": [["12", "13"]],
+        "mei": ["13", "11"],
+    }
+
+
+def test_times_under_the_headings_of_choices_are_items():
+    text = "Time,Name,1st choice,2nd choice\n8:01,ana,09:00,10:20\n8:05,ben,10:20,09:00"
+    assert outcome_of(text).instance["agents"] == {
+        "ana": ["09:00", "10:20"],
+        "ben": ["10:20", "09:00"],
+    }
+
+
+def test_a_corner_that_names_both_sides_is_no_item():
+    text = "StudentID \\ ProjectID,1,2,3\n1.0,0,1,0.5\n2.0,1,0,0"
+    assert outcome_of(text, cells="ratings").instance["agents"] == {"1": ["2", "3"], "2": ["1"]}
+
+
+@pytest.mark.parametrize("options", [{}, {"items": FORM}])
+@pytest.mark.parametrize(
+    "text", [SEATS, "Name,Tutor,Max students,Min\nMaps,Ames,3,1\nOwls,Ames,2,1"]
+)
+def test_the_seats_are_not_taken_for_the_answers(text, options):
+    assert "looks like the table of seats" in str(outcome_of(text, **options).cause)
+
+
+@pytest.mark.parametrize("start", [b"\x89PNG\r\n", b"\xff\xd8\xff\xe0", b"%PDF-1.7\n"])
+def test_a_picture_is_no_table(start):
+    with pytest.raises(InputError, match="not a table"):
+        outcome_of(start + "é".encode() + b"\xff")
+
+
+def test_a_question_shows_the_roles_that_were_stated():
+    text = "Name,Band,Mark,Robotics,Maps\nana,a,3,5,5\nben,b,4,3,9"
+    for more in ({}, {"cells": "ratings"}):
+        sheet = outcome_of(text, items=SEATS, class_="Band", score="Mark", **more).sheet
+        assert [column.role for column in sheet.columns[1:3]] == ["priority_class", "score"]

@@ -12,12 +12,7 @@ from fairassign_cli.files.numbers import read_real
 from fairassign_cli.importing.cells import words
 from fairassign_cli.importing.cells.moments import read_moment, zone_name
 from fairassign_cli.importing.options import DATE_ORDERS, ImportOptions
-from fairassign_cli.importing.remedies import (
-    Remedy,
-    UnknownOrderError,
-    UnsettledError,
-    require_none,
-)
+from fairassign_cli.importing.remedies import Remedy, UnsettledError, require_none, unknown_order
 from fairassign_cli.notices import setting, warn
 
 Tiers = list[list[int]]  # items or people, best first; those of an inner list are tied
@@ -149,9 +144,7 @@ def _keys_of_classes(
                 Remedy(f"if the {most} does", **{option: ["descending"]}),
             )
         spellings = list({fold_cell(cell): cell for cell in stated}.values())
-        raise UnknownOrderError(
-            cause, f"list them, best first, with {setting(option, list('ABC'))}", option, spellings
-        )
+        raise unknown_order(cause, spellings, option)
     direction = _DIRECTIONS.get(order[0].lower()) if len(order) == 1 else None
     if direction and is_dated:
         seconds = seconds_of(stated, lambda place: at(stated[place]), options)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from itertools import chain
 
 from fairassign_cli.errors import counted, some_of
 from fairassign_cli.importing.cells import words
@@ -13,7 +14,6 @@ from fairassign_cli.importing.items.limit_columns import (
     read_counts,
     steady_owner,
 )
-from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.remedies import Remedy, confirming, curable, doubt
 from fairassign_cli.importing.sheet.table import SheetColumn, SheetTable
 from fairassign_cli.notices import setting, warn
@@ -24,7 +24,7 @@ def add_minimums(draft: Draft) -> None:
     entries, seats, options = draft.items, draft.seats, draft.options
     if (table := seats.table) is None:
         return
-    minimum = _column(table, options, "minimum_column", lambda c: _is_minimum(c, seats.column))
+    minimum = _column(table, "minimum_column", lambda c: _is_minimum(c, seats.column))
     if minimum is None:
         if flags := options.given("optional", "optional_column"):
             offered = table.offer((c for c in table.unused() if c.is_numeric), "minimum_column")
@@ -32,9 +32,7 @@ def add_minimums(draft: Draft) -> None:
             raise curable(f"{flags[0]} needs minimums", advice, offered)
         return
     counts = read_counts(table, minimum, list(seats.of_item), "minimum")
-    optional = (
-        None if options.optional else _column(table, options, "optional_column", _is_optional)
-    )
+    optional = None if options.optional else _column(table, "optional_column", _is_optional)
     may_close = (
         table.ticks(optional, "optional") if optional else [bool(options.optional)] * len(entries)
     )
@@ -56,14 +54,12 @@ def add_unlimited(draft: Draft) -> None:
 
 
 def _column(
-    table: SheetTable, options: ImportOptions, option: str, fits: Callable[[SheetColumn], bool]
+    table: SheetTable, option: str, fits: Callable[[SheetColumn], bool]
 ) -> SheetColumn | None:
-    if (name := getattr(options, option)) is not None:
-        found = [table.column(name, option)]
-    else:
-        found = list(filter(fits, table.unused()))[:1]
-    table.use(option, *found)
-    return found[0] if found else None
+    """The column that the option named, or else the first that fits."""
+    stated = (column for column, role in table.roles.items() if role == option)
+    table.use(option, found := next(chain(stated, filter(fits, table.unused())), None))
+    return found
 
 
 def _is_minimum(column: SheetColumn, seats: SheetColumn | None) -> bool:

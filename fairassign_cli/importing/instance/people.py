@@ -15,9 +15,13 @@ from fairassign_cli.importing.instance.earlier import EarlierResult, open_earlie
 from fairassign_cli.importing.lists.responses import Responses
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.remedies import curable, listed, require_none
-from fairassign_cli.importing.sheet.headers import filled, first_full_row, table_below
+from fairassign_cli.importing.sheet.headers import (
+    filled,
+    first_full_row,
+    table_below,
+    table_of_names,
+)
 from fairassign_cli.importing.sheet.identity import as_name, names_in
-from fairassign_cli.importing.sheet.name_tables import table_of_names
 from fairassign_cli.importing.sheet.opening import choose_sheet, open_sheets
 from fairassign_cli.importing.sheet.orientation import with_people_in_rows
 from fairassign_cli.importing.sheet.table import SheetColumn, SheetTable, no_such_column

@@ -16,9 +16,8 @@ from fairassign_cli.importing.items.limit_columns import PoolColumns, read_count
 from fairassign_cli.importing.items.seats import Seats
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.remedies import listed, require_none
-from fairassign_cli.importing.sheet.headers import columns_of, first_full_row
+from fairassign_cli.importing.sheet.headers import columns_of, first_full_row, table_of_names
 from fairassign_cli.importing.sheet.identity import as_name
-from fairassign_cli.importing.sheet.name_tables import table_of_names
 from fairassign_cli.importing.sheet.opening import choose_sheet, open_sheets
 from fairassign_cli.importing.sheet.table import SheetColumn, SheetTable
 from fairassign_cli.notices import setting, warn

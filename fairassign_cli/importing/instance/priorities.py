@@ -38,11 +38,11 @@ def read_priority(draft: Draft) -> tuple[dict[str, Any] | None, list[str]]:
     people, options, classes = draft.people, draft.options, None
     grouping = [one for name in options.group for one in people.attributes(name, "group")]
     notes = [f"groups from {_described(grouping)}"] if grouping else []
+    judges = _judges(people, options)
     if options.priority_class is not None:
         column = people.attribute_named(options.priority_class, "priority_class")
         classes = _classes(column, people, options)
         notes.append(f"priority classes from {column}")
-    judges = _judges(people, options)
     scores = [_scores(judge, people, options) for judge in judges]
     best = f"the {options.best or 'highest'} is best"
     if len(judges) == 1 and classes is None and not options.weights:
@@ -89,7 +89,8 @@ def _judges(people: People, options: ImportOptions) -> list[Attribute]:
         column
         for column in source.table.columns
         if column not in source.table.roles
-        and column.heading not in (*options.carry, *options.group, options.priority_class)
+        and column.heading not in (*options.carry, *options.group)
+        and column not in source.table.find(options.priority_class or "?")
         and (column.is_numeric or "0" in column.cells)
     ]
     summaries = words.TOTAL | {"avg", "id", "no", "nr", "overall"}

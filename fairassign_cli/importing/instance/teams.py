@@ -5,7 +5,8 @@ the name of the first. Where they differ, an option says what counts.
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import pairwise
 from typing import Any
 
 from fairassign_cli.errors import InputError, counted, some_of, suggestion
@@ -16,16 +17,16 @@ from fairassign_cli.importing.cells.ordering import named_tiers, orders_of_peopl
 from fairassign_cli.importing.instance.codes import BETWEEN_MEMBERS
 from fairassign_cli.importing.instance.draft import Draft
 from fairassign_cli.importing.options import ImportOptions
-from fairassign_cli.importing.remedies import Remedy, UnsettledError, listed
+from fairassign_cli.importing.remedies import Remedy, UnsettledError, listed, require_none
 from fairassign_cli.importing.sheet.identity import joined_names
-from fairassign_cli.notices import warn
+from fairassign_cli.notices import setting, warn
 
 Entry = dict[str, Any]
 
 
 def join_teams(draft: Draft, instance: dict[str, Any]) -> None:
     """Change an instance whose entries are all still mappings."""
-    if not draft.options.given("team", "partner"):
+    if not draft.options.given("team", "partner", "together"):
         return
     agents, names, teams = instance["agents"], draft.people.names, {}
     for people in _teams(draft):
@@ -53,7 +54,21 @@ def _teams(draft: Draft) -> list[list[int]]:
     """The sets of people who share a team's name, or are linked by their wishes."""
     from networkx import Graph, connected_components
 
-    links = _wishes(draft)
+    called = _people_by_name(draft)
+    links = _wishes(draft, called)
+    for text in draft.options.together:
+        names = [name.strip() for name in text.split(";") if name.strip()]
+        require_none(
+            f"{setting('together')}: {_unknown(name, called)}"
+            for name in names
+            if len(called.get(fold_cell(name), ())) != 1
+        )
+        if len(team := {min(called[fold_cell(name)]) for name in names}) < 2:
+            raise InputError(
+                f"{setting('together')}: expected two or more people, such as 'Ana; Ben', not "
+                f"{text!r}"
+            )
+        links += pairwise(team)
     if draft.options.team is not None:
         column = draft.people.attribute_named(draft.options.team, "team")
         labels = [
@@ -70,16 +85,26 @@ def _teams(draft: Draft) -> list[list[int]]:
     return sorted(sorted(team) for team in connected_components(Graph(links)) if len(team) > 1)
 
 
-def _wishes(draft: Draft) -> list[tuple[int, int]]:
-    """Who names whom in the columns of `partner`, by her id or by the name beside it."""
-    people, one_sided = draft.people, draft.options.one_sided
-    spellings = list(enumerate(people.names))
+def _people_by_name(draft: Draft) -> dict[str, set[int]]:
+    """Who has each folded name, as her id or beside it."""
+    spellings = list(enumerate(draft.people.names))
     if carried := draft.responses.carried:
         full = joined_names(carried)
         spellings += [(person, full[rows[0]]) for person, rows in enumerate(draft.responses.rows)]
     called: dict[str, set[int]] = {}
     for person, name in spellings:
         called.setdefault(fold_cell(name), set()).add(person)
+    return called
+
+
+def _unknown(name: str, called: Iterable[str]) -> str:
+    others = (one for one in called if one != fold_cell(name))
+    return f"{name!r} is not one person here{suggestion(name, others)}"
+
+
+def _wishes(draft: Draft, called: dict[str, set[int]]) -> list[tuple[int, int]]:
+    """Who names whom in the columns of `partner`."""
+    people, one_sided = draft.people, draft.options.one_sided
     wishes, unknown = {}, list[str]()
     for column in (
         one for name in draft.options.partner for one in people.attributes(name, "partner")
@@ -90,10 +115,8 @@ def _wishes(draft: Draft) -> list[tuple[int, int]]:
                 if len(found := called.get(fold_cell(name), set())) == 1:
                     wishes[person, min(found)] = column.at(person)
                 elif not words.is_padding(name) and words.plain(name) not in words.NO:
-                    hint = (
-                        "" if found or unknown else suggestion(name, (one for _, one in spellings))
-                    )
-                    unknown.append(f"{column.at(person)}: {name!r} is not one person here{hint}")
+                    cause = _unknown(name, () if unknown else called)  # hints are slow to find
+                    unknown.append(f"{column.at(person)}: {cause}")
     lone = [
         f"{where}: {people.names[one]!r} names {people.names[other]!r}, who does not name her"
         for (one, other), where in wishes.items()

@@ -25,13 +25,13 @@ from fairassign_cli.importing.remedies import (
     Remedy,
     UnsettledError,
     confirming,
+    curable,
     doubt,
     listed,
     require_none,
 )
-from fairassign_cli.importing.sheet.headers import columns_of, first_full_row
+from fairassign_cli.importing.sheet.headers import columns_of, first_full_row, table_of_names
 from fairassign_cli.importing.sheet.identity import as_name, is_distinct, joined_names
-from fairassign_cli.importing.sheet.name_tables import table_of_names
 from fairassign_cli.importing.sheet.opening import choose_sheet, open_sheets, top_rows
 from fairassign_cli.importing.sheet.orientation import split_at_colons, split_at_spaces
 from fairassign_cli.importing.sheet.table import SheetColumn, SheetTable
@@ -72,6 +72,26 @@ def lists_seats(sheet: Sheet) -> bool:
     """Whether a short heading speaks of seats."""
     headings = sheet.rows[first_full_row(sheet)].cells
     return any(words.says(one, words.SEATS) and len(words.words_of(one)) < 4 for one in headings)
+
+
+def require_answers(sheet: Sheet, options: ImportOptions) -> None:
+    """Ask if the file of answers has a column of seats, and no other that could hold choices."""
+    if not lists_seats(sheet) or options.given("id", "choices", "layout", "transpose"):
+        return
+    about_items = words.SEATS | words.BOUND | words.MINIMUM | words.NOT_SEATS | words.LEVEL
+    columns = columns_of(sheet)
+    numeric = [top for top, *cells in columns if any(map(words.is_number, cells))]
+    about_people = words.RANK | words.PERSON - {"id", "name"}
+    if (
+        any(words.says_just_seats(one, columns[0][0]) for one in numeric)
+        and all(words.says(one, about_items | words.ITEM) for one in numeric)
+        and not any(words.says(top, about_people) for top, *_ in columns if top not in numeric)
+    ):
+        raise curable(
+            f"{sheet.label}: this looks like the table of seats, and not like people's choices",
+            f"give it to {setting('items')}, beside a file with the choices",
+            [Remedy("if it does hold choices, and column A names the people", id=["A:A"])],
+        )
 
 
 def read_seats(

@@ -16,7 +16,7 @@ from fairassign_cli.importing.layout.recognition import open_columns
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.remedies import Remedy, curable, doubt, listed
 from fairassign_cli.importing.sheet.headers import filled, first_full_row, table_at, table_below
-from fairassign_cli.importing.sheet.identity import as_name
+from fairassign_cli.importing.sheet.identity import as_name, is_distinct
 from fairassign_cli.importing.sheet.opening import top_rows
 from fairassign_cli.importing.sheet.table import SheetColumn, SheetTable
 from fairassign_cli.notices import setting, warn
@@ -62,8 +62,12 @@ def _mentions(sheet: Sheet, options: ImportOptions) -> Counter[str]:
             f"or for a list of people who all want the same give {setting('layout', 'names')}",
             [
                 *[Remedy("if the headings are the items", layout="grid")] * (len(columns) > 1),
+                *(
+                    choosing(table, [c], f"if {c} holds the choices")
+                    for c in table.columns[1:7]
+                    if c.values
+                ),
                 Remedy("if these people all want the same", layout="names"),
-                *(choosing(table, [c], f"if {c} holds the choices") for c in columns if c.values),
             ],
         )
     found: Counter[str] = Counter()
@@ -109,15 +113,26 @@ def _without_particulars(
     about_choices = [c for c in columns if words.says(c.heading, words.ITEM | words.RANK)]
     others = [column for column in columns if column not in about_choices]
     people = [column for column in others if words.says(column.heading, words.PERSON)]
+    first = table.columns[0]
+    if words.says(first.heading, words.PERSON - {"id", "name"}) and not words.place_in(
+        first.heading
+    ):
+        people.append(first)  # even as a corner such as "Student \ Project"
     if not people and not options.id:
-        people = [column for column in others if column is table.columns[0]]
+        people = [column for column in others if column is first]
     return [
         column
         for column in columns
         if column not in people
         and (column in about_choices or column.heading not in options.carry)
         and not words.says(column.heading, words.REMARK)
-        and column.share(words.is_moment) < 0.5
+        and (
+            column.share(words.is_moment) < 0.5
+            or words.says_only(
+                words.without_places(column.heading),
+                words.ITEM | words.RANK | words.SLOT - {"time", "day"},
+            )
+        )
     ]
 
 
@@ -146,6 +161,14 @@ def _in_columns(label: str, columns: list[SheetColumn], options: ImportOptions) 
         return _in_headings(worded)
     if options.layout == "columns" or (len(placed) > 1 and options.layout != "grid"):
         return _cells_of(placed if placed and not options.choices else columns)
+    others = [c for c in columns if not words.says_only(c.heading, words.PLACE | words.RATING)]
+    if (
+        len(others) == 1 < len(columns)
+        and not is_distinct(others[0])
+        and options.layout != "grid"
+        and others[0] in marked
+    ):
+        return _cells_of(others)  # one row per choice: "Bid" or "Rank" is no item
     if sum(bool(column.values) for column in marked) > 1 and options.layout in (None, "grid"):
         return _in_headings(marked)
     texts = [column for column in columns if column.values and column not in marked]

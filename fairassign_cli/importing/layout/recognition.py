@@ -12,17 +12,23 @@ from fairassign_cli.importing.layout.choice_columns import (
     choosing,
     grid_of,
     in_order_of_choice,
+    rank_column,
     several_questions,
     with_siblings,
 )
 from fairassign_cli.importing.layout.direction import Evidence, evidence_of_direction
-from fairassign_cli.importing.layout.rank_column import rank_column
 from fairassign_cli.importing.options import LAYOUTS, ImportOptions
 from fairassign_cli.importing.remedies import Remedy, UnsettledError, listed
 from fairassign_cli.importing.sheet.identity import joined_names
 from fairassign_cli.importing.sheet.table import SheetColumn, SheetTable, no_such_column
 from fairassign_cli.model.spelling import fold
 from fairassign_cli.notices import setting, warn
+
+_OF_THE_ANSWERS = ("id", "prefers", "rank")
+_OF_THE_PEOPLE = [
+    *("score", "group", "priority_class", "barred", "eligible", "holds", "placed", "attends"),
+    *("picks_column", "weight_column", "team", "partner", "priority_at"),
+]
 
 
 @dataclass(frozen=True)
@@ -39,23 +45,17 @@ class Layout:
     are_boxes: bool = False  # each column holds the item in its heading, or nothing
 
 
-def claimed_columns(table: SheetTable, options: ImportOptions) -> set[SheetColumn]:
-    """The columns that flags claim for something other than choices."""
-    claimed = {
-        c
-        for name in (*options.id, *options.prefers, options.rank)
-        if name
-        for c in table.find(name)
-    }
-    scores = options.score if options.judges is None else ()
-    rules = (*options.barred, options.eligible, options.holds, options.placed)
-    rules += (options.attends, options.picks_column, options.weight_column, options.team)
-    rules += (*options.partner, *options.priority_at)
-    for name in filter(None, (*scores, *options.group, options.priority_class, *rules)):
-        if not options.given("roster", "judges"):
-            claimed.update(table.find(name))
-        elif column := table.headed(name):  # a letter means a column of the other file
-            claimed.add(column)
+def claimed_columns(table: SheetTable, options: ImportOptions) -> dict[SheetColumn, str]:
+    """The columns that options claim for something other than choices, each with its option."""
+    claimed, stated = dict[SheetColumn, str](), options.stated()
+    for option in (*_OF_THE_ANSWERS, *_OF_THE_PEOPLE):
+        names = stated.get(option, ()) if option != "score" or not options.judges else ()
+        for name in [names] if isinstance(names, str) else names:
+            # Where there is a further file about the people, a letter means a column of that.
+            is_here = option in _OF_THE_ANSWERS or not options.given("roster", "judges")
+            claimed |= dict.fromkeys(
+                table.find(name) if is_here or table.headed(name) else (), option
+            )
     return claimed
 
 
@@ -201,7 +201,7 @@ def _layout_of_names(
         separator = _list_separator(naming[0], catalogue)
         if options.layout == "list" or (separator and options.layout is None):
             return Layout("list", naming, separator=separator or ";")
-        rank = rank_column(table, naming[0], claimed_columns(table, options), options)
+        rank = rank_column(table, naming[0], set(claimed_columns(table, options)), options)
         if rank or options.layout == "long":
             return Layout("long", naming, question=rank.heading if rank else "", rank=rank)
     if options.layout in ("list", "long") or options.rank:

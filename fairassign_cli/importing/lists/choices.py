@@ -13,12 +13,19 @@ from fairassign_cli.importing.cells.catalogue import Catalogue
 from fairassign_cli.importing.cells.ordering import Tiers, tiers_of
 from fairassign_cli.importing.layout.recognition import Layout
 from fairassign_cli.importing.lists.marks import read_marks
-from fairassign_cli.importing.lists.repeats import KEEPING
 from fairassign_cli.importing.options import ImportOptions
-from fairassign_cli.importing.remedies import Remedy, UnsettledError, doubt, listed, require_none
+from fairassign_cli.importing.remedies import (
+    EvidentRemedy,
+    Remedy,
+    UnsettledError,
+    doubt,
+    listed,
+    require_none,
+)
 from fairassign_cli.importing.sheet.table import SheetColumn, SheetTable
 from fairassign_cli.notices import setting, warn
 
+KEEPING = [EvidentRemedy(f"to keep the {one}", keep=one) for one in ("first", "last")]
 _WORST_FIRST = re.compile(r"(?i)\b(least|worst)\W+(\w+ ){0,2}to (\w+ )?(most|best)\b")
 
 

@@ -10,7 +10,7 @@ from fairassign_cli.files.tables import Row, Sheet
 from fairassign_cli.importing.cells import words
 from fairassign_cli.importing.cells.ordering import tiers_of
 from fairassign_cli.importing.options import ImportOptions
-from fairassign_cli.importing.remedies import unknown_scale
+from fairassign_cli.importing.remedies import unknown_order
 
 # Qualtrics heads these "Question - Groups - Box" and "Question - Ranks - Box - Item - Rank".
 _BOX = re.compile(r"(.*) - Groups - (.+)", re.DOTALL)
@@ -76,5 +76,5 @@ def with_boxes_joined(sheet: Sheet, options: ImportOptions) -> tuple[Sheet, Impo
 def _places_of_boxes(label: str, boxes: list[str], options: ImportOptions) -> dict[str, int]:
     order = list(map(fold_cell, options.scale or boxes[: len(boxes) == 1]))
     if not set(map(fold_cell, boxes)) <= {*order, *map(fold_cell, options.unacceptable)}:
-        raise unknown_scale(f"{label}: people sort the items into {some_of(boxes, 12)}", boxes)
+        raise unknown_order(f"{label}: people sort the items into {some_of(boxes, 12)}", boxes)
     return {box: order.index(fold_cell(box)) for box in boxes if fold_cell(box) in order}
