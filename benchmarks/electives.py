@@ -29,7 +29,7 @@ given, name = json.load(sys.stdin), sys.argv[1]
 students = list(given["agents"])
 random.Random(0).shuffle(students)
 points = len(given["agents"][students[0]]) + 2
-begin = time.perf_counter()
+begin = time.process_time()
 instance = fairpyx.Instance(
     valuations={
         student: dict.fromkeys(given["items"], 1)
@@ -44,7 +44,7 @@ instance = fairpyx.Instance(
     },
 )
 bundles = fairpyx.divide(getattr(algorithms, name), instance=instance)
-json.dump([bundles, time.perf_counter() - begin], sys.stdout)
+json.dump([bundles, time.process_time() - begin], sys.stdout)
 """
 
 
@@ -77,11 +77,11 @@ def _theirs(instance: Instance, name: str) -> tuple[Bundles, float]:
 
 
 def _ours(instance: Instance, algorithm: str, goals: list[str]) -> tuple[Bundles, float]:
-    begin = time.perf_counter()
+    begin = time.process_time()
     market = fa.load(instance | {"goals": goals})
     drawn = fa.draw(market, fa.solve(market, algorithm), "4 8 15").to_dict()["assignment"]
     bundles = {name: [*filter(None, hers.values())] for name, hers in drawn.items()}
-    return bundles, time.perf_counter() - begin
+    return bundles, time.process_time() - begin
 
 
 def _figures(instance: Instance, bundles: Bundles) -> list[float]:
@@ -117,7 +117,9 @@ def run() -> None:
     }
     for spread, tastes in ((0.5, "mixed tastes"), (1.5, "a few courses that nearly all want")):
         title = f"{STUDENTS} students, {PICKS} of {COURSES} courses, {tastes}; {MARKETS} markets"
-        heading(title, "Way", "Summed rank", "Worst-off", "Envious", "Beyond one seat", "Seconds")
+        heading(
+            title, "Way", "Summed rank", "Worst-off", "Envious", "Beyond one seat", "CPU seconds"
+        )
         markets = [electives(spread, seed) for seed in range(MARKETS)]
         for name, way in ways.items():
             found = [

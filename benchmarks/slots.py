@@ -1,6 +1,5 @@
 """Time slots: the rounds beside an integer programme, beside looking ahead, and their cost."""
 
-import json
 import time
 from collections.abc import Callable
 from functools import partial
@@ -12,7 +11,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import eye_array, kron, vstack
 
 import fairassign_cli as fa
-from benchmarks.harness import BUILD, costs_of, fairassign, heading, row
+from benchmarks.harness import ROUNDS, heading, row
 
 PUPILS, WORKSHOPS, LISTED, SLOTS = 420, 28, 6, ("Mon", "Tue", "Wed")
 OFF_LIST = 12  # what a seat off her list counts as here
@@ -149,13 +148,15 @@ def seats_as_planned(instance: Instance, seed: str, plan: np.ndarray) -> Timetab
 
 def run() -> None:
     title = f"{PUPILS} pupils, {WORKSHOPS} workshops, 3 slots; {MARKETS} markets of each kind"
-    heading(title, "In all slots", "Way", "Total rank", "At worst", "Target", "Spread", "Seconds")
+    heading(
+        title, "In all slots", "Way", "Total rank", "At worst", "Target", "Spread", "CPU seconds"
+    )
     for share, target in TARGETS.items():
         found: dict[str, list[tuple[float, float, float]]] = {}
         for instance in (project_week(share, seed) for seed in range(MARKETS)):
-            begin, plan = time.perf_counter(), optimum(instance)
+            begin, plan = time.process_time(), optimum(instance)
             best = (plan.sum(axis=2) * _ranks(instance)).sum(axis=1)
-            found.setdefault("Programme", []).append((1, best.std(), time.perf_counter() - begin))
+            found.setdefault("Programme", []).append((1, best.std(), time.process_time() - begin))
             ways: dict[str, Callable[[Instance, str], Timetable]] = {
                 "Rounds": in_rounds,
                 "Scarce slot first": scarce_slot_first,
@@ -163,8 +164,8 @@ def run() -> None:
                 "Seats as planned": partial(seats_as_planned, plan=plan),
             }
             for name, way in ways.items():
-                begin, sums = time.perf_counter(), _summed(instance, way(instance, "4 8 15"))
-                seconds = time.perf_counter() - begin
+                begin, sums = time.process_time(), _summed(instance, way(instance, "4 8 15"))
+                seconds = time.process_time() - begin
                 found.setdefault(name, []).append((sums.sum() / best.sum(), sums.std(), seconds))
         for name, rows in found.items():
             (ratio, spread, seconds), worst = np.mean(rows, axis=0), max(rows)[0]
@@ -179,36 +180,29 @@ def run() -> None:
             )
 
 
+def _seconds(instance: Instance, algorithm: str, is_drawn: bool = True) -> float:
+    """Of loading and solving, and of writing down the receipt or else the odds."""
+    begin, market = time.process_time(), fa.load(instance)
+    odds = fa.solve(market, algorithm)
+    (fa.draw(market, odds, "1") if is_drawn else odds).to_dict()
+    return time.process_time() - begin
+
+
 def cost() -> None:
-    """Whole commands, against the same market with only its first slot and no `slots`."""
-    heading(
-        "A draw of three slots against a draw of one", "Market", "One", "Three", "Ratio", "solve"
-    )
-    BUILD.mkdir(parents=True, exist_ok=True)
-    for pupils, has_goals, algorithm in (
-        (PUPILS, True, "ce"),
-        (20_000, False, "ce"),
-        (20_000, True, "ce"),
-        (2_000, False, "rsd"),
+    """Against the same market without `slots`. Start-up, which both would share, is left out."""
+    heading("A draw of three slots, in CPU seconds", "Market", "One", "Three", "Ratio", "solve")
+    _seconds(project_week(1.0, 0, 20), "ce")  # the first call imports
+    for pupils, algorithm, without in (
+        (PUPILS, "ce", ()),
+        (20_000, "ce", ()),
+        (20_000, "ce", ("goals",)),
+        (2_000, "rsd", ("goals", "unlisted")),
+        (2_000, "rsd", ("goals",)),
     ):
-        three = project_week(1.0, 0, pupils) | ({} if has_goals else {"goals": []})
-        one = {key: value for key, value in three.items() if key != "slots"}
-        one["items"] = {name: item["seats"] for name, item in three["items"].items()}
-        commands = {}
-        for name, instance in (("one", one), ("three", three)):
-            (path := BUILD / f"week-{name}.json").write_text(json.dumps(instance))
-            commands[name] = fairassign(
-                "draw", path, "--algo", algorithm, "--seed", 1, "-o", BUILD / "receipt.json"
-            )
-        first, all_three = (found.seconds for found in costs_of(commands).values())
-        solve = costs_of(
-            {"": fairassign("solve", path, "--algo", algorithm, "-o", BUILD / "odds.json")}, 1
-        )[""]
-        label = f"{pupils:,} pupils, {algorithm}" + ", total-rank" * has_goals
-        row(
-            label,
-            f"{first:.2f} s",
-            f"{all_three:.2f} s",
-            f"{all_three / first:.2f}",
-            f"{solve.seconds:.0f} s",
-        )
+        three = project_week(1.0, 0, pupils) | dict.fromkeys(without)
+        one = three | {"slots": None, "items": {k: v["seats"] for k, v in three["items"].items()}}
+        runs = [[_seconds(instance, algorithm) for instance in (one, three)] for _ in range(ROUNDS)]
+        (first, whole), estimating = np.median(runs, axis=0), _seconds(three, algorithm, False)
+        rules = [f"`{key}`" for key in ("unlisted", "goals") if key not in without]
+        label = ", ".join([f"{pupils:,} pupils", algorithm, *rules])
+        row(label, f"{first:.2f}", f"{whole:.2f}", f"{whole / first:.1f}", f"{estimating:.0f}")

@@ -138,6 +138,7 @@ def week():
     return market, odds, fa.draw(market, odds, "4 8 15").to_dict()
 
 
+@pytest.mark.slow
 def test_a_draw_from_the_published_file_is_that_of_the_algorithm(week):
     market, odds, receipt = week
     assert receipt == drawn(WEEK, seed=" 4  8 15").to_dict()
@@ -161,6 +162,7 @@ def failed(market, receipt, **published):
     return {one["check"] for one in checks if one["status"] == "failed"}
 
 
+@pytest.mark.slow
 def test_an_edited_receipt_does_not_verify(week):
     market, odds, receipt = week
     other = fa.draw(market, odds, "another").to_dict()

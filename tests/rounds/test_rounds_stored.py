@@ -14,6 +14,7 @@ import fairassign_cli as fa
 RECEIPTS = sorted((ROOT / "tests" / "stored" / "rounds").glob("*.receipt.json"))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("path", RECEIPTS, ids=lambda path: path.name)
 def test_a_stored_series_draws_what_it_always_drew(path):

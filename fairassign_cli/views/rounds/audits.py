@@ -127,10 +127,10 @@ def whole_lines(found: SeriesAudit) -> list[str]:
     among = f" of the {envy['examined']:,} examined" * (envy["examined"] < whole["agents"])
     pairs = [f"{one['agent']} envies {one['envies']}" for one in envy["witnesses"][:3]]
     return [
-        f"Agents by their number of seats: {joined(seats, most=len(seats))}.",
+        f"People by their number of seats: {joined(seats, most=len(seats))}.",
         f"Summed ranks run from {ranks['least']:,} to {ranks['most']:,}, with a mean of "
         f"{people(ranks['mean'])} and a standard deviation of {people(ranks['sd'])}. A seat off "
-        f"her list, or none, counts as {whole['off_list_rank']:,}.",
+        f"the list, or none, counts as {whole['off_list_rank']:,}.",
         f"Envy of another's seats, even without the best of them: {who}{among}"
         + (f" ({'; '.join(pairs)})." if pairs else "."),
         *(f"Shortfall: {line}." for line in shortfall_lines(missed)),

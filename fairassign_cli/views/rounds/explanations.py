@@ -113,10 +113,8 @@ class DrawExplanationView:
         if story.ahead is not None:
             ahead = counted(story.ahead, "agent") if story.ahead else "Nobody"
             alike = counted(story.alike, "other") if story.alike else "nobody else"
-            lines.append(
-                f"{ahead} had fared worse so far, and so came before you; {alike} had fared as "
-                "you had."
-            )
+            first = ", and so came before you" * bool(story.ahead)
+            lines.append(f"{ahead} had fared worse so far{first}; {alike} had fared as you had.")
         if story.ruled_out:
             reasons = [
                 f"you already had {items[item]}"

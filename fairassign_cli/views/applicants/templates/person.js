@@ -13,7 +13,7 @@ function resultOf(page, agent) {
   ];
 }
 
-function oddsOf(page, agent) {
+function oddsOf(page, agent, when = "before the draw") {
   const { agents, items, rows, closed, estimate, method, outcome, unplaced } = page.receipt;
   const own = rows.get(agents[agent]), got = items[outcome[agent]] ?? null;
   const ranks = new Map(choicesOf(page, agent).map(({ name, rank }) => [name, rank]));
@@ -39,7 +39,7 @@ function oddsOf(page, agent) {
   };
   const cells = [...names].flatMap((name) => [...privateRowsBefore(ranks.get(name)), rowOf(name)]);
   return [
-    table(`Your ${estimate ? "estimated " : ""}chances before the draw`, ["Choice", "Chance"], cells, "odds"),
+    table(`Your ${estimate ? "estimated " : ""}chances ${when}`, ["Choice", "Chance"], cells, "odds"),
     estimate && paragraph(`These are estimates from ${counted(estimate.samples, "trial draw")}. `
       + (method === "ranking" ? "What no trial gave may still have been possible."
         : "The draw was made from the estimates."), "note"),

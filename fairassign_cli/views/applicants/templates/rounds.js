@@ -179,7 +179,7 @@ function seriesCard(page, agent) {
   const { receipt: { labels, hasSlots, agents }, timetable } = page, changes = timetable?.changes;
   const seats = labels.map((label, at) => [label, seatCell(page, at, agent)]);
   const chances = labels.map((label, at) => agent < agents.length && !timetable?.away[at].has(agent)
-    && element("details", {}, element("summary", {}, `Your chances in ${label}`), ...oddsOf(roundOf(page, at), agent),
+    && element("details", {}, element("summary", {}, `Your chances in ${label}`), ...oddsOf(roundOf(page, at), agent, "as this round began"),
       at > 0 && paragraph("These follow from what the earlier rounds gave. You never get a choice twice, or two that clash.", "note")));
   return [
     table(`Your ${hasSlots ? "timetable" : "seats"}${changes ? " now" : ""}`, [hasSlots ? "When" : "Round", "Your seat"], seats, "timetable"),
