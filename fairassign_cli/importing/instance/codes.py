@@ -14,9 +14,8 @@ from fairassign_cli.files.text import NamedBytes
 from fairassign_cli.importing.cells.ordering import orders_of_people
 from fairassign_cli.importing.remedies import require_none
 from fairassign_cli.model.codes import is_code, new_code
+from fairassign_cli.model.rules import BETWEEN_MEMBERS
 from fairassign_cli.notices import setting, warn
-
-BETWEEN_MEMBERS = "; "  # in the details of a team, which hold each member's in their order
 
 
 @dataclass(frozen=True)

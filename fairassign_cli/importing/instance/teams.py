@@ -14,11 +14,11 @@ from fairassign_cli.files.names import fold_cell
 from fairassign_cli.importing.cells import words
 from fairassign_cli.importing.cells.lookalikes import warn_of_lookalikes
 from fairassign_cli.importing.cells.ordering import named_tiers, orders_of_people, tiers_of
-from fairassign_cli.importing.instance.codes import BETWEEN_MEMBERS
 from fairassign_cli.importing.instance.draft import Draft
 from fairassign_cli.importing.options import ImportOptions
 from fairassign_cli.importing.remedies import Remedy, UnsettledError, listed, require_none
 from fairassign_cli.importing.sheet.identity import joined_names
+from fairassign_cli.model.rules import BETWEEN_MEMBERS
 from fairassign_cli.notices import setting, warn
 
 Entry = dict[str, Any]
