@@ -44,14 +44,6 @@ class WaitingLists:
         others = others[~np.isin(others, listed, kind="table")]
         return np.insert(others, np.searchsorted(self.turn[others], self.turn[listed]), listed)
 
-    def with_levels(self, item: int) -> tuple[Ints, Ints]:
-        """The item's whole list, and the level at which each person on it ranks the item."""
-        agents, listed = self.of(item), self.agent[self.start[item] : self.start[item + 1]]
-        levels = self.market.preferences.class_count[agents]
-        is_listed = np.isin(agents, listed, kind="table")
-        levels[is_listed] = self.market.level_of(listed, np.full_like(listed, item))
-        return agents, levels
-
     @cached_property
     def _counts(self) -> tuple[Ints, Ints]:
         place, length = np.arange(len(self.agent)) - self.start[self.item] + 1, np.diff(self.start)

@@ -96,9 +96,21 @@ def json_text(document: Mapping[str, Any]) -> Iterator[str]:
             yield "\n  ]"
         elif isinstance(value, SparseRows):
             yield value.as_json()
+        elif _has_long_lists(value):
+            for place, (name, one) in enumerate(value.items()):
+                yield f"{',' if place else '{'}\n    {json_line(name)}: "
+                yield json_line(one, indent=2).replace("\n", "\n    ")
+            yield "\n  }"
         else:
             yield json_line(value, indent=2).replace("\n", "\n  ")
     yield "\n}\n"
+
+
+def _has_long_lists(value: object) -> bool:
+    """Whether it is a mapping such as a city's waiting lists, best written list by list."""
+    if not isinstance(value, dict) or not all(type(one) is list for one in value.values()):
+        return False
+    return sum(map(len, value.values())) > 1000 * len(value)
 
 
 def yaml_text(document: Mapping[str, Any], comments: Sequence[str] = ()) -> Iterator[str]:
