@@ -64,7 +64,7 @@ def random_change(rng, reference):
         late["tier"] = tiers
     wanted = [one for one in items if reference.wants(agent, one)] or items
     changes = [
-        {"leaves": agent},
+        {"leaves": rng.choice([agent, *reference.instance["agents"][agent].get("members", ())])},
         {"declines": agent},
         {"stays": agent},
         {"withdraws": {"agent": agent, "from": rng.choice(wanted)}},

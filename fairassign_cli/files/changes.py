@@ -16,7 +16,6 @@ from fairassign_cli.files.text import NamedBytes, decode
 from fairassign_cli.files.yaml_events import Path
 from fairassign_cli.model.changes import KINDS, NOTES, Change, ChangeList, Kind
 from fairassign_cli.model.market import Market
-from fairassign_cli.model.spelling import fold
 from fairassign_cli.notices import warn
 
 _EXAMPLES: Mapping[Kind, str] = {
@@ -119,6 +118,10 @@ class _ChangeReader:
         self._nodes = Names("item or pool", (*market.items, *market.limits.pools), from_cells=True)
         self.latecomers = LatecomerReader(document, market, self._items)
         self._agents = Names("agent", (*market.agents, *self.latecomers.names), from_cells=True)
+        self._in_teams = [
+            (team, one) for team, some in self.latecomers.teams.items() for one in some
+        ]
+        self._members = Names("member", [name for _, name in self._in_teams], from_cells=True)
 
     def change(self, path: Path, entry: object) -> Change:
         kind, stated, notes = _parts_of(path, entry)
@@ -139,18 +142,25 @@ class _ChangeReader:
             name, seats = _only_pair(path, kind, stated)
             number = _read(path, lambda text: read_whole(text, 0, MOST_SEATS), seats)
             return made(node=self._node(path, name), seats=number)
+        if kind == "leaves" and (found := self._member(stated["agent"])):
+            return made(agents=found[:1], member=found[1])
         agents = [self._agent(path, stated[key]) for key in ("agent", "with") if key in stated]
         if len(set(agents)) < len(agents):
             raise _Unreadable(path, "a swap takes two different people")
         items = [self._item(path, stated[key]) for key in ("from", "to", "item") if key in stated]
         return made(agents=tuple(agents), node=items[0] if items else None)
 
+    def _member(self, name: object) -> tuple[int, str] | None:
+        """Her team and her own name, if the name is that of a member and of no agent."""
+        if not isinstance(name, str) or self._agents.find(name) >= 0:
+            return None
+        return self._in_teams[at] if (at := self._members.find(name)) >= 0 else None
+
     def _agent(self, path: Path, name: object) -> int:
-        if isinstance(name, str) and self._agents.find(name) < 0:
-            for team, members in self._market.rules.teams.items():
-                if fold(name) in map(fold, members):
-                    whole = self._market.agents[team]
-                    raise _Unreadable(path, f"{name!r} is a member of {whole!r}; name the team")
+        if found := self._member(name):
+            team = self._agents.declared[found[0]]
+            message = f"{name!r} is a member of {team!r}, and alone can only leave; name the team"
+            raise _Unreadable(path, message)
         return _found(path, self._agents, name)
 
     def _item(self, path: Path, name: object) -> int:

@@ -67,6 +67,12 @@ class LatecomerReader:
         """Their names, in the order of joining."""
         return [one.name for one in self._late]
 
+    @property
+    def teams(self) -> dict[int, tuple[str, ...]]:
+        """The members of each team, whether it was in the draw or joins."""
+        late = enumerate((her.entry.get("members") for her in self._late), len(self._market.agents))
+        return {**self._market.rules.teams, **{agent: tuple(some) for agent, some in late if some}}
+
     def id_at(self, path: Path) -> int:
         """The id of the agent who joins here. It is -1 where a problem was noted."""
         return self._id_at.get(path, -1)
@@ -119,7 +125,7 @@ class LatecomerReader:
             return market
         ids = len(market.agents) + np.arange(len(late))
         holds, details = market.rules.holds, dict(market.details.of_agents)
-        weights, teams = market.rules.weights, dict(market.rules.teams)
+        weights = market.rules.weights
         keys = dict.fromkeys(key for stated in details.values() for key in stated)
         known = Names("detail", list(keys))  # so that a heading in capitals makes no second column
         for agent, her in zip(ids.tolist(), late, strict=True):
@@ -128,15 +134,13 @@ class LatecomerReader:
                     known.declared[at] if (at := known.find(key)) >= 0 else key: text or ""
                     for key, text in stated.items()
                 }
-            if members := her.entry.get("members"):
-                teams[agent] = tuple(members)
         rules = replace(
             market.rules,
             barred=np.union1d(market.rules.barred, np.array(self._barred(), dtype=np.int64)),
             holds=None if holds is None else np.append(holds, np.full_like(ids, -1)),
             prefers=self._tiers(),
             weights=weights and (*weights, *[1] * len(late)),
-            teams=teams,
+            teams=self.teams,
         )
         grown = replace(
             market,

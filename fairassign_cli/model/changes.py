@@ -25,6 +25,7 @@ class Change:
     date: str | None = None
     reason: str | None = None
     slot: str | None = None
+    member: str | None = None  # for `leaves`, if only this member of the team leaves
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,6 +46,7 @@ class Office:
         self.occupancy = Occupancy(market, np.append(outcome, late), np.append(parts, 0 * late))
         self._vacancies = Vacancies(market, self.occupancy, order, by_order_alone, may_have)
         self._absent = dict.fromkeys(range(len(outcome), len(market.agents)), "has not joined yet")
+        self._teams = dict(market.rules.teams)
         self._closed = set(market.closed)
         self._makers: Mapping[Kind, Callable[[Change], list[Move]]] = {
             "leaves": self._leave,
@@ -72,7 +73,8 @@ class Office:
         limits = replace(
             self._market.limits, seats=seats, minimum=minimum, unlimited=self.occupancy.unlimited
         )
-        stated = replace(self._market.stated, limits=limits)
+        rules = replace(self._market.rules, teams=dict(self._teams))
+        stated = replace(self._market.stated, limits=limits, rules=rules)
         return replace(stated, closed=tuple(sorted(self._closed)), closed_from=stated)
 
     @property
@@ -108,9 +110,22 @@ class Office:
 
     def _leave(self, change: Change) -> list[Move]:
         (agent,) = change.agents
+        if change.member is not None:
+            if change.member not in self._teams[agent]:
+                raise CannotChange(f"{change.member!r} has already left")
+            if rest := tuple(one for one in self._teams[agent] if one != change.member):
+                self._shrink(agent, rest)
+                return []
         self._absent[agent] = "has already left"
         self._vacancies.stop_waiting(agent)
         return [self._seat(agent, self._market.nothing)]
+
+    def _shrink(self, team: int, members: tuple[str, ...]) -> None:
+        """The others keep their seats, and their places on the lists."""
+        item, part = int(self.outcome[team]), int(self.occupancy.parts[team])
+        self._vacancies.put(team, self._market.nothing)
+        self._teams[team], self.occupancy.sizes[team] = members, len(members)
+        self._vacancies.put(team, item, part)
 
     def _decline(self, change: Change) -> list[Move]:
         (agent,) = change.agents

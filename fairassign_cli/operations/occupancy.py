@@ -43,6 +43,7 @@ class Occupancy:
         self.outcome = outcome.astype(np.int64)
         self.seats, self.minimum = self._limits.seats.copy(), self._limits.minimum.copy()  # [node]
         self.taken = self._limits.totals(market.taken_in(self.outcome[None, :])[0])  # [node]
+        self.sizes = market.sizes.copy()  # [agent]; change one only while she is unassigned
         self.unlimited = self._limits.unlimited
         self._around = [*map(self._limits.around, range(market.nothing)), []]
         # [item or nothing]: that innermost node at its minimum
@@ -64,7 +65,7 @@ class Occupancy:
 
     def put(self, agent: int, item: int, part: int = OPEN) -> set[int]:
         """Move the agent, and return the items to which other moves may now be allowed."""
-        left, size = int(self.outcome[agent]), int(self._market.sizes[agent])
+        left, size = int(self.outcome[agent]), int(self.sizes[agent])
         source, target = set(self._around[left]), set(self._around[item])
         opened: set[int] = set()
         for one, number, gain in ((left, self.parts[agent], -size), (item, part, size)):
@@ -119,7 +120,7 @@ class Occupancy:
             found: dict[str, _Quota] = {}
             for stated in self._stated_quotas[item]:
                 members = market.members_of(stated.group)
-                taken = int(market.sizes[inside[members[inside]]].sum())
+                taken = int(self.sizes[inside[members[inside]]].sum())
                 quota = found.setdefault(stated.group, _Quota(stated.group, members, taken))
                 quota.minimum = max(quota.minimum, ceil(out_of(stated.minimum, seats)))
                 if stated.seats is not None:
@@ -137,7 +138,7 @@ class Occupancy:
         if item not in self._quotas and not may_miss:
             return False
         inside = self._people_in(item)
-        sizes = self._market.sizes[inside]
+        sizes = self.sizes[inside]
         is_needed = (self.taken[item] - sizes < self.minimum[item]) & bool(may_miss)
         for quota in quotas:
             is_needed |= quota.members[inside] & (quota.taken - sizes < quota.minimum)
@@ -194,7 +195,7 @@ class Occupancy:
         """The limits that these moves would break, if all were made at once."""
         gained: Counter[tuple[int, str]] = Counter()  # by node, and by a quota's group
         for move in moves:
-            size = int(self._market.sizes[move.agent])
+            size = int(self.sizes[move.agent])
             for item, gain in ((move.source, -size), (move.target, size)):
                 gained.update({(node, ""): gain for node in self._around[item]})
                 gained.update({(item, q.group): gain for q in self._quotas_on(move.agent, item)})

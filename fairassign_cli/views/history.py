@@ -1,7 +1,10 @@
 """What each change after a draw did, in plain sentences and as data."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from fairassign_cli.errors import counted
 from fairassign_cli.model.changes import Breach, Move, Step
@@ -30,7 +33,7 @@ def entry_of(market: Market, number: int, step: Step) -> Entry:
         _sentence(market, step),
         step.change.reason,
         tuple(f"Exception: {breach_in_words(market, one)}." for one in step.exceptions),
-        tuple(_move_in_words(market, move) for move in step.moves),
+        tuple(_moves_in_words(market, step)),
     )
 
 
@@ -43,6 +46,9 @@ def _sentence(market: Market, step: Step) -> str:
     losers = joined([market.agents[move.agent] for move in step.direct])
     loss = f"{losers} lose their seats" if len(step.direct) > 1 else f"{losers} loses her seat"
     swapped = (f"{market.agents[move.agent]} gets {items[move.target]}" for move in step.direct)
+    if change.member is not None and not step.direct:
+        return f"{change.member} leaves the team {who}."
+    aside = _aside(market, step.direct[0]) if change.kind == "moves" else ""
     return {
         "leaves": f"{who} leaves {seat or 'the waiting lists'}.",
         "declines": f"{who} declines {seat}.",
@@ -50,17 +56,27 @@ def _sentence(market: Market, step: Step) -> str:
         "withdraws": f"{who} no longer waits for {what}.",
         "seats": f"{what} now has {counted(change.seats or 0, 'seat')}.",
         "joins": f"{who} joins.",
-        "moves": f"The office moves {who} {f'from {seat} ' if seat else ''}to {what}.",
+        "moves": f"The office moves {who} {f'from {seat} ' if seat else ''}to {what}{aside}.",
         "swaps": f"The office swaps {who}: {joined(list(swapped))}.",
         "closes": f"{what} closes, and {loss}." if step.direct else f"{what} closes.",
     }[change.kind]
 
 
-def _move_in_words(market: Market, move: Move) -> str:
-    way = "had no seat, and gets"
-    if move.source != market.nothing:
-        way = f"moves from {market.items[move.source]} to"
-    return f"{market.agents[move.agent]} {way} {market.items[move.target]}."
+def _moves_in_words(market: Market, step: Step) -> Iterator[str]:
+    """Someone whom this very change left without a seat moves from the one that she had."""
+    had = {move.agent: move.source for move in step.direct if move.target == market.nothing}
+    for move in step.moves:
+        source, way = had.pop(move.agent, move.source), "had no seat, and gets"
+        if source != market.nothing:
+            way = f"moves from {market.items[source]} to"
+        target = market.items[move.target] + _aside(market, move)
+        yield f"{market.agents[move.agent]} {way} {target}."
+
+
+def _aside(market: Market, move: Move) -> str:
+    level = market.level_of(np.array([move.agent]), np.array([move.target]))[0]
+    is_listed = level < market.preferences.class_count[move.agent]
+    return "" if is_listed else ", which is not on her list"
 
 
 def move_data(market: Market, move: Move) -> dict[str, Any]:
@@ -94,6 +110,7 @@ def step_data(market: Market, step: Step) -> dict[str, Any]:
         "date": change.date,
         "agents": [market.agents[agent] for agent in change.agents],
         **({} if change.node is None else _node_data(market, change.node)),
+        "member": change.member,
         "seats": change.seats,
         "direct": [move_data(market, move) for move in step.direct if move.source != move.target],
         "exceptions": [{"rule": one.rule} | breach_data(market, one) for one in step.exceptions],

@@ -139,6 +139,8 @@ class RefillView:
         """How things stand, for the applicants' page. It is public, so it has no reasons."""
         found, market = self.refill, self.market
         teams = market.rules.teams.items()
+        alone = (step.change for step in found.steps if not step.direct)
+        gone = [[change.agents[0], change.member] for change in alone if change.member]
         late = [
             [agent, list(members)] for agent, members in teams if agent >= len(found.drawn.agents)
         ]
@@ -153,6 +155,7 @@ class RefillView:
             ],
             "waiting": waiting_section(found.lists),
             **({"teams": late} if late else {}),
+            **({"gone": gone} if gone else {}),
         }
 
     def title(self) -> str:

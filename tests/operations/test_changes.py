@@ -22,11 +22,13 @@ from fairassign_cli.views.refills import RefillView
 pytestmark = pytest.mark.filterwarnings("ignore::fairassign_cli.errors.InputWarning")
 
 
-def named_by(change, assignment):
+def named_by(change, assignment, people):
     """The people whom a change names, or whose item it closes."""
     (stated,) = (change[key] for key in change.keys() - {"override"})
     if "closes" in change:
         return {agent for agent, item in assignment.items() if item == stated}
+    if "leaves" in change:
+        return {stated, *(team for team, one in people.items() if stated in one.get("members", ()))}
     if "swaps" in change:
         return set(stated)
     return {stated.get("agent")} if isinstance(stated, dict) else {stated}
@@ -38,7 +40,7 @@ def check_promises(reference, change, before, after):
     assert after["moves"][: len(before["moves"])] == before["moves"]
     assert after["changes"][:-1] == before["changes"]
     level = reference.rules.level
-    for agent in was.keys() - named_by(change, was):
+    for agent in was.keys() - named_by(change, was, reference.instance["agents"]):
         assert now[agent] == was[agent] or level(agent, now[agent]) < level(agent, was[agent])
     if change.get("override"):
         return
@@ -167,7 +169,7 @@ def test_a_freed_reserved_seat_goes_to_the_group_and_grows_with_the_item():
     assert moves_after(instance, {"seats": {"x": 4}}) == [("ben", "x"), ("eva", "x")]
 
 
-def test_a_team_takes_a_last_seat_and_is_named_whole():
+def test_a_team_takes_a_last_seat_and_a_member_may_leave_it():
     agents = {"ana": ["x"], "ruiz": {"preferences": ["x"], "members": ["ben", "eva"]}, "cho": ["x"]}
     market = fa.load(
         {"items": ["x"], "agents": agents, "priority": {"rankings": [{"order": [*agents]}]}}
@@ -177,7 +179,19 @@ def test_a_team_takes_a_last_seat_and_is_named_whole():
     assert found["assignment"] == {"ana": None, "ruiz": "x", "cho": None}
     assert found["over_seats"] == [{"item": "x", "people": 2, "seats": 1}]
     with pytest.raises(fa.InputError, match="'ben' is a member of 'ruiz'"):
-        fa.refill(market, receipt, changes=[{"leaves": "ben"}])
+        fa.refill(market, receipt, changes=[{"declines": "ben"}])
+    changes = [{"leaves": "ana"}, {"seats": {"x": 2}}, {"leaves": "ben"}]
+    now = fa.refill(market, receipt, changes=changes)
+    assert "3. ben leaves the team ruiz.\n- cho had no seat, and gets x." in str(now)
+    assert now.rows()[1]["members"] == "eva"
+    with pytest.raises(fa.InputError, match="'ben' has already left"):
+        fa.refill(market, receipt, changes=[*changes, changes[-1]])
+
+
+def test_the_history_says_where_someone_came_from_and_what_she_did_not_list():
+    instance = {"items": ["x", "y"], "agents": {"ana": ["x"]}, "unlisted": "last"}
+    told = str(fa.refill(*drawn_in_order(instance)[1:], changes=[{"closes": "x"}]))
+    assert "- ana moves from x to y, which is not on her list." in told
 
 
 def test_a_pool_without_seats_grows_with_its_items_until_it_is_given_some():

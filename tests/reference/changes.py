@@ -205,10 +205,17 @@ class ChangeReference:
             raise Refused
 
     def _leaves(self, agent):
+        for team, entry in self.instance["agents"].items():
+            if agent in entry.get("members", ()):
+                if len(entry["members"]) == 1:
+                    return self._leaves(team)
+                self._require(True, team)
+                entry["members"].remove(agent)
+                return self._read_rules()
         self._require(True, agent)
         self.left.append(agent)
         self.assignment[agent] = None
-        self.benchmark.pop(agent, None)
+        return self.benchmark.pop(agent, None)
 
     def _declines(self, agent):
         self._require(self.assignment[agent], agent)

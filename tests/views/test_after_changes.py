@@ -146,10 +146,13 @@ def test_the_page_shows_each_person_how_things_stand(files, tmp_path, browser):
     assert "The office moved you. It made an exception" in looked_up(browser, "F4")
     assert re.search("joined after the draw.*drama 1st of 1", looked_up(browser, "E5"))
     assert re.search("not changed.*chess 1st of 1", looked_up(browser, "C9"))
-    team = {"joins": {"T1": {"preferences": ["drama"], "members": ["M1", "M2"]}}}
-    fa.refill(fa.load(files[0]), files[1], changes=[team]).write(tmp_path / "team.html")
+    team = {"joins": {"T1": {"preferences": ["drama"], "members": ["M1", "M2", "M3"]}}}
+    fa.refill(fa.load(files[0]), files[1], changes=[team, {"leaves": "M3"}]).write(
+        tmp_path / "team.html"
+    )
     browser.open(tmp_path / "team.html")
     assert seen(browser)["state"] == "open" and "T1 A team of M1, M2" in looked_up(browser, "M2")
+    assert "M3 has left the team" in looked_up(browser, "T1")
     text = page.read_text(encoding="utf-8")
     browser.open(saved(tmp_path, text.replace('office",true]', 'office",false]'), "forged.html"))
     assert seen(browser)["state"] == "fail"

@@ -17,6 +17,8 @@ function standingOf(page, agent) {
   const seat = (name) => (name === undefined ? element("em", {}, "no seat") : element("strong", {}, isolated(name)));
   const rank = !isLate && choicesOf(page, agent).find(({ name }) => name === has)?.rank;
   return [
+    ...changes.gone.filter((one) => one.agent === agent).map(({ member }) =>
+      paragraph(`${isolated(member)} has left the team and has no seat. What follows is for the others.`, "banner info")),
     element("p", { className: "result" }, "Now: ", seat(has)),
     paragraph([
       rank && `This is your ${ordinal(rank)} choice.`,
@@ -41,7 +43,7 @@ SECTIONS.set("changes", {
   read(data, { receipt }) {
     const where = "changes", { agents, items } = receipt;
     expect(receipt.order, where, "a receipt with an order");
-    withKeys(data, where, ["count", "date", "joined", "closed", "now", "waiting", "teams"]);
+    withKeys(data, where, ["count", "date", "joined", "closed", "now", "waiting", "teams", "gone"]);
     const joined = asTexts(data.get("joined"), where), everyone = agents.length + joined.length;
     const now = new Map(asList(data.get("now"), where).map((row) => {
       const [agent, item, how, isException] = asRows(row, 4, where);
@@ -57,6 +59,9 @@ SECTIONS.set("changes", {
       waiting: readLists(data.get("waiting"), everyone, items.length, where),
       teams: asList(data.get("teams") ?? [], where).map((row) => ({
         agent: asNumbers([asRows(row, 2, where)[0]], everyone, where)[0], members: asTexts(row[1], where),
+      })),
+      gone: asList(data.get("gone") ?? [], where).map((row) => ({
+        agent: asNumbers([asRows(row, 2, where)[0]], everyone, where)[0], member: asText(row[1], where),
       })),
       joined, now,
     };
