@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from fairassign_cli.errors import counted, some_of
 from fairassign_cli.model.arrays import Ints, pair_keys
 from fairassign_cli.model.changes import Breach, Change, Kind, Move, Step
 from fairassign_cli.model.market import Market
+from fairassign_cli.model.rules import BETWEEN_MEMBERS
 from fairassign_cli.operations.occupancy import Occupancy
 from fairassign_cli.operations.reserving import OPEN
 from fairassign_cli.operations.vacancies import MayHave, Vacancies
@@ -47,6 +49,7 @@ class Office:
         self._vacancies = Vacancies(market, self.occupancy, order, by_order_alone, may_have)
         self._absent = dict.fromkeys(range(len(outcome), len(market.agents)), "has not joined yet")
         self._teams = dict(market.rules.teams)
+        self._details = dict(market.details.of_agents)
         self._closed = set(market.closed)
         self._makers: Mapping[Kind, Callable[[Change], list[Move]]] = {
             "leaves": self._leave,
@@ -74,7 +77,8 @@ class Office:
             self._market.limits, seats=seats, minimum=minimum, unlimited=self.occupancy.unlimited
         )
         rules = replace(self._market.rules, teams=dict(self._teams))
-        stated = replace(self._market.stated, limits=limits, rules=rules)
+        details = replace(self._market.details, of_agents=dict(self._details))
+        stated = replace(self._market.stated, limits=limits, rules=rules, details=details)
         return replace(stated, closed=tuple(sorted(self._closed)), closed_from=stated)
 
     @property
@@ -122,6 +126,11 @@ class Office:
 
     def _shrink(self, team: int, members: tuple[str, ...]) -> None:
         """The others keep their seats, and their places on the lists."""
+        is_kept = [one in members for one in self._teams[team]]
+        details = self._details[team] = dict(self._details.get(team, {}))
+        for key, text in details.items():
+            if len(each := text.split(BETWEEN_MEMBERS)) == len(is_kept):
+                details[key] = BETWEEN_MEMBERS.join(compress(each, is_kept))
         item, part = int(self.outcome[team]), int(self.occupancy.parts[team])
         self._vacancies.put(team, self._market.nothing)
         self._teams[team], self.occupancy.sizes[team] = members, len(members)

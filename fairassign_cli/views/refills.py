@@ -24,7 +24,7 @@ from fairassign_cli.views.blocks import (
     previewed,
 )
 from fairassign_cli.views.history import Entry, breach_data, entry_of, move_data, step_data
-from fairassign_cli.views.listings import Columns, Listing, names_of
+from fairassign_cli.views.listings import Columns, Listing, by_member, names_of
 from fairassign_cli.views.lotteries import terms_of_the_draw
 from fairassign_cli.views.outcomes import Outcome, facts_of, outcome_data
 from fairassign_cli.views.wording import joined
@@ -198,7 +198,8 @@ class RefillView:
         order, everyone = market.agent_order, self.outcome.for_letters()
         was = {"before": names_of((*market.items, None), before[order])}
         own = {key: cells for key, cells in everyone.own.items() if key != "drawn"}
-        return Listing(own | was, everyone.details).only(np.flatnonzero(differs[order]))
+        told = Listing(own | was, everyone.details).only(np.flatnonzero(differs[order]))
+        return by_member(market, told)
 
     def _chain(self) -> Listing:
         """Each change of a seat, and then the moves that followed."""

@@ -171,6 +171,7 @@ def test_a_freed_reserved_seat_goes_to_the_group_and_grows_with_the_item():
 
 def test_a_team_takes_a_last_seat_and_a_member_may_leave_it():
     agents = {"ana": ["x"], "ruiz": {"preferences": ["x"], "members": ["ben", "eva"]}, "cho": ["x"]}
+    agents["ruiz"]["details"] = {"name": "Ben Ruiz; Eva Ruiz"}
     market = fa.load(
         {"items": ["x"], "agents": agents, "priority": {"rankings": [{"order": [*agents]}]}}
     )
@@ -183,7 +184,7 @@ def test_a_team_takes_a_last_seat_and_a_member_may_leave_it():
     changes = [{"leaves": "ana"}, {"seats": {"x": 2}}, {"leaves": "ben"}]
     now = fa.refill(market, receipt, changes=changes)
     assert "3. ben leaves the team ruiz.\n- cho had no seat, and gets x." in str(now)
-    assert now.rows()[1]["members"] == "eva"
+    assert [(row["agent"], row["name"]) for row in now.rows("tell")][1] == ("eva", "Eva Ruiz")
     with pytest.raises(fa.InputError, match="'ben' has already left"):
         fa.refill(market, receipt, changes=[*changes, changes[-1]])
 
