@@ -84,7 +84,7 @@ def check_series(instance, market, receipt, rng, length, seen):
         assert len(after["below_minimum"]) == sum(counts[n] < limits[n][2] for n in limits)
         assert len(after["over_seats"]) == sum(counts[n] > limits[n][3] for n in limits)
         if reference.instance.get("reserves"):
-            rows = view.outcome.by_person().own
+            rows = view.outcome.for_letters().own
             assert {*compress(rows["agent"], rows["reserve"])} == reference.in_reserves()
         check_promises(reference, change, before, after)
         seen.update([*change, *["exception"] * is_exception])
