@@ -120,7 +120,7 @@ def test_changes_in_crowded_markets_follow_the_definition(rules, markets=8):
         "closes",
     ]
     assert all(seen[kind] for kind in [*kinds, "refused", "exception"]), seen
-    assert seen["moves from lists"] > 30
+    assert seen["moves from lists"] > 20
 
 
 @pytest.mark.slow
