@@ -42,9 +42,10 @@ def steps() -> list[Step]:
     state = project().state
     has_instance, is_drawn = INSTANCE in state.files, RECEIPT in state.files
     has_method, is_published = has_instance and bool(state.algorithm), bool(state.published)
+    has_seats = has_method or (has_instance and bool(state.edits or "items" in state.options))
     return [
         Step("Answers", "answers.show", True, has_instance),
-        Step("Seats and rules", "seats.show", has_instance or bool(state.edits), has_method),
+        Step("Seats and rules", "seats.show", has_instance or bool(state.edits), has_seats),
         Step("Priority and method", "priority.show", has_instance or bool(state.edits), has_method),
         Step("Odds", "odds.show", has_method, is_published),
         Step("Draw", "draw.show", has_method, is_drawn),

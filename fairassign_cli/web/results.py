@@ -46,6 +46,8 @@ def results_of(view: Listed) -> Results:
     if "status" in listing.own:
         columns["Status"] = [one and one.replace("item", noun) for one in listing.own["status"]]
     if tab == "person" and "item" in listing.own:
+        pairs = zip(listing.own["item"], listing.own["choice"], strict=True)
+        columns["Choice"] = [choice or (item and "Not on their list") for item, choice in pairs]
         columns[own["item"]] = [cell or "No seat" for cell in listing.own["item"]]
     shown = [*columns.items(), *listing.details.items()]
     rows = list(zip(*(cells for _, cells in shown), strict=True))
@@ -66,9 +68,11 @@ def tiles_of(view: Listed) -> list[tuple[str, str]]:
             for title, count in ({"People": len(own["agent"])} | given).items()
         ]
     gone = own.get("status", []).count("left")
+    seated, listed = (sum(map(bool, own[key])) for key in ("item", "choice"))
     counts = {
         "Have their first choice": own["choice"].count(1),
-        "Have another seat": sum(map(bool, own["item"])) - own["choice"].count(1),
+        "Have a later choice": listed - own["choice"].count(1),
+        **({"Have one not on their list": seated - listed} if seated > listed else {}),
         "Have no seat": own["item"].count(None) - gone,
     }
     return [

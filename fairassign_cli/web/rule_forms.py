@@ -74,7 +74,10 @@ def _person(at: Place, data: Data, words: Words) -> list[Field]:
     )
     picks = [Field((*at, "picks"), "Most seats wanted", "number")] if data.get("picks") else []
     held = f"They keep this {words.noun} unless they get one that they prefer."
-    team = "For people who must stay together, one name on each line. Each takes a seat."
+    team = (
+        "If this one answer is for several, such as twins: ALL their names, one on each line. "
+        "For friends who each answered, use “Keep people together”."
+    )
     return [
         Field(
             (*at, "preferences"),

@@ -47,6 +47,11 @@ _JARGON = {
 }
 _QUOTED = r"""(?<!\w)'(?:[^'\\]|\\.)*'(?!\w)|"(?:[^"\\]|\\.)*"|“[^”]*”|\S+\.\w{3,4}\b"""
 _PLACE = re.compile(r"^(?:instance\.yaml(?::\d+)?: )?(?:(?:items|agents|pools|priority)\.)?")
+# Advice that is for a file or a terminal, and what the pages say in its place.
+_ADVICE = {
+    "add `override: true`": "tick “Make an exception” below",
+    "Publish it only with ids that nobody but their owners knows": "If that matters, use codes",
+}
 _COMMAND_ADVICE = re.compile(r"; `fairassign [^`]*`[^,;]*(?=, and |$)")
 
 
@@ -90,6 +95,11 @@ class Words:
         It gets a capital unless `as_it_starts`, which is for one that starts with a name.
         """
         text = (message if isinstance(message, Notice) else Notice(message)).spelt(as_label)
+        text = re.sub(
+            "; “Codes in place of names.*", ", which are given under Odds before publishing", text
+        )
+        for advice, own in _ADVICE.items():
+            text = text.replace(advice, own)
         text = self._pattern.sub(self._replaced, _COMMAND_ADVICE.sub("", _PLACE.sub("", text)))
         is_name_first = as_it_starts or re.match(r"\S*[.:[]\S*\s", text)  # of a file, or in a path
         return (text if is_name_first else capital(text)) + "." * (text[-1:] not in ".?!")

@@ -69,7 +69,8 @@ def test_a_role_is_given_and_taken_by_its_menu(tmp_path):
     tab = started(tmp_path, INSTANCES / "responses.csv", INSTANCES / "supervised.csv")
     tab.send("roles", {"Role of First-gen": "Group", "Role of Comments": "Show in results"})
     assert instance(tmp_path)["agents"]["Bruno"]["groups"] == ["First-gen"]
-    assert instance(tmp_path)["agents"]["Jonas"]["details"] == {"Comments": "Not on Fridays"}
+    assert instance(tmp_path)["agents"]["Bruno"]["details"] == {"First-gen": "yes"}
+    assert instance(tmp_path)["agents"]["Jonas"]["details"]["Comments"] == "Not on Fridays"
     tab.send("roles", {"Role of First-gen": "Not used"})
     assert instance(tmp_path)["agents"]["Bruno"] == [
         "Robotics",
@@ -339,7 +340,10 @@ def test_a_change_shows_who_moves_before_it_is_recorded(tmp_path):
     assert tab.field("change", "Who").is_invalid and "did you mean 'ana'?" in tab.text
     assert "ben had no seat, and gets a" in tab.send("change", {"Who": "ana"}).text
     assert not list(tmp_path.glob("*/changes.yaml"))
+    assert tab.another().click("Back without").field("change", "Reason").value == "R"
+    confirming = tab.address
     assert "2 people have another result" in tab.send("confirm").text
+    assert "already recorded" in tab.go(confirming).text
     (path,) = tmp_path.glob("*/changes.yaml")
     assert [(one["leaves"], one["reason"]) for one in yaml.safe_load(path.read_text())] == [
         ("ana", "R")
@@ -405,3 +409,33 @@ def test_editing_one_line_of_a_list_leaves_the_others_as_they_were(tmp_path):
     tab.click("Rule for one").click("ben").send("entry", {"Choices": "c"})
     ana = {"preferences": ["a", "=b"], "details": ana["details"] | {"Room": "2"}}
     assert instance(tmp_path)["agents"] == {"ana": ana, "ben": ["c"]}
+
+
+def test_two_friends_who_each_answered_are_kept_together_and_parted_again(tmp_path):
+    rows = sheet("Name,1st,2nd\nAna,x,y\nBen,y,x\nCho,x,y\n")
+    tab = started(tmp_path, rows, ("seats.csv", b"x,2\ny,2\n")).click("Seats and rules")
+    tab.click("Keep people").send("add", {"One person": "Ana", "Another": "Choo"}, status=400)
+    tab.send("add", {"Another": "Cho"})
+    assert instance(tmp_path)["agents"]["Ana"]["members"] == ["Ana", "Cho"]
+    tab.click("Keep people").send("part", {"Ana; Cho": False})
+    assert list(instance(tmp_path)["agents"]) == ["Ana", "Ben", "Cho"]
+
+
+def test_without_a_file_of_seats_they_are_asked_for_in_their_own_step(tmp_path):
+    rows = sheet("Name,1st,2nd\nAna,Soccer,Art\nBen,Football,Art\nCho,Art,Football\n")
+    tab = started(tmp_path, rows, None)
+    assert "1 seat" not in tab.text.partition("More settings")[0]
+    assert "only 1 seat so far" in tab.click("Next: seats").text
+    assert "only 1 seat so far" not in tab.send("same", {"Seats in each": 3}).text
+    tab.click("Soccer").send("same", {"Or is this": "Football"})
+    assert instance(tmp_path)["items"] == {"Football": 3, "Art": 3} and "Soccer" not in tab.text
+
+
+def test_a_file_that_is_no_table_starts_no_project(tmp_path):
+    Tab.start(tmp_path).send("file", {"Choose": ("a.png", b"\x89PNG\r\n\x1a\n\0\0")}, status=400)
+    assert not any(tmp_path.iterdir())
+
+
+def test_with_time_slots_the_recommended_method_heeds_who_has_fared_worst(tmp_path):
+    tab = started(tmp_path, INSTANCES / "project-week.yaml", None).click("Priority")
+    assert "We recommend “Priority first”" in tab.click("Next: choose").text

@@ -7,7 +7,7 @@ from typing import Any
 from fairassign_cli.errors import InputError, UnverifiedError
 from fairassign_cli.files.text import NamedBytes, in_memory
 from fairassign_cli.model.market import Market
-from fairassign_cli.notices import setting
+from fairassign_cli.notices import collected, setting
 from fairassign_cli.operations.recommending import Recommendation, recommend
 from fairassign_cli.rounds.reporting import Means
 from fairassign_cli.rounds.series import Series
@@ -55,7 +55,8 @@ def _market(instance: Stored) -> Market | Series:
 
 def market_of(project: Project) -> Market | Series:
     """The market in the project's instance file, which is what a command would read too."""
-    return _market(required(project, INSTANCE))
+    with collected():  # its warnings stand with the seats and rules, where they can be acted on
+        return _market(required(project, INSTANCE))
 
 
 @remembered
@@ -65,8 +66,15 @@ def _comparison(market: Market) -> ComparisonView:
 
 def comparison_of(project: Project) -> tuple[ComparisonView, Recommendation | None]:
     """The algorithms side by side on its first round, and the one to recommend."""
-    compared = _comparison(first_market(market_of(project)))
-    return compared, recommend(compared.market, compared.columns)
+    market = market_of(project)
+    compared = _comparison(first_market(market))
+    found = recommend(compared.market, compared.columns)
+    if found and found.priority == "equal" and isinstance(market, Series) and market.worst_first:
+        # Later rounds have a priority of their own, which the method for equals would ignore.
+        heeding = [one for one in compared.columns if one.name != found.algorithm]
+        found = recommend(compared.market, heeding)
+        found = found and replace(found, is_suited=True)
+    return compared, found
 
 
 @remembered

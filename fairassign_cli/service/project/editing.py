@@ -141,6 +141,7 @@ def revised(
     forget: tuple[str, ...] | None = None,
     changed_sheets: Mapping[str, bytes] | None = None,
     seen: Collection[str] = (),
+    is_strict: bool = False,
     **fields: Any,
 ) -> Project:
     """Save other import options, sheets or typed values, with the instance that they give.
@@ -148,8 +149,10 @@ def revised(
     `uploads` are by the option that takes them, or SOURCE. `forget` drops the edits at a path.
     `changed_sheets` and `seen` are for files that were changed from outside.
 
-    Typed values that spoil a sound instance are refused. Options are saved even if they leave a
-    question or a problem, since the way to the right ones may lead through wrong ones.
+    Typed values that spoil a sound instance are refused, and so are answers that no option could
+    make readable. Options are saved even if they leave a
+    question or a problem, since the way to the right ones may lead through wrong ones;
+    `is_strict` refuses those that leave a problem.
     """
     require_unlocked(project)
     state = replace(project.state, **fields)
@@ -159,6 +162,11 @@ def revised(
         state = replace(state, edits=without(state.edits, forget))
     sheets = _sheets(project, state, {**(changed_sheets or {}), **new})
     draft = _draft(state, sheets)
+    is_unreadable = draft.problems and not any(one.options for one in draft.problems)
+    if (is_strict and draft.problems) or (
+        SOURCE in (uploads or ()) and is_unreadable and not draft.data
+    ):
+        raise InputError(*(one.text for one in draft.problems))
     if values:
         if draft.data is None:
             raise InputError("settle the answers first")

@@ -88,14 +88,13 @@ def with_value(data: Any, place: Place, value: Any, depth: int = 0) -> Any:
 
 
 def applied(imported: Data, edits: Sequence[Edit]) -> Data:
-    """The instance with the edits. One for an item or agent that is gone only gets a warning."""
+    """The instance with the edits. One for an item or agent that is gone is passed over."""
     data = imported
     for edit in edits:
         place = tuple(edit.path)
         if len(place) > 2 and place[0] in SHORT_FOR and place[1] not in (data.get(place[0]) or ()):
-            warn(
-                f"{place[1]!r} is no longer in the sheets, so what you typed for it does not count"
-            )
+            if place[2] not in ("seats", "minimum"):  # which nobody misses once the item is gone
+                warn(f"{place[1]!r} is no longer listed, so the rule that you typed does not count")
         else:
             data = with_value(data, place, edit.value)
     return data

@@ -52,6 +52,13 @@ def options_for_roles(
             ]
             kept = [name for name in stated.get(role, ()) if not _names_any(name, leaving)]
             options[role] = [*kept, *(c.reference for c in columns if not _is_among(c, kept))]
+    if "group" in touched:  # whoever sorts people into classes will want a list for each class
+        carried = options.get("carry", stated.get("carry", []))
+        moved = [
+            one for one in sheet.columns if "group" in (before[one.letters], after[one.letters])
+        ]
+        grouped = [one.reference for one in moved if after[one.letters] in ("group", "carry")]
+        options["carry"] = [*(name for name in carried if not _names_any(name, moved)), *grouped]
     if touched.intersection(ITEM_ROLES).difference(PERSON_ROLES):
         options["ignore_column"] = _ignored(sheet, changed, stated.get("ignore_column", []))
     return options

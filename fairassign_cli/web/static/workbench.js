@@ -76,7 +76,10 @@ function returnToPlace() {
   const news = document.querySelector("#problems, .question, .banner.fail");
   if (!news && !location.hash && path === location.pathname) scrollTo(0, top);
 }
-document.getElementById("problems")?.focus();
+if (document.getElementById("problems")) {
+  document.getElementById("problems").focus();
+  history.replaceState(null, "", location.href); // or Back would try to send the form again
+}
 addEventListener("load", returnToPlace);
 
 async function followProgress(box) {

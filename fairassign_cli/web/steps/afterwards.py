@@ -1,13 +1,17 @@
 """Afterwards: each change is shown with its moves before it is recorded."""
 
 import json
+from dataclasses import replace
 from datetime import date
 from typing import Any
+from urllib.parse import parse_qsl, urlencode
 
 from flask import Blueprint, abort, g, request, url_for
+from werkzeug.datastructures import MultiDict
 from werkzeug.wrappers import Response
 
 from fairassign_cli.errors import InputError
+from fairassign_cli.notices import collected
 from fairassign_cli.service.project import outputs
 from fairassign_cli.service.project.afterwards import recorded, standing
 from fairassign_cli.service.project.chances import markets_of
@@ -30,7 +34,8 @@ def show() -> Response:
     """The form for a change, the history, who must be told, and the lists as they stand."""
     require_step("afterwards.show")
     state, since = project().state, request.args.get("since", 0, type=int)
-    view = standing(project(), since=since)
+    with collected() as heard:
+        view = standing(project(), since=since)
     market, history = view.market, view.history()
     slots = [slot for slot, _ in markets_of(market_of(project())) if slot]
     forms = change_forms(market, Words(state.noun, state.nouns), date.today().isoformat(), slots)
@@ -43,7 +48,10 @@ def show() -> Response:
             standing(project(), change)
         except InputError as error:
             raise InputError(*(_beside(one.text, form.fields) for one in error.notices)) from None
-        return url_for("afterwards.confirm", change=json.dumps(change))
+        typed = urlencode(
+            [(one.name, text) for one in form.fields for text in one.typed(request.form)]
+        )
+        return url_for("afterwards.confirm", change=json.dumps(change), typed=typed)
 
     if done := acting(change=proposed):
         return done
@@ -52,9 +60,11 @@ def show() -> Response:
         "afterwards.html",
         names=(*market.items, *market.agents),
         by_code=names_by_code(market),
+        # The history shows each exception where it was made.
+        cautions=[one for one in heard if "made an exception" not in one.text],
         kinds=forms,
         kind=kind,
-        fields=forms[kind].fields if kind in forms else [],
+        fields=_as_typed(forms[kind].fields) if kind in forms else [],
         history=paged("history", history[::-1], lambda one: [one.sentence, *one.moves], size=10),
         since=since,
         to_tell=len(view.to_tell().own["agent"]),
@@ -75,6 +85,12 @@ def show() -> Response:
     )
 
 
+def _as_typed(fields: list[Field]) -> list[Field]:
+    """With what she had typed, if she has come back from the page that asks her to confirm."""
+    typed = MultiDict(parse_qsl(request.args.get("typed", "")))
+    return [replace(one, value=one.read(typed)) for one in fields] if typed else fields
+
+
 def _beside(problem: str, fields: list[Field]) -> str:
     """A problem without its place in the list of changes, and at the field whose text it quotes."""
     why = problem.split(": ", 2)[-1] if problem.startswith(CHANGES) else problem
@@ -91,15 +107,34 @@ def confirm() -> Response:
     if done:
         return done
     known = set(standing(project()).warnings())
-    view = standing(project(), change)
-    g.heard.clear()
-    market = view.market
+    try:
+        view = standing(project(), change)
+    except InputError as error:  # as when she goes back to a change that she has confirmed
+        why = [_beside(one.text, []) for one in error.notices]
+        return page(
+            "error.html", title="This is already recorded, or no longer possible", messages=why
+        )
+    finally:
+        g.heard.clear()
+    market, kind = view.market, next(iter(change))
+    cautions = [
+        line for line in view.warnings() if line not in known and "made an exception" not in line
+    ]
+    if (
+        kind == "joins"
+        and market.groups
+        and not any(own.get("groups") for own in change[kind].values())
+    ):
+        cautions.append("the latecomer is in no group, so no rule for a group applies")
     return page(
         "confirm.html",
         names=(*market.items, *market.agents),
         by_code=names_by_code(market),
         entry=view.history()[-1],
-        cautions=[line for line in view.warnings() if line not in known],
+        cautions=cautions,
+        back=url_for(
+            "afterwards.show", change=kind, typed=request.args.get("typed"), _anchor="change"
+        ),
     )
 
 

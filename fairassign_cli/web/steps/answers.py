@@ -7,7 +7,7 @@ from flask import Blueprint, redirect, request, url_for
 from werkzeug.wrappers import Response
 
 from fairassign_cli.errors import InputError
-from fairassign_cli.service.importing import OPTIONS, Answer, Question, ShownSheet
+from fairassign_cli.service.importing import OPTIONS, Answer, Person, Question, ShownSheet
 from fairassign_cli.service.project.editing import SOURCE, Draft, draft_of, is_instance, revised
 from fairassign_cli.service.project.folder import Project
 from fairassign_cli.service.project.roles import ITEM_ROLES, PERSON_ROLES, options_for_roles
@@ -20,7 +20,17 @@ from fairassign_cli.web.words import as_label
 
 routes = Blueprint("answers", __name__)
 _MOST_FOR_PREVIEWS = 2_000  # people; the preview of a mere doubt takes an import for each answer
-_OTHER_ROLES = {"ignored": "Not used", "evidence": "Shows the order"}
+# Where an option's own label would not do in a menu above a column.
+_ROLES = {
+    "ignored": "Not used",
+    "evidence": "Shows the order",
+    "group": "Group, such as a class",
+    "score": "Mark",
+    "rank": "Which choice this row is",
+    "holds": "Seat that they already have",
+    "placed": "Seat that is fixed for them",
+    "prefers": "How this row's choice ranks them",
+}
 
 
 @routes.get("/")
@@ -36,7 +46,11 @@ def show() -> Response:
     """The sheet with each column's role, and people as they were understood."""
     state, draft = project().state, draft_of(project())
     imported, question = draft.imported, draft.question
-    doubts = imported.doubts if imported else []
+    doubts = [
+        doubt
+        for doubt in (imported.doubts if imported else ())
+        if not any("capacity" in answer.values for answer in doubt.answers)
+    ]
     offers = [question.answers if question else [], *(doubt.answers for doubt in doubts)]
     actions: dict[str, Action] = {
         f"answer-{number}-{at}": partial(_answered, answer)
@@ -65,12 +79,13 @@ def show() -> Response:
         "answers.html",
         draft=draft,
         is_instance=is_instance(state.source),
-        has_previews=len(people) <= _MOST_FOR_PREVIEWS,
         describe=_described,
         # The next step asks for the seats, so it is too early to warn that there are none.
         about_seats=[one.text for one in imported.warnings if "capacity" in one.options]
         if imported
         else [],
+        doubts=doubts,
+        previewed=partial(_previewed, draft),
         rows=sheet and paged("rows", list(zip(sheet.row_numbers, sheet.rows, strict=True)), size=8),
         people=paged("people", people, lambda person: [person.name], size=6),
         left_out=paged("left", sheet.left_out if sheet else [], lambda row: row.cells, size=10),
@@ -94,7 +109,7 @@ def _command() -> str:
 
 def role_fields(key: str, sheet: ShownSheet | None, roles: tuple[str, ...]) -> list[Field]:
     """A menu of roles for each column of a sheet."""
-    labels = _OTHER_ROLES | {name: option.label for name, option in OPTIONS.items()}
+    labels = {name: option.label for name, option in OPTIONS.items()} | _ROLES
     return [
         Field(
             (key, column.letters),
@@ -117,10 +132,25 @@ def saved_roles(sheet: ShownSheet | None, fields: list[Field]) -> Project:
 
 def _described(answer: Answer) -> str:
     """What an answer's button says: its condition, or else what it sets."""
+    if answer.condition == "to confirm this":
+        return "yes"
     if answer.condition:
-        return answer.condition
+        return answer.condition.removeprefix("to ")
     stated = (as_label(name, value) for name, value in answer.values.items() if value is not None)
     return ", ".join(one[1:-1] for one in stated)
+
+
+def _previewed(draft: Draft, answer: Answer) -> list[Person]:
+    """Two people who show what the answer would do, if any of the first few do."""
+    if question := draft.question:
+        first = question.telling_person()
+        is_alone = len(question.answers) == 1 and "same" not in answer.values
+        return answer.preview[first or 0 :][:2] if first is not None or is_alone else []
+    people = draft.imported.people if draft.imported else []
+    if len(people) > _MOST_FOR_PREVIEWS:
+        return []
+    now = {person.name: person.choices for person in people}
+    return [person for person in answer.preview if now.get(person.name) != person.choices][:2]
 
 
 def _answered(answer: Answer) -> Project:

@@ -13,7 +13,12 @@ from fairassign_cli.web.results import results_of, tiles_of
 from fairassign_cli.web.steps.downloads import result_links
 
 routes = Blueprint("draw", __name__)
-_SEED = Field(("seed",), "The public seed", help="Type it exactly as announced.", is_required=True)
+_SEED = Field(
+    ("seed",),
+    "The public seed: the numbers that came up",
+    help="Write them down just as you type them here, since everyone must use the same.",
+    is_required=True,
+)
 _AGAIN = Field(
     ("again",), "The seed once more", help="A slip gives another result.", is_required=True
 )

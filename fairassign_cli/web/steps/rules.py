@@ -9,7 +9,7 @@ from fairassign_cli.errors import InputError
 from fairassign_cli.files.document import path_text
 from fairassign_cli.service.project.editing import revised
 from fairassign_cli.service.project.edits import Data, Place, names_in, value_at
-from fairassign_cli.web.fields import Field, changes_in, filled
+from fairassign_cli.web.fields import Field, changes_in, filled, same, values_in
 from fairassign_cli.web.pages import BOTH, acting, page, project, then
 from fairassign_cli.web.paging import paged
 from fairassign_cli.web.rule_forms import SECTIONS
@@ -26,10 +26,42 @@ def people() -> Response:
     return page("people.html", people=paged("people", names, lambda name: [name]))
 
 
+@routes.route("/together", methods=BOTH)
+def together() -> Response:
+    """Make teams of people who each have an answer of their own."""
+    draft, _ = drafted()
+    stated = project().state.options.get("together", [])
+    names = {
+        person.name: "" for person in (draft.imported.people if draft.imported else ())[:3_000]
+    }
+    labels = ("One person", "Another", "A third, if any", "A fourth, if any")
+    people = [
+        Field((f"person{at}",), label, is_required=at < 2, suggestions=names)
+        for at, label in enumerate(labels)
+    ]
+    kept = Field(
+        ("together",), "Already kept together", "some", "Untick to part them.", same(stated), stated
+    )
+
+    def saved(teams: list[str]) -> str:
+        done = revised(
+            project(), "Changed who is kept together", options={"together": teams}, is_strict=True
+        )
+        return then(done, "seats.show", _anchor="rules")
+
+    done = acting(
+        add=lambda: saved(
+            [*stated, "; ".join(filter(None, values_in(people, request.form).values()))]
+        ),
+        part=lambda: saved(kept.read(request.form) or []),
+    )
+    return done or page("together.html", people=people, kept=kept)
+
+
 @routes.route("/edit/<section>", methods=BOTH)
 def edit(section: str) -> Response:
     """The entry that the address names, or else a new one."""
-    kind, data, state = SECTIONS.get(section) or abort(404), drafted()[1], project().state
+    kind, (draft, data), state = SECTIONS.get(section) or abort(404), drafted(), project().state
     words, within = Words(state.noun, state.nouns), tuple(section.split("."))
     at, is_new = _place(data, within, kind.is_list)
     naming = [Field(("entry",), "Name", is_required=True)] if is_new and not kind.is_list else []
@@ -55,14 +87,30 @@ def edit(section: str) -> Response:
             revised(project(), f"Removed: {what}", values={at: None}), back, _anchor="rules"
         )
 
+    def joined() -> str:
+        other = values_in(spelling, request.form).get(("same",)) or abort(404)
+        spellings = [*state.options.get("same", ()), f"{at[-1]}={other}"]
+        done = revised(
+            project(), "Joined two spellings", options={"same": spellings}, is_strict=True
+        )
+        return then(done, back)
+
+    others = same(name for name in names_in(data, "items") if name != at[-1])
+    # Only where the items were found in the answers can one of them be a mere spelling.
+    is_guessed = (
+        section == "items" and not is_new and draft.imported and "items" not in state.options
+    )
+    label = "Or is this only another name for one of the others?"
+    spelling = [Field(("same",), label, "one", "", others, is_required=True)] if is_guessed else []
     may_remove = kind.may_remove and not is_new
-    return acting(entry=saved, **{"remove": removed} if may_remove else {}) or page(
+    return acting(entry=saved, same=joined, **{"remove": removed} if may_remove else {}) or page(
         "entry.html",
         names=names_in(data, "items"),
         title=f"Add: {what}" if is_new else f"{kind.title(words)}: {_label(at)}",
         about=kind.about,
         fields=fields,
         may_remove=may_remove,
+        spelling=spelling,
         back=back,
     )
 

@@ -35,7 +35,11 @@ _OF_A_PERSON = {
     "picks": "wants at most",
 }
 _OF_AN_ITEM = {"only": "is only for", "in": "runs only in"}
-_SAME_FOR_ALL = [Field(("all",), "Seats in each", "number", is_required=True)]
+_SAME_FOR_ALL = [
+    Field(("seats",), "Seats in each", "number"),
+    Field(("minimum",), "Fewest people in each", "number"),
+    Field(("optional",), "Any may be cancelled", "flag"),
+]
 
 
 @dataclass(frozen=True)
@@ -78,11 +82,14 @@ def show() -> Response:
         return then(saved, "priority.show") if "next" in request.form else saved
 
     def set_for_all() -> Project:
-        (seats,) = values_in(_SAME_FOR_ALL, request.form).values()
-        if type(seats) is not int:
-            raise InputError("all: expected a whole number")
+        given = {place[0]: one for place, one in values_in(_SAME_FOR_ALL, request.form).items()}
+        if wrong := [key for key in ("seats", "minimum") if type(given[key] or 0) is not int]:
+            raise InputError(f"{wrong[0]}: expected a whole number")
         values: dict[Place, Any] = {
-            ("items", name, "seats"): seats for name in names_in(data, "items")
+            ("items", name, str(key)): value
+            for name in names_in(data, "items")
+            for key, value in given.items()
+            if value is not None
         }
         return revised(project(), "Changed all the seats", values=values)
 
