@@ -6,13 +6,13 @@ from copy import deepcopy
 from dataclasses import dataclass
 from html import escape
 from numbers import Integral, Real
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from fairassign_cli.errors import InputError
 from fairassign_cli.files.batches import instance_at
-from fairassign_cli.files.text import file_at
+from fairassign_cli.files.text import NamedBytes, file_at
 from fairassign_cli.service import (
     auditing,
     decomposing,
@@ -38,6 +38,9 @@ from fairassign_cli.views.rounds.report import SeriesReportView
 from fairassign_cli.views.showing import show, text_of
 from fairassign_cli.views.verifications import VerificationView
 from fairassign_cli.views.wording import size_of
+
+if TYPE_CHECKING:
+    from fairassign_cli.service.importing import Imported
 
 Source: TypeAlias = str | os.PathLike[str] | Mapping[str, Any]
 ChangeSource: TypeAlias = str | os.PathLike[str] | Sequence[Mapping[str, Any]]
@@ -172,11 +175,61 @@ class ReportResult:
         return f"<Report for {size_of(self._report.market)}>"
 
 
-def load(source: Source) -> Loaded:
+@dataclass(frozen=True, eq=False, repr=False)
+class ImportResult:
+    """An instance that was made from a table. `load` takes it, and `print` shows its account."""
+
+    _imported: "Imported"
+
+    @property
+    def account(self) -> list[str]:
+        """How the files were understood, as the command tells it."""
+        return [str(line) for line in self._imported.account]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The instance, as the command writes it in JSON."""
+        return deepcopy(self._imported.instance)
+
+    def __str__(self) -> str:
+        return "\n".join(self.account)
+
+    def __repr__(self) -> str:
+        return f"<Import: {self.account[-1]}>"
+
+
+def import_table(path: str | os.PathLike[str], **options: Any) -> ImportResult:
+    """Make an instance from a spreadsheet or a PrefLib file.
+
+    Args:
+        path: The file of answers.
+        **options: The flags of `fairassign import`, such as `items="seats.csv"` or
+            `score="Mark"`. A flag that may be repeated takes a list, and `--class` is `class_`.
+
+    Raises:
+        InputError: Also where the file can be read in several ways. It names the options that
+            choose one.
+    """
+    from fairassign_cli.service import importing  # the other functions need none of it
+
+    files = {name: options[name] for name in importing.FILE_OPTIONS if options.get(name)}
+    given = options | {name: _file(name, one) for name, one in files.items()}
+    found = importing.import_table(_file("path", path), importing.options_of(given))
+    if isinstance(found, importing.Question):
+        found.give_up()
+    return ImportResult(found)
+
+
+def _file(option: str, path: object) -> NamedBytes:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"{option} takes the path of a file, not {type(path).__name__}")
+    return file_at(os.fsdecode(path))
+
+
+def load(source: Source | ImportResult) -> Loaded:
     """Read an instance: who wants what, the seats and rules, and the priority.
 
     Args:
-        source: The path of a YAML or JSON file, or a dict of the same structure.
+        source: The path of a YAML or JSON file, a dict of the same structure, or an import.
 
     Returns:
         The market, for the other functions. Its `agents` and `items` are the names in sorted
@@ -187,6 +240,8 @@ def load(source: Source) -> Loaded:
     """
     if isinstance(source, str | os.PathLike):
         return inputs.load_any(instance_at(os.fsdecode(source)))
+    if isinstance(source, ImportResult):
+        source = source.to_dict()
     return inputs.load_any(source)
 
 

@@ -21,7 +21,7 @@ RELEASED = {"audit", "decompose", "draw", "load", "refill", "solve", "verify"}
 
 
 def test_the_public_names():
-    functions = sorted(RELEASED | {"compare", "explain", "report"})
+    functions = sorted(RELEASED | {"compare", "explain", "import_table", "report"})
     assert fa.__all__ == ["InputError", *functions]
     assert all(callable(getattr(fa, name)) and name in dir(fa) for name in fa.__all__)
     assert not hasattr(fa, "Market")
@@ -120,6 +120,8 @@ LOOP["agents"] = LOOP
 JUNK = [object(), np.ndarray, 1j, -1.5, float("nan"), b"\xff", "a\0b", "\ud800", [[None]], LOOP]
 PLACES = {
     "load": fa.load,
+    "table": fa.import_table,
+    "its items": lambda junk: fa.import_table(INSTANCES / "responses.csv", items=junk),
     "items": lambda junk: fa.load(DATA | {"items": junk}),
     "seats": lambda junk: fa.load(DATA | {"items": {"a": junk, "b": 1}}),
     "a list": lambda junk: fa.load(DATA | {"agents": {"ana": [junk]}}),

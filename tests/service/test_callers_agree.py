@@ -1,10 +1,11 @@
 """The commands and the Python functions give the same results and the same notices."""
 
+import json
 import threading
 import warnings
 
 import pytest
-from support import INSTANCES, run, run_json, saved
+from support import INSTANCES, SAMPLES, run, run_json, saved
 
 import fairassign_cli as fa
 from fairassign_cli import progress
@@ -79,6 +80,29 @@ def test_a_report_is_the_commands_page_with_the_figures_of_compare(tmp_path):
     assert fa.report(fa.load(path)).to_dict() == run_json("compare", path)
     with pytest.raises(fa.InputError, match="this is an input"):
         report.write(path)
+
+
+def test_an_import_gives_the_same_instance_account_and_notices():
+    path, flags = SAMPLES / "wide-form.csv", ["--items", SAMPLES / "seats.csv", "--goal", "placed"]
+    with collected() as heard:
+        imported = fa.import_table(path, items=flags[1], goal=["placed"])
+    done = run("import", path, *flags, "-f", "json")
+    assert imported.to_dict() == json.loads(done.stdout)
+    assert heard and done.stderr.splitlines() == [
+        *(f"warning: {with_flags(one)}" for one in heard),
+        *imported.account,
+    ]
+    assert fa.load(imported).agents[0] == "007"
+
+
+def test_an_unclear_table_is_an_error_that_names_the_python_option(tmp_path):
+    path = saved(tmp_path, "Name,1st,2nd\nAna,Art,Maps\nBen,Maps,Art\nAna,Maps,Art\n", "twice.csv")
+    with pytest.raises(fa.InputError, match="`keep='last'`"):
+        fa.import_table(path, capacity=1)
+    assert fa.import_table(path, capacity=1, keep="last").to_dict()["agents"]["Ana"] == [
+        "Maps",
+        "Art",
+    ]
 
 
 def test_each_caller_spells_an_option_its_own_way():
