@@ -39,23 +39,30 @@ _SET_BY_ITEMS_FILE = ("seats", "minimum", "optional")
 class Draft:
     """How far the sheets and the edits get. With `data` and no `problems` there is an instance."""
 
-    imported: Imported | None = None
-    question: Question | None = None
+    outcome: Imported | Question | None = None  # of the import, if there are sheets to read
     data: Data | None = None
     problems: tuple[Notice, ...] = ()
     warnings: tuple[Notice, ...] = ()  # about the instance; the import has its own
 
     @property
+    def imported(self) -> Imported | None:
+        """The import, if it went through."""
+        return self.outcome if isinstance(self.outcome, Imported) else None
+
+    @property
+    def question(self) -> Question | None:
+        """What the import asks. One that stopped with no answer to offer is among `problems`."""
+        return self.outcome if isinstance(self.outcome, Question) and not self.problems else None
+
+    @property
     def sheet(self) -> ShownSheet | None:
         """The answers, as far as they were understood."""
-        outcome = self.imported or self.question
-        return outcome.sheet if outcome else None
+        return self.outcome.sheet if self.outcome else None
 
     @property
     def items_sheet(self) -> ShownSheet | None:
         """The table of seats, likewise."""
-        outcome = self.imported or self.question
-        return outcome.other_sheets.get("items") if outcome else None
+        return self.outcome.other_sheets.get("items") if self.outcome else None
 
 
 def is_instance(name: str | None) -> bool:
@@ -115,14 +122,14 @@ def _edited(sheets: Sheets, options: str, edits: str) -> Draft:
     done = _imported(sheets, options)
     if done.error:
         return Draft(problems=done.error.notices)
-    if isinstance(done.result, Question):
-        return Draft(question=done.result)
+    if isinstance(asked := done.result, Question):
+        return Draft(asked, problems=() if asked.answers or asked.words else asked.error.notices)
     imported = done.result if isinstance(done.result, Imported) else None
     base: Any = imported.instance if imported else done.result
     merged = attempt(lambda: applied(base, [Edit(**edit) for edit in json.loads(edits)]))
     checked = attempt(lambda: load_any(merged.result or {}))
     problems = checked.error.notices if checked.error else ()
-    return Draft(imported, None, merged.result, problems, (*merged.notices, *checked.notices))
+    return Draft(imported, merged.result, problems, (*merged.notices, *checked.notices))
 
 
 def require_unlocked(project: Project) -> None:
@@ -164,7 +171,7 @@ def revised(
     draft = _draft(state, sheets)
     is_unreadable = draft.problems and not any(one.options for one in draft.problems)
     if (is_strict and draft.problems) or (
-        SOURCE in (uploads or ()) and is_unreadable and not draft.data
+        SOURCE in (uploads or ()) and is_unreadable and not (draft.data or draft.sheet)
     ):
         raise InputError(*(one.text for one in draft.problems))
     if values:
