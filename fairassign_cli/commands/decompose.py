@@ -38,7 +38,7 @@ def run(
     options = common.options_of(locals())
     from fairassign_cli.files.batches import instance_at
     from fairassign_cli.service.decomposing import decompose
-    from fairassign_cli.service.printing import warn_of_publishing_odds
+    from fairassign_cli.service.solving import warn_of_publishing_odds
     from fairassign_cli.views.showing import show
 
     chosen = choose_format(format_name, output, common.RESULT_FORMATS)

@@ -91,7 +91,7 @@ def _write(
     from fairassign_cli.views.showing import show
 
     if not is_standard_output(path):
-        from fairassign_cli.service.printing import warn_of_publishing_odds
+        from fairassign_cli.service.solving import warn_of_publishing_odds
 
         warn_of_publishing_odds(view.market, "odds file", format_name)
     show(view, format_name, path, by)

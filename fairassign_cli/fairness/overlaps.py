@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
 
 from fairassign_cli import progress
 from fairassign_cli.fairness.case import Budget, Case, Prefixes
@@ -52,6 +51,8 @@ def overlaps(case: Case, prefixes: Prefixes, among: Among, budget: Budget) -> It
 
     In exact odds a gap within CLOSE of zero is included, for the caller to settle.
     """
+    from scipy.sparse import csr_array, vstack
+
     lists, count = case.market.preferences, len(case.market.agents)
     if among == "all":
         mean_rank: Ints = np.zeros(count, dtype=np.int64)
@@ -102,12 +103,14 @@ def overlaps(case: Case, prefixes: Prefixes, among: Among, budget: Budget) -> It
         yield found.where(agent != other)
 
 
-def _as_rows(case: Case, agent: Ints, level: Ints, width: int) -> csr_array:
+def _as_rows(case: Case, agent: Ints, level: Ints, width: int) -> Any:
     """[prefix, item]: 1 if it is inside.
 
     One that ends in a last class is a further column, for everything, less what she may not take.
     That subtraction leans to the side on which its rounding is harmless.
     """
+    from scipy.sparse import csr_array
+
     lists = case.market.preferences
     is_last = level == lists.class_count[agent]
     end = lists.class_start[lists.first_class[agent] + np.where(is_last, 0, level + 1)]
@@ -117,7 +120,7 @@ def _as_rows(case: Case, agent: Ints, level: Ints, width: int) -> csr_array:
     if not is_last.any():
         return rows
 
-    def last_rows() -> csr_array:
+    def last_rows() -> Any:
         is_shut = ~case.market.eligibility[1]
         less = is_shut * (-1 + (RESIDUE if case.exact else -RESIDUE))
         return csr_array(np.pad(np.insert(less, width - 1, 1, axis=1), ((0, 1), (0, 0))))

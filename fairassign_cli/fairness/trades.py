@@ -10,8 +10,6 @@ node that many share. Several assignments (*terms*) can share one graph.
 from itertools import pairwise
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from fairassign_cli.fairness.case import Holdings
 from fairassign_cli.fairness.region import Region
@@ -38,6 +36,9 @@ class Trades:
         self, market: Market, region: Region, held: Holdings, rises: Flags, falls: Flags
     ) -> None:
         """`rises[term, node]` says that it can take someone more, and `falls` someone fewer."""
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import connected_components
+
         self._market, self._region = market, region
         self._width = width = rises.shape[1] + 2  # the items, nothing, the pools and the sink
         self._limit_nodes = len(rises) * width
@@ -101,6 +102,8 @@ class Trades:
 
     def improvement(self, index: int) -> tuple[tuple[Reassignment, ...], int | None]:
         """The fewest moves by which `gainers[index]` gains, and any spare seat that they take."""
+        from scipy.sparse.csgraph import breadth_first_order
+
         market, width, target = self._market, self._width, int(self._gain_from[index])
         previous = breadth_first_order(self._graph, target - 1)[1]
         cycle = [target]

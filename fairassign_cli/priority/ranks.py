@@ -127,13 +127,12 @@ class EqualRanks(RankDistributions):
 
     def within(self, types: Ints, places: Ints) -> tuple[Ints, Ints]:
         """How many of each type's ranks are among the first `places`, and out of how many."""
-        low, high = self._start[types], self._start[types + 1]
-        while len(searching := np.flatnonzero(low < high)):
-            middle = (low[searching] + high[searching]) // 2
-            inside = self._ranks[middle] < places[searching]
-            low[searching[inside]] = middle[inside] + 1
-            high[searching[~inside]] = middle[~inside]
-        return low - self._start[types], self._size[types] * self._width
+        before, length = self._start.take(types) - 1, self._size.take(types) * self._width
+        count = np.zeros_like(length)
+        for digit in reversed(range(int(length.max(initial=0)).bit_length())):  # a bisection
+            more = np.minimum(count + (1 << digit), length)
+            count += (more - count) * (self._ranks.take(before + more) < places)
+        return count, length
 
     def intervals(self) -> RankIntervals:
         """One interval for each rank, whose members are those who stand there in some ranking."""

@@ -3,9 +3,6 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, TypeAlias
 
-from fairassign_cli.model.market import Market
-from fairassign_cli.notices import warn
-from fairassign_cli.operations.revealing import PublicFile, revelations
 from fairassign_cli.service import drawing, refilling
 from fairassign_cli.views.lotteries import DrawView
 from fairassign_cli.views.output import write
@@ -33,13 +30,6 @@ def applicants_page(view: OutcomeView) -> "ApplicantsPage":
     if isinstance(view, DrawView | SeriesDrawView):
         return drawing.applicants_page(view)
     return refilling.applicants_page(view)
-
-
-def warn_of_publishing_odds(market: Market, file: PublicFile, format_name: str) -> None:
-    """Say what odds or a lottery give away, if they are written in a format that is published."""
-    if format_name in ("json", "yaml"):
-        for message in revelations(market, file):
-            warn(message)
 
 
 def write_outcome(

@@ -1,7 +1,10 @@
 """Computes the odds."""
 
 from fairassign_cli.draws.procedures import version_for
+from fairassign_cli.model.market import Market
+from fairassign_cli.notices import warn
 from fairassign_cli.operations.resampling import warn_if_the_seed_can_decide
+from fairassign_cli.operations.revealing import PublicFile, revelations
 from fairassign_cli.operations.solving import Solved
 from fairassign_cli.rounds.series import Series
 from fairassign_cli.rounds.solving import Estimate, planned
@@ -23,6 +26,13 @@ def solve(instance: Instance, options: Options, is_lazy: bool = False) -> OddsVi
     assert isinstance(run, Solution)
     warn_if_the_seed_can_decide(market, run.odds)
     return OddsView(Solved(market, run, options.version or version_for(market)))
+
+
+def warn_of_publishing_odds(market: Market, file: PublicFile, format_name: str) -> None:
+    """Say what odds or a lottery give away, if they are written in a format that is published."""
+    if format_name in ("json", "yaml"):
+        for message in revelations(market, file):
+            warn(message)
 
 
 def _solve_series(series: Series, options: Options, is_lazy: bool) -> SeriesOddsView:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from fairassign_cli.errors import InputError
 from fairassign_cli.notices import Notice, collected
-from fairassign_cli.service import explaining, printing
+from fairassign_cli.service import explaining, printing, solving
 from fairassign_cli.service.attempts import remembered
 from fairassign_cli.service.options import Options
 from fairassign_cli.service.project.afterwards import standing
@@ -49,7 +49,7 @@ def output(project: Project, name: str, by: str = "item", since: int | None = No
 def revealed_by_the_odds(project: Project) -> list[Notice]:
     """What the file of the odds gives away, beside everyone's odds."""
     with collected() as heard:
-        printing.warn_of_publishing_odds(first_market(market_of(project)), "odds file", "json")
+        solving.warn_of_publishing_odds(first_market(market_of(project)), "odds file", "json")
     return heard
 
 

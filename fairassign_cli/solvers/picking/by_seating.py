@@ -7,8 +7,10 @@ path leads from it back to where she is, and taking it narrows her options for g
 from collections.abc import Callable
 from functools import lru_cache, partial
 from itertools import pairwise
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fairassign_cli import progress
 from fairassign_cli.model.arrays import Ints, even_batches
@@ -19,6 +21,7 @@ from fairassign_cli.network.permitted import Permitted
 from fairassign_cli.network.seating import Seating
 from fairassign_cli.parallel import in_parallel, solver_jobs
 
+_Lists: TypeAlias = NDArray[np.object_]  # [agent]: a tuple of her classes, each as bits
 _PICKS_PER_JOB = 200_000  # about half a second
 
 
@@ -27,15 +30,14 @@ def pick_by_seating(market: Market, network: Permitted, orders: Ints) -> Ints:
     nothing, usable = market.nothing, bits_of(network.usable)
     sets = [options & usable for options in network.sets.bit_sets()]
     of_class = list(map(sets.__getitem__, network.set_of_class.tolist()))
-    lists = [list(filter(None, of_class[a:b])) for a, b in pairwise(network.first_class.tolist())]
+    bounds = pairwise(network.first_class.tolist())
+    lists = np.fromiter((tuple(filter(None, of_class[a:b])) for a, b in bounds), object)
     for agent in np.flatnonzero(network.is_bound & network.may_stay_out).tolist():
-        lists[agent].append(1 << nothing)
+        lists[agent] += (1 << nothing,)
 
     def starting_from(outcome: Ints) -> Callable[[Ints], Ints]:
         seats = market.limits.item_seats.tolist()
-        return partial(
-            _pick, _before_anyone_picks(network, outcome), outcome.tolist(), lists, seats
-        )
+        return partial(_pick, _before_anyone_picks(network, outcome), outcome.copy(), lists, seats)
 
     outcomes = np.empty(orders.shape, dtype=outcome_type(market))
     outcomes[:1] = starting_from(network.outcome)(orders[:1])
@@ -50,14 +52,13 @@ def pick_by_seating(market: Market, network: Permitted, orders: Ints) -> Ints:
     return outcomes
 
 
-def _pick(
-    start: Seating, likely: list[int], lists: list[list[int]], seats: list[int], orders: Ints
-) -> Ints:
+def _pick(start: Seating, likely: Ints, lists: _Lists, seats: list[int], orders: Ints) -> Ints:
     outcomes = np.empty(orders.shape, dtype=np.min_scalar_type(len(seats)))
-    for outcome, order in zip(outcomes, orders.tolist(), strict=True):
-        picking = _Picking(start.copy())
-        picking.choose_classes(order, lists, likely)
-        picking.choose_items(order, seats)
+    for outcome, order in zip(outcomes, orders, strict=True):
+        picking, agents = _Picking(start.copy()), order.tolist()
+        # Fetching them all in turn order first spares a wait for the memory at every pick.
+        picking.choose_classes(agents, lists[order].tolist(), likely[order].tolist())
+        picking.choose_items(agents, seats)
         outcome[:] = np.minimum(picking.seating.place, len(seats))
     return outcomes
 
@@ -95,13 +96,16 @@ class _Picking:
         for node in members(smaller):
             self._part[node] = own
 
-    def choose_classes(self, order: list[int], lists: list[list[int]], likely: list[int]) -> None:
+    def choose_classes(
+        self, order: list[int], lists: list[tuple[int, ...]], likely: list[int]
+    ) -> None:
+        """Each takes her best class that can be freed. All three lists are in turn order."""
         move, place, part_of = self.seating.move, self.seating.place, self._part
-        for agent in order:
+        for agent, classes, guess in zip(order, lists, likely, strict=True):
             within = part_of[place[agent]][0]
-            for options in lists[agent]:
+            for options in classes:
                 if options & within:
-                    if move(agent, options, within, likely[agent]):
+                    if move(agent, options, within, guess):
                         break
                     self._split(part_of[place[agent]])
                     within = part_of[place[agent]][0]
