@@ -6,8 +6,8 @@ from collections.abc import Callable
 from compileall import compile_dir
 from functools import partial
 
-from benchmarks import after, refusals, rules, scale, silence, small
-from benchmarks.harness import ROOT, python
+from benchmarks import after, closings, refusals, rules, scale, silence, small, stages
+from benchmarks.harness import BASELINE, ROOT, print_against_baseline, python
 
 
 def _in_own_process(module: str, function: str = "run") -> None:
@@ -17,6 +17,7 @@ def _in_own_process(module: str, function: str = "run") -> None:
 
 BENCHMARKS: dict[str, Callable[[], None]] = {
     "startup": small.startup,
+    "stages": stages.run,
     "city": scale.city,
     "rounded": scale.rounded,
     "yaml": scale.yaml,
@@ -29,6 +30,10 @@ BENCHMARKS: dict[str, Callable[[], None]] = {
     "rules-city": rules.city,
     "rules-forcing": rules.forcing,
     "rules-wpi": rules.wpi,
+    "closings": closings.school,
+    "closings-hard": closings.hard,
+    "interrupted": closings.interrupted,
+    "crowded": small.crowded,
     "after": after.city,
     "page": partial(_in_own_process, "page"),
     "workbench": partial(_in_own_process, "workbench"),
@@ -54,6 +59,9 @@ names = parser.parse_args().names
 if unknown := set(names) - set(BENCHMARKS):
     parser.error(f"there is no benchmark named {unknown.pop()}")
 compile_dir(ROOT / "fairassign_cli", quiet=1)  # as an installation does
+if BASELINE:
+    compile_dir(f"{BASELINE}/fairassign_cli", quiet=1)
 for name, benchmark in BENCHMARKS.items():
     if name in names or not names:
         benchmark()
+        print_against_baseline()

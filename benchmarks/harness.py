@@ -15,6 +15,7 @@ ROOT = Path(__file__).parent.parent
 BUILD = ROOT / "build" / "benchmarks"
 DATA = Path(os.environ.get("FAIRASSIGN_DATA", ROOT.parent / "shared" / "data"))
 ROUNDS = int(os.environ.get("ROUNDS", 3))
+BASELINE = os.environ.get("BASELINE")  # a checkout of another version, to run beside this one
 
 Command = list[str]
 
@@ -23,6 +24,10 @@ Command = list[str]
 class Cost:
     seconds: float
     gib: float
+    busy: float  # seconds of processor time, which other work on the machine changes less
+
+
+_compared: list[tuple[str, Cost, Cost]] = []  # a command, with its cost in the baseline and here
 
 
 def fairassign(*arguments: object) -> Command:
@@ -49,16 +54,38 @@ def cost_of(command: Command, exit_code: int = 0) -> Cost:
     seconds, process.returncode = time.perf_counter() - begin, os.waitstatus_to_exitcode(status)
     if process.returncode != exit_code:
         raise SystemExit(f"{' '.join(command)} exited with {process.returncode}")
-    return Cost(seconds, usage.ru_maxrss / 2 ** (30 if sys.platform == "darwin" else 20))
+    gib = usage.ru_maxrss / 2 ** (30 if sys.platform == "darwin" else 20)
+    return Cost(seconds, gib, usage.ru_utime + usage.ru_stime)
 
 
 def costs_of(commands: Mapping[str, Command], rounds: int = ROUNDS) -> dict[str, Cost]:
     """The median of each. They take turns, so that a slow spell of the machine hits all alike."""
-    runs = [{name: cost_of(one) for name, one in commands.items()} for _ in range(rounds)]
-    return {
-        name: sorted((run[name] for run in runs), key=lambda cost: cost.seconds)[rounds // 2]
-        for name in commands
+    turns: dict[tuple[str, bool], Command] = {}
+    for name, command in commands.items():
+        if BASELINE and "fairassign_cli" in command:
+            at = command.index("fairassign_cli") - 2
+            there = ["env", f"PYTHONPATH={BASELINE}", sys.executable, "-P"]
+            turns[name, True] = [*command[:at], *there, *command[at + 1 :]]
+        turns[name, False] = command
+    runs = [{key: cost_of(one) for key, one in turns.items()} for _ in range(rounds)]
+    costs = {
+        key: sorted((run[key] for run in runs), key=lambda cost: cost.seconds)[rounds // 2]
+        for key in turns
     }
+    _compared.extend(
+        (name, costs[name, True], costs[name, False]) for name, is_there in turns if is_there
+    )
+    return {name: costs[name, False] for name in commands}
+
+
+def print_against_baseline() -> None:
+    """Each command since the last call, as ratios to the same command in the baseline."""
+    if _compared:
+        heading("Against the baseline", "Command", "Its seconds", "Time", "Processor", "Memory")
+    for name, old, new in _compared:
+        ratios = (new.seconds / old.seconds, new.busy / old.busy, new.gib / old.gib)
+        row(name, *(f"{figure:.2f}" for figure in (old.seconds, *ratios)))
+    _compared.clear()
 
 
 def generated(name: str, options: str) -> Path:

@@ -17,6 +17,9 @@ from benchmarks.harness import (
 )
 
 _FEW = ("--samples", 100)  # orders, for RSD
+_IN_TIERS = "--agents 80000 --items 700 --popularity 1 --priority tiers"
+TIED = f"{_IN_TIERS} --ties 0.3"
+CROWDED = "--agents 5001 --items 50 --seats 100 --list-length 50 --item-tiers 3"
 
 
 def startup() -> None:
@@ -46,8 +49,7 @@ def _ties_table(title: str, broken: Path, tied: Path, *options: object) -> None:
 
 def many_ties() -> None:
     """Without `--ties` the generator makes the same lists, with their ties broken."""
-    options = "--agents 80000 --items 700 --popularity 1 --priority tiers"
-    paths = generated("broken.json", options), generated("tied.json", f"{options} --ties 0.3")
+    paths = generated("broken.json", _IN_TIERS), generated("tied.json", TIED)
     _ties_table("Ties among 80,000 agents", *paths, *_FEW)
 
 
@@ -57,3 +59,9 @@ def grid() -> None:
         for agents in (2_000, 20_000)
     }
     ratio_table("RSD on 40 items rated from 1 to 5, 100 samples", costs_of(commands))
+
+
+def crowded() -> None:
+    path = generated("crowded.json", CROWDED)
+    commands = {name: solving(path, name) for name in ("ce", "ute")}
+    ratio_table("5,001 agents who list all 50 items, which prefer some", costs_of(commands))

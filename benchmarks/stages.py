@@ -4,6 +4,7 @@ import json
 import subprocess
 import time
 from collections.abc import Iterator
+from itertools import pairwise
 
 from benchmarks.harness import BUILD, ROOT, ROUNDS, generated, heading, python, row
 from benchmarks.scale import CITY, COUNTRY
@@ -31,7 +32,6 @@ def _steps(path: str, algorithm: str, samples: int | None) -> Iterator[None]:
     from fairassign_cli.files.instance import parse_instance, read_market
     from fairassign_cli.service.options import Options
     from fairassign_cli.service.solving import solve
-    from fairassign_cli.solvers.algorithms import SolverOptions
     from fairassign_cli.views.showing import show
 
     yield
@@ -41,7 +41,7 @@ def _steps(path: str, algorithm: str, samples: int | None) -> Iterator[None]:
         market = read_market(document)
         del document
     yield
-    view = solve(market, Options(algorithm=algorithm, sampling=SolverOptions(samples=samples)))
+    view = solve(market, Options(algorithm=algorithm, samples=samples))
     yield
     assert view.solved.commitment.fingerprint
     yield
@@ -66,5 +66,5 @@ def run() -> None:
                 done = subprocess.run(command, cwd=ROOT, check=True, capture_output=True)
                 runs.append(json.loads(done.stdout))
             ends = sorted(runs, key=lambda ends: ends[-1] - ends[0])[ROUNDS // 2]
-            seconds = (f"{end - begin:.1f}" for begin, end in zip(ends, ends[1:], strict=False))
+            seconds = (f"{end - begin:.1f}" for begin, end in pairwise(ends))
             row(name, algorithm.upper(), *seconds)

@@ -116,15 +116,20 @@ def main() -> None:
     for stop in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
         if signal.getsignal(stop) is not signal.SIG_IGN:  # as under nohup
             signal.signal(stop, lambda number, _: sys.exit(128 + number))
-    # Results are millions of small containers without cycles, which the collector only slows.
-    gc.set_threshold(1_000_000, 20, 100)
-    # Our matrices are too small for threads, which take longer to start than they save.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tune_the_process()
     try:
         _dispatch()
     except SystemExit as end:
         if not isinstance(end.__context__, BrokenPipeError):  # typer makes `--help | head` exit 1
             raise
+
+
+def tune_the_process() -> None:
+    """Settings for speed that only the owner of a process may make. NumPy must come after."""
+    # Results are millions of small containers without cycles, which the collector only slows.
+    gc.set_threshold(1_000_000, 20, 100)
+    # Our matrices are too small for threads, which take longer to start than they save.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def _dispatch() -> None:

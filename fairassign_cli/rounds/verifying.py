@@ -29,7 +29,7 @@ from fairassign_cli.rounds.stored import (
     stated_receipt,
 )
 from fairassign_cli.solvers.algorithms import ALGORITHMS
-from fairassign_cli.solvers.closing import is_among_the_best
+from fairassign_cli.solvers.closing import UNPROVED, doubt_about, is_among_the_best
 
 _OF_A_ROUND = tuple(name for name in verifying.CHECKS if not name.startswith("published"))
 CHECKS = (*_OF_A_ROUND, "rounds", "published seed", "published fingerprint", "published odds")
@@ -76,7 +76,10 @@ def verify_series(
             )
         series = closed_as_stated(series, plan.closed)
         assert series
-        checks += _checks_of_the_series(series, stated)
+        checks += (found_of_series := list(_checks_of_the_series(series, stated)))
+        if all(one.status == "passed" for one in found_of_series):
+            doubts = zip(series.labels, map(doubt_about, series.markets), strict=True)
+            notes += [f"In {label}, {UNPROVED}: {doubt}." for label, doubt in doubts if doubt]
 
     timetable = receipt.timetable
     for round_, label in enumerate(plan.labels):
