@@ -184,7 +184,7 @@ _ROWS = (
         summary="An order of people is drawn from the priority, and each in turn takes their best "
         "choice that still has room.",
         when="Pick it when the method must be easy to explain, or when nobody may gain by giving "
-        "a false list (which minimums, held seats and goals can undo).",
+        "a false list (which minimums, held seats, goals and teams can undo).",
     ),
     Algorithm(
         "ps",
