@@ -37,17 +37,25 @@ def entry_of(market: Market, number: int, step: Step) -> Entry:
     )
 
 
+def _who(market: Market, agent: int) -> str:
+    """A team may bear one member's name, and what happens to it happens to the others too."""
+    name = market.agents[agent]
+    others = [member for member in market.rules.teams.get(agent, ()) if member != name]
+    is_a_member = name in market.rules.teams.get(agent, ())
+    return f"{name} (with {joined(others)})" if is_a_member and others else name
+
+
 def _sentence(market: Market, step: Step) -> str:
     change, items = step.change, (*market.items, "no seat")
-    who = joined([market.agents[agent] for agent in change.agents])
+    who = joined([_who(market, agent) for agent in change.agents])
     what = "" if change.node is None else market.node_name(change.node)
     source = step.direct[0].source if step.direct else market.nothing
     seat = None if source == market.nothing else items[source]
-    losers = joined([market.agents[move.agent] for move in step.direct])
+    losers = joined([_who(market, move.agent) for move in step.direct])
     loss = f"{losers} lose their seats" if len(step.direct) > 1 else f"{losers} loses her seat"
-    swapped = (f"{market.agents[move.agent]} gets {items[move.target]}" for move in step.direct)
+    swapped = (f"{_who(market, move.agent)} gets {items[move.target]}" for move in step.direct)
     if change.member is not None and not step.direct:
-        return f"{change.member} leaves the team {who}."
+        return f"{change.member} leaves the team {market.agents[change.agents[0]]}."
     aside = _aside(market, step.direct[0]) if change.kind == "moves" else ""
     return {
         "leaves": f"{who} leaves {seat or 'the waiting lists'}.",
@@ -70,7 +78,7 @@ def _moves_in_words(market: Market, step: Step) -> Iterator[str]:
         if source != market.nothing:
             way = f"moves from {market.items[source]} to"
         target = market.items[move.target] + _aside(market, move)
-        yield f"{market.agents[move.agent]} {way} {target}."
+        yield f"{_who(market, move.agent)} {way} {target}."
 
 
 def _aside(market: Market, move: Move) -> str:

@@ -49,6 +49,7 @@ _QUOTED = r"""(?<!\w)'(?:[^'\\]|\\.)*'(?!\w)|"(?:[^"\\]|\\.)*"|“[^”]*”|\S+
 _PLACE = re.compile(r"^(?:instance\.yaml(?::\d+)?: )?(?:(?:items|agents|pools|priority)\.)?")
 # Advice that is for a file or a terminal, and what the pages say in its place.
 _ADVICE = {
+    "with no “Table of seats”, the items are taken to be": "these items were found in the answers:",
     "add `override: true`": "tick “Make an exception” below",
     "Publish it only with ids that nobody but their owners knows": "If that matters, use codes",
 }

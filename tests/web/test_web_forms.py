@@ -292,7 +292,9 @@ def _first_item(tab):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", ["", "project-week.yaml", "electives.yaml", "district.yaml"])
+@pytest.mark.parametrize(
+    "name", ["", "project-week.yaml", "electives.yaml", "charter.yaml", "workshops.yaml"]
+)
 def test_no_page_speaks_of_agents_or_flags(name, tmp_path):
     first = started(tmp_path, INSTANCES / name, None) if name else example(tmp_path, "theses")
     for tab in every_page(first):
@@ -439,3 +441,11 @@ def test_a_file_that_is_no_table_starts_no_project(tmp_path):
 def test_with_time_slots_the_recommended_method_heeds_who_has_fared_worst(tmp_path):
     tab = started(tmp_path, INSTANCES / "project-week.yaml", None).click("Priority")
     assert "We recommend “Priority first”" in tab.click("Next: choose").text
+
+
+def test_a_team_that_passes_a_limit_is_told_of_and_named_in_full(tmp_path):
+    text = "items: [a]\nagents: {ana: {preferences: [a], members: [ana, ben]}}"
+    tab = drawn(with_odds(started(tmp_path, ("i.yaml", text.encode()), None), "Taking turns"))
+    assert "a has 2 people on 1 seat" in tab.text
+    tab.click("Next: changes").click("is cancelled").send("change", {"Option": "a"})
+    assert "ana (with ben) loses" in tab.text
