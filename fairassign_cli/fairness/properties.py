@@ -12,6 +12,7 @@ from fairassign_cli.fairness.likely_envy import check_lef, check_one_lef
 from fairassign_cli.fairness.proportionality import check_prop
 from fairassign_cli.fairness.stability import check_stable
 from fairassign_cli.fairness.stochastic_envy import check_sef
+from fairassign_cli.fairness.team_results import check_result_with_teams
 from fairassign_cli.fairness.verdict import Verdict
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.rules import RULE_KEYS
@@ -40,6 +41,8 @@ class Property:
     is_judged_plain: bool = False  # it is about seats, so it is judged in `Case.plain`
     # Why it has no clear meaning for a case with teams, if it has none.
     unclear_with_teams: Callable[[Case], str | None] = lambda _: None
+    # What stands in for it then, for one result.
+    check_with_teams: Callable[[Case, Budget], Verdict] | None = None
     heading: str = ""  # a few plain words, to stand over a column
 
     def refusal(self, market: Market) -> str | None:
@@ -102,7 +105,8 @@ PROPERTIES = {
             check_ex_post,
             heading="No swaps left",
             supports=RULE_KEYS,
-            is_asked_of_outcomes=lambda market: _has_no_tiers(market) and not market.rules.teams,
+            is_asked_of_outcomes=_has_no_tiers,
+            check_with_teams=check_result_with_teams,
             is_judged_plain=True,
             unclear_with_teams=lambda _: _MAY_PASS,
             is_about_lotteries=True,
@@ -167,6 +171,8 @@ def judge(
     """Check one property of feasible odds."""
     require_support(case.market, [name])
     row = PROPERTIES[name]
+    if case.market.rules.teams and case.submission.is_outcome and row.check_with_teams:
+        return row.check_with_teams(case, Budget(inf))
     if case.market.rules.teams and (reason := row.unclear_with_teams(case)):
         return Verdict("unknown", reason)
     if row.is_judged_plain and not case.is_plain:

@@ -217,7 +217,12 @@ def _tiers(
 
 
 def _disbanded(market: Market) -> Market:
-    lists, rules, sizes = market.preferences, market.rules, market.sizes
+    return with_copies(market, market.sizes)
+
+
+def with_copies(market: Market, sizes: Ints) -> Market:
+    """The market without teams in which each agent stands so many times, which may be 0."""
+    lists, rules = market.preferences, market.rules
     team, first = row_numbers(sizes), offsets(sizes)
     entries = ranges(lists.start[team], lists.length[team])
 

@@ -231,7 +231,13 @@ def _audit(market: Market, subject: Solution | Submission, standards: Standards)
 def _default_requirements(market: Market, submission: Submission) -> tuple[str, ...]:
     rows = properties_of(market).values()
     if submission.is_outcome:
-        return tuple(one.name for one in rows if one.is_asked_of_outcomes(market))
+        asked = [one.name for one in rows if one.is_asked_of_outcomes(market)]
+        has_ties = market.preferences.has_ties or market.rules.unlisted_last
+        # Picking with teams moves nobody within a tie to make room, so it can leave a trade.
+        is_excused = (
+            market.rules.teams and has_ties and is_picking(submission.odds.origin.algorithm)
+        )
+        return tuple(name for name in asked if not (is_excused and name == "ex-post"))
     algorithm = ALGORITHMS.get(submission.odds.origin.algorithm or "")
     promised = algorithm and algorithm.guarantees_in(market)
     return promised or tuple(one.name for one in rows if one.is_asked_of_odds(market))

@@ -166,6 +166,58 @@ def test_a_property_without_a_clear_meaning_is_unknown_with_the_reason():
         assert found[name]["verdict"] == "unknown" and "`members`" in found[name]["reason"]
 
 
+ROOMY = {
+    "items": {"x": 3, "y": 3},
+    "agents": {
+        "team": {"preferences": ["x", "y"], "members": ["p", "q"]},
+        "ana": ["x", "y"],
+        "ben": ["y", "x"],
+    },
+}
+
+
+@pytest.mark.parametrize(
+    ("team", "ana", "ben", "is_efficient"),
+    [
+        (None, None, None, False),
+        ("x", "y", "x", False),  # ana and ben would swap
+        ("y", "x", "y", False),  # x has room for the team
+        ("x", "y", "y", True),  # a draw can leave x one short
+        ("x", "x", "y", True),
+    ],
+)
+def test_a_result_with_teams_wastes_no_more_than_they_explain(team, ana, ben, is_efficient):
+    found = fa.audit(fa.load(ROOMY), {"assignment": {"team": team, "ana": ana, "ben": ben}})
+    assert found.ok == is_efficient and found.to_dict()["required"] == ["ex-post"]
+    assert ("ex-post fails" in str(found)) != is_efficient
+
+
+def test_a_team_and_one_person_need_not_trade():
+    items = {"x": 1, "y": 2}
+    result = {"assignment": {"team": "y", "ana": None, "ben": "x"}}
+    assert fa.audit(fa.load(ROOMY | {"items": items}), result)
+
+
+def test_only_a_team_that_can_get_an_item_excuses_its_minimum():
+    instance = ROOMY | {"items": {"x": 4, "y": 4, "z": {"seats": 1, "minimum": 1}}}
+    instance["agents"] = ROOMY["agents"] | {"ben": ["y", "z"]}
+    result = {"assignment": {"team": "x", "ana": "x", "ben": "y"}}
+    assert not verdicts(fa.load(instance), result)["feasible"]
+    assert verdicts(fa.load(instance | {"unlisted": "last"}), result)["feasible"]
+
+
+@pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::fairassign_cli.errors.InputWarning")
+@pytest.mark.parametrize(
+    ("algorithm", "beside"),
+    [("ps", "quotas minimum unlisted"), ("ce", "ties goals holds"), ("rsd", "quotas")],
+)
+def test_a_draw_with_teams_passes_its_audit(algorithm, beside):
+    for _, market, _ in markets(f"members {beside}", 3, agents=7):
+        found = fa.audit(market, fa.draw(market, fa.solve(market, algorithm), "s"))
+        assert found and found.to_dict()["required"] == ["ex-post"]
+
+
 def test_explain_finds_a_team_by_a_member():
     told = fa.explain(load(TWINS), "Eva", exact=True).to_dict()
     assert (told["agent"], told["members"]) == ("ruiz", ["ben", "eva"])
