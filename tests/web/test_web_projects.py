@@ -10,7 +10,7 @@ from itertools import count
 
 import pytest
 import yaml
-from support import run
+from support import ROOT, run
 from workbench import Tab, drawn, example, with_odds
 
 from fairassign_cli.service.project import folder as folders
@@ -225,3 +225,11 @@ def test_a_damaged_project_is_named_and_the_others_open(tmp_path):
     tab = Tab.start(tmp_path)
     assert f"{FOLDER} Cannot be opened project.json: Invalid JSON" in tab.text
     assert "Keiko" in tab.click("Thesis topics").text
+
+
+def test_a_stored_project_opens_whole(tmp_path):
+    shutil.copytree(ROOT / "tests" / "stored" / "project-1", tmp_path / "stored")
+    tab = Tab.start(tmp_path).click("answers")
+    assert "Kiln now has 2 seats. Cho had no seat, and gets Kiln." in tab.text
+    assert re.search("Ana Loom 2 .* Ben Kiln 1 Cho No seat", tab.click("Draw").text)
+    assert tab.click("Seats and rules").field("seats", "Seats in Kiln").value == "1"
