@@ -67,7 +67,15 @@ def costs_of(commands: Mapping[str, Command], rounds: int = ROUNDS) -> dict[str,
             there = ["env", f"PYTHONPATH={BASELINE}", sys.executable, "-P"]
             turns[name, True] = [*command[:at], *there, *command[at + 1 :]]
         turns[name, False] = command
-    runs = [{key: cost_of(one) for key, one in turns.items()} for _ in range(rounds)]
+    runs: list[dict[tuple[str, bool], Cost]] = [{} for _ in range(rounds)]
+    for run in runs:
+        for key, command in list(turns.items()):
+            try:
+                run[key] = cost_of(command)
+            except SystemExit:
+                if not key[1]:
+                    raise
+                del turns[key]  # the baseline lacks this command
     costs = {
         key: sorted((run[key] for run in runs), key=lambda cost: cost.seconds)[rounds // 2]
         for key in turns

@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from fairassign_cli.errors import InputError, some_of
 from fairassign_cli.files.names import Names
 from fairassign_cli.files.numbers import read_real
-from fairassign_cli.files.published import WAITING_HEADINGS
 from fairassign_cli.files.tables import Row, Sheet
 from fairassign_cli.files.workbooks import column_letters
 from fairassign_cli.model.spelling import fold
@@ -15,6 +14,7 @@ from fairassign_cli.notices import warn
 
 _OWN_HEADERS = (["agent", "item", "choice"], ["agent", "item", "probability"])
 _BY_ITEM = ["item", "seats", "people", "pool", "agent"]
+WAITING_HEADINGS = ("waiting for", "place", "agent")
 _LIKE_ODDS = re.compile(r"\b(probs?|probab\w*|odds|chances?)\b|^p$")
 _MOST_SAMPLED = 2000  # rows
 

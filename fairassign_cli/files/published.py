@@ -20,7 +20,6 @@ from fairassign_cli.files.tables import Row, Sheet, read_sheets
 from fairassign_cli.files.text import MOST_RESULT_BYTES, WORKBOOK_MARKS, NamedBytes, decode
 
 WAITING_SHEET = "Waiting lists"
-WAITING_HEADINGS = ("waiting for", "place", "agent")
 
 _BLOCK = re.compile(r'(<script type="application/json" id="([a-z-]+)">\n)([^<]*)(?=</script>)')
 # What can make a sheet show something other than the values of its cells, by its XML element.

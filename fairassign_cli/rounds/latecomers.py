@@ -14,7 +14,7 @@ from fairassign_cli.files.text import NamedBytes
 from fairassign_cli.files.validation import validated
 from fairassign_cli.model.changes import ChangeList
 from fairassign_cli.notices import collected, warn
-from fairassign_cli.rounds.schema import AGENT_KEYS, AgentKeys
+from fairassign_cli.rounds.schema import AgentKeys, adapter
 from fairassign_cli.rounds.series import Series
 
 
@@ -71,7 +71,7 @@ def _rounds_of(
     path, count = (index, "joins", name), len(series.names)
     stated = entry if isinstance(entry, dict) else {}
     own = Document("", {key: stated[key] for key in AgentKeys.__annotations__ if key in stated})
-    valid = validated(own, AGENT_KEYS) or {}
+    valid = validated(own, adapter(AgentKeys)) or {}
     for place, message in own.problems:
         document.problem((*path, *place), message)
     if valid.get(other := "picks" if series.has_slots else "in") is not None:

@@ -20,7 +20,7 @@ from fairassign_cli.files.validation import validated
 from fairassign_cli.files.yaml_events import Path
 from fairassign_cli.model.market import Market
 from fairassign_cli.rounds.combining import refusals
-from fairassign_cli.rounds.schema import MOST_ROUNDS, OWN_KEYS, AgentKeys, ItemKeys, TopKeys
+from fairassign_cli.rounds.schema import MOST_ROUNDS, AgentKeys, ItemKeys, OwnKeys, TopKeys, adapter
 from fairassign_cli.rounds.series import Series
 
 _TOP_KEYS = frozenset(TopKeys.__annotations__)
@@ -90,7 +90,7 @@ def _paths_of(own: dict[str, Any]) -> list[Path]:
 
 def _series(document: Document, own: dict[str, Any]) -> Series:
     own_part = Document(document.label, own, document.text, document.problems)
-    valid = validated(own_part, OWN_KEYS)
+    valid = validated(own_part, adapter(OwnKeys))
     document.unlisted += own_part.unlisted
     if "slots" in own and "picks" in own:
         message = "give either `slots` or `picks`: with slots, everyone gets one item in each"

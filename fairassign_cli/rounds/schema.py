@@ -1,5 +1,6 @@
 """The keys that `slots` and `picks` add to an instance. The rest is an ordinary instance."""
 
+from functools import cache
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, Tag, TypeAdapter, WithJsonSchema
@@ -57,12 +58,17 @@ TopKeys = TypedDict(
 )
 
 
-class _OwnKeys(TopKeys, total=False):
+class OwnKeys(TopKeys, total=False):
+    """All of this package's keys, where they stand in an instance."""
+
     items: dict[str, ItemKeys]
     agents: dict[str, AgentKeys]
 
 
-OWN_KEYS, AGENT_KEYS = TypeAdapter(_OwnKeys), TypeAdapter(AgentKeys)
+@cache
+def adapter(keys: type) -> TypeAdapter[Any]:
+    """The validator of some of these keys. Most instances need none, so it is built late."""
+    return TypeAdapter(keys)
 
 
 def json_schema() -> dict[str, Any]:

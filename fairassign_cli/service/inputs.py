@@ -9,8 +9,6 @@ from typing import Any, TypeAlias
 
 from fairassign_cli.errors import InputError
 from fairassign_cli.files.document import Document
-from fairassign_cli.files.receipt import open_receipt, receipt_from_data
-from fairassign_cli.files.submission import submission_from_data, submission_from_file
 from fairassign_cli.files.text import NamedBytes
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Submission
@@ -49,6 +47,8 @@ def load(instance: Instance, refusal: str = "this job is for one seat each") -> 
 
 def submission_of(market: Market, odds: Given, exact: bool | None = None) -> Submission:
     """Read what someone hands in: odds, a lottery, a receipt or a table of who got what."""
+    from fairassign_cli.files.submission import submission_from_data, submission_from_file
+
     if isinstance(odds, NamedBytes):
         return submission_from_file(market, odds, bool(exact))
     return submission_from_data(market, odds)
@@ -56,6 +56,8 @@ def submission_of(market: Market, odds: Given, exact: bool | None = None) -> Sub
 
 def receipt_of(receipt: Given) -> Document:
     """Read a receipt and check its shape, but not whether what it says is true."""
+    from fairassign_cli.files.receipt import open_receipt, receipt_from_data
+
     return open_receipt(receipt) if isinstance(receipt, NamedBytes) else receipt_from_data(receipt)
 
 

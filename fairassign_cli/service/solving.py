@@ -1,5 +1,7 @@
 """Computes the odds."""
 
+from typing import TYPE_CHECKING
+
 from fairassign_cli.draws.procedures import version_for
 from fairassign_cli.model.market import Market
 from fairassign_cli.notices import warn
@@ -12,10 +14,14 @@ from fairassign_cli.service.inputs import Instance, load_any, subject_of
 from fairassign_cli.service.options import DEFAULT_ALGORITHM, Options
 from fairassign_cli.solvers.algorithms import Solution
 from fairassign_cli.views.odds import OddsView
-from fairassign_cli.views.rounds.odds import SeriesOddsView
+
+if TYPE_CHECKING:
+    from fairassign_cli.views.rounds.odds import SeriesOddsView
 
 
-def solve(instance: Instance, options: Options, is_lazy: bool = False) -> OddsView | SeriesOddsView:
+def solve(
+    instance: Instance, options: Options, is_lazy: bool = False
+) -> "OddsView | SeriesOddsView":
     """Compute each agent's odds of each item.
 
     `is_lazy` leaves the estimate of a series' later rounds until the result is first read.
@@ -35,7 +41,9 @@ def warn_of_publishing_odds(market: Market, file: PublicFile, format_name: str) 
             warn(message)
 
 
-def _solve_series(series: Series, options: Options, is_lazy: bool) -> SeriesOddsView:
+def _solve_series(series: Series, options: Options, is_lazy: bool) -> "SeriesOddsView":
+    from fairassign_cli.views.rounds.odds import SeriesOddsView
+
     start = planned(
         series, options.algorithm or DEFAULT_ALGORITHM, options.sampling, options.version
     )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from math import ceil
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fairassign_cli.model.arrays import Number
 from fairassign_cli.model.market import Market
@@ -12,10 +12,12 @@ from fairassign_cli.model.rules import ItemTiers
 from fairassign_cli.model.splitting import in_parts, odds_in_parts
 from fairassign_cli.model.tolerances import FLOAT_TOLERANCE
 from fairassign_cli.operations.cutoffs import Admission, Cutoff, admissions, pool_cutoffs
-from fairassign_cli.operations.explaining import Choice
 from fairassign_cli.solvers.algorithms import algorithm_named
 from fairassign_cli.views.blocks import Block, Paragraph, Table
 from fairassign_cli.views.wording import chance, number_data, percent
+
+if TYPE_CHECKING:
+    from fairassign_cli.operations.explaining import Choice
 
 _MOST_ROWS_ON_A_TERMINAL = 40
 _KEY_TO_RESERVES = " A reserve has its item's tiers twice: for its group, and then for all others."
@@ -136,7 +138,7 @@ def cutoff_blocks(
     yield Paragraph([*[f"{rest:,} more rows; -o FILE.txt writes them all."] * bool(rest), key])
 
 
-def application_data(choice: Choice) -> dict[str, Any]:
+def application_data(choice: "Choice") -> dict[str, Any]:
     """The keys that tiers add to one choice of an explanation."""
     if not (found := choice.application):
         return {}
@@ -144,7 +146,7 @@ def application_data(choice: Choice) -> dict[str, Any]:
     return {"tier": found.tier, **_admission_data(found.admission, bool(access)), **access}
 
 
-def application_text(choice: Choice, origin: Origin) -> str | None:
+def application_text(choice: "Choice", origin: Origin) -> str | None:
     """Why she gets no more of a choice, unless the tiers had no part in that."""
     found = choice.application
     if not found or choice.cause in ("no-seats", "ruled-out", "not-needed"):
@@ -176,14 +178,14 @@ def application_text(choice: Choice, origin: Origin) -> str | None:
     return f"{fell} after {chance(found.access)} of your turn.{earlier}"
 
 
-def _lasted(choice: Choice) -> str:
+def _lasted(choice: "Choice") -> str:
     if choice.better:
         better = percent(choice.better)
         return f"You get it whenever you miss your better choices, which take {better}."
     return "You are sure of it."
 
 
-def _in_orders(choice: Choice, admission: Admission, origin: Origin) -> str:
+def _in_orders(choice: "Choice", admission: Admission, origin: Origin) -> str:
     order = "sampled order" if origin.estimate else "order"
     last, first = _ends(admission)
     if first is None:

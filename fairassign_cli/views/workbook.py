@@ -15,8 +15,9 @@ from xlsxwriter.exceptions import FileCreateError
 
 from fairassign_cli import progress
 from fairassign_cli.errors import InputError
+from fairassign_cli.files.assignment_columns import WAITING_HEADINGS
 from fairassign_cli.files.assignment_table import RESULT_SHEET
-from fairassign_cli.files.published import WAITING_HEADINGS, WAITING_SHEET
+from fairassign_cli.files.published import WAITING_SHEET
 from fairassign_cli.model.spelling import fold
 from fairassign_cli.operations.published_tables import OwnTable
 from fairassign_cli.views.grouping import Grouping, listing_named
