@@ -82,6 +82,8 @@ class Result:
         if isinstance(view, printing.OutcomeView):
             printing.write_outcome(view, chosen, name, by)
         else:
+            if isinstance(view, OddsView | SeriesOddsView):
+                solving.warn_of_publishing_odds(view.market, "odds file", chosen)
             show(view, chosen, name, by)
 
     def _listed(self) -> Listed:

@@ -176,7 +176,7 @@ class PickOffice(Offices):
     """One office, whose agents are *places*: person × picks + pick. Each holds one seat.
 
     A person takes an item in the place that she would give up for it: the one whose seat clashes
-    with it, or else her worst.
+    with it, or else her worst. If the item is in a full pool, it is her worst seat in that pool.
     """
 
     def __init__(self, series: Series, timetable: Ints, order: Ints) -> None:
@@ -219,7 +219,13 @@ class PickOffice(Offices):
         person, pick = np.divmod(places, self._picks)
         conflicts = self._conflicts(self._office.outcome.reshape(-1, self._picks)[person], item)
         count, is_own = conflicts.sum(axis=1), conflicts[np.arange(len(places)), pick]
-        is_worst = self._office.waits_below.reshape(-1, self._picks)[person].argmax(axis=1) == pick
+        hers = person[:, None] * self._picks + np.arange(self._picks)
+        below = self._office.waits_below[hers]
+        if self._office.occupancy.full_pool_around(item) is not None:
+            level = self._series.first.level_of(person, np.full_like(person, item))
+            can_give_way = self._office.occupancy.allows(hers, item) & (below > level[:, None])
+            below = np.where(can_give_way | ~can_give_way.any(axis=1)[:, None], below, -1)
+        is_worst = below.argmax(axis=1) == pick
         is_worst |= np.isin(places, self._placed)  # the office may replace any of her seats
         return np.where(count, (count == 1) & is_own, is_worst) & ~self._has_declined(person, item)
 

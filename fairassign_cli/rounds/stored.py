@@ -44,6 +44,7 @@ class _Header(TypedDict):
 class _Odds(_Header):
     fingerprint: Text
     instance_fingerprint: Text
+    assignment: dict[str, dict[str, Any]]
     first_round: dict[str, Any]
 
 
@@ -153,6 +154,10 @@ def published_odds(document: Document) -> PublishedOdds:
     if "procedure" not in first.data or "assignment" not in first.data:
         first.problem((), "expected odds with `procedure` and `assignment`")
     first.report()
+    # People read their odds at the top, and only those under `first_round` are drawn from.
+    shown = {agent: row.get(names[0]) for agent, row in valid["assignment"].items() if names}
+    if shown != first.data["assignment"]:
+        document.problem(("assignment",), "its odds for the first round are not `first_round`'s")
     _require_alike(document, first.data)
     version = PROCEDURES[first.data["procedure"]].version
     fingerprints = valid["fingerprint"].strip().lower(), valid["instance_fingerprint"]

@@ -228,6 +228,34 @@ def test_edited_odds_are_not_drawn_from(week, edit, message):
         fa.draw(market, odds | edit, "1")
 
 
+def test_the_first_rounds_odds_that_people_read_are_those_that_are_drawn_from():
+    market = fa.load(RIVALS)
+    odds = fa.solve(market, repeats=1).to_dict()
+    receipt = fa.draw(market, odds, "1")
+    odds["assignment"]["ana"]["1"] = {"w": 1.0}
+    with pytest.raises(fa.InputError, match="not `first_round`'s"):
+        fa.verify(market, receipt, odds=odds)
+
+
+def test_with_picks_she_moves_up_within_a_full_pool():
+    instance = {
+        "picks": 2,
+        "items": {"x": 1, "y": 1},
+        "pools": {"room": {"items": ["x", "y"], "seats": 2}},
+        "agents": {"ana": ["x"], "ben": ["x", "y"]},
+        "priority": BY_MERIT["priority"],
+    }
+    found = fa.refill(fa.load(instance), drawn(instance), changes=[{"seats": {"x": 2}}])
+    assert bundles(found) == {"ana": "x-", "ben": "x-"}
+
+
+def test_saving_odds_from_python_says_what_they_reveal(tmp_path):
+    agents = RIVALS["agents"] | {"cho": {"preferences": ["w"], "groups": ["staff"]}}
+    market = fa.load(RIVALS | {"agents": agents, "quotas": [{"groups": ["staff"], "seats": 1}]})
+    with pytest.warns(UserWarning, match="reveals who is in the groups"):
+        fa.solve(market, repeats=1).write(tmp_path / "odds.json")
+
+
 def test_the_audit_reports_on_the_whole():
     """ben has ranks 3 and 4 of four, worth 3 + 2 points, and ana's second seat alone is worth 4."""
     market = fa.load(BY_MERIT)
