@@ -20,8 +20,13 @@ _REASONS = {
 
 def refusals(market: Market, has_slots: bool) -> Iterator[str]:
     """A message for each rule of the market that cannot be kept with `slots`, or with `picks`."""
-    key, allowed = ("slots", WITH_SLOTS) if has_slots else ("picks", WITH_PICKS)
+    allowed = WITH_SLOTS if has_slots else WITH_PICKS
     for rule in market.rule_keys:
         if rule not in (*allowed, "optional"):  # which comes only with `minimum`
-            reason = f": {_REASONS[rule]}" if rule in _REASONS else ""
-            yield f"`{key}` cannot be combined with `{rule}`{reason}"
+            yield refusal(rule, has_slots)
+
+
+def refusal(rule: str, has_slots: bool) -> str:
+    """The message for one such rule."""
+    reason = f": {_REASONS[rule]}" if rule in _REASONS else ""
+    return f"`{'slots' if has_slots else 'picks'}` cannot be combined with `{rule}`{reason}"

@@ -14,6 +14,7 @@ from fairassign_cli.files.text import NamedBytes
 from fairassign_cli.files.validation import validated
 from fairassign_cli.model.changes import ChangeList
 from fairassign_cli.notices import collected, warn
+from fairassign_cli.rounds.combining import refusal
 from fairassign_cli.rounds.schema import AgentKeys, adapter
 from fairassign_cli.rounds.series import Series
 
@@ -76,6 +77,8 @@ def _rounds_of(
         document.problem((*path, *place), message)
     if valid.get(other := "picks" if series.has_slots else "in") is not None:
         document.problem((*path, other), f"`{other}` cannot be combined with `{series.key}`")
+    if stated.get("members") is not None:
+        document.problem((*path, "members"), refusal("members", series.has_slots))
     if not series.has_slots:
         wanted = count if valid.get("picks") is None else valid["picks"]
         if wanted > count:

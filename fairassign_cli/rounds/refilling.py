@@ -84,6 +84,16 @@ def after_changes(drawn: Drawn, given: SeriesChanges) -> SeriesRefill:
     )
 
 
+def _lacks_its_rules(series: Series, slot: int, item: int | None) -> bool:
+    """A slot's market is read without the quotas and reserves of the items that do not run."""
+    stated = [
+        [one for one in (*market.rules.quotas, *market.rules.reserves) if one.item == item]
+        for market in series.markets
+    ]
+    has_others = any(own != stated[slot] for own in stated)
+    return item is not None and has_others and not series.markets[slot].seats[item]
+
+
 def _rounds_of(series: Series, offices: Offices, change: Change) -> list[int]:
     """The rounds that a change concerns: the one that it names, or else all that it can.
 
@@ -99,6 +109,11 @@ def _rounds_of(series: Series, offices: Offices, change: Change) -> list[int]:
             raise CannotChange("a latecomer names her rounds as in an instance, by `in` or `picks`")
         if not series.has_slots and (is_of_an_item or change.kind == "withdraws"):
             raise CannotChange(f"with `picks`, `{change.kind}` holds for all of them")
+        if change.kind == "seats" and change.seats and _lacks_its_rules(series, found, change.node):
+            raise CannotChange(
+                f"this item does not run in {series.names[found]!r}, so its `quotas` or `reserves` "
+                "would not hold there; place people one by one, by `moves` with `override: true`"
+            )
         rounds = rounds[[found]]
     elif is_of_an_item and not series.has_slots:
         return [0]

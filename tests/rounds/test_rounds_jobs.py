@@ -387,12 +387,32 @@ def test_with_picks_she_gives_up_her_worst_seat_and_never_gets_a_declined_one_ba
         ({"moves": {"agent": "cho", "to": "y"}, "slot": "Tue"}, "cho already has y, or something"),
         ({"joins": {"eva": {"in": ["Sun"]}}}, r"joins.eva.in: unknown slot 'Sun'"),
         ({"joins": {"eva": {"picks": 1}}}, "`picks` cannot be combined with `slots`"),
+        ({"joins": {"eva": {"members": ["p", "q"]}}}, "`slots` cannot be combined with `members`"),
         ({"joins": {"eva": ["x"]}, "slot": "Mon"}, "by `in` or `picks`"),
     ],
 )
 def test_a_change_that_cannot_be_made_says_why(change, message):
     with pytest.raises(fa.InputError, match=message):
         fa.refill(fa.load(TWO_DAYS), drawn(TWO_DAYS), changes=[change])
+
+
+@pytest.mark.parametrize(
+    "rule",
+    [
+        {"quotas": [{"groups": ["g"], "seats": 1}]},
+        {"reserves": [{"group": "g", "seats": 1, "items": ["x"]}]},
+    ],
+)
+def test_an_item_does_not_open_in_another_slot_without_its_rules(rule):
+    instance = rule | {
+        "slots": ["Mon", "Tue"],
+        "items": {"x": {"seats": 2, "in": ["Mon"]}, "y": 3},
+        "agents": {name: {"preferences": ["x"], "groups": ["g"]} for name in ("a", "b", "c")},
+    }
+    market, receipt = fa.load(instance), drawn(instance)
+    assert fa.refill(market, receipt, changes=[{"seats": {"x": 3}, "slot": "Mon"}])
+    with pytest.raises(fa.InputError, match="does not run in 'Tue'"):
+        fa.refill(market, receipt, changes=[{"seats": {"x": 3}, "slot": "Tue"}])
 
 
 def test_a_latecomer_has_a_list_for_each_slot():
