@@ -1,4 +1,4 @@
-# Up to three courses each, and some that meet at the same hour. docs/electives.md goes through it.
+# Up to three courses each, and some that meet at the same hour. See docs/reference/picks.md.
 name: Spring electives
 picks: 3
 items:

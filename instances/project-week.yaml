@@ -1,4 +1,4 @@
-# Three days, and a workshop on each for every pupil. docs/slots.md goes through it.
+# Three days, and a workshop on each for every pupil. See docs/reference/slots.md.
 name: Project week
 slots: [Mon, Tue, Wed]
 items:

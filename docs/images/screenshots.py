@@ -14,10 +14,14 @@ sys.path.insert(0, str(HERE.parents[1] / "tests"))
 sys.path.insert(0, str(HERE.parents[1] / "tests" / "web"))
 
 from browser import CHROMIUM, Browser  # noqa: E402
+from PIL import Image  # noqa: E402
 from playwright.sync_api import sync_playwright  # noqa: E402
 from support import INSTANCES, run  # noqa: E402
 from visitor import SEED, compared, drawn_page, looked_up, seen  # noqa: E402
+from walks import WALKS, Visit  # noqa: E402
 from workbench import Server  # noqa: E402
+
+PLOTS = ("experiment", "growth")  # the experiment and the benchmarks draw these
 
 
 def main(scratch, review):
@@ -54,13 +58,16 @@ def of_the_workbench(scratch):
             offline = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
             browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[offline])
             page = browser.new_page(viewport={"width": 1060, "height": 716})
-            page.goto(server.address)
-            page.get_by_role("button", name="Open project week").click()
-            page.get_by_role("link", name="Next: seats").click()
-            page.wait_for_selector(".demand")
-            page.screenshot(path=HERE / "workbench.png")
+            for walk in WALKS:
+                walk(Visit(page, server.address, HERE))
     finally:
         server.stop()
+
+
+def shrink(pictures):
+    """Screenshots have few colours, so a palette makes them a third of the size."""
+    for picture in pictures:
+        Image.open(picture).convert("RGB").quantize(256).save(picture, optimize=True)
 
 
 if __name__ == "__main__":
@@ -68,3 +75,4 @@ if __name__ == "__main__":
         main(Path(folder), Path(sys.argv[1]) if sys.argv[1:] else None)
         if not sys.argv[1:]:
             of_the_workbench(Path(folder))
+            shrink(one for one in HERE.glob("*.png") if one.stem not in PLOTS)

@@ -107,10 +107,11 @@ def project_week(visit):
     visit.field("Time slots").fill("Mon\nTue\nWed")
     visit.click("Save and go on")
     visit.click("Next: choose a method")
+    visit.page.get_by_role("radio", name="Priority first").check()
     visit.click("Use this method")
     visit.publish()
     visit.draw()
-    visit.picture("timetables", "h2:text('Take it away')", "#results ~ * tbody tr:nth-child(4)")
+    visit.picture("timetables", "h2:text('Who got what')", "#results ~ * tbody tr:nth-child(4)")
 
 
 def theses(visit):
@@ -170,6 +171,7 @@ def electives(visit):
     visit.roles({"Time": "Never two of the same"})
     visit.click("Save and go on")
     visit.click("Next: choose a method")
+    visit.page.get_by_role("radio", name="Priority first").check()
     visit.click("Use this method")
     visit.publish()
     visit.draw()

@@ -54,6 +54,9 @@ def _overview(
 ) -> None:
     """Assign people to seats fairly when the priority among them is uncertain.
 
+    Start with `serve`, which does the whole job in your browser. In the other commands an agent is
+    a person, an item is what people choose, and an instance is the file that holds both.
+
     \b
     Examples:
       fairassign serve

@@ -67,6 +67,7 @@ def run(
 ) -> int:
     """Prove or refute each fairness property, with evidence.
 
+    No algorithm has every property, so only those that it guarantees are required by default.
     Exits 1 if a required property fails, and 3 if one could not be decided.
 
     \b

@@ -40,8 +40,9 @@ Algo = Annotated[
         "-a",
         metavar="NAME",
         autocompletion=_algorithm_names,
-        help="ce (the default), ute, rsd, ps; or a baseline: naive, random-naive, rooney, "
-        "random-rooney.",
+        help="ce (priority first; the default), ute (chances in proportion), rsd (taking turns) or "
+        "ps (equal chances). For comparison there are the baselines naive, random-naive, rooney "
+        "and random-rooney.",
     ),
 ]
 Submitted = Annotated[
@@ -49,7 +50,7 @@ Submitted = Annotated[
     Option(
         "--assignment",
         metavar="FILE",
-        help="Use these odds, this lottery, this draw or this table of who got what.",
+        help="Use the odds that `solve` wrote; or a lottery, a draw or a table of who got what.",
     ),
 ]
 Beside = Annotated[
@@ -60,19 +61,22 @@ Beside = Annotated[
         help="Also show these odds, or this table of who got what, as `current`.",
     ),
 ]
-Exact = Annotated[bool, Option("--exact", help="Work in fractions instead of floats.")]
+Exact = Annotated[bool, Option("--exact", help="Work in exact fractions, such as 1/3.")]
 Samples = Annotated[
     int | None,
     Option(
         "--samples",
         metavar="N",
         min=1,
-        help="Orders that rsd and the baselines sample where there are too many to go through "
-        "(default: 1000, or the instance's own).",
+        help="How many orders of people rsd and the baselines try, where there are too many to try "
+        "all (default: 1000, or the instance's own).",
     ),
 ]
 SampleSeed = Annotated[
-    int | None, Option("--sample-seed", metavar="N", min=0, help="The seed of that sample.")
+    int | None,
+    Option(
+        "--sample-seed", metavar="N", min=0, help="Fixes that sample. It is not the seed of a draw."
+    ),
 ]
 Repeats = Annotated[
     int | None,
@@ -89,7 +93,8 @@ Protected = Annotated[
     Option(
         "--protected",
         metavar="GROUP",
-        help="A group that the Rooney rule protects; may be repeated (default: those with a bias).",
+        help="A group that rooney and random-rooney move up the order; may be repeated (default: "
+        "those with a bias).",
     ),
 ]
 Tolerance = Annotated[
@@ -107,8 +112,8 @@ WorkLimit = Annotated[
         "--work-limit",
         metavar="STEPS",
         min=1,
-        help="Effort on each search for a lottery; a step is roughly a millisecond "
-        "(default: 30000).",
+        help="How long a check may search before it answers unknown. A step is roughly a "
+        "millisecond (default: 30000).",
     ),
 ]
 ProcedureVersion = Annotated[
@@ -116,8 +121,8 @@ ProcedureVersion = Annotated[
     Option(
         "--procedure-version",
         metavar="N",
-        help="The version of the draw (default: 2, or 3 if the instance needs it); 1 repeats an "
-        "earlier draw. A file with a fingerprint brings its own.",
+        help="Give 1 only to honour a draw that was announced with fairassign 0.1.0 (default: 2, "
+        "or 3 if the instance needs it). A file with a fingerprint brings its own version.",
     ),
 ]
 Jobs = Annotated[
@@ -148,7 +153,8 @@ By = Annotated[
         "--by",
         metavar="LIST",
         help="The list to show: person (the default), item, waiting, or a detail such as Class; "
-        "for a refill also moves, changes or tell. In HTML it is a page to print, as is slips.",
+        "for a refill also moves, changes or tell. In HTML it is a page to print, and "
+        "slips gives a slip for each person.",
     ),
 ]
 Changes = Annotated[

@@ -15,7 +15,11 @@ def run(
     exact: common.Exact = False,
     respect: Annotated[
         str | None,
-        Option("--respect", metavar="P", help="Give a lottery that has lef, 1-lef or ex-post."),
+        Option(
+            "--respect",
+            metavar="P",
+            help="Find a lottery with this property: lef, 1-lef or ex-post.",
+        ),
     ] = None,
     tolerance: common.Tolerance = None,
     work_limit: common.WorkLimit = None,

@@ -14,7 +14,11 @@ def run(
     instance: common.Instance,
     seed: Annotated[
         str,
-        Option("--seed", metavar="TEXT", help="Any text that nobody could choose or foresee."),
+        Option(
+            "--seed",
+            metavar="TEXT",
+            help="Decides the draw: any text that nobody could choose or foresee.",
+        ),
     ],
     algo: common.Algo = None,
     assignment: common.Submitted = None,

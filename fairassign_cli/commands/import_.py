@@ -26,8 +26,8 @@ _SHORT_FLAGS = {"output": ["-o"], "format": ["-f"]}
 def run(file: str, **typed: Any) -> None:
     """Make an instance from a spreadsheet or a PrefLib file.
 
-    The layout is recognised, and what was understood goes to standard error. A COLUMN is a heading
-    or a letter.
+    It recognises the layout, and tells you on standard error what it understood. Most sheets need
+    only --items and -o. A COLUMN is a heading or a letter.
 
     \b
     Examples:

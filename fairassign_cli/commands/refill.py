@@ -42,11 +42,11 @@ def run(
     format_name: common.OutcomeFormat = None,
     output: common.Output = None,
 ) -> None:
-    """Make the changes since a draw, and fill free seats from the waiting lists.
+    """Make changes after a draw, and fill the free seats.
 
-    Verifies the receipt first. Give every change since the draw, in order: a further one never
-    undoes a move. A change is one of leaves, declines, stays, withdraws, seats, joins, moves,
-    swaps and closes.
+    It verifies the receipt, and then offers each free seat down its waiting list. Give every change
+    since the draw, in order: a further one never undoes a move. A change is one of leaves,
+    declines, stays, withdraws, seats, joins, moves, swaps and closes.
 
     \b
     Examples:

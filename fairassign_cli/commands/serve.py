@@ -15,15 +15,20 @@ def run(
     port: Annotated[
         int,
         Option(
-            metavar="N", min=0, max=65535, show_default=False, help="By default, 0: a free one."
+            metavar="N",
+            min=0,
+            max=65535,
+            show_default=False,
+            help="The port to listen on (default: any free one).",
         ),
     ] = 0,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
 ) -> None:
-    """Do the whole job in your browser, from a spreadsheet to changes after the draw.
+    """Do the whole job in your browser.
 
-    This prints an address and opens it. The address works only on this computer, and nothing is
-    sent anywhere. Ctrl-C stops it; your work is saved as you go.
+    It leads from a spreadsheet to the changes after the draw. This prints an address and opens it.
+    The address works only on this computer, and nothing is sent anywhere. Ctrl-C stops it; your
+    work is saved as you go.
 
     \b
     Examples:

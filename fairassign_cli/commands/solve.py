@@ -56,6 +56,7 @@ def run(
 ) -> int:
     """Compute each agent's odds of each item.
 
+    Nobody gets a seat yet: publish the odds, and then give them to `draw`.
     Several instances give JSON Lines, or one file each in the folder named by -o.
 
     \b

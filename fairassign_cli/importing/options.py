@@ -76,9 +76,9 @@ class ImportOptions:
         f"The seats of every item that {_ITEMS} gives none.")
 
     id: Texts = _answers("column", "COLUMN", "Names or ids",
-        "Identifies people; repeat to join two.", many=True)
+        "The people's names or numbers. Repeat it to join two columns.", many=True)
     choices: Texts = _answers("column", "COLUMNS", "Choices",
-        "The ranking question: C:F, or words in its headings; may be repeated.", many=True)
+        "The columns of choices: C:F, or words in their headings. May be repeated.", many=True)
     cells: str | None = _answers("word", "KIND", "What the cells hold",
         "ranks (the lowest is best), ratings (the highest), or ticks (all are equal).",
         words="ranks ratings ticks")
@@ -89,128 +89,134 @@ class ImportOptions:
     same: Texts = _answers("text", "TYPED=ITEM", "Other spellings",
         "Another spelling of an item: Robotcs=Robotics. May be repeated.", many=True)
     keep: str | None = _answers("word", "first|last", "Which of two answers counts",
-        "Which answer counts if there are two.", words="first last")
+        "Which answer counts if someone answered twice.", words="first last")
     layout: str | None = _answers("word", "NAME", "Layout",
         "columns, grid, long, list or names.", words=" ".join(LAYOUTS))
     rank: str | None = _answers("column", "COLUMN", "Rank of each row",
-        "The ranks, with one row per choice.")
+        "The ranks, in a sheet that has a row for each choice.")
     header_row: int | None = _answers("count", "N", "Row of the headings",
-        "The header's row; 0 for none.")
+        "The row that holds the headings; 0 for none.")
     transpose: bool | None = _answers("yes_no", "", "People across the top",
         "Whether the people stand across the top.")
 
     item_column: Texts = _items("column", "COLUMN", "Names in the table of seats",
-        "The names; repeat to join two.", many=True, needs="items")
+        "The items' names. Repeat it to join two columns.", many=True, needs="items")
     seats_column: str | None = _items("column", "COLUMN", "Seats",
         "Each item's own seats.", needs="items")
     minimum_column: str | None = _items("column", "COLUMN", "Fewest people",
-        "The fewest people it takes.", needs="items")
+        "The fewest people that each item needs.", needs="items")
     optional: bool | None = _items("switch", "", "Any may close",
         "Any item may close if it misses its minimum.", needs="items", excludes="optional_column")
     optional_column: str | None = _items("column", "COLUMN", "Which may close",
-        "Yes for the items that may.", needs="items")
+        "Says yes for each item that may close if it misses its minimum.", needs="items")
     only_column: str | None = _items("column", "COLUMN", "Whom it is for",
-        "The groups or people it is for, or a range of grades: 5-7.", needs="items")
+        "The groups or people that each item is for, or a range of grades: 5-7.", needs="items")
     only_from: str | None = _items("column", "COLUMN", "Lowest grade or age",
-        "The lowest grade or age it is for.", needs="items", excludes="only_column")
+        "The lowest grade or age that each item is for.", needs="items", excludes="only_column")
     only_to: str | None = _items("column", "COLUMN", "Highest grade or age",
-        "The highest.", needs="items", excludes="only_column")
+        "The highest grade or age that each item is for.", needs="items", excludes="only_column")
     ignore_column: Texts = _items("column", "COLUMN", "Columns to ignore",
-        "Is no rule; may be repeated.", many=True, needs="items")
+        "Do not read this column as a rule. May be repeated.", many=True, needs="items")
     items_header_row: int | None = _items("count", "N", "Row of the seats' headings",
-        "The header's row; 0 for none.", needs="items")
+        "The row that holds the headings; 0 for none.", needs="items")
 
     pools: NamedBytes | None = _pools("file", "FILE", "Table of shared limits",
-        "A table of pools and their caps.")
+        "A table of pools, which are items that share a limit.")
     pool_column: Texts = _pools("column", "COLUMN", "Whose shared limit",
         f"The pools' names, in {_POOLS} or else in {_ITEMS}.", many=True, needs="items pools")
     pool_seats_column: Texts = _pools("column", "COLUMN", "Shared limit",
-        "Their caps.", many=True, needs="pool_column pools")
+        "The most people in each pool.", many=True, needs="pool_column pools")
     pool_minimum_column: Texts = _pools("column", "COLUMN", "Shared minimum",
-        "Their minimums.", many=True, needs="pool_column pools")
+        "The fewest people in each pool.", many=True, needs="pool_column pools")
     pool_items_column: Texts = _pools("column", "COLUMNS", "What shares the limit",
-        f"Their items, in {_POOLS}.", many=True, needs="pools")
+        f"The items of each pool, in {_POOLS}.", many=True, needs="pools")
 
     goal: Texts = _rules("word", "A,B", "Goals",
-        "Permit only what is best by placed, worst-rank, total-rank or first-choices. "
-        "A short list can then pay.",
+        "placed seats as many people as possible. After that, worst-rank makes the worst choice "
+        "that anyone gets as good as it can be, total-rank the average choice, and first-choices "
+        "gives the most first choices. Under any goal, people can gain by listing fewer choices.",
         commas=True, words="placed worst-rank total-rank first-choices")
     unlisted: str | None = _rules("word", "last", "What someone did not list",
-        "Everyone accepts any other item, last.", words="last never")
+        "With last, people whose choices are all full get any other item with room.",
+        words="last never")
     barred: Texts = _rules("column", "COLUMN", "May not have",
-        "Items or pools that she never gets.", many=True)
+        "The items or pools that each person may not have.", many=True)
     eligible: str | None = _rules("column", "COLUMN", "May only have",
-        "The only ones that she may get.")
+        "The only items or pools that each person may have.")
     holds: str | None = _rules("column", "COLUMN", "Keeps unless moved up",
-        "She gets this item or a better one.")
+        "The item that each person keeps, unless they get one that they prefer.")
     placed: str | None = _rules("column", "COLUMN", "Already placed in",
-        "She gets this item and no other.")
+        "The item that a person gets, whatever they chose.")
     holds_from: NamedBytes | None = _rules("file", "FILE", "Earlier result",
-        "A second round: everyone holds what this draw or refill gave her.")
+        "A second round: people keep their seats from this draw or refill, or get better ones.")
 
     roster: NamedBytes | None = _people("file", "FILE", "List of everyone",
         "A table of everyone, perhaps with scores, groups or classes.")
     roster_id: Texts = _people("column", "COLUMN", "Names or ids in the list of everyone",
         f"Like {setting('id')}, for the roster.", many=True, needs="roster")
     roster_header_row: int | None = _people("count", "N", "Row of that list's headings",
-        "Its header's row; 0 for none.", needs="roster")
+        "The row of the roster's headings; 0 for none.", needs="roster")
     carry: Texts = _people("column", "COLUMN", "Show in results",
-        f"Show it in results; of the answers, the roster or {_ITEMS}. May be repeated.", many=True)
+        f"A column of the answers, the roster or {_ITEMS} to show in results. May be repeated.",
+        many=True)
     codes: bool | None = _people("switch", "", "Codes in place of names",
-        "Give everyone a random code as her id, so that public files name nobody.")
+        "Give everyone a random code as an id, so that public files name nobody.")
     codes_from: NamedBytes | None = _people("file", "INSTANCE", "Keep the codes of",
         f"Like {setting('codes')}, but keep the codes that this instance gave out.")
     score: Texts = _people("column", "COLUMN", "Score",
         "Scores or dates for the priority; repeat it for one ranking per judge.", many=True)
     best: str | None = _people("word", "highest|lowest", "Best score",
-        "The best score (default: highest).", words="highest lowest", needs="score judges")
+        "Which score is best (default: highest).", words="highest lowest", needs="score judges")
     dates: str | None = _people("word", "ORDER", "How dates are written",
-        "day-first or month-first.",
+        "How to read a date such as 03/04: day-first or month-first.",
         words=" ".join(DATE_ORDERS), needs="score priority_class prefers")
     unscored: str | None = _people("word", "last", "People without a score",
         "Put those without a score last.", words="last", needs="score judges")
     judges: NamedBytes | None = _people("file", "FILE", "Table of judges' scores",
         "A table with a row per person and a column of scores per judge.")
     weights: Texts = _people("text", "W,W,W", "Judges' weights",
-        "The judges' weights; or `seats`, if each judge is an item.",
+        "How much each judge counts. If each judge is an item, `seats` goes by its seats.",
         commas=True, needs="score judges")
     weight_column: str | None = _people("column", "COLUMN", "Weight in the lottery",
-        "How many balls she has in the hat; 1 if the cell is empty.")
+        "How many tickets each person has in the lottery; 1 if the cell is empty.")
     noise: str | None = _people("text", "SD", "Typical error of a score",
-        "The standard deviation of each score's error.")
+        "By how many points a score is typically off: the standard deviation of its error.")
     prior: str | None = _people("text", "SPREAD", "Spread of true scores",
-        "Of true scores: normal(60,12) or 0..100.")
+        "How the true scores are spread: normal(60,12) or 0..100.")
     group: Texts = _people("column", "COLUMN", "Group",
-        "Names of groups, or yes and no for one; may be repeated.", many=True)
+        "Each person's groups, such as a class, or yes and no for one group. May be repeated.",
+        many=True)
     bias: Texts = _people("text", "GROUP=BIAS", "Bias in a group's scores",
         "What was added to a group's true scores: -3, -8..0 or normal(-4,2); or a factor, "
         "such as x0.8..1. May be repeated.", many=True)
     priority_class: str | None = _people("column", "COLUMN", "Priority class",
-        "Priority classes; scores then rank within each.")
+        "Categories of which some come before others. Scores then rank people within each.")
     class_order: Texts = _people("text", "A,B,C", "Classes, first to last",
         "The classes, highest priority first; or ascending or descending.",
         commas=True, needs="priority_class")
 
     prefers: Texts = _prefers("column", "COLUMN", "Priority at that choice",
-        "Her class or rank at the item that the row chooses.", many=True, excludes="prefers_grid")
+        "A person's category or rank at the item that this row chooses.",
+        many=True, excludes="prefers_grid")
     prefers_grid: NamedBytes | None = _prefers("file", "FILE", "Table of priorities at each",
         "A table with a row per person and each item's scores in a column.")
     priority_at: Texts = _prefers("column", "COLUMN", "Has priority at",
-        "Names the items at which she comes first; repeat it for lower priorities.", many=True)
+        "The items at which each person comes first. Repeat it for lower priorities.", many=True)
     prefers_order: Texts = _prefers("text", "A,B,C", "Those priorities, first to last",
-        f"Like {setting('class_order')}, for these.", commas=True, needs="prefers prefers_grid")
+        "The items' categories, best first; or ascending or descending.",
+        commas=True, needs="prefers prefers_grid")
 
     quota: Texts = _shares("text", "[GROUPS=]N", "Most of one group",
         "The most of each group in any item: 4, 25% or 5a,5b=4. With a minimum: 2..4 or 2.. alone.",
         many=True)
     quota_column: Texts = _shares("column", "[GROUPS=]COLUMN", "Most of one group in each",
-        f"The same for each item, in {_ITEMS}.", many=True, needs="items")
+        f"Each item's own quota, in {_ITEMS}.", many=True, needs="items")
     reserve: Texts = _shares("text", "GROUP=N", "Seats reserved for a group",
         "Seats of every item on which the group comes first: staff=2 or rural=40%.", many=True)
     reserve_column: Texts = _shares("column", "[GROUP=]COLUMN", "Reserved seats in each",
-        f"The same for each item, in {_ITEMS}.", many=True, needs="items")
+        f"Each item's own reserved seats, in {_ITEMS}.", many=True, needs="items")
     reserve_order: str | None = _shares("word", "first|last", "When reserved seats are filled",
-        "With last, they come on top of what the group wins anyway.",
+        "With last, reserved seats come on top of what the group wins anyway.",
         words="first last", needs="reserve reserve_column")
 
     team: str | None = _teams("column", "COLUMN", "Team or family",
@@ -220,9 +226,11 @@ class ImportOptions:
     together: Texts = _teams("text", "'A; B'", "Keep together",
         "Makes a team of these people; may be repeated.", many=True)
     one_sided: str | None = _teams("word", "ignore|join", "A wish that is not returned",
-        "What a wish does that is not returned.", words="ignore join", needs="partner")
+        "Whether to ignore a wish that is not returned, or to join the two.", words="ignore join",
+        needs="partner")
     team_list: str | None = _teams("word", "RULE", "If a team's lists differ",
-        "If their lists differ: common (what all list), first (member), or apart.",
+        "If the members' lists differ: common keeps what all of them list, first takes the "
+        "first member's list, and apart makes no team.",
         words="common first apart", needs="team partner together")
     team_priority: str | None = _teams("word", "best|worst", "If a team's priorities differ",
         "Which member's priority counts.", words="best worst", needs="team partner together")
@@ -234,15 +242,16 @@ class ImportOptions:
         f"The slots in which each item runs, in {_ITEMS}. An item may have a row for each.",
         needs="items")
     attends: str | None = _several("column", "COLUMN", "Slots attended",
-        "The slots in which she is there.", needs="slots slot_column")
+        "The slots in which each person is there.", needs="slots slot_column")
     picks: int | None = _several("count", "N", "Most seats for one person",
         "Without slots: the most items that anyone gets.")
     picks_column: str | None = _several("column", "COLUMN", "Seats wanted",
-        "How many items she wants.")
+        "How many items each person wants.")
     clash_column: str | None = _several("column", "COLUMN", "Never two of the same",
         f"Nobody gets two items that share a word in this column of {_ITEMS}.", needs="items")
     later_rounds: str | None = _several("word", "ORDER", "Who goes first in later rounds",
-        "worst-first (the default) or same-priority.",
+        "With worst-first (the default), those who have fared worst go first in later rounds. "
+        "With same-priority they do not.",
         words="worst-first same-priority", needs="slots slot_column picks picks_column")
 
     sheet: str | None = _files("text", "NAME", "Sheet of the answers", "The sheet of FILE.")
@@ -257,9 +266,9 @@ class ImportOptions:
     prefers_sheet: str | None = _files("text", "NAME", "Sheet of the priorities at each",
         f"The sheet of {setting('prefers_grid')}.", needs="prefers_grid")
     separator: str | None = _files("text", "CHAR", "Between the columns",
-        "Between the columns of FILE; or `tab`.")
+        "The character between the columns of FILE, or `tab`.")
     encoding: str | None = _files("text", "NAME", "Encoding",
-        "Of files that are not Unicode: cp1251.")
+        "The encoding of files that are not Unicode, such as cp1251.")
     # fmt: on
 
     def given(self, *names: str) -> list[str]:

@@ -15,7 +15,7 @@ NOTES = ("date", "reason", "override", "slot")  # what a change may say beside i
 
 @dataclass(frozen=True)
 class Change:
-    """One entry of a list of changes. docs/changes.md says what each kind does."""
+    """One entry of a list of changes. docs/reference/changes.md says what each kind does."""
 
     kind: Kind
     agents: tuple[int, ...] = ()  # two for `swaps`, none for `seats` and `closes`, otherwise one

@@ -4,7 +4,7 @@ The page is a receipt and some named *sections* of plain data: text, whole numbe
 mappings. Agents and items are numbered in the order of their names. To show something more, add a
 section here and a script of its name in views/applicants/templates; the fingerprint and `verify`
 then cover it. Leave a section out where it has nothing to say, so that earlier pages keep their
-fingerprints. docs/draw-procedure.md specifies both.
+fingerprints. docs/reference/draw-procedure.md specifies both.
 """
 
 import json

@@ -22,5 +22,5 @@ def _line(remedy: Remedy, everyone: int) -> str:
     keys = ["`goals: [placed]`"] * remedy.adds_goal + ["`unlisted: last`"] * remedy.adds_unlisted
     placed = f"all {everyone:,}" if remedy.placed == everyone else f"{remedy.placed:,}"
     costs = ["some get an item that they did not list"] * remedy.adds_unlisted
-    costs += ["a short list can then pay"] * remedy.adds_goal
+    costs += ["people can then gain by listing less"] * remedy.adds_goal
     return f"- {' with '.join(keys)} places {placed}, though {', and '.join(costs)}."

@@ -79,7 +79,8 @@ def goal_notes(market: Market, goals: GoalComparison) -> list[str]:
     lines = [
         "Placed and First are the expected numbers with a seat and with a first choice. Ranks "
         "count those on their own list, so placing more people can raise the total. Excused counts "
-        "the envy pairs that the rules leave no way to remove. Every goal can reward a short list."
+        "the envy pairs that the rules leave no way to remove. Under any goal, people can gain by "
+        "listing less."
     ]
     if len(market.rules.goals) > 1:
         lines.append(f"several: the instance's own, {', then '.join(market.rules.goals)}.")

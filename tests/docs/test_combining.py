@@ -1,11 +1,9 @@
 """The manual's table of what combines with what is true, cell by cell."""
 
 import re
-from itertools import count
 
 import pytest
-from admissions_support import load
-from reference.admissions import random_instance
+from docs_support import ROUNDS, market_with
 from support import ROOT
 
 import fairassign_cli as fa
@@ -13,8 +11,7 @@ from fairassign_cli.model.rules import RULE_KEYS
 
 pytestmark = pytest.mark.filterwarnings("ignore::fairassign_cli.errors.InputWarning")
 ALGORITHMS = ["ce", "ute", "rsd", "ps"]
-ROUNDS = {"slots": ["Mon", "Tue"], "picks": 2}
-_TEXT = (ROOT / "docs" / "combining.md").read_text(encoding="utf-8")
+_TEXT = (ROOT / "docs" / "reference" / "combining.md").read_text(encoding="utf-8")
 _HEADER, _, *_ROWS = (
     [re.sub(r"\]\(.*\)|[\[`¹²³]", "", cell).strip() for cell in line.split("|")[1:-1]]
     for line in _TEXT.splitlines()
@@ -28,17 +25,6 @@ CELLS = [
 ]
 
 
-def loaded(*rules):
-    """A market with these rules whose minimums can be met."""
-    for seed in count():
-        instance = random_instance(seed, set(rules), agents=4)
-        try:
-            return load(instance | {key: ROUNDS[key] for key in rules if key in ROUNDS})
-        except fa.InputError as error:
-            if "cannot be met" not in str(error):
-                raise
-
-
 def test_every_rule_has_its_row_or_its_column():
     assert {name for cell in CELLS for name in cell[:2]} >= set(RULE_KEYS)
 
@@ -49,10 +35,10 @@ def test_each_cell_works_or_is_refused_by_name(row, column, able):
     named = "minimum" if row == "optional" else row  # which it always comes with
     if not able:
         with pytest.raises(fa.InputError) as refusal:
-            loaded(row, column)
+            market_with(row, column)
         assert f"`{column}`" in str(refusal.value) and named in str(refusal.value)
         return
-    market = loaded(row, column)
+    market = market_with(row, column)
     for algorithm in set(ALGORITHMS) - set(able):
         with pytest.raises(fa.InputError, match=f"{algorithm} does not .*`({column}|{named})`"):
             fa.solve(market, algorithm)

@@ -1,6 +1,7 @@
 """The manual's examples do what they show.
 
-A page's blocks run from top to bottom in one scratch folder, which holds instances/ and samples/.
+A page's blocks run from top to bottom in one scratch folder, which holds instances/, samples/ and
+the guides' sheets. A plain `fairassign` command runs in this process, and any other in a shell.
 A `console` block is commands after `$ `, each with what it prints to both streams; `...` stands
 for any text. A command must exit 0 unless the next one is `echo $?`. A `pycon` block is a doctest.
 A block whose fence has `title="NAME"` is saved under that name.
@@ -9,6 +10,7 @@ A block whose fence has `title="NAME"` is saved under that name.
 import doctest
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -16,12 +18,17 @@ from pathlib import Path
 
 import pytest
 from docs_support import blocks_of
-from support import INSTANCES, ROOT, SAMPLES
+from support import INSTANCES, ROOT, SAMPLES, run
 
 from fairassign_cli.commands.app import COMMANDS
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+DOCS = ROOT / "docs"
+MANUAL = sorted(DOCS.glob("*/*.md"))
+PAGES = [ROOT / "README.md", DOCS / "README.md", *MANUAL]
+
+
+def each_of(pages):
+    return pytest.mark.parametrize("page", pages, ids=lambda one: one.relative_to(ROOT).as_posix())
 
 
 def steps_of(session):
@@ -29,35 +36,39 @@ def steps_of(session):
     return re.findall(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", session, re.MULTILINE)
 
 
-def check_session(session):
-    path = os.pathsep.join((str(Path(sys.executable).parent), os.environ["PATH"]))
-    code = 0
-    for command, shown in steps_of(session):
-        if command == "echo $?":
-            assert str(code) == shown.strip()
-            code = 0
-            continue
-        assert code == 0, f"the command before `{command}` failed"
+def printed_by(command, code):
+    """What the command prints, standard error first. It must exit with this code."""
+    command = command.replace("\\\n", "")
+    if command.startswith("fairassign ") and not re.search(r"[|<>&;$*`]", command):
+        done = run(*shlex.split(command)[1:], code=code)
+    else:
+        path = os.pathsep.join((str(Path(sys.executable).parent), os.environ["PATH"]))
         done = subprocess.run(
             ["bash", "-c", command],
             stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
+            capture_output=True,
             encoding="utf-8",
             env=os.environ | {"PATH": path},
         )
-        printed = "".join(f"{line.rstrip()}\n" for line in done.stdout.splitlines())
-        is_same = doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS)
-        assert is_same, f"$ {command}\n{printed}"
-        code = done.returncode
-    assert code == 0
+        assert done.returncode == code, f"$ {command}\n{done.stderr}"
+    return "".join(f"{line.rstrip()}\n" for line in (done.stderr + done.stdout).splitlines())
+
+
+def check_session(session):
+    steps = steps_of(session)
+    for (command, shown), (after, code) in zip(steps, [*steps[1:], ("", "")], strict=True):
+        if command != "echo $?":
+            printed = printed_by(command, int(code) if after == "echo $?" else 0)
+            is_same = doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS)
+            assert is_same, f"$ {command}\n{printed}"
 
 
 @pytest.mark.slow
-@each_page
+@each_of(PAGES)
 def test_examples(page, tmp_path, monkeypatch):
     shutil.copytree(INSTANCES, tmp_path / "instances")
     shutil.copytree(SAMPLES, tmp_path / "samples")
+    shutil.copytree(DOCS / "guides" / "sheets", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     python = ""
     for language, title, text in blocks_of(page):
@@ -76,6 +87,8 @@ def test_a_wrong_example_is_noticed():
     for session in (
         "$ echo one\ntwo\n",
         "$ false\n",
+        "$ fairassign --version\nfairassign 0\n",
+        "$ fairassign solve missing.yaml\n...\n",
         "$ false\n$ true\n",
         "$ true\n$ echo $?\n1\n",
     ):
@@ -83,22 +96,55 @@ def test_a_wrong_example_is_noticed():
             check_session(session)
 
 
+def prose_of(page):
+    text = page.read_text(encoding="utf-8")
+    return re.sub(r"^```.*?^```$", "", text, flags=re.MULTILINE | re.DOTALL)
+
+
 def anchors_of(page):
-    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    headings = re.findall(r"^#+ (.*)", prose_of(page), re.MULTILINE)
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@each_page
+def links_of(page):
+    """The file and the anchor of each link or picture."""
+    found = re.findall(r'(?:\]\(|src=")(?!https?:)([^)#"]*)#?([^)"]*)', prose_of(page))
+    return [((page.parent / file if file else page).resolve(), anchor) for file, anchor in found]
+
+
+def broken(links):
+    return [
+        f"{target}#{anchor}"
+        for target, anchor in links
+        if not target.exists() or (anchor and anchor not in anchors_of(target))
+    ]
+
+
+@each_of([*PAGES, ROOT / "CHANGELOG.md", ROOT / "CONTRIBUTING.md"])
 def test_links_lead_somewhere(page):
-    text = page.read_text(encoding="utf-8")
-    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
-        target = page.parent / file if file else page
-        assert target.exists(), file
-        assert not anchor or anchor in anchors_of(target), f"{file}#{anchor}"
+    assert broken(links_of(page)) == []
 
 
-def test_the_readme_lists_every_page_and_every_command_has_an_example():
-    readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
-    run = "".join(text for page in PAGES for kind, _, text in blocks_of(page) if kind == "console")
-    assert [name for name in COMMANDS if f"fairassign {name}" not in run] == []
+def test_the_source_names_only_pages_that_exist():
+    links = [
+        (ROOT / name, anchor)
+        for folder in ("fairassign_cli", "benchmarks", "instances", "tests", "docs")
+        for file in (ROOT / folder).rglob("*")
+        if file.suffix in (".py", ".js", ".html", ".yaml") and "stored" not in file.parts
+        for name, anchor in re.findall(
+            r"\b(docs/[\w/-]+\.\w+)#?([\w-]*)", file.read_text(encoding="utf-8", errors="replace")
+        )
+    ]
+    assert links and broken(links) == []
+
+
+def test_the_contents_list_every_page_and_every_picture_is_shown():
+    listed = {target for target, _ in links_of(DOCS / "README.md")}
+    assert [page for page in MANUAL if page.resolve() not in listed] == []
+    shown = {target for page in PAGES for target, _ in links_of(page)}
+    assert [one for one in DOCS.glob("images/*.png") if one.resolve() not in shown] == []
+
+
+def test_every_command_has_an_example():
+    ran = "".join(text for page in PAGES for kind, _, text in blocks_of(page) if kind == "console")
+    assert [name for name in COMMANDS if f"fairassign {name}" not in ran] == []

@@ -1,4 +1,4 @@
-"""The picture in docs/how-it-works.md shows the odds of the page's example."""
+"""The picture in docs/internals/how-it-works.md shows the odds of the page's example."""
 
 from fractions import Fraction
 from xml.etree import ElementTree
@@ -15,7 +15,8 @@ UNIT_AREA = 160 * 40  # one phase wide, and as high as speed 1
 
 @pytest.mark.parametrize("algorithm", ["ce", "ute"])
 def test_each_bar_has_the_area_and_the_label_of_its_odds(algorithm):
-    example = next(text for _, title, text in blocks_of(ROOT / "docs/how-it-works.md") if title)
+    page = ROOT / "docs/internals/how-it-works.md"
+    example = next(text for _, title, text in blocks_of(page) if title)
     odds = fa.solve(fa.load(yaml.safe_load(example)), algorithm, exact=True).to_dict()["assignment"]
     picture = ElementTree.parse(ROOT / "docs/images/eating.svg")
     drawn = {agent: {} for agent in odds}

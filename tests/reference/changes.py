@@ -1,4 +1,4 @@
-"""Changes after a draw as docs/changes.md defines them, with nothing from fairassign.
+"""Changes after a draw as docs/reference/changes.md defines them, with nothing from fairassign.
 
 Nothing is kept up to date: every list and count is worked out afresh for every move.
 """

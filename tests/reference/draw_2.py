@@ -1,4 +1,4 @@
-"""Version 2 of docs/draw-procedure.md, followed word for word. Nothing here is fairassign's."""
+"""Version 2 of docs/reference/draw-procedure.md, word for word, with none of fairassign."""
 
 import struct
 from collections import Counter, defaultdict

@@ -1,4 +1,4 @@
-"""Version 3 of docs/draw-procedure.md, followed word for word. Nothing here is fairassign's."""
+"""Version 3 of docs/reference/draw-procedure.md, word for word, with none of fairassign."""
 
 from fractions import Fraction
 from itertools import accumulate

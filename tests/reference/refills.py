@@ -1,4 +1,4 @@
-"""Waiting lists and refills as docs/waiting-lists.md defines them, with nothing from fairassign."""
+"""Refills as docs/reference/waiting-lists.md defines them, with nothing from fairassign."""
 
 from reference.rules import RuleReference
 

@@ -1,4 +1,4 @@
-"""Several seats each, from the definitions in docs/draw-procedure.md, on plain instance data."""
+"""Several seats each, as docs/reference/draw-procedure.md defines them, on plain data."""
 
 import random
 from collections import Counter

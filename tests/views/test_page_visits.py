@@ -137,7 +137,7 @@ def test_every_position_is_that_of_the_offices_lists(browser, tmp_path, rule):
 
 
 def edited(page, change, reseal):
-    """The page with other sections; a careful cheat follows docs/draw-procedure.md to reseal it."""
+    """The page with other sections; a careful cheat follows the specification to reseal it."""
     text = page.read_text(encoding="utf-8")
     receipt, block = re.findall('/json" id="[a-z]+">\n(.*?)</script>', text, re.S)
     receipt, data = json.loads(receipt), json.loads(block)

@@ -1,4 +1,4 @@
-"""Version 2 of the draw, as docs/draw-procedure.md specifies it. Nothing here may change.
+"""Version 2 of the draw, as docs/reference/draw-procedure.md specifies it. Nothing here may change.
 
 Outside this package its receipts rest on: draws/streams.py and draws/cycles.py; the outcome that
 solvers/picking/ defines for an order; the Rooney rule (solvers/picking/baselines.py); the standard

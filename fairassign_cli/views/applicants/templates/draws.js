@@ -1,4 +1,4 @@
-// The seed and the draws, as docs/draw-procedure.md specifies them.
+// The seed and the draws, as docs/reference/draw-procedure.md specifies them.
 
 const DIGITS = 40, CERTAIN = 2 ** DIGITS;
 

@@ -1,4 +1,4 @@
-// The fingerprints that a receipt alone settles, as docs/draw-procedure.md specifies them.
+// The fingerprints that a receipt alone settles. See docs/reference/draw-procedure.md.
 
 function oddsFingerprint2(receipt) {
   const { agents, items, cells, terms } = receipt, hash = new Hash();
