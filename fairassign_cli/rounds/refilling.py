@@ -87,7 +87,10 @@ def after_changes(drawn: Drawn, given: SeriesChanges) -> SeriesRefill:
 def _lacks_its_rules(series: Series, slot: int, item: int | None) -> bool:
     """A slot's market is read without the quotas and reserves of the items that do not run."""
     stated = [
-        [one for one in (*market.rules.quotas, *market.rules.reserves) if one.item == item]
+        (
+            [one for one in market.rules.quotas if one.item == item],
+            [one for one in market.rules.reserves if one.item == item],
+        )
         for market in series.markets
     ]
     has_others = any(own != stated[slot] for own in stated)
