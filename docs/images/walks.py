@@ -91,11 +91,8 @@ def example(visit):
 def project_week(visit):
     """docs/guides/project-week.md"""
     visit.start("pupils.csv")
-    visit.roles({"Class": "Group"})
+    visit.roles({"Class": "Group, such as a class"})
     visit.picture("answers", "#people", ".sheet")
-    visit.unfold("More settings")
-    visit.field("Show in results").fill("Class")
-    visit.click("Save the settings")
     visit.seats_from("workshops.csv")
     visit.click("+ Limit by group")
     for group in ("5a", "5b", "6a"):
@@ -147,7 +144,7 @@ def theses(visit):
 def admissions(visit):
     """docs/guides/admissions.md"""
     visit.start("applications.csv")
-    visit.roles({"Family": "Team or family", "Low income": "Group"})
+    visit.roles({"Family": "Team or family", "Low income": "Group, such as a class"})
     visit.roles({"Sibling at": "Has priority at"})
     visit.seats_from("schools.csv")
     visit.click("+ Reserved seats")

@@ -148,3 +148,20 @@ def test_the_contents_list_every_page_and_every_picture_is_shown():
 def test_every_command_has_an_example():
     ran = "".join(text for page in PAGES for kind, _, text in blocks_of(page) if kind == "console")
     assert [name for name in COMMANDS if f"fairassign {name}" not in ran] == []
+
+
+def test_the_guides_name_only_labels_that_the_workbench_has():
+    """In a guide, bold text that is no sentence is something to click or to fill in."""
+    source = "".join(
+        file.read_text(encoding="utf-8")
+        for part in ("web/**/*.py", "web/**/*.html", "importing/options.py", "solvers/*.py")
+        for file in (ROOT / "fairassign_cli").glob(part)
+    )
+    put_together = r"^(Next: |\+ |An option )| option$"  # the pages add these words to a label
+    labels = {
+        re.sub(put_together, "", " ".join(bold.split()))
+        for page in DOCS.glob("guides/*.md")
+        for bold in re.findall(r"\*\*([^*]+)\*\*", prose_of(page))
+        if not bold.endswith(".")
+    }
+    assert labels and sorted(label for label in labels if label not in source) == []
