@@ -31,8 +31,10 @@ def _encoded(value: object) -> Iterator[bytes | memoryview]:
         yield len(text).to_bytes(8, "big") + text
     elif isinstance(value, np.ndarray):
         yield len(value).to_bytes(8, "big")
-        numbers = (value + 0).astype(">f8") if value.dtype == float else value.astype(">i8")
-        yield numbers.ravel().data
+        for begin in range(0, len(value), 2**16):  # a copy of it all would set the peak of memory
+            some = value[begin : begin + 2**16]
+            numbers = (some + 0).astype(">f8") if some.dtype == float else some.astype(">i8")
+            yield numbers.ravel().data
     elif isinstance(value, bytes):  # already encoded
         yield value
     elif isinstance(value, list | tuple):
