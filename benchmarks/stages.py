@@ -55,7 +55,7 @@ def time_one(path: str, algorithm: str, samples: int | None, launched: float) ->
 
 
 def run() -> None:
-    heading("Seconds by stage", "Market", "Algorithm", *STAGES)
+    heading("The share of each stage", "Market", "Algorithm", *STAGES, "Seconds")
     for name, options, algorithms, samples in _MARKETS:
         path = str(generated("stages.json", options))
         for algorithm in algorithms:
@@ -66,5 +66,6 @@ def run() -> None:
                 done = subprocess.run(command, cwd=ROOT, check=True, capture_output=True)
                 runs.append(json.loads(done.stdout))
             ends = sorted(runs, key=lambda ends: ends[-1] - ends[0])[ROUNDS // 2]
-            seconds = (f"{end - begin:.1f}" for begin, end in pairwise(ends))
-            row(name, algorithm.upper(), *seconds)
+            total = ends[-1] - ends[0]
+            shares = (f"{(end - begin) / total:.0%}" for begin, end in pairwise(ends))
+            row(name, algorithm.upper(), *shares, f"{total:.1f}")

@@ -52,7 +52,7 @@ class Search:
         self.held: dict[str, int] = {}  # the best value of each measure that is done
         self._ideal: tuple[int, ...] = ()  # the measures of the flow without optional minimums
         self._guide = next(name for name in self.names if name not in (*_COUNTS, _WORST))
-        self._relaxations: dict[tuple[str, int | None], Relaxation] = {}
+        self._relaxations: dict[tuple[str, int], Relaxation] = {}
         self._in_whole: dict[str, highs.IntegerSolution] = {}
 
     def advance(self) -> bool:
@@ -163,7 +163,8 @@ class Search:
 
         The bound is for closings that are as good by the earlier measures as is held or hoped for.
         """
-        key = name, self.held.get(_WORST) if worst is None else worst
+        longest = int(self._programme.rank.max(initial=0))
+        key = name, self.held.get(_WORST, longest) if worst is None else worst
         weights, programme, descent = self._weights(name), self._programme, None
         if key not in self._relaxations:
             cost = programme.measure(name)
