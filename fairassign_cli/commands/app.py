@@ -1,5 +1,6 @@
 """The `fairassign` command. Each subcommand imports what it needs only when it runs."""
 
+import atexit
 import gc
 import os
 import signal
@@ -131,6 +132,7 @@ def tune_the_process() -> None:
     """Settings for speed that only the owner of a process may make. NumPy must come after."""
     # Results are millions of small containers without cycles, which the collector only slows.
     gc.set_threshold(1_000_000, 20, 100)
+    atexit.register(gc.freeze)  # or it goes through every object again on the way out
     # Our matrices are too small for threads, which take longer to start than they save.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
