@@ -32,7 +32,7 @@ def revelations(
         *(_by_the_lists(market) if file == "page" else ()),
         *["who left, declined a seat or was moved by the office"] * has_changes,
     ]
-    advice = _ADVICE + f"; {setting('codes', True)} gives such ids in importing" * bool(
+    advice = _ADVICE + f"; to make such ids, import with {setting('codes', True)}" * bool(
         by_name or market.parts.divides
     )
     return [f"this {file} reveals {'; and '.join(found)}. {advice}"] if found else []

@@ -96,7 +96,10 @@ def _items_by_cell(
     ]
     for name in list(unknown)[:1]:
         refusal = Remedy(f"if {name!r} means no choice", unacceptable=[name])
-        advice = f"if such a cell means no choice, give its text to {setting('unacceptable')}"
+        advice = (
+            f"correct a misspelling in the file or with {setting('same')}; "
+            f"if such a cell means no choice, give its text to {setting('unacceptable')}"
+        )
         require_none(problems, advice, remedies=[*catalogue.respellings(name), refusal])
     return found
 
