@@ -38,7 +38,7 @@ def test_the_wheel_holds_every_file_and_writes_a_report(tmp_path):
         text=True,
     )
     assert shown.startswith(str(tmp_path / "installed"))
-    assert "<h1>Rooms</h1>" in (tmp_path / "r.html").read_text(encoding="utf-8")
+    assert "<h1><bdi>Rooms</bdi></h1>" in (tmp_path / "r.html").read_text(encoding="utf-8")
 
 
 def spelled(requirement):

@@ -99,7 +99,7 @@ def _check_quotas(document: Document, market: Market, paths: list[Path]) -> None
     told: set[Path] = set()
     for path, quota in zip(paths, market.rules.quotas, strict=True):
         key, name = (quota.item, quota.group), market.items[quota.item]
-        seats, most = int(market.seats[quota.item]), whole[key].seats or 0
+        seats, most = int(market.stated.limits.item_seats[quota.item]), whole[key].seats or 0
         is_looser = quota.seats is not None and most + 1 <= min(out_of(quota.seats, seats), seats)
         if key in path_of and is_looser and path not in told:
             told.add(path)
@@ -146,7 +146,7 @@ def _check_reserves(document: Document, market: Market, paths: list[Path]) -> No
     told: set[Path] = set()
     for path, reserve in zip(paths, market.rules.reserves, strict=True):
         item, name = reserve.item, market.items[reserve.item]
-        seats = int(market.seats[item])
+        seats = int(market.stated.limits.item_seats[item])
         own, before = out_of(reserve.seats, seats), total.get(item, (Fraction(0), 0))
         exact, whole = total[item] = before[0] + own, before[1] + ceil(own)
         report, message = document.problem, None

@@ -164,7 +164,7 @@ def _by_item(market: Market, by_part: list[Choice]) -> Iterator[Choice]:
             total, available = sum(one.odds[0] for one in own), max(one.available for one in own)
             choice = replace(choice, odds=(total,), available=available, obstacles=())
         if len(own) > 1 or choice.cause == "no-seats":  # a part may have none where the item has
-            has_seats = bool(market.seats[items].any())
+            has_seats = bool(market.stated.limits.item_seats[items].any())
             is_shut = len(own) == 1
             cause = _cause(
                 has_seats, is_shut, choice.better, float(sum(choice.odds)), choice.available
@@ -191,7 +191,7 @@ def _choices(market: Market, solution: Solution, agent: int) -> list[Choice]:
     held: Number = zero
     for level, (items, when) in enumerate(zip(classes, timing, strict=True)):
         shares = tuple(share_of.get(item, zero) for item in items)
-        has_seats = market.seats[items].any()
+        has_seats = market.stated.limits.item_seats[items].any()
         is_shut = all(from_the_start(market, agent, level, item) for item in items)
         cause = _cause(bool(has_seats), is_shut, float(held), float(sum(shares)), when.available)
         choices.append(

@@ -118,13 +118,13 @@ class Occupancy:
         if item in self._stated_quotas and item not in market.closed:
             inside, seats = self._people_in(item), int(self.seats[item])
             found: dict[str, _Quota] = {}
-            for stated in self._stated_quotas[item]:
-                members = market.members_of(stated.group)
+            for rule in self._stated_quotas[item]:
+                members = market.members_of(rule.group)
                 taken = int(self.sizes[inside[members[inside]]].sum())
-                quota = found.setdefault(stated.group, _Quota(stated.group, members, taken))
-                quota.minimum = max(quota.minimum, ceil(out_of(stated.minimum, seats)))
-                if stated.seats is not None:
-                    quota.seats = min(quota.seats, floor(out_of(stated.seats, seats)))
+                quota = found.setdefault(rule.group, _Quota(rule.group, members, taken))
+                quota.minimum = max(quota.minimum, ceil(out_of(rule.minimum, seats)))
+                if rule.seats is not None:
+                    quota.seats = min(quota.seats, floor(out_of(rule.seats, seats)))
             self._quotas[item] = list(found.values())
         self._note_who_is_needed(item)
 

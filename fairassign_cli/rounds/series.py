@@ -45,7 +45,7 @@ class Series:
     def seats(self) -> Ints:
         """[item]: the seats that the instance states, over all slots, for callers of `fa.load`."""
         markets = self.markets if self.has_slots else self.markets[:1]
-        return np.array([market.seats for market in markets]).sum(axis=0)
+        return np.array([market.stated.limits.item_seats for market in markets]).sum(axis=0)
 
     @property
     def source(self) -> str | None:

@@ -15,8 +15,8 @@ _SUITED: dict[PriorityKind, str] = {
     "where the evidence is close, so that a small gap does not decide everything.",
 }
 _NOT_SUITED = (
-    "The usual method for such a priority was not compared, or does not suit these rules. This "
-    "one failed nothing that it promises."
+    "The method that usually suits such a priority cannot be used here. This one can, and it "
+    "failed nothing that it promises."
 )
 
 

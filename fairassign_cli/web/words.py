@@ -49,6 +49,9 @@ _QUOTED = r"""(?<!\w)'(?:[^'\\]|\\.)*'(?!\w)|"(?:[^"\\]|\\.)*"|“[^”]*”|\S+
 _PLACE = re.compile(r"^(?:instance\.yaml(?::\d+)?: )?(?:(?:items|agents|pools|priority)\.)?")
 # Advice that is for a file or a terminal, and what the pages say in its place.
 _ADVICE = {
+    "; to make such ids, import with “Codes in place of names: yes”": (
+        ": you can give them out under Odds, before publishing"
+    ),
     "with no “Table of seats”, the items are taken to be": "these items were found in the answers:",
     "add `override: true`": "tick “Make an exception” below",
     "Publish it only with ids that nobody but their owners knows": "If that matters, use codes",
@@ -96,9 +99,6 @@ class Words:
         It gets a capital unless `as_it_starts`, which is for one that starts with a name.
         """
         text = (message if isinstance(message, Notice) else Notice(message)).spelt(as_label)
-        text = re.sub(
-            "; “Codes in place of names.*", ", which are given under Odds before publishing", text
-        )
         for advice, own in _ADVICE.items():
             text = text.replace(advice, own)
         text = self._pattern.sub(self._replaced, _COMMAND_ADVICE.sub("", _PLACE.sub("", text)))

@@ -265,8 +265,10 @@ def test_tiny_odds_are_numbers_to_any_yaml_reader():
 
 @pytest.mark.slow
 def test_equal_input_gives_equal_bytes():
+    charter = INSTANCES / "charter.yaml"  # which takes no eating algorithm
     commands = [
-        ["solve", INSTANCES, "--algo", "ute"],
+        ["solve", *sorted(set(INSTANCES.glob("*.yaml")) - {charter}), "--algo", "ute"],
+        ["solve", charter, "--algo", "rsd"],
         ["audit", INSTANCES / "rooms.yaml", "fails.yaml", "-f", "json"],
         ["decompose", INSTANCES / "rooms.yaml", "-f", "yaml"],
         ["draw", INSTANCES / "biased-scores.yaml", "--algo", "rsd", "--seed", "x", "-f", "json"],

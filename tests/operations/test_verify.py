@@ -384,8 +384,8 @@ def test_odds_for_an_unknown_procedure_are_refused():
     market = fa.load(ADMISSIONS)
     with pytest.raises(fa.InputError, match="unknown procedure 'rounding/9'"):
         fa.draw(market, fa.solve(market).to_dict() | {"procedure": "rounding/9"}, "s")
-    with pytest.raises(fa.InputError, match="must be 1 or 2"):
-        fa.solve(market, procedure_version=3)
+    with pytest.raises(fa.InputError, match=r"version must be 1.* not 9"):
+        fa.solve(market, procedure_version=9)
 
 
 def test_a_sample_seed_other_than_the_default_is_pointed_out():

@@ -15,6 +15,8 @@ import fairassign_cli as fa
 from fairassign_cli.study.generating import Recipe, synthetic_instance
 from fairassign_cli.views.report.graph import dominance_drawing, dominance_graph
 
+WITH_ROUNDS = ("project-week", "electives")
+
 pytestmark = pytest.mark.slow
 
 HOSTILE = ["<script>document.title='x'</script>", '"><img src=x>', "</svg>&amp;", "W" * 300]
@@ -108,23 +110,27 @@ def test_it_needs_no_other_file_and_is_the_same_each_time(tmp_path):
 @pytest.mark.parametrize(
     "path",
     [
-        *sorted(INSTANCES.glob("*.yaml")),
+        # `compare` refuses several seats each, and tests/rounds has the report on those.
+        *(one for one in sorted(INSTANCES.glob("*.yaml")) if one.stem not in WITH_ROUNDS),
         pytest.param(DATA / "wpi-2017" / "ties.json", marks=needs_data),
     ],
     ids=lambda path: path.name,
 )
 def test_compare_explain_and_report_agree_on_every_example(path, tmp_path):
     market = fa.load(path)
-    quickly = ("--samples", 50, "--work-limit", 1)
-    odds, agent = fa.solve(market, "ce").to_dict(), market.agents[-1]
+    algorithm = "rsd" if path.stem == "charter" else "ce"  # which refuses its weights
+    sampled = ("-a", algorithm, "--samples", 50)
+    quickly = (*sampled, "--work-limit", 1)
+    odds, agent = fa.solve(market, algorithm, samples=50).to_dict(), market.agents[-1]
     page = report_of(tmp_path, path, *quickly).read_text(encoding="utf-8")
     assert odds["fingerprint"] in page and len(page) < 1_000_000
-    first_choice = run_json("compare", path, *quickly, "-a", "ce", "--no-goals")["columns"][0][
-        "first_choice"
-    ]
+    first_choice = run_json("compare", path, *quickly, "--no-goals")["columns"][0]["first_choice"]
     tile = re.search(r"<dt>First choice</dt><dd>([\d.]+)%", page)
     assert float(tile[1]) == pytest.approx(100 * first_choice, abs=0.06)
-    told = {one["item"]: one["probability"] for one in run_json("explain", path, agent)["items"]}
+    told = {
+        one["item"]: one["probability"]
+        for one in run_json("explain", path, agent, *sampled)["items"]
+    }
     assert {item: share for item, share in told.items() if share} == odds["assignment"][agent]
 
 

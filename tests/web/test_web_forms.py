@@ -379,6 +379,9 @@ def test_codes_replace_names_in_public_and_outlast_later_edits(tmp_path):
     def codes():
         return {own["details"]["Name"]: code for code, own in instance(tmp_path)["agents"].items()}
 
+    (tmp_path / "named").mkdir()
+    named = drawn(with_odds(example(tmp_path / "named")))
+    assert "If that matters, use codes: you can give them out under Odds" in named.text
     tab = with_odds(example(tmp_path)).send("codes")
     first = codes()
     assert f"{first['Ben']},Ben,5b" in tab.download("Everyone's code").decode()

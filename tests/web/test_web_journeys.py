@@ -182,7 +182,7 @@ def test_a_question_is_answered_and_a_role_is_changed_by_clicks(visit):
     menu = page.get_by_label("Role of Class")
     menu.dispatch_event("pointerdown")
     with page.expect_navigation():
-        menu.select_option(label="Group")
+        menu.select_option("group")
     she.sees("Check the answers", checked=False)
     expect(menu).to_have_value("group")
     she.click("Undo", "Check the answers", checked=False)
