@@ -34,6 +34,8 @@ def drawn_page(folder, instance, *options):
 
 def seen(browser):
     """The verdict and the checks, once the page has made them."""
+    # A page whose script was blocked would be waited for in vain.
+    assert browser.evaluate("typeof openFiles") == "function", browser.complaints()
     return browser.evaluate(_SEEN)
 
 
