@@ -156,8 +156,9 @@ def _check_reserves(document: Document, market: Market, paths: list[Path]) -> No
             message = f"{name!r} cannot have both `reserves` and `quotas`; leave it out of one"
         elif (pool := market.limits.parent[item]) >= 0:
             message = (
-                f"`reserves` cannot stand on {name!r}, which `pools` puts inside "
-                f"{market.node_title(pool)!r}: a pool's items must all prefer the same people"
+                f"{name!r} cannot have `reserves`, because it is part of "
+                f"{market.node_title(pool)!r} under `pools`, where the same people must come "
+                "first in every item"
             )
         elif exact > seats:
             message = (

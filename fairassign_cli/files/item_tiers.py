@@ -45,7 +45,7 @@ def read_item_tiers(
         pool = pools[outermost[node[row]] - count]
         document.problem(
             paths[row],
-            f"`prefers` cannot stand on what `pools` puts inside {pool!r}; move it to that pool",
+            f"`prefers` must be set on {pool!r} as a whole, under `pools`, and not on a part of it",
         )
 
     read = read_lists([tiers for _, tiers in stated.values()], agents)

@@ -70,9 +70,11 @@ def _natural_key(value: str | None) -> tuple[bool, tuple[tuple[int, str], ...]]:
     return not any(runs), tuple((len(run) * (at % 2), run) for at, run in enumerate(runs))
 
 
-def detail_names(view: Listed) -> list[str]:
-    """The details by which a result can be listed."""
-    return list(view.listings()["person"]().details)
+def shared_details(view: Listed) -> list[str]:
+    """The details worth listing a result by: those that people share, unlike a name."""
+    details = view.listings()["person"]().details
+    given = {heading: list(filter(None, cells)) for heading, cells in details.items()}
+    return [heading for heading, cells in given.items() if 0 < 1.5 * len({*cells}) <= len(cells)]
 
 
 def listing_named(view: Listed, name: str) -> Listing | Grouping:

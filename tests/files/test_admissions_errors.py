@@ -44,7 +44,7 @@ def reserves(*entries, **top):
             reserves(("5a", 1), quotas=[{"groups": "5a", "seats": 1}]),
             "both `reserves` and `quotas`",
         ),
-        (reserves(("5a", 1), pools={"p": {"items": ["south"]}}), "`pools` puts inside 'p'"),
+        (reserves(("5a", 1), pools={"p": {"items": ["south"]}}), "part of 'p' under `pools`"),
         (instance(reserves=[{"group": "5a", "seats": 1, "order": "top"}]), r"order: .*first"),
         (instance({"weight": 0}), "agents.ana.weight: a weight must be more than 0"),
         (instance({"weight": "1e300"}, {"weight": "1e-300"}), "too many digits"),

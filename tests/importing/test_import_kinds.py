@@ -264,6 +264,14 @@ def test_items_ranks_among_more_people_are_not_taken_for_scores(tmp_path):
     assert instance["items"]["Oak"]["prefers"] == ["ana", "ben"]
 
 
+def test_a_grid_of_ranks_is_keyed_by_the_column_headed_like_the_numbered_ids(tmp_path):
+    answers = "Number,1st,2nd\n1,Oak,Elm\n2,Elm,Oak\n3,Oak,Ash"
+    grid = "Oak,Number,Elm,Ash\n3,1,2,1\n1,2,3,2\n2,3,1,3"
+    options = {"id": ["Number"], "prefers_grid": grid, "prefers_order": ["ascending"]}
+    instance = imported(tmp_path, answers, items=ITEMS, **options)
+    assert instance["items"]["Oak"]["prefers"] == ["2", "3", "1"]
+
+
 def test_times_with_points(tmp_path):
     text = "Aika,Nimi,1st\n13.2.2025 klo 10.00.01,ana,Oak\n13.2.2025 klo 9.59.01,ben,Oak"
     agents = imported(tmp_path, text, items=ITEMS, score=["Aika"], best="lowest")["agents"]

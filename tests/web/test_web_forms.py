@@ -375,6 +375,14 @@ def test_each_kind_of_change_has_its_form(kind, typed, result, tmp_path):
     assert "Nothing has changed" not in tab.text
 
 
+def test_lists_are_offered_by_a_class_and_not_by_what_is_each_persons_own(tmp_path):
+    tab = with_odds(example(tmp_path)).send("codes")
+    tab.field("publish", "Everyone has been sent").is_on = True
+    drawn(tab)
+    assert "Lists by Class" in tab.text
+    assert "Lists by Name" not in tab.text
+
+
 def test_codes_replace_names_in_public_and_outlast_later_edits(tmp_path):
     def codes():
         return {own["details"]["Name"]: code for code, own in instance(tmp_path)["agents"].items()}

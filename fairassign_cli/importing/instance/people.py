@@ -1,6 +1,6 @@
 """Joins the answers with a roster, an earlier result and the judges' file."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -266,7 +266,7 @@ def _table_about(
         )
     table.require_no_overflow()
     ids = [table.column(name, "roster_id") for name in options.roster_id if is_roster]
-    ids = ids or [_matching_column(table, keys, is_roster)]
+    ids = ids or [_matching_column(table, keys, is_roster, options.id)]
     notes.append(f"{table.label}: people from {listed(ids)}")
     listed_names = names_in(table, ids)
     rows_of: dict[str, list[int]] = {}
@@ -282,14 +282,17 @@ def _table_about(
     return table, listed_names
 
 
-def _matching_column(table: SheetTable, keys: set[str], is_roster: bool) -> SheetColumn:
-    """The column that holds the people who answered."""
+def _matching_column(
+    table: SheetTable, keys: set[str], is_roster: bool, id_headings: Sequence[str]
+) -> SheetColumn:
+    """The column that holds the people who answered, whose ids there have these headings."""
     matches = {c: len(keys & {fold_cell(as_name(v)) for v in set(c.cells)}) for c in table.columns}
     # Row numbers and scores can equal numeric ids by chance, so a heading counts for more.
     found = [c for c in table.columns if matches[c] and words.says(c.heading, words.PERSON)]
     found = [c for c in found if 2 * matches[c] > max(matches.values())] or table.columns
     most = max(matches[column] for column in found)
     found = [column for column in found if matches[column] == most]
+    found = [c for c in found if fold_cell(c.heading) in map(fold_cell, id_headings)] or found
     if not most:
         raise InputError(
             f"{table.label}: no column holds the people who answered; "

@@ -9,7 +9,7 @@ from flask import Blueprint, Response, request, url_for
 
 from fairassign_cli.service.project import outputs
 from fairassign_cli.service.project.state import RECEIPT
-from fairassign_cli.views.grouping import detail_names
+from fairassign_cli.views.grouping import shared_details
 from fairassign_cli.views.listings import Listed
 from fairassign_cli.web.pages import project
 
@@ -44,7 +44,7 @@ def result_links(view: Listed, since: int | None = None) -> list[Link]:
     to_print = [("item", f"Lists by {noun}", "To print, with a page for each.")]
     to_print += [
         (detail, f"Lists by {detail}", "To print, with a page for each.")
-        for detail in detail_names(view)[:_MOST_DETAILS]
+        for detail in shared_details(view)[:_MOST_DETAILS]
     ]
     to_print.append(("slips", "A slip for each person", "To print, cut and hand out."))
     record = (

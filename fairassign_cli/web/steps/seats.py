@@ -30,7 +30,7 @@ routes = Blueprint("seats", __name__)
 _OF_A_PERSON = {
     "barred": "may not have",
     "holds": "already has",
-    "members": "is a team of",
+    "members": "stands for the team of",
     "in": "is there only in",
     "picks": "wants at most",
 }
