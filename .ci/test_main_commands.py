@@ -66,7 +66,7 @@ def test_the_other_commands(run):
     rooms = INSTANCES / "rooms.yaml"
     assert "ute" in run("compare", rooms)
     run("report", rooms, "-o", "report.html")
-    assert "<h1>Rooms</h1>" in Path("report.html").read_text("utf-8")
+    assert "<h1><bdi>Rooms</bdi></h1>" in Path("report.html").read_text("utf-8")
     assert "agents" in json.loads(run("schema"))["properties"]
     run("generate", "-o", "generated.yaml")
     assert "<testcase" in run("audit", "generated.yaml", rooms, "--jobs", 2, "-f", "junit")

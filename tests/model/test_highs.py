@@ -65,7 +65,8 @@ def test_a_search_may_stop_at_a_point_that_is_enough():
     weights = np.array([31.0, 41, 59, 26, 53, 58, 97, 93, 23, 84])
     problem = {"constraints": ([weights], 200, np.inf), "bounds": (0, 1), "integrality": 1}
     found = milp(weights + 1, enough=500, options={"presolve": False}, **problem)
-    assert found.x @ weights >= 200 and found.cost == pytest.approx(found.x @ (weights + 1))
+    taken = found.x.round()  # HiGHS gives whole numbers only to within its tolerance
+    assert taken @ weights >= 200 and found.cost == pytest.approx(taken @ (weights + 1))
     assert found.bound <= found.cost <= 500
 
 
