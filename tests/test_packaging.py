@@ -45,6 +45,7 @@ def spelled(requirement):
     return re.match(r"[\w.-]+", requirement)[0].lower().replace("_", "-")
 
 
+@pytest.mark.slow
 def test_every_import_is_declared_and_every_dependency_imported():
     modules = set()
     for path in (ROOT / "fairassign_cli").rglob("*.py"):

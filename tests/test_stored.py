@@ -58,6 +58,7 @@ def test_published_files_draw_what_they_always_drew(path, receipt):
 
 
 @pytest.mark.parametrize("path", REFILLS, ids=lambda path: path.name)
+@pytest.mark.slow
 def test_the_same_departures_give_the_moves_they_always_gave(path):
     stored, market = content(path), fa.load(instance_of(path))
     receipt = content(path.with_suffix("").with_suffix(".receipt.json"))

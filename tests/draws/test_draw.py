@@ -87,6 +87,7 @@ def test_a_large_flow_follows_the_specification(algorithm):
 
 
 @given(st.lists(st.lists(st.integers(0, 12), min_size=3, max_size=3), min_size=2, max_size=6))
+@pytest.mark.slow
 def test_odds_of_a_few_tickets_still_become_a_flow(rows):
     """Making the items' totals whole takes such cells to 0, one after another."""
     odds = {

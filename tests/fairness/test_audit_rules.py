@@ -41,6 +41,7 @@ def test_known_verdicts_under_rules(case):
 
 
 @pytest.mark.parametrize("case", cases("item-priorities"))
+@pytest.mark.slow
 def test_known_verdicts_under_item_tiers(case):
     judged = case["judged"]
     for odds in (judged["assignment"], in_floats(judged["assignment"])):

@@ -112,6 +112,7 @@ def test_each_sample_names_its_own_items(name):
 
 @pytest.mark.parametrize("form", FORMS)
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_each_sample_in_each_form(read, name, form):
     seats = FORMS[form](rows_of("seats.csv"))
     assert read(FORMS[form](rows_of(name)), seats, **flags_of(name)) == expected(name)

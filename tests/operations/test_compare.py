@@ -162,6 +162,7 @@ def test_a_large_market_tries_goals_only_when_asked():
     assert [len(compare_goals(market, [], wanted).rows) for wanted in (None, True)] == [0, 5]
 
 
+@pytest.mark.slow
 def test_the_tables_fit_80_columns():
     for name in ("projects.yaml", "biased-scores.yaml"):
         assert max(map(len, run("compare", INSTANCES / name).stdout.splitlines())) <= 80

@@ -98,6 +98,7 @@ def hide_the_first(book):
         (cell("Waiting lists", "C2", comment=Comment("Not so", "")), "not made", "comments"),
     ],
 )
+@pytest.mark.slow
 def test_all_of_a_workbook_is_checked_or_named(drawn, edit, status, why):
     book = openpyxl.load_workbook(path := drawn("result.xlsx"))
     edit(book)
@@ -157,6 +158,7 @@ def test_a_page_and_its_fingerprint_verify(drawn, tmp_path):
         ('json" id="receipt"', 'json" id="other"', 2, "holds no receipt"),
     ],
 )
+@pytest.mark.slow
 def test_no_edit_of_a_page_passes(drawn, tmp_path, old, new, code, why):
     text = drawn("result.html").read_text("utf-8")
     assert old in text

@@ -1,6 +1,7 @@
 """Waiting lists are what their definition says."""
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from reference.refills import RefillReference
@@ -13,6 +14,7 @@ from fairassign_cli.operations.waiting import lists_of_the_draw, waiting_lists
 
 @settings(max_examples=settings().max_examples // 2)
 @given(rule_instances() | tiered_instances(), st.sampled_from(["ce", "ute", "rsd", "ps"]))
+@pytest.mark.slow
 def test_lists_and_places_follow_the_definition(instance, algorithm):
     market = fa.load(instance)
     receipt = fa.draw(market, fa.solve(market, algorithm), "1").to_dict()

@@ -57,6 +57,7 @@ JOBS = {
 
 
 @pytest.mark.parametrize("job", JOBS)
+@pytest.mark.slow
 def test_the_same_result_and_the_same_notices(job, tmp_path, monkeypatch):
     instance, arguments, call, words = JOBS[job]
     monkeypatch.chdir(tmp_path)
@@ -71,6 +72,7 @@ def test_the_same_result_and_the_same_notices(job, tmp_path, monkeypatch):
     assert words in told
 
 
+@pytest.mark.slow
 def test_a_report_is_the_commands_page_with_the_figures_of_compare(tmp_path):
     path = INSTANCES / "admissions.yaml"
     run("report", path, "--algo", "ute", "-o", tmp_path / "command.html")

@@ -161,6 +161,7 @@ def test_a_tiny_amount_sends_everyone_around_the_cycle(length, tiny):
 
 @pytest.mark.parametrize("length", [2, 20])
 @pytest.mark.parametrize("tiny", [Fraction(1, 10**power) for power in (3, 11, 30)])
+@pytest.mark.slow
 def test_a_tiny_amount_that_never_leaves_the_cycle(length, tiny):
     """`guest` loses that much of her home to `extra`, and i0 prefers her to everyone."""
     instance, last = tiny_cycle(length, tiny), f"s{length - 1}"

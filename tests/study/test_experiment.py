@@ -103,6 +103,7 @@ def test_the_seed_changes_the_result_and_the_jobs_do_not(small):
     assert other["rows"] != small["rows"][2::3]
 
 
+@pytest.mark.slow
 def test_a_row_does_not_depend_on_the_others(small):
     chosen = ["--bias", "Additive", "--bias", "additive", "--beta", 0.8, "--schools", 3]
     found = run_json(*SMALL, *chosen, "--schools", 1, "--runs", 2, "--seed", 7, "--jobs", 1)

@@ -120,6 +120,7 @@ def test_verify_checks_the_page_as_things_stand(files, tmp_path):
     ("name", "warns"),
     [("Ana Ruiz", 1), ("ana", 1), ("李娜", 1), ("s12@example.org", 1), ("0042", 0), ("KXM-PRT", 0)],
 )
+@pytest.mark.slow
 def test_a_page_warns_once_of_ids_that_look_like_names(tmp_path, name, warns):
     instance = saved(tmp_path, {"items": ["x"], "agents": {name: ["x"], f"{name}{name}": ["x"]}})
     told = run("draw", instance, "--seed", "1", "-o", tmp_path / "page.html").stderr

@@ -67,6 +67,7 @@ def test_an_applicant_can_work_out_her_odds(instance):
 
 
 @pytest.mark.parametrize("algorithm", EATING)
+@pytest.mark.slow
 def test_cutoffs_in_crowded_markets(algorithm):
     for seed in range(6):
         check_cutoffs(crowded_market(seed), algorithm, exact=seed % 2 == 0)

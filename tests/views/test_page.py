@@ -98,6 +98,7 @@ def random_instance(chance, has_rules):
 
 
 @needs_browser
+@pytest.mark.slow
 def test_it_agrees_with_the_command_on_random_receipts(browser, tmp_path):
     chance, procedures = random.Random(1), []
     while len(procedures) < 72:
@@ -121,6 +122,7 @@ def test_it_agrees_with_the_command_on_random_receipts(browser, tmp_path):
 
 
 @needs_browser
+@pytest.mark.slow
 def test_it_agrees_on_a_draw_that_takes_many_blocks_of_every_stream(browser, tmp_path):
     chance, items = random.Random(2), [f"i{number}" for number in range(300)]
     lists = {f"a{number}": chance.sample(items, 3) for number in range(3000)}
@@ -131,6 +133,7 @@ def test_it_agrees_on_a_draw_that_takes_many_blocks_of_every_stream(browser, tmp
 
 
 @needs_browser
+@pytest.mark.slow
 def test_it_agrees_on_every_stored_receipt_and_calls_no_other_file_one(browser):
     for path in sorted(STORED.glob("*.json")):
         if stored(path.stem)["format"] == "fairassign-draw/1":
@@ -146,6 +149,7 @@ def test_a_rigged_lottery_fails(browser):
 
 
 @needs_browser
+@pytest.mark.slow
 def test_its_hash_and_its_seeds_are_the_standard_ones(browser):
     digests = browser.evaluate(
         "Array.from({length: 200}, (_, n) => new Hash().bytes(new Uint8Array(n).fill(n)).hex())"
@@ -207,6 +211,7 @@ def edits_of(receipt):
 @pytest.mark.parametrize(
     "name", ["pools-2.ce.receipt", "pools-2.ute.receipt", "admissions.rounding", "admissions.term"]
 )
+@pytest.mark.slow
 def test_edited_receipts_are_rejected_even_with_fresh_fingerprints(browser, tmp_path, name):
     receipt = stored(name)
     published = receipt["fingerprints"].get("lottery", receipt["fingerprints"]["odds"])
@@ -270,6 +275,7 @@ def test_a_receipt_as_other_programs_save_it_reads_like_a_clean_one(browser, tmp
 
 
 @needs_browser
+@pytest.mark.slow
 def test_only_both_published_values_give_the_full_verdict(browser):
     published = stored("pools-2.ce.receipt")["fingerprints"]["odds"]
     chosen(browser, STORED / "pools-2.ce.receipt.json")
@@ -347,6 +353,7 @@ def test_names_stay_text_and_the_page_reaches_nothing(browser, tmp_path):
 
 
 @needs_browser
+@pytest.mark.slow
 def test_an_estimate_is_never_a_certainty_and_rounding_makes_none(browser, tmp_path):
     crowd = {f"p{number}": ["hall"] for number in range(2000)}
     instance = {"items": {"hall": 1, "lab": 1}, "agents": crowd | {"sure": ["lab"]}}
@@ -388,6 +395,7 @@ def test_replacing_the_page_of_another_draw_is_told(tmp_path):
     assert 'another draw, with the seed "first"' in run(*command, "second").stderr
 
 
+@pytest.mark.slow
 def test_the_page_in_the_docs_is_the_one_that_the_wheel_builds(tmp_path):
     [wheel] = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
     shutil.unpack_archive(wheel, tmp_path, "zip")

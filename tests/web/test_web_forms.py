@@ -31,6 +31,7 @@ def answer(tab, words):
 
 
 @pytest.mark.parametrize("name", ["wide-form", "long", "list-in-cell", "survey-three-headers"])
+@pytest.mark.slow
 def test_a_sample_needs_only_its_two_files(name, tmp_path):
     started(tmp_path, SAMPLES / f"{name}.csv")
     assert instance(tmp_path) == EXPECTED
@@ -45,6 +46,7 @@ def test_pasted_cells_start_a_project(tmp_path):
 
 
 @pytest.mark.parametrize(("words", "first"), [("highest", "Loom"), ("lowest", "Kiln")])
+@pytest.mark.slow
 def test_which_way_the_ranks_run_is_a_click_beside_a_preview(words, first, tmp_path):
     grid = sheet("Name,Kiln,Loom,Oven\nAna,1,5,4\nBen,2,2,5\nCho,5,3,3\n")
     tab = started(tmp_path, grid, ("seats.csv", b"Kiln,1\nLoom,1\nOven,1\n"))
@@ -65,6 +67,7 @@ def test_two_spellings_are_joined_by_a_click(tmp_path):
     assert instance(tmp_path)["agents"]["Ben"] == ["Robotics", "Maps"]
 
 
+@pytest.mark.slow
 def test_a_role_is_given_and_taken_by_its_menu(tmp_path):
     tab = started(tmp_path, INSTANCES / "responses.csv", INSTANCES / "supervised.csv")
     tab.send("roles", {"Role of First-gen": "Group", "Role of Comments": "Show in results"})
@@ -241,6 +244,7 @@ FURTHER_RULES = [
 ]
 
 
+@pytest.mark.slow
 def test_who_comes_first_is_answered_in_plain_words(tmp_path):
     rows = "Name,1st,2nd,A,B,Claim\nAna,x,y,3,1,Sibling\nBen,x,y,2,2,Other\nCho,y,x,1,3,Other\n"
     tab = started(tmp_path, sheet(rows), ("seats.csv", b"x,1\ny,1\n")).click("Priority and method")
@@ -326,6 +330,7 @@ def test_messages_are_reworded_around_her_own_text():
     )
 
 
+@pytest.mark.slow
 def test_long_tables_are_paged_and_searchable(tmp_path):
     tab = with_odds(example(tmp_path))
     assert "1 to 10 of 36" in tab.text and "Keiko" not in tab.text
@@ -335,6 +340,7 @@ def test_long_tables_are_paged_and_searchable(tmp_path):
     assert "Nothing matches" in tab.go(tab.address + "zz").text
 
 
+@pytest.mark.slow
 def test_a_change_shows_who_moves_before_it_is_recorded(tmp_path):
     text = "items: [a]\nagents: {ana: [a], ben: [a]}\npriority: {rankings: [{order: [ana, ben]}]}"
     tab = drawn(with_odds(started(tmp_path, ("i.yaml", text.encode()), None), "Priority first"))
@@ -365,6 +371,7 @@ def test_a_change_shows_who_moves_before_it_is_recorded(tmp_path):
         ("is cancelled", {"Option": "b"}, "ben No seat"),
     ],
 )
+@pytest.mark.slow
 def test_each_kind_of_change_has_its_form(kind, typed, result, tmp_path):
     text = """{items: [a, b, c], agents: {ana: [a], ben: [a, b], cho: [a]},
     priority: {rankings: [{order: [ana, ben, cho]}]}}""".replace("ana: [a]", "ana: [a, b]")
@@ -375,6 +382,7 @@ def test_each_kind_of_change_has_its_form(kind, typed, result, tmp_path):
     assert "Nothing has changed" not in tab.text
 
 
+@pytest.mark.slow
 def test_lists_are_offered_by_a_class_and_not_by_what_is_each_persons_own(tmp_path):
     tab = with_odds(example(tmp_path)).send("codes")
     tab.field("publish", "Everyone has been sent").is_on = True
@@ -383,6 +391,7 @@ def test_lists_are_offered_by_a_class_and_not_by_what_is_each_persons_own(tmp_pa
     assert "Lists by Name" not in tab.text
 
 
+@pytest.mark.slow
 def test_codes_replace_names_in_public_and_outlast_later_edits(tmp_path):
     def codes():
         return {own["details"]["Name"]: code for code, own in instance(tmp_path)["agents"].items()}
@@ -449,11 +458,13 @@ def test_a_file_that_is_no_table_starts_no_project(tmp_path):
     assert not any(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_with_time_slots_the_recommended_method_heeds_who_has_fared_worst(tmp_path):
     tab = started(tmp_path, INSTANCES / "project-week.yaml", None).click("Priority")
     assert "We recommend “Priority first”" in tab.click("Next: choose").text
 
 
+@pytest.mark.slow
 def test_a_team_that_passes_a_limit_is_told_of_and_named_in_full(tmp_path):
     text = "items: [a]\nagents: {ana: {preferences: [a], members: [ana, ben]}}"
     tab = drawn(with_odds(started(tmp_path, ("i.yaml", text.encode()), None), "Taking turns"))

@@ -140,6 +140,7 @@ def test_no_address_leads_out_of_the_folder(server):
 
 
 @pytest.mark.parametrize("name", ["../../up.csv", "..\\..\\up.csv", "/up.csv", "..", "C:up\0.csv"])
+@pytest.mark.slow
 def test_an_uploads_name_cannot_lead_out_of_the_project(name, tmp_path):
     (shelf := tmp_path / "in" / "shelf").mkdir(parents=True)
     started(shelf, (name, b"Name,1st\nAna,a\nBen,b\n"), None)

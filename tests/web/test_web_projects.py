@@ -62,6 +62,7 @@ def test_the_commands_that_the_pages_show_write_the_same_bytes(tmp_path):
     assert tab.download("mail merge") == written("tell.csv", *refilling, "--by", "tell")
 
 
+@pytest.mark.slow
 def test_work_outlasts_the_server_and_can_be_sent_to_a_colleague(tmp_path):
     result = drawn(with_odds(example(tmp_path))).text.partition("Who got what")[2]
     shutil.copytree(tmp_path / FOLDER, theirs := tmp_path / "sent")
@@ -71,6 +72,7 @@ def test_work_outlasts_the_server_and_can_be_sent_to_a_colleague(tmp_path):
     assert again.partition("The same in")[0] == result.partition("The same in")[0]
 
 
+@pytest.mark.slow
 def test_every_edit_can_be_undone_in_turn(tmp_path):
     tab, first = example(tmp_path), instance(tmp_path)
     second = tab.click("Next: seats").send("seats", {"Seats in Film": 9}) and instance(tmp_path)
@@ -107,6 +109,7 @@ class Killed(BaseException):
     pass
 
 
+@pytest.mark.slow
 def test_a_save_that_is_cut_short_anywhere_leaves_the_old_project_or_the_new(tmp_path, monkeypatch):
     example(tmp_path)
     old = {"sheets/project-week.csv": None, "instance.yaml": None, "odds.json": None}
@@ -159,6 +162,7 @@ def test_a_file_that_was_changed_outside_is_noticed_and_kept(tmp_path):
     assert instance(tmp_path)["items"] == yaml.safe_load(theirs)["items"] | {"Maps": 3}
 
 
+@pytest.mark.slow
 def test_work_that_went_on_in_the_terminal_is_checked_and_taken_in(tmp_path):
     tab, folder = example(tmp_path), tmp_path / FOLDER
     run("solve", "instance.yaml", "-a", "ute", "-o", "odds.json", cwd=folder)
@@ -174,6 +178,7 @@ def test_work_that_went_on_in_the_terminal_is_checked_and_taken_in(tmp_path):
     assert open_project(folder).state.algorithm == "ute"
 
 
+@pytest.mark.slow
 def test_a_trial_is_marked_and_writes_nothing(tmp_path):
     tab = with_odds(example(tmp_path))
     before = files_in(tmp_path)
@@ -183,6 +188,7 @@ def test_a_trial_is_marked_and_writes_nothing(tmp_path):
     assert files_in(tmp_path) == before
 
 
+@pytest.mark.slow
 def test_publishing_locks_and_unlocking_keeps_the_earlier_files(tmp_path):
     tab = with_odds(example(tmp_path))
     assert "say where the seed" in tab.send("publish", status=400).text.lower()
@@ -199,6 +205,7 @@ def test_publishing_locks_and_unlocking_keeps_the_earlier_files(tmp_path):
     assert "There has been a draw before" in tab.text and "Seed 4 8 15" in tab.text
 
 
+@pytest.mark.slow
 def test_a_second_real_draw_takes_a_reason_and_stays_beside_the_first(tmp_path):
     tab, receipt = drawn(with_odds(example(tmp_path))), tmp_path / FOLDER / "receipt.json"
     first, seeds = receipt.read_bytes(), {"The public seed": "16 23", "The seed once more": "16 23"}
@@ -211,6 +218,7 @@ def test_a_second_real_draw_takes_a_reason_and_stays_beside_the_first(tmp_path):
     assert first in files_in(tmp_path).values()
 
 
+@pytest.mark.slow
 def test_a_project_file_that_vouches_for_a_forged_receipt_is_not_believed(tmp_path):
     tab, folder = drawn(with_odds(example(tmp_path))), tmp_path / FOLDER
     forged = (folder / "receipt.json").read_bytes().replace(b'"4 8 15"', b'"4 8 16"')
@@ -219,6 +227,7 @@ def test_a_project_file_that_vouches_for_a_forged_receipt_is_not_believed(tmp_pa
         assert "does not verify" in tab.click(step).text and tab.status == 400
 
 
+@pytest.mark.slow
 def test_a_damaged_project_is_named_and_the_others_open(tmp_path):
     example(tmp_path), example(tmp_path, "theses")
     (tmp_path / FOLDER / "project.json").write_text("{")
