@@ -31,21 +31,22 @@ def read_workbook(
 
     parts = _checked_parts(data, label) if data.startswith(b"PK") else []
     # Calamine lays out an OpenDocument file's cells on opening it, so their extent comes first.
-    found = _appearances(data, label, None) if "content.xml" in parts else None
+    is_opendocument = "content.xml" in parts
+    found = _appearances(data, label, None) if is_opendocument else None
     book = _opened(data, label)
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     sheets = [sheet for sheet in sheets if sheet.name == enough] or sheets
     if found is None:
         found = _appearances(data, label, [sheet.name for sheet in sheets])
+    read = []
     with _reading(label):
-        read = [
-            (
-                sheet.name,
-                sheet.visible != SheetVisibleEnum.Visible,
-                _cells(book.get_sheet_by_name(sheet.name), found.get(sheet.name, Appearance())),
-            )
-            for sheet in sheets
-        ]
+        for sheet in sheets:
+            appearance = found.get(sheet.name, Appearance())
+            values = book.get_sheet_by_name(sheet.name, load_merged_cells=not is_opendocument)
+            if not is_opendocument:  # in which calamine finds no merged cells
+                appearance.merged = values.merged_cell_ranges
+            is_hidden = sheet.visible != SheetVisibleEnum.Visible
+            read.append((sheet.name, is_hidden, _cells(values, appearance)))
     for name, _, _ in read:
         if name not in found:
             warn(
@@ -147,7 +148,7 @@ def _cells(sheet: "CalamineSheet", appearance: Appearance) -> list[list[str]]:
         if row < len(rows) and column < len(rows[row]):
             rows[row][column] = ""
     # A name that is merged down several rows belongs to each of them.
-    for (top, left), (bottom, right) in appearance.merged or sheet.merged_cell_ranges or ():
+    for (top, left), (bottom, right) in appearance.merged:
         if top >= len(rows) or left >= len(rows[top]):
             continue
         above = rows[top][left]
