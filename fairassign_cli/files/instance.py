@@ -6,8 +6,6 @@ reported together with the schema's errors, not after they have been corrected.
 
 import shlex
 from collections import Counter
-from collections.abc import Collection
-from itertools import chain, islice
 from pathlib import PurePath
 from typing import Any
 
@@ -15,10 +13,11 @@ import numpy as np
 
 from fairassign_cli.errors import InputError, counted, some_of
 from fairassign_cli.files.admissions import with_admissions
+from fairassign_cli.files.agent_entries import AgentEntries
 from fairassign_cli.files.document import Document, from_python, parse, without_garbage_collection
 from fairassign_cli.files.item_tiers import require_stable_results
 from fairassign_cli.files.names import Names, look_alikes
-from fairassign_cli.files.ranked_lists import are_all, read_lists
+from fairassign_cli.files.ranked_lists import RankedLists, read_lists
 from fairassign_cli.files.rankings import read_rankings
 from fairassign_cli.files.rules import RuleReader
 from fairassign_cli.files.schema import INSTANCE
@@ -73,25 +72,30 @@ def read_market(document: Document) -> Market:
         document.problem((), f"this is a result ({kind:.40}), not an instance")
         document.report()
     data.pop("$schema", None)  # editors put it there
-    valid = validated(document, INSTANCE, _without_plain_lists(data))
-
     stated_agents = data["agents"] if isinstance(data.get("agents"), dict) else {}
-    agents, agent_order = _declare(document, "agents", stated_agents)
-    items, item_order = _declare(document, "items", data.get("items"))
+    agent_names, item_names = list(stated_agents), _item_names(data.get("items"))
+    agents, agent_order = _numbered("agent", agent_names)
+    items, item_order = _numbered("item", item_names)
+    entries = AgentEntries(stated_agents, agent_order)
+    lists = read_lists(entries.lists, items, inverse(agent_order))
+    left = data | {"agents": entries.left_to_check()} if lists.is_well_formed else None
+    valid = validated(document, INSTANCE, left)
+
+    _check_names(document, "agents", agent_names)
+    _check_listed_once(document, data.get("items"))
+    _check_names(document, "items", item_names)
     for key in ("preferences", "groups", "barred", "holds", "details", "weight", "members"):
         if key in stated_agents:
             message = f"this makes an agent named {key!r}; if it belongs to one, indent it further"
             document.warning(("agents", key), message)
-    entries = _by_id(stated_agents.values(), agent_order)
-    preferences = _read_preferences(document, entries, agents, items) if items.declared else None
+    preferences = _read_preferences(document, lists, agents, items) if items.declared else None
     stated = data["priority"] if isinstance(data.get("priority"), dict) else None
-    priority = _read_priority(document, stated, valid, agents, entries) if agents.declared else None
+    priority = None
+    if agents.declared:
+        priority = _read_priority(document, stated, valid, agents, entries.scores)
     model = stated.get("scores") if stated else None
-    groups = read_groups(
-        document,
-        [entry.get("groups") if type(entry) is dict else None for entry in entries],
-        list(biased_groups(model)) if isinstance(model, dict) else [],
-    )
+    biased = list(biased_groups(model)) if isinstance(model, dict) else []
+    groups = read_groups(document, entries.under("groups"), len(agent_names), biased)
     rules = RuleReader(document, agents, items, entries, groups)
     if document.problems:
         document.report()
@@ -105,7 +109,7 @@ def read_market(document: Document) -> Market:
         priority=priority,
         agent_order=agent_order,
         item_order=item_order,
-        scores=_scores(valid["agents"], agent_order),
+        scores=entries.scores,
         groups=groups,
         rules=rules.rules(valid),
         details=rules.details(valid),
@@ -120,24 +124,28 @@ def read_market(document: Document) -> Market:
     return market
 
 
-def _without_plain_lists(data: dict[str, Any]) -> dict[str, Any]:
-    """Where all agents are lists of names, one stands for all: the schema would copy them."""
-    entries = data["agents"].values() if type(data.get("agents")) is dict else ()
-    if entries and are_all(list, entries) and are_all(str, chain.from_iterable(entries)):
-        return data | {"agents": dict(islice(data["agents"].items(), 1))}
-    return data
+def _item_names(stated: Any) -> list[str]:
+    entries = stated if isinstance(stated, dict | list) else ()
+    return list(dict.fromkeys(name for name in entries if type(name) is str))
 
 
-def _declare(document: Document, key: str, stated: Any) -> tuple[Names, Ints]:
+def _numbered(noun: str, names: list[str]) -> tuple[Names, Ints]:
     """The names in sorted order, and their ids in the order of the file."""
-    names = [n for n in stated if type(n) is str] if isinstance(stated, dict | list) else []
-    if isinstance(stated, list):
-        last_place = {name: place for place, name in enumerate(stated) if type(name) is str}
-        for name, count in Counter(names).items():
+    by_name = sorted(range(len(names)), key=names.__getitem__)
+    order = inverse(np.array(by_name, dtype=np.int64))
+    return Names(noun, tuple(map(names.__getitem__, by_name))), order
+
+
+def _check_listed_once(document: Document, items: Any) -> None:
+    if isinstance(items, list):
+        last_place = {name: place for place, name in enumerate(items) if type(name) is str}
+        for name, count in Counter(name for name in items if type(name) is str).items():
             if count > 1:
                 message = f"{name!r} is listed {count} times; for seats write `{name}: {count}`"
-                document.problem((key, last_place[name]), message)
-        names = list(dict.fromkeys(names))
+                document.problem(("items", last_place[name]), message)
+
+
+def _check_names(document: Document, key: str, names: list[str]) -> None:
     if len(names) > MOST_AGENTS:
         document.problem((key,), f"there are more than {MOST_AGENTS:,} {key}")
         document.report()
@@ -149,46 +157,42 @@ def _declare(document: Document, key: str, stated: Any) -> tuple[Names, Ints]:
         document.problem((key,), "a name is not valid Unicode text")
     if alike := look_alikes(names):
         document.warning((key,), f"{some_of(alike)} look alike, but count as different {key}")
-    by_name = np.array(sorted(range(len(names)), key=names.__getitem__), dtype=np.int64)
-    order = inverse(by_name)
-    return Names(key.removesuffix("s"), _by_id(names, order)), order
-
-
-def _by_id(values: Collection[Any], order: Ints) -> list[Any]:
-    """From the order of the file."""
-    placed = np.empty(len(values), dtype=object)
-    placed[order] = np.fromiter(values, object, len(values))
-    return placed.tolist()
 
 
 def _read_preferences(
-    document: Document, entries: list[Any], agents: Names, items: Names
-) -> Preferences:
-    lists = [entry.get("preferences") if type(entry) is dict else entry for entry in entries]
-    read = read_lists([one if type(one) is list else [] for one in lists], items)
+    document: Document, read: RankedLists, agents: Names, items: Names
+) -> Preferences | None:
+    """The lists, or None if the document has problems."""
 
     def path(entry: int) -> tuple[str | int, ...]:
-        agent = read.row[entry]
-        inner = ("preferences",) if type(entries[agent]) is dict else ()
-        return "agents", agents.declared[agent], *inner, *read.steps_to(entry)
+        name = agents.declared[read.row[entry]]
+        inner = ("preferences",) if type(document.data["agents"][name]) is dict else ()
+        return "agents", name, *inner, *read.steps_to(entry)
 
     for entry in document.first_of(np.flatnonzero(read.found < 0)):
-        document.problem(path(entry), items.complaint(read.names[entry]))
+        document.problem(path(entry), items.complaint(read.name(entry)))
     repeats = read.repeats()
     for entry in repeats[:_MOST_REPEATS_NAMED].tolist():
-        document.warning(path(entry), f"{read.names[entry]!r} is repeated; its first place counts")
+        document.warning(path(entry), f"{read.name(entry)!r} is repeated; its first place counts")
     if (rest := len(repeats) - _MOST_REPEATS_NAMED) > 0:
         document.warning((), f"items are repeated in {counted(rest, 'more place')}")
 
-    row, place, item = (np.delete(column, repeats) for column in (read.row, read.place, read.found))
-    return Preferences.of(len(entries), row, place, item)
+    if document.problems:
+        return None
+    columns = read.row, read.place, read.found
+    kept = (np.delete(column, repeats) if len(repeats) else column for column in columns)
+    return Preferences.of(len(read.lists), *kept)
 
 
 def _read_priority(
-    document: Document, stated: dict[str, Any] | None, valid: Any, agents: Names, entries: list[Any]
+    document: Document,
+    stated: dict[str, Any] | None,
+    valid: Any,
+    agents: Names,
+    scores: Floats | None,
 ) -> Rankings | ScoreModel | None:
     if stated is None:
-        return Rankings.by_key(np.zeros(len(entries)))
+        return Rankings.by_key(np.zeros(len(agents.declared)))
     if not stated or ("rankings" in stated and "scores" in stated):
         document.problem(("priority",), "give either `rankings` or `scores`")
     if isinstance(stated.get("rankings"), list):
@@ -196,19 +200,13 @@ def _read_priority(
     model = stated.get("scores") or {}
     if "scores" not in stated or not isinstance(model, dict):
         return None
-    for name, entry in zip(agents.declared, entries, strict=True):
-        if type(entry) is not dict or entry.get("score") is None:
-            document.problem(("agents", name), f"{name!r} has no score, and the priority needs one")
+    unscored = (
+        np.arange(len(agents.declared)) if scores is None else np.flatnonzero(np.isnan(scores))
+    )
+    for agent in document.first_of(unscored):
+        name = agents.declared[agent]
+        document.problem(("agents", name), f"{name!r} has no score, and the priority needs one")
     return read_score_model(document, model, valid and (valid["priority"]["scores"] or {}))
-
-
-def _scores(valid_agents: dict[str, Any], agent_order: Ints) -> Floats | None:
-    stated = [one.get("score") if type(one) is dict else None for one in valid_agents.values()]
-    if stated.count(None) == len(stated):
-        return None
-    scores = np.empty(len(stated))
-    scores[agent_order] = np.array(stated, dtype=float)
-    return scores
 
 
 def _check_rules(document: Document, market: Market) -> None:

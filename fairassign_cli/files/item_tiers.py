@@ -51,10 +51,10 @@ def read_item_tiers(
     read = read_lists([tiers for _, tiers in stated.values()], agents)
     for entry in document.first_of(np.flatnonzero(read.found < 0)):
         path = (*paths[read.row[entry]], *read.steps_to(entry))
-        document.problem(path, agents.complaint(read.names[entry]))
+        document.problem(path, agents.complaint(read.name(entry)))
     for entry in document.first_of(read.repeats()):
         path = (*paths[read.row[entry]], *read.steps_to(entry))
-        document.problem(path, f"{read.names[entry]!r} stands here twice")
+        document.problem(path, f"{read.name(entry)!r} stands here twice")
     starts = run_starts(read.row, read.place)
     tier_count = np.bincount(read.row[starts], minlength=len(node))
     tier = starts.cumsum() - 1 - offsets(tier_count)[read.row]

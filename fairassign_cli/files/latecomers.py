@@ -105,9 +105,9 @@ class LatecomerReader:
         repeats = listed.repeats().tolist()
         for at, item in enumerate(listed.found.tolist()):
             if item < 0:
-                self._document.problem(path, self._items.complaint(listed.names[at]))
+                self._document.problem(path, self._items.complaint(listed.name(at)))
             elif at in repeats:
-                message = f"{listed.names[at]!r} is repeated; its first place counts"
+                message = f"{listed.name(at)!r} is repeated; its first place counts"
                 self._document.warning(path, message)
             else:
                 her.places.append((int(listed.place[at]), item))

@@ -2,9 +2,10 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import repeat
+from typing import Any
 
 import numpy as np
 
@@ -21,8 +22,10 @@ _FORMULA_START = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "�
 def look_alikes(names: Sequence[str]) -> list[str]:
     """The first set of these distinct names that `fold` makes equal, if there is one."""
     # One pass over the joined text is several times quicker than folding name by name.
-    folded = list(map(str.strip, fold("\0".join(names)).split("\0")))
-    if folded == names or len(folded) != len(names) or len(set(folded)) == len(names):
+    joined = "\0".join(names)
+    in_one = fold(joined)
+    folded = list(map(str.strip, names if in_one == joined else in_one.split("\0")))
+    if folded == names or joined.count("\0") >= len(names) or len(set(folded)) == len(names):
         return []
     shared = Counter(folded).most_common(1)[0][0]
     return [name for name, one in zip(names, folded, strict=True) if one == shared]
@@ -85,6 +88,13 @@ class Names:
             if len(self._id_of) < len(self.declared) + _MOST_REMEMBERED:
                 self._id_of[name] = found
         return found
+
+    def find_exactly(self, values: Iterable[Any], count: int) -> Ints | None:
+        """`find_all` in one quick pass; None if any value is other than a name as declared."""
+        try:
+            return np.fromiter(map(self._id_of.__getitem__, values), np.int64, count)
+        except (KeyError, TypeError):
+            return None
 
     def find_all(self, names: Sequence[str]) -> Ints:
         """The id of each name, with -1 for one that is unknown or fits several."""

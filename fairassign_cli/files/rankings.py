@@ -34,10 +34,10 @@ def read_rankings(document: Document, stated: list[Any], agents: Names) -> Ranki
         document.problem((*_PATH, int(read.row[entry]), "order", *read.steps_to(entry)), message)
 
     for entry in document.first_of(np.flatnonzero(read.found < 0)):
-        problem(entry, agents.complaint(read.names[entry]))
+        problem(entry, agents.complaint(read.name(entry)))
     repeats = read.repeats()
     for entry in document.first_of(repeats):
-        problem(entry, f"{read.names[entry]!r} stands twice in this ranking")
+        problem(entry, f"{read.name(entry)!r} stands twice in this ranking")
     start = offsets(np.bincount(read.row, minlength=len(stated)))
     wasted = np.append(read.row[read.found < 0], read.row[repeats])
     ranked = np.diff(start) - np.bincount(wasted, minlength=len(stated))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fairassign_cli.errors import counted, some_of, suggestion
+from fairassign_cli.files.agent_entries import AgentEntries
 from fairassign_cli.files.document import Document
 from fairassign_cli.files.item_tiers import read_item_tiers
 from fairassign_cli.files.names import Names
@@ -18,7 +19,6 @@ from fairassign_cli.model.market import Market, Preferences
 from fairassign_cli.model.rules import Details, Rules
 
 _MOST_REMOVALS_NAMED = 5
-_OWN_KEYS = frozenset(("barred", "holds", "details"))
 
 
 def _named(path: Path, stated: object) -> Iterator[tuple[Path, str]]:
@@ -40,24 +40,20 @@ class RuleReader:
         document: Document,
         agents: Names,
         items: Names,
-        entries: list[Any],
+        entries: AgentEntries,
         groups: Mapping[str, Flags],
     ) -> None:
         self._document, self._agents, self._items = document, agents, items
         self._pools, self._parent = read_forest(document, items)
         self._tiers = read_item_tiers(document, agents, items, self._pools, self._parent)
         self._only = self._read_only(Names("group", sorted(groups)))
-        self._described = {
-            agent: entry
-            for agent, entry in enumerate(entries)
-            if type(entry) is dict and not _OWN_KEYS.isdisjoint(entry)
-        }
+        self._entries = entries
         self._barred = set(self._items_under("barred"))
         self._holds = dict(self._items_under("holds"))
 
     def _items_under(self, key: str) -> Iterator[tuple[int, int]]:
-        for agent, entry in self._described.items():
-            for path, name in _named(("agents", self._agents.declared[agent], key), entry.get(key)):
+        for agent, stated in self._entries.under(key).items():
+            for path, name in _named(("agents", self._agents.declared[agent], key), stated):
                 if (item := self._items.find(name)) >= 0:
                     yield agent, item
                 else:
@@ -118,15 +114,16 @@ class RuleReader:
     def details(self, valid: Any) -> Details:
         """The text about agents and items that results only show."""
 
-        def filled(entries: Mapping[int, Any]) -> dict[int, dict[str, str]]:
+        def filled(stated: Mapping[int, Any]) -> dict[int, dict[str, str]]:
             return {
-                number: {key: text or "" for key, text in entry["details"].items()}
-                for number, entry in entries.items()
-                if entry.get("details")
+                number: {key: text or "" for key, text in details.items()}
+                for number, details in stated.items()
+                if details
             }
 
-        items = {self._items.find(name): one for name, one in mappings_in(valid["items"]).items()}
-        return Details(filled(self._described), filled(items))
+        described = mappings_in(valid["items"]).items()
+        items = {self._items.find(name): one.get("details") for name, one in described}
+        return Details(filled(self._entries.under("details")), filled(items))
 
     def applied_to(self, market: Market) -> Market:
         """The market with each list cut to what its owner may take, down to any seat she holds."""

@@ -28,15 +28,17 @@ PARAMETERS = {
 _OPTIONAL = {("normal", "mean"), ("lognormal", "mu")}  # 0 unless given
 
 
-def read_groups(document: Document, stated: list[Any], biased: list[str]) -> dict[str, Flags]:
-    """Each group's members, from what each agent states in order of id."""
+def read_groups(
+    document: Document, stated: dict[int, Any], agents: int, biased: list[str]
+) -> dict[str, Flags]:
+    """Each group's members among so many agents, from what those who name any groups state."""
     members: dict[str, list[int]] = {}
-    for agent, groups in enumerate(stated):
+    for agent, groups in stated.items():
         if groups:
             for group in groups if isinstance(groups, list) else [groups]:
                 if isinstance(group, str):
                     members.setdefault(group, []).append(agent)
-    if len(members) * len(stated) > MOST_GROUP_CELLS:
+    if len(members) * agents > MOST_GROUP_CELLS:
         document.problem(("agents",), f"{len(members):,} different groups are too many")
         return {}
     declared = Names("group", biased)
@@ -45,7 +47,7 @@ def read_groups(document: Document, stated: list[Any], biased: list[str]) -> dic
     for group in sorted(members):
         index = declared.find(group)
         name = biased[index] if index >= 0 else spelling.setdefault(fold(group), group)
-        groups_found.setdefault(name, np.zeros(len(stated), dtype=bool))[members[group]] = True
+        groups_found.setdefault(name, np.zeros(agents, dtype=bool))[members[group]] = True
     unbiased = [group for group in groups_found if group not in biased]
     for group in biased:
         if group not in groups_found:

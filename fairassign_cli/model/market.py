@@ -47,10 +47,11 @@ class Preferences:
     def of(cls, agent_count: int, owner: Ints, place: Ints, item: Ints) -> "Preferences":
         """From entries sorted by owner and place. Entries that share both are tied."""
         start = offsets(np.bincount(owner, minlength=agent_count))
-        classes = run_starts(owner, place).cumsum() - 1
-        if len(item) and classes[-1] + 1 < len(item):
-            item = item[np.lexsort((item, classes))]
-        return cls(start, item, classes - classes[start[owner]])
+        classes = run_starts(owner, place).cumsum()
+        if len(item) and classes[-1] < len(item):
+            item = split_keys(np.sort(pair_keys(classes, item)))[1]
+        classes -= classes[start[owner]]
+        return cls(start, item, classes)
 
     @cached_property
     def length(self) -> Ints:

@@ -15,6 +15,7 @@ from fairassign_cli.files.document import Document, from_python, without_garbage
 from fairassign_cli.files.instance import parse_instance, read_market
 from fairassign_cli.files.names import Names
 from fairassign_cli.files.pools import mappings_in
+from fairassign_cli.files.ranked_lists import are_all
 from fairassign_cli.files.text import NamedBytes, encodable
 from fairassign_cli.files.validation import validated
 from fairassign_cli.files.yaml_events import Path
@@ -71,6 +72,8 @@ def _take_own_keys(data: dict[str, Any]) -> dict[str, Any]:
     own = taken(data, _TOP_KEYS)
     for section, keys in _INNER_KEYS.items():
         entries = data[section] if type(data.get(section)) is dict else {}
+        if are_all(list, entries.values()):
+            continue
         having = [n for n, one in entries.items() if type(one) is dict and not keys.isdisjoint(one)]
         for name in having:
             entries[name] = dict(entries[name])  # YAML's aliases share one mapping
