@@ -85,8 +85,8 @@ def in_threads(function: Callable[[Input], Result], inputs: Iterable[Input]) -> 
     An iterator can make the later inputs while the threads work on the earlier ones.
     """
     rest = iter(inputs)
-    parts = chain(first := list(islice(rest, 4)), rest)
-    if len(first) < 4 or cores() == 1:  # threads would cost more than they save
+    parts = chain(first := list(islice(rest, 2)), rest)
+    if len(first) < 2 or cores() == 1:
         return list(map(function, parts))
 
     from concurrent.futures import ThreadPoolExecutor

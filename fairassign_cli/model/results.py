@@ -158,19 +158,26 @@ class Lottery:
 
     def cells(self) -> tuple[Ints, Ints, Ints]:
         """Each agent and item or nothing that some term pairs, and the weight of those terms."""
-        terms = len(self.outcomes)
+        terms, is_even = len(self.outcomes), len(set(self.weights)) == 1
         varies = self.outcomes.min(axis=0) < self.outcomes.max(axis=0)
         sure, unsure = np.flatnonzero(~varies), np.flatnonzero(varies)
         total = np.full(len(sure), self.total, dtype=self.weight_array.dtype)
         found = [(sure, self.outcomes[0, sure], total)]
         for some in even_batches(len(unsure), terms, 2**18):
             by_agent = np.ascontiguousarray(self.outcomes.take(unsure[some], axis=1).T)
-            order = np.argsort(by_agent, axis=1, kind="stable")
-            item = np.take_along_axis(by_agent, order, axis=1).ravel()
+            item: Ints
+            if is_even:  # counting will do, and values sort quicker than indices
+                item = np.sort(by_agent.astype(np.int32), axis=1).ravel()
+            else:
+                order = np.argsort(by_agent, axis=1, kind="stable")
+                item = np.take_along_axis(by_agent, order, axis=1).ravel()
             starts = run_starts(item)
             starts[::terms] = True
             first = np.flatnonzero(starts)
-            weight = np.add.reduceat(self.weight_array[order.ravel()], first)
+            if is_even:
+                weight = np.diff(first, append=len(item)) * self.weight_array[:1]
+            else:
+                weight = np.add.reduceat(self.weight_array[order.ravel()], first)
             found.append((unsure[some][first // terms], item[first], weight))
         agent, item, weight = map(np.concatenate, zip(*found, strict=True))
         return agent, item, weight
