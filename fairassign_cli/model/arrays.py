@@ -25,18 +25,22 @@ _SECOND = 0xFFFFFFFF  # the bits of a pair's key that hold its second index
 
 def offsets(sizes: Ints | Flags) -> Ints:
     """Where each row of a ragged array starts, and where the last one ends."""
-    return np.concatenate(([0], np.cumsum(sizes, dtype=np.int64)))
+    result = np.zeros(len(sizes) + 1, dtype=np.int64)
+    sizes.cumsum(dtype=np.int64, out=result[1:])
+    return result
 
 
 def row_numbers(sizes: Ints) -> Ints:
     """The row of each element of a ragged array."""
-    return np.repeat(np.arange(len(sizes)), sizes)
+    return np.arange(len(sizes)).repeat(sizes)
 
 
 def ranges(starts: Ints, sizes: Ints) -> Ints:
     """`range(start, start + size)` for each pair, joined."""
     placed = offsets(sizes)
-    return np.repeat(starts - placed[:-1], sizes) + np.arange(placed[-1])
+    result = (starts - placed[:-1]).repeat(sizes)
+    result += np.arange(placed[-1])
+    return result
 
 
 def run_starts(*columns: NDArray[Any]) -> Flags:
@@ -73,6 +77,14 @@ def stable_order(keys: Ints, count: int) -> Ints:
         return np.argsort(keys.astype(np.min_scalar_type(count)), kind="stable")
     pairs = pair_keys(keys, np.arange(len(keys)))
     pairs.sort()  # values sort several times quicker than indices
+    return np.bitwise_and(pairs, _SECOND, out=pairs)
+
+
+def stable_argsort(values: NDArray[Any]) -> Ints:
+    """Indices sorted stably by any values. Two of NumPy's quick sorts beat its one stable sort."""
+    order = np.argsort(values)
+    pairs = pair_keys(run_starts(values[order]).cumsum(), order)
+    pairs.sort()
     return np.bitwise_and(pairs, _SECOND, out=pairs)
 
 
@@ -134,16 +146,30 @@ def sum_by(keys: Ints, values: Numbers, count: int) -> Numbers:
     return totals
 
 
-def split_sums(keys: Ints, values: Numbers, count: int) -> Numbers:
-    """Two rows that add up to each key's total of some shares, with no drift.
+def split_sums(keys: Ints, values: Numbers, count: int) -> tuple[Numbers, Numbers]:
+    """Two arrays that add up to each key's total of some shares, with no drift.
 
     Adding 0.05 a million times errs the same way each time. So each value is cut in two: a
     multiple of 2⁻²⁹, whose sums are exact up to 2²⁴, and a rest too small to matter.
     """
     if values.dtype != float:
-        return np.stack((sum_by(keys, values, count), np.zeros(count, dtype=values.dtype)))
-    coarse = (values + 1.5 * 2**23) - 1.5 * 2**23
-    return np.stack((sum_by(keys, coarse, count), sum_by(keys, values - coarse, count)))
+        return sum_by(keys, values, count), np.zeros(count, dtype=values.dtype)
+    alike = int((values != values[0]).argmax()) if len(keys) > 2 * count + 2**11 else 0
+    if not alike or alike > abs(values[0]) * 2**30:
+        coarse = _coarse(values)
+        return sum_by(keys, coarse, count), sum_by(keys, values - coarse, count)
+    # Equal values at the start are only counted. So few of their rests add up exactly too.
+    times, coarse = np.bincount(keys[:alike], minlength=count), _coarse(values[alike - 1 :])
+    keys = np.concatenate((np.arange(count), keys[alike:]))
+    coarse, rest = (
+        sum_by(keys, np.concatenate((times * part[0], part[1:])), count)
+        for part in (coarse, values[alike - 1 :] - coarse)
+    )
+    return coarse, rest
+
+
+def _coarse(values: Floats) -> Floats:
+    return (values + 1.5 * 2**23) - 1.5 * 2**23
 
 
 def exact_sum_by(keys: Ints, values: Numbers, count: int) -> Numbers:
@@ -152,7 +178,7 @@ def exact_sum_by(keys: Ints, values: Numbers, count: int) -> Numbers:
         return sum_by(keys, values, count)
     if values.strides == (0,):  # one value, broadcast
         return np.bincount(keys, minlength=count) * values[0]
-    return split_sums(keys, values, count).sum(axis=0)
+    return np.add(*split_sums(keys, values, count))
 
 
 def running(combine: np.ufunc, values: Numbers, start: Ints) -> Numbers:

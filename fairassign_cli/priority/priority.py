@@ -14,6 +14,7 @@ from fairassign_cli.model.arrays import (
     Ints,
     Numbers,
     even_batches,
+    inverse,
     offsets,
     run_starts,
     sort_rows,
@@ -22,6 +23,7 @@ from fairassign_cli.model.arrays import (
 from fairassign_cli.model.beliefs import Rankings, Sample, ScoreModel
 from fairassign_cli.model.market import Market
 from fairassign_cli.notices import setting
+from fairassign_cli.parallel import in_threads
 from fairassign_cli.priority.dominance import Dominance
 from fairassign_cli.priority.orders import (
     DEFAULT_SAMPLES,
@@ -156,7 +158,7 @@ class WeightedPriority(RankedPriority):
     def ranks(self) -> RankDistributions:
         """Exact, or smoothed so that luck never makes a greater weight do worse."""
         if self.sample:
-            return _smoothed(self.rankings, *self._hat.cohorts())
+            return _smoothed(self._own_orders.agent, *self._hat.cohorts())
         return rank_distributions(self._hat.same_ranks())
 
     def orders(self, sample: Sample | None) -> Orders:
@@ -167,20 +169,30 @@ class WeightedPriority(RankedPriority):
         return self._hat.some_orders(sample)
 
 
-def _smoothed(rankings: Rankings, alike: list[Ints], merits: list[Numbers]) -> RankDistributions:
+def _smoothed(orders: Ints, alike: list[Ints], merits: list[Numbers]) -> RankDistributions:
     """The ranks in a sample of orders, without the luck that reverses or separates like agents.
 
     Each cohort of `alike` agents stands best first, and equal `merits` make equal distributions.
     """
     agents, bounds = np.concatenate(alike), offsets(np.array([len(one) for one in alike]))
-    rows = transposed(rankings.ahead).take(agents, axis=0)
+    row_of, rows = inverse(agents), np.empty(orders.shape[::-1], dtype=np.int32)
+    # The table is large, so it is made in place, a few columns at a time.
+    strips = list(even_batches(len(orders), min(len(agents), 2**16), 2**20))
+
+    def fill(some: slice) -> None:
+        rows[:, some] = inverse(row_of.astype(np.int32).take(orders[some])).T
+
+    def sort_columns(some: slice) -> None:
+        columns = transposed(rows[:, some])
+        for block in np.split(columns, bounds[1:-1], axis=1):
+            block.sort(axis=1)
+        rows[:, some] = columns.T
+
+    in_threads(fill, strips)
     sort_rows(rows)
     # Sorting a cohort's columns keeps its rows sorted and each rank's count,
     # and makes a better merit dominate a worse one.
-    for block in np.split(rows, bounds[1:-1]):
-        columns = transposed(block)
-        sort_rows(columns)
-        block[:] = transposed(columns)
+    in_threads(sort_columns, strips)
     # Equal merits in a cohort become one type, which mixes their rows.
     types = np.concatenate([run_starts(merit) for merit in merits]).cumsum() - 1
     rank_type = np.empty_like(types)
@@ -231,7 +243,7 @@ class ScoredPriority(Priority):
         tier = self._model.tier
         alike = self._cohorts if tier is None else list(_split(self._cohorts, tier))
         agents, scores = [one.agents for one in alike], [one.scores for one in alike]
-        return _smoothed(self.rankings, agents, scores)
+        return _smoothed(self._own_orders.agent, agents, scores)
 
     def before(self, agents: Ints, others: Ints) -> Ints:
         """As the sample has it, except that agents whom the model treats alike get one half."""

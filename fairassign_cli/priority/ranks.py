@@ -20,6 +20,7 @@ from fairassign_cli.model.arrays import (
     integers,
     offsets,
     pair_keys,
+    ranges,
     run_starts,
     sort_rows,
     split_keys,
@@ -139,16 +140,7 @@ class EqualRanks(RankDistributions):
         is_shared = self._size > 1
         shared_type = np.where(is_shared, is_shared.cumsum() - 1, -1)[self.type_of]
         members = np.where(shared_type < 0, np.arange(self._agents), self._agents + shared_type)
-        # Sorting (member, rank) pairs as one integer each is the quickest way to group by rank.
-        pairs = np.empty((self._agents, self._width, 2), dtype="<i4")
-        owners, rows = members[np.argsort(self.type_of), None], self._ranks.reshape(pairs.shape[:2])
-
-        def merge(some: slice) -> None:
-            pairs[some, :, 0], pairs[some, :, 1] = owners[some], rows[some]
-            pairs[some].view("<i8").ravel().sort()
-
-        in_threads(merge, even_batches(self._agents, self._width, 2 * _BATCH))
-        pairs.view("<i8").ravel().sort(kind="stable")
+        owners = members[np.argsort(self.type_of)].astype(np.int32)
         rank = np.arange(self._agents + 1)
         return RankIntervals(
             low=rank[:-1],
@@ -156,9 +148,38 @@ class EqualRanks(RankDistributions):
             weight=np.ones(self._agents, dtype=np.int64),
             total=self._width,
             start=rank * self._width,  # every rank occurs once in each ranking
-            member=pairs.reshape(-1, 2)[:, 0],
+            member=_by_rank(self._ranks.reshape(self._agents, -1), owners),
             shared_type=shared_type if is_shared.any() else None,
         )
+
+
+def _by_rank(rows: Ints, owners: Ints) -> Ints:
+    """The owner of each entry of the rows, rank after rank. Every rank occurs equally often.
+
+    It is a counting sort, whose entries are first put in order a few rows at a time: 32 bits then
+    hold an entry's rank and row, and sort within the processor's cache. Half of the rows fill each
+    rank's stretch from its start, while the other half fill it from its end.
+    """
+    agents, width = rows.shape
+    row_bits = min(32 - agents.bit_length(), (_BATCH // 8 // width).bit_length())
+    blocks, result = list(even_batches(agents, 1, 1 << row_bits)), np.empty(rows.size, owners.dtype)
+
+    def fill(from_end: bool) -> None:
+        edge = (np.arange(agents) + from_end) * width  # [rank]: how far it is filled
+        for some in blocks[len(blocks) // 2 :][::-1] if from_end else blocks[: len(blocks) // 2]:
+            keys = rows[some].astype(np.uint32) << row_bits
+            keys |= np.arange(len(keys), dtype=np.uint32)[:, None]
+            keys = keys.ravel()
+            keys.sort()
+            ranks = keys >> row_bits
+            first = np.flatnonzero(run_starts(ranks))
+            ranks, counts = ranks[first], np.diff(first, append=len(keys))
+            begin = edge[ranks] - counts * from_end
+            edge[ranks] = begin + counts * (not from_end)
+            result[ranges(begin, counts)] = owners[some].take(keys & ((1 << row_bits) - 1))
+
+    in_threads(fill, (True, False)[: len(blocks)])
+    return result
 
 
 class _Slopes(NamedTuple):

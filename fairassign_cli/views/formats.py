@@ -14,7 +14,7 @@ from pydantic_core import to_json
 from yaml import events
 
 from fairassign_cli.files.names import guard_formula
-from fairassign_cli.model.arrays import Ints, offsets, row_numbers
+from fairassign_cli.model.arrays import Ints, batches, offsets, row_numbers
 from fairassign_cli.views.output import visible
 
 _STEERING = re.compile("[\x7f-\x9f\u2028-\u202e\u2066-\u2069\ufffe\uffff]")
@@ -26,6 +26,8 @@ _NOT_TEXT = re.compile(
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]|^ ')
 # How many levels below a top-level key stand one entry to a line; 1 unless given.
 _BLOCK_DEPTH = {"priority": 2, "results": 5, "lottery": 2, "terms": 2, "columns": 3, "rows": 3}
+_NEXT_ROW = ',\n    "'
+_CELLS_AT_A_TIME = 2**13  # their pieces stay in the processor's cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,21 +46,38 @@ class SparseRows:
         filled = [dict(islice(cells, size)) for size in self.sizes.tolist()]
         return dict(zip(self.rows, filled, strict=True))
 
-    def as_json(self) -> str:
-        """The JSON of `as_dict`, joined from two pieces for each row and two for each cell."""
-        rows, cells = np.arange(len(self.rows)), np.arange(len(self.values))
-        row, first_cell = row_numbers(self.sizes), offsets(self.sizes)[:-1]
+    def as_json(self) -> Iterator[str]:
+        """The JSON of `as_dict`, in pieces of many rows."""
         keys = _json_each(self.columns) + ": "
-        # Each row ends with the comma and the indent for the next.
-        ends = np.array([": {},\n    ", "\n    },\n    "], dtype=object)
-        starts = np.array([",\n      " + keys, ": {\n      " + keys])
-        pieces = np.empty(2 * (len(rows) + len(cells)), dtype=object)
-        pieces[2 * (rows + first_cell)] = _json_each(self.rows)
-        pieces[2 * (row + cells) + 1] = starts[(cells == first_cell[row]).astype(int), self.column]
-        pieces[2 * (row + cells) + 2] = _json_each(self.values)
-        pieces[2 * (rows + first_cell + self.sizes) + 1] = ends[np.sign(self.sizes)]
-        pieces[0], pieces[-1] = "{\n    " + pieces[0], pieces[-1].replace(",\n    ", "\n  }")
-        return "".join(pieces.tolist())
+        starts = np.array([",\n      " + keys, '": {\n      ' + keys])
+        first_cell = offsets(self.sizes)
+        yield '{\n    "'
+        for some in batches(self.sizes + 1, _CELLS_AT_A_TIME):
+            cells = slice(first_cell[some.start], first_cell[some.stop])
+            text = _rows_text(
+                self.rows[some], self.sizes[some], starts, self.column[cells], self.values[cells]
+            )
+            yield text if some.stop < len(self.rows) else text.removesuffix(_NEXT_ROW) + "\n  }"
+
+
+def _rows_text(names: list[str], sizes: Ints, starts: Any, column: Ints, values: list[Any]) -> str:
+    """Join two pieces for each row and two for each cell. A row ends by opening the next."""
+    rows, cells = np.arange(len(names)), np.arange(len(values))
+    row, first_cell = row_numbers(sizes), offsets(sizes)[:-1]
+    ends = np.array(['": {}' + _NEXT_ROW, "\n    }" + _NEXT_ROW], dtype=object)
+    pieces = np.empty(2 * (len(rows) + len(cells)), dtype=object)
+    pieces[2 * (rows + first_cell)] = _between_quotes(names)
+    pieces[2 * (row + cells) + 1] = starts[(cells == first_cell[row]).astype(int), column]
+    pieces[2 * (row + cells) + 2] = _json_each(values)
+    pieces[2 * (rows + first_cell + sizes) + 1] = ends[np.sign(sizes)]
+    return "".join(pieces.tolist())
+
+
+def _between_quotes(texts: list[str]) -> np.ndarray[Any, Any]:
+    """Each text as JSON has it between its quotes, which is nearly always as it is."""
+    if json_line(joined := "".join(texts))[1:-1] != joined:
+        texts = [text[1:-1] for text in _json_each(texts)]
+    return np.fromiter(texts, object, len(texts))
 
 
 def _json_each(values: Sequence[object]) -> np.ndarray[Any, Any]:
@@ -95,7 +114,7 @@ def json_text(document: Mapping[str, Any]) -> Iterator[str]:
                 yield f"{',' if place else ''}\n    {json_line(element)}"
             yield "\n  ]"
         elif isinstance(value, SparseRows):
-            yield value.as_json()
+            yield from value.as_json()
         elif _has_long_lists(value):
             for place, (name, one) in enumerate(value.items()):
                 yield f"{',' if place else '{'}\n    {json_line(name)}: "

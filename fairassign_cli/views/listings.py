@@ -106,7 +106,7 @@ class Listed(View, Protocol):
 
 def names_of(names: tuple[object, ...], ids: Ints) -> list[Any]:
     """The name for each id."""
-    return np.array(names, dtype=object)[ids].tolist()
+    return np.fromiter(names, object, len(names))[ids].tolist()
 
 
 def choices_of(market: Market, agent: Ints, item: Ints) -> list[int]:

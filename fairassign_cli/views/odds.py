@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Ints, inverse
+from fairassign_cli.model.arrays import Ints, inverse, stable_order
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import Odds
 from fairassign_cli.operations.figures import figures_of
@@ -44,7 +44,7 @@ from fairassign_cli.views.wording import (
 
 
 def _input_order(market: Market, agent: Ints) -> Ints:
-    return np.argsort(inverse(market.agent_order)[agent], kind="stable")
+    return stable_order(inverse(market.agent_order)[agent], len(market.agents))
 
 
 def rows_by_agent(market: Market, odds: Odds) -> SparseRows:

@@ -5,6 +5,7 @@ tests/draws/test_fingerprints.py declares every field of the model as hashed her
 
 import struct
 from collections.abc import Iterator
+from dataclasses import dataclass
 from hashlib import sha256
 from itertools import chain
 
@@ -15,6 +16,15 @@ from fairassign_cli.model.beliefs import Distribution, Rankings, Sample, ScoreMo
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Commitment, Receipt, Roster
 from fairassign_cli.model.results import Lottery
+
+_AT_A_TIME = 2**13  # records; a copy of them all would set the peak of memory
+
+
+@dataclass(frozen=True)
+class _Records:
+    """A list of records, as one array for each field."""
+
+    columns: tuple[Ints, ...]
 
 
 def _encoded(value: object) -> Iterator[bytes | memoryview]:
@@ -30,9 +40,11 @@ def _encoded(value: object) -> Iterator[bytes | memoryview]:
         text = value.encode()
         yield len(text).to_bytes(8, "big") + text
     elif isinstance(value, np.ndarray):
-        yield len(value).to_bytes(8, "big")
-        for begin in range(0, len(value), 2**16):  # a copy of it all would set the peak of memory
-            some = value[begin : begin + 2**16]
+        yield from _encoded(_Records((value,)))
+    elif isinstance(value, _Records):
+        yield (count := len(value.columns[0])).to_bytes(8, "big")
+        for begin in range(0, count, _AT_A_TIME):
+            some = np.column_stack([one[begin : begin + _AT_A_TIME] for one in value.columns])
             numbers = (some + 0).astype(">f8") if some.dtype == float else some.astype(">i8")
             yield numbers.ravel().data
     elif isinstance(value, bytes):  # already encoded
@@ -53,8 +65,8 @@ def digest(*record: object) -> str:
     return hashed.hexdigest()
 
 
-def _records(*columns: Ints) -> Ints:
-    return np.column_stack(columns)
+def _records(*columns: Ints, order: Ints | slice = slice(None)) -> _Records:
+    return _Records(tuple(column[order] for column in columns))
 
 
 def _names(names: tuple[str, ...]) -> bytes:
@@ -101,11 +113,11 @@ def _rules(market: Market) -> tuple[object, ...]:
     by_name = sorted(range(len(limits.pools)), key=limits.pools.__getitem__)
     nodes = np.array([*range(items), *(items + pool for pool in by_name)])
     holders = np.flatnonzero(market.is_holder)
-    tiers: Ints = np.empty((0, 3), dtype=np.int64)
+    tiers: object = []
     if prefers := rules.prefers:
         node, agent = split_keys(prefers.keys)
         chooser = np.argsort(nodes)[node]
-        tiers = _records(chooser, agent, prefers.tier)[np.lexsort((agent, chooser))]
+        tiers = _records(chooser, agent, prefers.tier, order=np.argsort(pair_keys(chooser, agent)))
     return (
         _records(limits.seats[nodes], limits.minimum[nodes]),
         list(rules.optional),
@@ -137,7 +149,7 @@ def instance_fingerprint(market: Market) -> str:
     )
 
 
-def _changes(roster: Roster, terms: Lottery) -> Iterator[tuple[int, Ints]]:
+def _changes(roster: Roster, terms: Lottery) -> Iterator[tuple[int, _Records]]:
     before = np.full(len(roster.agents), roster.nothing)
     for tickets, outcome in zip(terms.weights, terms.outcomes, strict=True):
         changed = np.flatnonzero(outcome != before)
@@ -148,7 +160,7 @@ def _changes(roster: Roster, terms: Lottery) -> Iterator[tuple[int, Ints]]:
 def published_fingerprints(commitment: Commitment) -> dict[str, str]:
     """One fingerprint covers it all. A lottery's stands under both of the receipt's keys."""
     origin, roster, tickets = commitment.origin, commitment.roster, commitment.tickets
-    cells = _records(tickets.agent, tickets.item, tickets.share)
+    by_cell = np.argsort(pair_keys(tickets.agent, tickets.item), kind="stable")
     found = digest(
         "fairassign-odds/2",
         commitment.procedure,
@@ -156,7 +168,7 @@ def published_fingerprints(commitment: Commitment) -> dict[str, str]:
         (origin.algorithm or "", _sample(origin.priority), _sample(origin.estimate)),
         (list(origin.protected), list(origin.closed or ())),
         _roster(roster),
-        cells[np.argsort(pair_keys(tickets.agent, tickets.item), kind="stable")],
+        _records(tickets.agent, tickets.item, tickets.share, order=by_cell),
         list(_changes(roster, commitment.terms)) if commitment.terms else [],
         commitment.order_by,
         [] if commitment.layers is None else commitment.layers,

@@ -6,6 +6,7 @@ pools to the root. Nodes are numbered: agents, items, `nothing`, pools, the root
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -75,30 +76,43 @@ def cleared(flow: Arcs, digits: Iterable[int], toss: Callable[[int, int], Flags]
     up they form cycles. Sending that digit around a cycle, one way or the other, clears it and
     keeps every node in balance. No arc ever passes a whole number of units.
 
-    Arc k has the *ends* 2k, its tail, and 2k + 1. A walk that enters an arc at one end leaves at
-    the other and enters that end's partner, so each cycle is two walks, one each way.
+    The arcs with one tail must stand together. An agent's odd cells then pair up side by side, and
+    each pair is one *link* between two items, which points as its first cell does. Any other odd
+    arc is a link by itself.
     """
     value = flow.value.copy()
-    node_at = np.column_stack((flow.tail, flow.head)).ravel()
-    by_node = stable_order(node_at, node_at.max(initial=0) + 1).astype(np.int32)
-    arc_of, side_of = by_node >> 1, by_node & 1
-    first_end = np.empty(len(value), dtype=np.int32)
+    if not len(value):
+        return value
+    first_item = int(flow.head.min())
+    is_cell, nodes = flow.tail < first_item, int(flow.head.max()) + 1 - first_item
+    head = (flow.head - first_item).astype(np.min_scalar_type(nodes))
     for digit in digits:
-        is_odd = (value & (1 << digit)) > 0
-        if not len(odd := np.flatnonzero(is_odd)):
+        if not len(odd := np.flatnonzero((value & (1 << digit)) > 0)):
             continue
-        forward = np.arange(0, 2 * len(odd), 2, dtype=np.int32)
-        first_end[odd] = forward
-        kept = np.flatnonzero(is_odd.take(arc_of))
-        ends = first_end.take(arc_of.take(kept)) + side_of.take(kept)
-        following, ones, partners = np.empty_like(ends), ends[::2], ends[1::2]
-        following[(ones ^ 1).astype(np.intp)] = partners
-        following[(partners ^ 1).astype(np.intp)] = ones
-        # Even for an arc that points the same way round as its cycle's first, and odd otherwise.
-        walk = least_in_cycle(following)[::2]
-        firsts = forward[walk == forward]
-        heads = toss(digit, len(firsts))
-        gains = np.empty(len(ends), dtype=bool)
-        gains[firsts], gains[firsts + 1] = heads, ~heads
-        value[odd] += np.where(gains.take(walk), 1 << digit, -(1 << digit))
+        # With every other arc twice, row k has the two arcs of link k.
+        along, against = odd.repeat(2 - is_cell[odd].view(np.uint8)).reshape(-1, 2).T
+        ends, alone = np.column_stack((head[against], head[along])), along == against
+        ends[alone, 0] = flow.tail[along[alone]] - first_item
+        gains = _directions(stable_order(ends.ravel(), nodes), partial(toss, digit))
+        change = gains * (2 << digit) - (1 << digit)
+        value[along] += change
+        value[against] -= change * ~alone
     return value
+
+
+def _directions(by_node: Ints, toss: Callable[[int], Flags]) -> Flags:
+    """[link]: whether it gains, when a coin for each cycle says whether its first link does.
+
+    Link k has the *ends* 2k, its tail, and 2k + 1. `by_node` lists them in pairs that meet. A walk
+    that enters a link at one end leaves at the other and enters that end's partner, so each cycle
+    is two walks, one each way.
+    """
+    following, ones, partners = np.empty_like(by_node, np.int32), by_node[::2], by_node[1::2]
+    following[ones ^ 1], following[partners ^ 1] = partners, ones
+    # Even for a link that points the same way round as its cycle's first, and odd otherwise.
+    walk = least_in_cycle(following)[::2]
+    firsts = 2 * np.flatnonzero(walk == np.arange(0, len(by_node), 2, dtype=np.int32))
+    heads = toss(len(firsts))
+    gains = np.empty(len(by_node), dtype=bool)
+    gains[firsts], gains[firsts + 1] = heads, ~heads
+    return gains.take(walk)

@@ -11,7 +11,14 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from fairassign_cli.draws.v2.flow import Arcs, cleared, flow_of
-from fairassign_cli.model.arrays import Ints, pair_keys, run_starts, split_keys, sum_by
+from fairassign_cli.model.arrays import (
+    Ints,
+    pair_keys,
+    run_starts,
+    split_keys,
+    stable_argsort,
+    sum_by,
+)
 from fairassign_cli.model.receipts import TICKETS, Roster
 from fairassign_cli.model.results import Lottery, Odds
 
@@ -75,7 +82,8 @@ def _widest_forest(flow: Arcs, unit: int) -> Ints:
     takes its best arc to another.
     """
     room = np.minimum(flow.value, unit - flow.value)
-    arcs = np.argsort(-room, kind="stable")[: np.count_nonzero(room)]
+    arcs = np.flatnonzero(room)
+    arcs = arcs[stable_argsort(-room[arcs])]
     ones, others, trees = flow.tail[arcs], flow.head[arcs], int(flow.head.max()) + 1
     is_taken = np.zeros(len(room), dtype=bool)
     while len(arcs):
@@ -90,7 +98,8 @@ def _widest_forest(flow: Arcs, unit: int) -> Ints:
         while ((further := leader[leader]) != leader).any():
             leader = further
         number = np.cumsum(leader == own) - 1
-        ones, others, trees = number[leader][ones], number[leader][others], number[-1] + 1
+        number, trees = number[leader].astype(np.int32), number[-1] + 1
+        ones, others = number[ones], number[others]
         apart = np.flatnonzero(ones != others)
         arcs, ones, others = arcs[apart], ones[apart], others[apart]
     return np.flatnonzero(is_taken)

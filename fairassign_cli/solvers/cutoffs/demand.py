@@ -128,7 +128,9 @@ class Demand:
         changed = np.flatnonzero(shares != before)
         entries, shares = entries[changed], shares[changed]
         item, count = self.lists.item[entries], self._load.shape[1]
-        self._load += split_sums(item, shares, count) - split_sums(item, before[changed], count)
+        self._load += np.subtract(
+            split_sums(item, shares, count), split_sums(item, before[changed], count)
+        )
         self.share[entries], self._is_held[entries] = shares, shares > 0
 
     def inside_pools(self) -> Flags:

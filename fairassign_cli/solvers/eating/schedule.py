@@ -53,30 +53,32 @@ class Schedule:
     def appetites(self, begin: int, end: int) -> tuple[Ints, Numbers]:
         """Agents (perhaps repeated) and what they eat from phase `begin` up to phase `end`."""
         intervals, early, late = self.intervals, self.cuts[begin], self.cuts[end]
-        first = np.searchsorted(self._latest_end, early, side="right")
-        near = np.arange(first, np.searchsorted(intervals.low, late))
-        active = near[intervals.high[near] > early]
-        overlap = np.minimum(intervals.high[active], late) - np.maximum(
-            intervals.low[active], early
+        first, last = (
+            self._latest_end.searchsorted(early, "right"),
+            intervals.low.searchsorted(late),
         )
-        sizes = intervals.start[active + 1] - intervals.start[active]
-        if len(active) == len(near):
-            members = intervals.member[intervals.start[first] : intervals.start[first + len(near)]]
-        else:
-            members = intervals.member[ranges(intervals.start[active], sizes)]
-        each = self._speed[active] * self._counts(overlap)
+        near, bounds = slice(first, last), intervals.start[first : last + 1]
+        overlap = np.minimum(intervals.high[near], late) - np.maximum(intervals.low[near], early)
+        each, sizes = self._speed[near] * self._counts(overlap), bounds[1:] - bounds[:-1]
+        members = intervals.member[bounds[0] : bounds[-1]]
+        if len(each) and overlap.min() <= 0:  # some have ended, among others that last longer
+            active = np.flatnonzero(overlap > 0)
+            each, sizes = each[active], sizes[active]
+            members = intervals.member[ranges(bounds[active], sizes)]
         is_even = len(each) and (each == each[0]).all()
-        amounts = np.broadcast_to(each[:1], len(members)) if is_even else np.repeat(each, sizes)
+        amounts = np.broadcast_to(each[:1], len(members)) if is_even else each.repeat(sizes)
         if intervals.shared_type is None:
             return members.astype(np.intp), amounts
-        types = members - len(intervals.shared_type)
-        alone = types < 0
-        totals = exact_sum_by(types[~alone], amounts[~alone], len(self._type_size))
-        types = np.flatnonzero(totals > 0)
+        is_alone = members < len(intervals.shared_type)
+        (shared,) = (~is_alone).nonzero()
+        types, members = members[shared] - len(intervals.shared_type), members[is_alone]
+        totals = exact_sum_by(types, amounts[shared], len(self._type_size))
+        (types,) = (totals > 0).nonzero()
         sizes = self._type_size[types]
         agents = self._by_type.take(ranges(self._type_start[types], sizes))
-        shares = np.repeat(totals[types] / self._counts(sizes), sizes)
-        return np.concatenate((members[alone], agents)), np.concatenate((amounts[alone], shares))
+        shares = (totals[types] / self._counts(sizes)).repeat(sizes)
+        amounts = amounts[: len(members)] if is_even else amounts[is_alone]
+        return np.concatenate((members, agents)), np.concatenate((amounts, shares))
 
     def eaten_by(self, agent: int, times: Numbers) -> Numbers:
         """How much of her unit the agent has eaten at each time."""
