@@ -31,7 +31,7 @@ class Residual(ABC, Generic[Movers]):
         self.bit = [1 << node for node in range(len(tree))]
         self.exits = [0] * len(tree)
         self.reached = 0  # by the last search that failed; no arc leaves these nodes
-        self._root = tree.root
+        self.root = tree.root
         self.spare = self.bit[tree.root]  # the nodes with room all the way up to the root
         self._children: list[list[int]] = [[] for _ in self.parent]
         for node, parent in enumerate(self.parent):
@@ -97,7 +97,7 @@ class Residual(ABC, Generic[Movers]):
 
     def _search(self, starts: int, targets: int, within: int) -> list[int]:
         """Breadth first. It notes what each node newly reached, and retraces that at the end."""
-        exits, bit, parent, root = self.exits, self.bit, self.parent, self._root
+        exits, bit, parent, root = self.exits, self.bit, self.parent, self.root
         # The search may stop at any node from which the tree alone leads to a target: a pool above
         # it, or through the root any spare seat. That saves the widest levels.
         node = root if targets & bit[root] or not targets else targets.bit_length() - 1

@@ -1,5 +1,7 @@
 """Whole people in the network, each at one node, moved along augmenting paths."""
 
+from array import array
+from collections.abc import Iterator
 from copy import copy
 from functools import reduce
 from operator import or_
@@ -17,31 +19,39 @@ class Seating(Residual[int]):
 
     def __init__(self, tree: Tree, people: int) -> None:
         super().__init__(tree, [0] * len(tree))
-        self.place = [tree.root] * people
+        self.place = array("i", [tree.root]) * people  # which NumPy can share
         self.movable: list[dict[int, int]] = [{} for _ in self.bit]  # [item]: who has other options
         self._has_minimums = bool(tree.low.any())
-        self._seen: dict[tuple[int, int], list[int]] = {}  # what `movers` found, perhaps outdated
+        self._unasked: dict[tuple[int, int], Iterator[int]] = {}  # whom `movers` has yet to ask
 
     def copy(self) -> "Seating":
         """A seating that can be changed without changing this one."""
         twin = copy(self)
         twin.load, twin.exits, twin.place = list(self.load), self.exits[:], self.place[:]
-        twin.movable, twin._seen = [people.copy() for people in self.movable], {}
+        twin.movable, twin._unasked = [people.copy() for people in self.movable], {}
         return twin
 
     def movers(self, item: int, other: int) -> int | None:
         """Someone who is in the item and may be in the other, if there is anyone."""
         wanted, people = self.bit[other], self.movable[item]
-        seen = self._seen.get((item, other))
-        while seen:
-            if people.get(person := seen.pop(), 0) & wanted:
+        for person in self._unasked.get((item, other), ()):
+            if people.get(person, 0) & wanted:
                 return person
-        seen = self._seen[item, other] = [one for one, hers in people.items() if hers & wanted]
-        return seen.pop() if seen else None
+        self._unasked[item, other] = unasked = reversed([*people])
+        for person in unasked:
+            if people[person] & wanted:
+                return person
+        return None
 
     def moves_from(self, item: int) -> int:
         """All the options of those who are in the item and could move, as bits."""
         return reduce(or_, self.movable[item].values(), 0)
+
+    def confine(self, item: int, within: int) -> None:
+        """Forget who in the item could go only outside these nodes, and renew the item's arcs."""
+        others, people = within ^ self.bit[item], self.movable[item]
+        self.movable[item] = {one: hers for one, hers in people.items() if hers & others}
+        self.refresh(item)
 
     def put(self, person: int, item: int, options: int) -> None:
         """Seat someone who has no seat, whatever the limits say."""
@@ -49,7 +59,7 @@ class Seating(Residual[int]):
         if others := options ^ self.bit[item]:
             self.movable[item][person] = options
             self.exits[item] |= others
-        load, root = self.load, self._root
+        load, root = self.load, self.root
         while node != root:
             load[node] = count = load[node] + 1
             if not self.low[node] + 1 < count < self.high[node]:
@@ -57,7 +67,7 @@ class Seating(Residual[int]):
             node = self.parent[node]
 
     def _remove(self, person: int) -> None:
-        node, load, root = self.place[person], self.load, self._root
+        node, load, root = self.place[person], self.load, self.root
         self.movable[node].pop(person, None)
         while node != root:
             load[node] = count = load[node] - 1
@@ -73,7 +83,7 @@ class Seating(Residual[int]):
         here, bit = self.place[person], self.bit
         if not options & bit[here]:
             if (free := options & self.spare) and not self._has_minimums:
-                if here != self._root:
+                if here != self.root:
                     self._remove(person)
                 self.put(person, likely if free & bit[likely] else free.bit_length() - 1, options)
                 return True

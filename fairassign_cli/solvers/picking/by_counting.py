@@ -127,7 +127,7 @@ class _Seats:
 
     def __init__(self, limits: Limits, network: Permitted, orders: Ints) -> None:
         items, (count, agents) = limits.item_count, orders.shape
-        own, plenty = limits.item_seats * network.usable, agents + 1
+        own, plenty = limits.item_seats * network.usable, agents * (1 + len(limits.pools)) + 1
         left = np.concatenate((own, [0, plenty, plenty], limits.seats[items:], [plenty]))
         self.base, self._left = np.arange(count) * len(left), np.tile(left, count)
         self.is_open = self._left > 0  # when the block began

@@ -2,49 +2,45 @@
 
 One permitted assignment is kept throughout. An agent can have an item exactly when an augmenting
 path leads from it back to where she is, and taking it narrows her options for good.
+
+Most picks need no path, because her best class that is still open has an item with seats to spare.
+`shortlists` finds that item for many agents at once, and the others go through their classes.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, partial
-from itertools import pairwise
-from typing import TypeAlias
+from itertools import chain, repeat
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fairassign_cli import progress
 from fairassign_cli.model.arrays import Ints, even_batches
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.results import outcome_type
-from fairassign_cli.network.bits import bits_of, members
+from fairassign_cli.network.bits import members
 from fairassign_cli.network.permitted import Permitted
 from fairassign_cli.network.seating import Seating
 from fairassign_cli.parallel import in_parallel, solver_jobs
+from fairassign_cli.solvers.picking.shortlists import Shortlists
 
-_Lists: TypeAlias = NDArray[np.object_]  # [agent]: a tuple of her classes, each as bits
-_PICKS_PER_JOB = 200_000  # about half a second
+_PICKS_PER_JOB = 400_000  # from a fifth of a second to a second
 
 
 def pick_by_seating(market: Market, network: Permitted, orders: Ints) -> Ints:
     """[order, agent]: her item or `nothing`, when each takes her best class that can be freed."""
-    nothing, usable = market.nothing, bits_of(network.usable)
-    sets = [options & usable for options in network.sets.bit_sets()]
-    of_class = list(map(sets.__getitem__, network.set_of_class.tolist()))
-    bounds = pairwise(network.first_class.tolist())
-    lists = np.fromiter((tuple(filter(None, of_class[a:b])) for a, b in bounds), object)
-    for agent in np.flatnonzero(network.is_bound & network.may_stay_out).tolist():
-        lists[agent] += (1 << nothing,)
+    lists, seats = Shortlists(network), market.limits.item_seats.tolist()
 
     def starting_from(outcome: Ints) -> Callable[[Ints], Ints]:
-        seats = market.limits.item_seats.tolist()
-        return partial(_pick, _before_anyone_picks(network, outcome), outcome.copy(), lists, seats)
+        start = _before_anyone_picks(network, outcome)
+        lists.favour(outcome)
+        return partial(_pick, start, outcome.tolist(), lists, seats)
 
     outcomes = np.empty(orders.shape, dtype=outcome_type(market))
     outcomes[:1] = starting_from(network.outcome)(orders[:1])
-    rest = list(even_batches(len(orders) - 1, len(lists), _PICKS_PER_JOB))
+    rest = list(even_batches(len(orders) - 1, orders.shape[1], _PICKS_PER_JOB))
     if rest:
         # Orders end alike, so from the first one's outcome fewer people have to move.
-        pick, jobs = starting_from(outcomes[0]), solver_jobs.get() if len(rest) > 3 else 1
+        pick, jobs = starting_from(outcomes[0]), solver_jobs.get() if len(rest) > 1 else 1
         picked = in_parallel(pick, [orders[1:][some] for some in rest], jobs)
         for some, found in zip(rest, picked, strict=True):
             progress.report("Picking in turn", some.stop / len(orders))
@@ -52,15 +48,16 @@ def pick_by_seating(market: Market, network: Permitted, orders: Ints) -> Ints:
     return outcomes
 
 
-def _pick(start: Seating, likely: Ints, lists: _Lists, seats: list[int], orders: Ints) -> Ints:
-    outcomes = np.empty(orders.shape, dtype=np.min_scalar_type(len(seats)))
-    for outcome, order in zip(outcomes, orders, strict=True):
-        picking, agents = _Picking(start.copy()), order.tolist()
-        # Fetching them all in turn order first spares a wait for the memory at every pick.
-        picking.choose_classes(agents, lists[order].tolist(), likely[order].tolist())
-        picking.choose_items(agents, seats)
-        outcome[:] = np.minimum(picking.seating.place, len(seats))
-    return outcomes
+def _pick(
+    start: Seating, likely: list[int], lists: Shortlists, seats: list[int], orders: Ints
+) -> Ints:
+    places = np.empty(orders.shape, dtype=np.min_scalar_type(start.root))
+    for place, order in zip(places, orders, strict=True):
+        picking = _Picking(start.copy())
+        picking.choose_classes(order, lists, likely)
+        picking.choose_items(order, seats)
+        place[:] = picking.place
+    return np.minimum(places, len(seats), out=places)
 
 
 @lru_cache(2**16)
@@ -71,10 +68,11 @@ def _items_in(options: int) -> list[int]:
 def _before_anyone_picks(network: Permitted, outcome: Ints) -> Seating:
     """Those who limit the others stand as in a permitted outcome. The rest have no seat yet."""
     seating = Seating(network.tree, len(outcome))
-    reservations, hers = network.reservations
-    reserved, bound = reservations.bit_sets(), np.flatnonzero(hers >= 0)
-    for agent, item, own in np.column_stack((bound, outcome[bound], hers[bound])).tolist():
-        seating.put(agent, item, reserved[own])
+    if network.is_bound.any():
+        reservations, hers = network.reservations
+        reserved, bound = reservations.bit_sets(), np.flatnonzero(hers >= 0)
+        for agent, item, own in np.column_stack((bound, outcome[bound], hers[bound])).tolist():
+            seating.put(agent, item, reserved[own])
     return seating
 
 
@@ -85,48 +83,93 @@ class _Picking:
     """
 
     def __init__(self, seating: Seating) -> None:
-        self.seating = seating
+        self._seating, self.place = seating, np.frombuffer(seating.place, np.intc)
+        self._has_a_tie = bytearray(len(self.place))  # [agent]: her class has several items
         # [node]: its part, as a list of one bit set, which the nodes of the part share.
         self._part = [[(1 << len(seating.bit)) - 1]] * len(seating.bit)
 
     def _split(self, part: list[int]) -> None:
-        smaller = min(self.seating.reached, part[0] ^ self.seating.reached, key=int.bit_count)
+        smaller = min(self._seating.reached, part[0] ^ self._seating.reached, key=int.bit_count)
         part[0] ^= smaller
         own = [smaller]
         for node in members(smaller):
             self._part[node] = own
 
-    def choose_classes(
-        self, order: list[int], lists: list[tuple[int, ...]], likely: list[int]
-    ) -> None:
-        """Each takes her best class that can be freed. All three lists are in turn order."""
-        move, place, part_of = self.seating.move, self.seating.place, self._part
-        for agent, classes, guess in zip(order, lists, likely, strict=True):
-            within = part_of[place[agent]][0]
-            for options in classes:
+    def choose_classes(self, order: Ints, lists: Shortlists, likely: list[int]) -> None:
+        """Each takes her best class that can be freed.
+
+        Whoever sits down where she was guessed to adds no arcs to the network. A search ends at an
+        item with a spare seat, so that item's arcs are needed only when it fills up.
+        """
+        seating, part_of, has_a_tie = self._seating, self._part, self._has_a_tie
+        place, load, movable, root = seating.place, seating.load, seating.movable, seating.root
+        classes, first, roomy = lists.classes, lists.first_class, lists.roomy
+        parent = seating.parent
+
+        def counts_in(item: int) -> bool:
+            """Count one more in the pools around the item, if all have seats to spare."""
+            pool = parent[item]
+            if not 0 < load[pool] < roomy[pool] or not (parent[pool] == root or counts_in(pool)):
+                return False
+            load[pool] += 1
+            return True
+
+        blocks: Iterable[Iterator[tuple[int, int, int]]]
+        if lists.open_to_sit:
+            flags = np.frombuffer(has_a_tie, bool)
+            blocks = lists.guesses(order, lambda: part_of[root][0], self.place, flags)
+        else:
+            blocks = [zip(order.tolist(), repeat(root), repeat(0))]
+        for agent, item, options in chain.from_iterable(blocks):
+            if item != root:
+                if 0 < load[item] < roomy[item] and (parent[item] == root or counts_in(item)):
+                    load[item] += 1
+                    if options:
+                        movable[item][agent] = options
+                    continue
+                place[agent], has_a_tie[agent] = root, False
+            within, spare = part_of[place[agent]][0], seating.spare
+            for options in classes[first[agent] : first[agent + 1]]:
                 if options & within:
-                    if move(agent, options, within, guess):
+                    if seating.move(agent, options, within, likely[agent]):
+                        has_a_tie[agent] = options.bit_count() > 1
                         break
                     self._split(part_of[place[agent]])
                     within = part_of[place[agent]][0]
+            if spare is not seating.spare and (
+                filled := spare & ~seating.spare & lists.open_to_sit
+            ):
+                for item in members(filled):
+                    seating.confine(item, part_of[item][0])
 
-    def choose_items(self, order: list[int], seats: list[int]) -> None:
+    def choose_items(self, order: Ints, seats: list[int]) -> None:
         """Those with a class of several items take, in order, the emptiest that they can have."""
-        seating, part_of = self.seating, self._part
+        seating, part_of = self._seating, self._part
         place, movable, bit = seating.place, seating.movable, seating.bit
-        undecided = set().union(*movable)
-        taken = [seating.load[item] - len(movable[item]) for item in range(len(seats))]
+        shared = [item for item in range(len(seats)) if part_of[item][0] != bit[item]]
+        for item in filter(movable.__getitem__, shared):
+            seating.confine(item, part_of[item][0])
+        if not any(map(movable.__getitem__, shared)):
+            return
+        # An item that is a part by itself keeps its people, and is compared with no other.
+        is_shared, order = (
+            np.zeros(len(bit), bool),
+            order[np.frombuffer(self._has_a_tie, bool)[order]],
+        )
+        is_shared[shared], held = True, self.place[order]
+        taken = (seating.load - np.bincount(held, minlength=len(bit))).tolist()
         # Equal fractions of numbers below 2²⁶ are equal floats, and unequal ones unequal.
-        share = [count / (most or 1) for count, most in zip(taken, seats, strict=True)]
-        for agent in filter(undecided.__contains__, order):
+        share = [count / (most or 1) for count, most in zip(taken, seats, strict=False)]
+        for agent in order[is_shared[held]].tolist():
             item = place[agent]
-            while (options := movable[item][agent] & part_of[item][0]) != bit[item]:
+            while agent in movable[item]:
+                if (options := movable[item][agent] & part_of[item][0]) == bit[item]:
+                    del movable[item][agent]
+                    break
                 best = min(_items_in(options), key=share.__getitem__)
                 if seating.move(agent, bit[best], part_of[item][0], best):
                     item = best
                     break
                 self._split(part_of[item])
-            else:
-                del movable[item][agent]
             taken[item] += 1
             share[item] = taken[item] / seats[item]
