@@ -254,6 +254,6 @@ def _ranking(market: Market, version: Version, origin: Origin, seed: str) -> Int
         order = drawing_3.order_from_the_hat(seed, market.priority, weights)
     else:
         source = algorithm.source(market)
-        own = source.orders(origin.estimate).as_rankings() if source.sample else source.rankings
+        own = source.orders(origin.estimate).rankings if source.sample else source.rankings
         order = version.order_from(seed, own)
     return algorithm.reorder(market, order[None, :], origin.protected)[0]

@@ -41,6 +41,10 @@ class Overlaps:
 
     def where(self, kept: Flags | Ints) -> "Overlaps":
         """Only the rows that are kept."""
+        if kept.dtype == bool:
+            if kept.all():
+                return self
+            kept = np.flatnonzero(kept)  # quicker than a mask, for several columns
         return Overlaps(
             self.agent[kept], self.other[kept], self.level[kept], self.own[kept], self.gap[kept]
         )
@@ -94,13 +98,12 @@ def overlaps(case: Case, prefixes: Prefixes, among: Among, budget: Budget) -> It
         skipped = out_of_reach[agents.start]
         rows = _as_rows(case, owner[some], prefixes.level[some], holders.shape[0])
         totals = rows @ holders[:, skipped:]
-        gap = totals.data - np.repeat(own_float[some], np.diff(totals.indptr))
-        above = np.flatnonzero(gap > 0)
-        prefix = some.start + np.searchsorted(totals.indptr, above, side="right") - 1
-        agent, other = owner[prefix], by_mean[skipped + totals.indices[above]]
-        level = prefixes.level[prefix]
-        found = Overlaps(agent, other, level, own[prefix], gap[above] - CLOSE * case.exact)
-        yield found.where(agent != other)
+        sizes, other = np.diff(totals.indptr), by_mean[skipped:].take(totals.indices)
+        gap = totals.data - own_float[some].repeat(sizes)
+        above = np.flatnonzero((gap > 0) & (other != owner[some].repeat(sizes)))
+        sizes, gap = np.diff(above.searchsorted(totals.indptr)), gap[above]
+        agent, level, hers = (one[some].repeat(sizes) for one in (owner, prefixes.level, own))
+        yield Overlaps(agent, other[above], level, hers, gap - CLOSE if case.exact else gap)
 
 
 def _as_rows(case: Case, agent: Ints, level: Ints, width: int) -> Any:

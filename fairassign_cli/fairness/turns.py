@@ -11,6 +11,7 @@ trusted. So True is a proof, and False only means that the slower checks must de
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from math import inf
 
 import numpy as np
@@ -21,14 +22,21 @@ from fairassign_cli.fairness.exchanges import Exchanges
 from fairassign_cli.model.arrays import (
     Ints,
     dense_ranks,
+    even_batches,
+    grouped,
     inverse,
     pair_keys,
     ranges,
     row_numbers,
     run_starts,
+    transposed,
 )
+from fairassign_cli.model.market import Market
 from fairassign_cli.model.parts import kinds_of
 from fairassign_cli.model.splitting import first_members
+
+
+_CELLS = 2**21  # terms × agents that are checked together; it affects only the speed
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,35 +45,80 @@ class _Term:
 
     outcome: Ints  # [agent]: her item, or nothing
     position: Ints  # [agent]: her turn, from 0
-    level: Ints  # [agent]: how many of her indifference classes she prefers to what she gets
-    count: Ints  # [agent]: how many entries of her list she prefers to it
-    wanted: Ints  # those entries, agent by agent
 
 
-def _each_term(case: Case, orders: Ints) -> Iterator[_Term]:
-    market, lists = case.market, case.market.preferences
-    everyone = np.arange(len(market.agents))
-    # Looking the levels up is half of the work, and several checks go through the same terms.
-    levels: dict[int, Ints] = case.once(_each_term, dict)
-    narrow = np.min_scalar_type(int(market.nothing_level.max()) + 1)
-    assert case.at_hand
-    for number, (order, outcome) in enumerate(zip(orders, case.at_hand.outcomes, strict=True)):
-        progress.report("Checking the turns", number / len(orders))
-        outcome = outcome.astype(np.int64)
-        if number not in levels:
-            levels[number] = market.level_of(everyone, outcome).astype(narrow)
-        level = levels[number].astype(np.int64)
-        own_class = lists.first_class[:-1] + np.minimum(level, lists.class_count)
-        count = lists.class_start[own_class] - lists.start[:-1]
-        position = inverse(order.astype(np.int64))
-        yield _Term(outcome, position, level, count, ranges(lists.start[:-1], count))
+@dataclass(frozen=True, eq=False)
+class _Terms:
+    """Several terms. Where they are the last axis, each look at an agent's list serves them all."""
+
+    outcome: Ints  # [term, agent]
+    position: Ints  # [term, agent]
+    level: Ints  # [agent, term]: how many of her indifference classes she prefers to what she gets
+    worst: Ints  # [agent]: the greatest of these
 
 
-def _last_holder(case: Case, outcome: Ints, keys: Ints) -> Ints:
-    """[item or nothing]: the greatest of its holders' `keys` (their turns), or -1."""
-    latest = np.full(case.market.nothing + 1, -1)
-    np.maximum.at(latest, outcome, keys)
+def _in_batches(case: Case, orders: Ints) -> Iterator[_Terms]:
+    assert case.at_hand and len(orders) == len(case.at_hand.outcomes)
+    for some in even_batches(len(orders), orders.shape[1] + len(case.market.limits.seats), _CELLS):
+        progress.report("Checking the turns", some.start / len(orders))
+        outcome = case.at_hand.outcomes[some]
+        # Several checks go through the same terms.
+        level = case.once((_levels, some.start), partial(_levels, case.market, outcome))
+        yield _Terms(outcome, inverse(orders[some]), level, level.max(axis=1))
+
+
+def _levels(market: Market, outcome: Ints) -> Ints:
+    """[agent, term]: `level_of` her item. It goes down all lists until each has been found."""
+    lists, held = market.preferences, transposed(outcome)
+    unknown = int(market.nothing_level.max()) + 2
+    level = np.full(held.shape, unknown, dtype=np.min_scalar_type(unknown))
+    np.copyto(level, market.nothing_level[:, None], "unsafe", where=held == market.nothing)
+    agents, depth = np.flatnonzero(lists.length), 0
+    while len(agents):
+        entry, found = lists.start[agents] + depth, level.take(agents, axis=0)
+        is_hers = held.take(agents, axis=0) == lists.item[entry, None].astype(held.dtype)
+        found -= is_hers * (unknown - lists.level[entry, None]).astype(level.dtype)
+        level[agents], depth = found, depth + 1
+        agents = agents[(found == unknown).any(axis=1) & (lists.length[agents] > depth)]
+    agent, term = np.divmod(np.flatnonzero(level == unknown), level.shape[1])
+    level[agent, term] = market.level_of(agent, held[agent, term].astype(np.int64))
+    return level
+
+
+def _last_holders(case: Case, outcome: Ints, keys: Ints) -> Ints:
+    """[term, item or nothing]: the greatest of its holders' `keys` (their turns), or -1."""
+    latest = np.full((len(outcome), case.market.nothing + 1), -1, dtype=keys.dtype)
+    start = np.arange(0, latest.size, latest.shape[1])[:, None]
+    np.maximum.at(latest.ravel(), (outcome + start).ravel(), keys.ravel())
     return latest
+
+
+def _wanted_too_soon(
+    case: Case, terms: _Terms, gone_at: Ints, delay: Ints | None = None
+) -> tuple[Ints, Ints]:
+    """The terms and entries in which she prefers an item that is `gone_at` later than her turn.
+
+    `delay[entry]` is added to her turn.
+    """
+    lists, found = case.market.preferences, [(np.empty(0, np.intp),) * 2]
+    counts = lists.class_start[lists.first_class[:-1] + np.minimum(terms.worst, lists.class_count)]
+    counts -= lists.start[:-1]
+    entries = ranges(lists.start[:-1], counts)
+    earliest = terms.position.min(axis=0).repeat(counts) + (0 if delay is None else delay[entries])
+    entries = entries[gone_at.max(axis=0)[lists.item[entries]] > earliest]
+    position, gone_at = transposed(terms.position), transposed(gone_at)
+    for some in even_batches(len(entries), position.shape[1], _CELLS // 8):
+        entry = entries[some]
+        turn = position.take(owner := lists.owner[entry], axis=0)
+        turn = turn if delay is None else turn + delay[entry, None]
+        is_wanted = terms.level.take(owner, axis=0) > lists.level[entry, None].astype(
+            terms.level.dtype
+        )
+        is_wanted &= gone_at.take(lists.item[entry], axis=0) > turn
+        at, term = np.divmod(np.flatnonzero(is_wanted), position.shape[1])
+        found.append((term, entry[at]))
+    term, entry = map(np.concatenate, zip(*found, strict=True))
+    return term, entry
 
 
 def is_serial_dictatorship(case: Case, orders: Ints) -> bool:
@@ -77,19 +130,19 @@ def is_serial_dictatorship(case: Case, orders: Ints) -> bool:
     market, limits, lists = case.market, case.market.limits, case.market.preferences
     if lists.has_ties or market.rules.unlisted_last or market.has_forcing_rules:
         return False
-    for term in _each_term(case, orders):
-        # [node]: the turn that took its last seat. Going up the tree, a pool's is the latest of
-        # those inside it. Going down, an item is gone as soon as any pool around it is full.
-        filled_at = np.full(len(limits.seats), -1)
-        filled_at[: market.nothing] = _last_holder(case, term.outcome, term.position)[:-1]
+    for terms in _in_batches(case, orders):
+        # [node, term]: the turn that took its last seat. Going up the tree, a pool's is the latest
+        # of those inside it. Going down, an item is gone as soon as any pool around it is full.
+        filled_at = np.full((len(limits.seats), len(terms.outcome)), -1, dtype=np.int32)
+        filled_at[: market.nothing] = _last_holders(case, terms.outcome, terms.position).T[:-1]
         for nodes in limits.by_depth:
             np.maximum.at(filled_at, limits.parent[nodes], filled_at[nodes])
-        has_room = limits.totals(market.taken_in(term.outcome[None])[0]) < limits.seats
-        filled_at[has_room] = len(market.agents)  # never
+        has_room = limits.totals(market.taken_in(terms.outcome)) < limits.seats
+        filled_at[has_room.T] = len(market.agents)  # never
         for nodes in reversed(limits.by_depth):
             filled_at[nodes] = np.minimum(filled_at[nodes], filled_at[limits.parent[nodes]])
-        was_open = filled_at[lists.item[term.wanted]] >= np.repeat(term.position, term.count)
-        if was_open.any() or (term.level > market.nothing_level).any():
+        was_open = _wanted_too_soon(case, terms, filled_at.T + 1)[0]  # still in that turn
+        if len(was_open) or (terms.worst > market.nothing_level).any():
             return False
     return True
 
@@ -104,29 +157,34 @@ def nobody_envies_anyone_later(case: Case, orders: Ints, budget: Budget) -> bool
     market, lists, tiers = case.market, case.market.preferences, case.market.rules.prefers
     if market.parts.divides and not market.has_forcing_rules and _is_proved_by_parts(case, orders):
         return True
-    everyone = np.arange(len(market.agents))
     # Envy of someone whom the item puts in a better tier is excused. So agents are compared by
     # tier and then by turn, in one key: tier × agents + turn. Lists are strict where there are
     # tiers, so the number of a class is also that of its one entry.
-    tier_offset = np.append(tiers.of(lists.owner, lists.item), 0) * len(everyone) if tiers else None
-    for term in _each_term(case, orders):
-        if (term.level > market.nothing_level).any():
-            return False  # she has an unlisted item, and envies even those who get nothing
-        keys, own_keys = term.position, np.repeat(term.position, term.count)
-        if tier_offset is not None:
-            own_class = lists.first_class[:-1] + term.level
-            keys = keys + tier_offset[own_class] * (term.level < lists.class_count)
-            own_keys += tier_offset[term.wanted]
-        latest = _last_holder(case, term.outcome, keys)
-        envied = term.wanted[latest[lists.item[term.wanted]] > own_keys]
-        envied = envied[case.region.entries[envied]]
-        left_out, item = _envy_in_last_class(case, term, latest)
-        agent, item = np.append(lists.owner[envied], left_out), np.append(lists.item[envied], item)
-        if len(agent) and (
-            not (market.has_forcing_rules or market.parts.divides)
-            or _can_exchange(case, term, agent, item, budget)
-        ):
-            return False
+    delay = np.append(tiers.of(lists.owner, lists.item), 0) * len(market.agents) if tiers else None
+    for terms in _in_batches(case, orders):
+        keys, level = terms.position, terms.level.T
+        if delay is not None:
+            own_class = lists.first_class[:-1] + level
+            keys = keys + delay.take(own_class, mode="clip") * (level < lists.class_count)
+        latest = _last_holders(case, terms.outcome, keys)
+        number, envied = _wanted_too_soon(case, terms, latest, delay)
+        is_allowed = case.region.entries[envied]
+        number, envied = number[is_allowed], envied[is_allowed]
+        has_unlisted = (terms.worst > market.nothing_level).any()
+        if not (len(envied) or has_unlisted or market.rules.unlisted_last):
+            continue
+        by_term, start = grouped(number, len(latest))
+        for at, entries in enumerate(np.split(envied[by_term], start[1:-1])):
+            if has_unlisted and (level[at] > market.nothing_level).any():
+                return False  # she envies even those who get nothing
+            term = _Term(terms.outcome[at].astype(np.int64), terms.position[at].astype(np.int64))
+            left_out, item = _envy_in_last_class(case, term, latest[at])
+            agent = np.append(lists.owner[entries], left_out)
+            if len(agent) and (
+                not (market.has_forcing_rules or market.parts.divides)
+                or _can_exchange(case, term, agent, np.append(lists.item[entries], item), budget)
+            ):
+                return False
     return True
 
 

@@ -1,6 +1,6 @@
 """Audits an algorithm's odds or submitted ones, choosing the basis and the lottery at hand."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from math import isfinite
 from typing import TypeAlias
@@ -147,7 +147,7 @@ def case_for(
     if not (run and isinstance(run.trace, PickingTrace)):
         return Case(market, submission, priority, standards.tolerance)
     if run.trace.drawn.estimate and _samples_from(market, run.odds.origin, priority):
-        priority = RankedPriority(run.trace.drawn.as_rankings())
+        priority = RankedPriority(run.trace.drawn.rankings)
     return Case(
         market, submission, priority, standards.tolerance, run.trace.lottery, run.trace.picked_in
     )
@@ -190,6 +190,17 @@ def audit(market: Market, subject: Solution | Submission, standards: Standards) 
     return replace(result, notes=tuple(notes))
 
 
+def audits_as(
+    market: Market, run: Solution, standards: Standards, names: Iterable[str]
+) -> Iterator[Audit]:
+    """`audit` one run as that of each of these algorithms. The checks share their work."""
+    case = case_for(market, run, standards)
+    for name in names:
+        claim = Submission(replace(run.odds, origin=replace(run.odds.origin, algorithm=name)))
+        found = _judged(market, case, claim, standards)
+        yield replace(found, origin=replace(found.origin, algorithm=name))
+
+
 def _closing_notes(market: Market, closed: tuple[str, ...]) -> list[Note]:
     try:
         if is_among_the_best(own := market.closing(map(market.items.index, closed))):
@@ -200,10 +211,7 @@ def _closing_notes(market: Market, closed: tuple[str, ...]) -> list[Note]:
 
 
 def _audit(market: Market, subject: Solution | Submission, standards: Standards) -> Audit:
-    names, required = list(properties_of(market)), standards.require
-    if required is not None:
-        require_support(market, [name for name in required if name != ALL])
-        required = tuple(name for name in names if name in required or ALL in required)
+    require_support(market, [name for name in standards.require or () if name != ALL])
     found, run, given = None, None, subject
     if isinstance(subject, Submission):
         # RSD's own lottery can prove what no other does, so odds without a name are tried for it.
@@ -214,10 +222,17 @@ def _audit(market: Market, subject: Solution | Submission, standards: Standards)
         )
         market, given, run = found.market, found.submission, found.run
     case = case_for(market, given, standards, run)
+    # A file is held to the guarantees that it claims, truly or not.
+    claim = subject if isinstance(subject, Submission) else case.submission
+    return replace(_judged(market, case, claim, standards), provenance=found)
+
+
+def _judged(market: Market, case: Case, claim: Submission, standards: Standards) -> Audit:
+    names, required = list(properties_of(market)), standards.require
     if required is None:
-        # A file is held to the guarantees that it claims, truly or not.
-        claim = subject if isinstance(subject, Submission) else case.submission
         required = _default_requirements(market, claim)
+    else:
+        required = tuple(name for name in names if name in required or ALL in required)
     feasibility = _feasibility_of(case)
     verdicts = dict.fromkeys(names, Verdict("unknown", "the assignment is infeasible"))
     if feasibility.status == "pass":
@@ -225,7 +240,7 @@ def _audit(market: Market, subject: Solution | Submission, standards: Standards)
         verdicts = {name: judge(case, name, wanted, standards.work_limit) for name in names}
     is_sampled = case.priority is not priority_of(market)
     origin = replace(case.odds.origin, closed=closed_names(case.market))
-    return Audit(origin, required, feasibility, verdicts, is_sampled, case.tolerance, (), found)
+    return Audit(origin, required, feasibility, verdicts, is_sampled, case.tolerance)
 
 
 def _default_requirements(market: Market, submission: Submission) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """The algorithms side by side on one market."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -12,7 +12,7 @@ from fairassign_cli.model.receipts import Submission
 from fairassign_cli.model.results import Odds
 from fairassign_cli.model.splitting import without_reserves
 from fairassign_cli.notices import setting
-from fairassign_cli.operations.auditing import Audit, Standards, audit
+from fairassign_cli.operations.auditing import Audit, Standards, audit, audits_as
 from fairassign_cli.operations.committing import commitment_to_odds
 from fairassign_cli.operations.figures import (
     Figures,
@@ -24,7 +24,8 @@ from fairassign_cli.operations.figures import (
 from fairassign_cli.operations.goals import UnderGoals, under_each_goal
 from fairassign_cli.operations.resampling import moved_by_seed, reseeded
 from fairassign_cli.parallel import cores, in_parallel
-from fairassign_cli.solvers.algorithms import ALGORITHMS, Algorithm, Solution, solve
+from fairassign_cli.priority.priority import priority_of
+from fairassign_cli.solvers.algorithms import ALGORITHMS, Algorithm, solve
 from fairassign_cli.solvers.picking.baselines import observed_ranking, protected_groups
 
 SUBMITTED = "current"
@@ -89,34 +90,53 @@ def compare(
 
     The tolerance in `standards` is for the submission alone.
     """
-    run = partial(_own_column, market, reseeded(market), replace(standards, tolerance=None))
-    is_large = len(market.agents) > MOST_AGENTS_IN_FULL
-    columns: list[Compared] = []
-    # The first algorithm leaves the priority ready, for the others and for the report.
-    for some, jobs in ((names[:1], 1), (names[1:], min(cores(), _MOST_JOBS) if is_large else 1)):
-        for column in in_parallel(run, some, jobs):
-            columns.append(column)
-            progress.report("Comparing algorithms", len(columns) / len(names))
-    return columns + ([_column(market, SUBMITTED, submission, standards)] if submission else [])
-
-
-def _own_column(market: Market, other: Market, standards: Standards, name: str) -> Compared:
-    column = _column(market, name, solve(market, name, standards.sampling), standards)
-    if market.rules.reserves:
-        odds = solve(without_reserves(market), name, standards.sampling).odds
-        column = replace(column, unreserved=figures_by_group(market, odds))
-    return replace(column, moved=moved_by_seed(other, column.odds, standards.sampling))
-
-
-def _column(
-    market: Market, name: str, subject: Solution | Submission, standards: Standards
-) -> Compared:
     in_full = len(market.agents) <= MOST_AGENTS_IN_FULL or standards.work_limit is not None
-    found = audit(market, subject, replace(standards, thorough=("sef",) if in_full else ()))
-    odds = found.provenance.submission.odds if found.provenance else subject.odds
+    standards, other = replace(standards, thorough=("sef",) * in_full), reseeded(market)
+    alike: dict[Hashable, list[str]] = {}
+    for name in names:
+        alike.setdefault(ALGORITHMS[name].method, []).append(name)
+    jobs = min(cores(), _MOST_JOBS, len(alike)) if len(market.agents) > MOST_AGENTS_IN_FULL else 1
+    runs = list(alike.values())
+    if jobs > 1 and any(ALGORITHMS[name].schedule for name in names):
+        # The processes share what is ready before they start, and end together if the longer
+        # work comes first.
+        _ = priority_of(market).ranks, priority_of(other).ranks
+        runs.sort(key=lambda names: ALGORITHMS[names[0]].schedule is not None)
+    run = partial(_own_columns, market, other, replace(standards, tolerance=None))
+    by_name: dict[str, Compared] = {}
+    for found in in_parallel(run, runs, jobs):
+        by_name |= {column.name: column for column in found}
+        progress.report("Comparing algorithms", len(by_name) / len(names))
+    columns = [by_name[name] for name in names]
+    if submission:
+        judged = audit(market, submission, standards)
+        odds = judged.provenance.submission.odds if judged.provenance else submission.odds
+        columns.append(_column(market, SUBMITTED, odds, judged, submission.is_outcome))
+    return columns
+
+
+def _own_columns(
+    market: Market, other: Market, standards: Standards, names: list[str]
+) -> list[Compared]:
+    """The columns of algorithms that have one method, from one run."""
+    run = solve(market, names[0], standards.sampling)
+    odds, audits = run.odds, list(audits_as(market, run, standards, names))
+    del run  # its orders take more memory than all else
+    column = _column(market, names[0], odds, audits[0], is_outcome=False)
+    if market.rules.reserves:
+        unreserved = solve(without_reserves(market), names[0], standards.sampling).odds
+        column = replace(column, unreserved=figures_by_group(market, unreserved))
+    column = replace(column, moved=moved_by_seed(other, odds, standards.sampling))
+    columns = []
+    for name, judged in zip(names, audits, strict=True):
+        renamed = replace(odds, origin=replace(odds.origin, algorithm=name))
+        columns.append(replace(column, name=name, odds=renamed, audit=judged))
+    return columns
+
+
+def _column(market: Market, name: str, odds: Odds, judged: Audit, is_outcome: bool) -> Compared:
     figures = figures_of(market, odds), figures_by_group(market, odds), filling_of(market, odds)
-    is_outcome = isinstance(subject, Submission) and subject.is_outcome
-    return Compared(name, odds, found, *figures, is_outcome)
+    return Compared(name, odds, judged, *figures, is_outcome)
 
 
 def fingerprints_of(market: Market, column: Compared) -> tuple[str, str | None]:

@@ -40,6 +40,8 @@ def moved_by_seed(other: Market, odds: Odds, options: SolverOptions) -> int | No
         options = replace(options, sample_seed=origin.estimate.seed + 1)
     elif not (origin.priority and algorithm.schedule) or other.rules.weights:  # only scores' move
         return None
+    elif algorithm.suits == "equal":  # it ignores the priority
+        return 0
     again = solve(other, algorithm.name, options).odds
     gaps = largest_gaps(other, *differences(odds.in_floats(), again.in_floats()))
     return int((gaps > LARGE_MOVE + FLOAT_TOLERANCE).sum())

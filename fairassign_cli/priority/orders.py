@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate, permutations
 from math import factorial
 
@@ -28,7 +29,8 @@ class Orders:
     agent: Ints  # [order, position]
     estimate: Sample | None = None  # set if these are a sample
 
-    def as_rankings(self) -> Rankings:
+    @cached_property
+    def rankings(self) -> Rankings:
         """The same orders, as each agent's position in each."""
         return Rankings(self.weights, inverse(self.agent))
 
@@ -91,13 +93,26 @@ def some_orders(rankings: Rankings, sample: Sample) -> Orders:
     agents = rankings.ahead.shape[1]
     stream = Stream(sample.seed)
     chosen = rankings_sampled(rankings, sample, stream)
-    orders = np.empty((sample.samples, agents), dtype=np.int32)
+    # Marks have few ties, so only the agents who are in any are sorted; the rest keep their places.
+    tied = np.flatnonzero((rankings.tier_size > 1).any(axis=0))
+    are_few = len(tied) < agents // 2 and len(rankings.weights) == 1
+    columns = tied if are_few else slice(None)
+    orders, ahead = np.empty((sample.samples, agents), dtype=np.int32), rankings.ahead[:, columns]
+    if are_few:
+        orders[:] = strict = np.argsort(rankings.ahead[0], kind="stable")
+        places = np.sort(inverse(strict)[tied])
+
+    def draw_lots(rows: int) -> Floats:
+        return stream.uniform(rows, agents, columns=columns)
 
     def draw_keys(some: slice) -> Floats:
-        ahead = rankings.ahead[chosen[some]]
-        return ahead + stream.uniform(*ahead.shape) / 2
+        return ahead[chosen[some]] + draw_lots(some.stop - some.start) / 2
 
-    for some, _, order in stream.orders(draw_keys, even_batches(sample.samples, agents, 2**16)):
+    batches = even_batches(sample.samples, agents, 2**16)
+    for some, _, order in stream.orders(draw_keys, batches, draw_lots):
         progress.report("Sampling orders", some.start / sample.samples)
-        orders[some] = order
+        if are_few:
+            orders[some, places] = tied[order]
+        else:
+            orders[some] = order
     return Orders((1,) * sample.samples, orders, sample)

@@ -152,7 +152,7 @@ class WeightedPriority(RankedPriority):
     @cached_property
     def rankings(self) -> Rankings:
         """The strict orders: all of them with their probabilities, or a sample."""
-        return self._own_orders.as_rankings()
+        return self._own_orders.rankings
 
     @cached_property
     def ranks(self) -> RankDistributions:
@@ -235,7 +235,7 @@ class ScoredPriority(Priority):
     @cached_property
     def rankings(self) -> Rankings:
         """The orders of the model's own sample, with equal weights."""
-        return self._own_orders.as_rankings()
+        return self._own_orders.rankings
 
     @cached_property
     def ranks(self) -> RankDistributions:

@@ -26,9 +26,9 @@ class Stream:
         self._exp, self._log = arithmetic.exp, arithmetic.log
         self._bits = np.random.PCG64(list(seed))
 
-    def uniform(self, *shape: int) -> Floats:
-        """Strictly between 0 and 1."""
-        raw = self._bits.random_raw(shape)
+    def uniform(self, *shape: int, columns: Ints | slice = slice(None)) -> Floats:
+        """Strictly between 0 and 1. All are drawn, even if only some `columns` are wanted."""
+        raw = self._bits.random_raw(shape)[..., columns]
         raw >>= np.uint64(12)
         raw |= _BITS_OF_ONE
         values = raw.view(float)  # 1 + raw / 2⁵²
@@ -67,29 +67,36 @@ class Stream:
 
     def order(self, keys: Floats) -> Ints:
         """Sort each row's indices by key, with equal keys in uniformly random order."""
-        return self._untied(keys, *_sorted(keys))
+        return self._untied(keys, *_sorted(keys), None)
 
     def orders(
-        self, draw_keys: Callable[[slice], Floats], batches: Iterable[slice]
+        self,
+        draw_keys: Callable[[slice], Floats],
+        batches: Iterable[slice],
+        draw_lots: Callable[[int], Floats] | None = None,
     ) -> Iterator[tuple[slice, Floats, Ints]]:
         """Each batch, the keys that are drawn for it from this stream, and their `order`.
 
         Batches are drawn ahead while earlier ones are sorted. But equal keys take random numbers
-        too, so after a batch that has any, the later ones are drawn again.
+        too, so after a batch that has any, the later ones are drawn again. `draw_lots` gives
+        those numbers for so many rows, if they are not simply one for each key.
         """
         waiting, ahead = deque(batches), 1
         while waiting:
             drawn = ((draw_keys(some), self._bits.state) for some in islice(waiting, ahead))
             for keys, state, order, tied in in_threads(lambda one: one + _sorted(one[0]), drawn):
                 self._bits.state = state
-                yield waiting.popleft(), keys, self._untied(keys, order, tied)
+                yield waiting.popleft(), keys, self._untied(keys, order, tied, draw_lots)
                 ahead = 1 if len(tied) else min(2 * ahead, _MOST_AHEAD)
                 if len(tied):
                     break
 
-    def _untied(self, keys: Floats, order: Ints, tied: Ints) -> Ints:
+    def _untied(
+        self, keys: Floats, order: Ints, tied: Ints, draw_lots: Callable[[int], Floats] | None
+    ) -> Ints:
         if len(tied):
-            order[tied] = np.lexsort((self.uniform(len(tied), keys.shape[1]), keys[tied]))
+            lots = draw_lots(len(tied)) if draw_lots else self.uniform(len(tied), keys.shape[1])
+            order[tied] = np.lexsort((lots, keys[tied]))
         return order
 
 

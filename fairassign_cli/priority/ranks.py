@@ -24,6 +24,7 @@ from fairassign_cli.model.arrays import (
     run_starts,
     sort_rows,
     split_keys,
+    transposed,
 )
 from fairassign_cli.model.beliefs import Rankings
 from fairassign_cli.parallel import in_threads
@@ -319,7 +320,10 @@ def rank_distributions(rankings: Rankings) -> RankDistributions:
     """The agents' distributions over ranks, in whichever form is quicker for these rankings."""
     count, agents = rankings.ahead.shape
     if rankings.is_strict and count > 1 and rankings.total <= 2 * count:
-        rows = np.ascontiguousarray(np.repeat(rankings.ahead, rankings.weights, axis=0).T)
+        ahead = rankings.ahead
+        rows = transposed(
+            ahead.repeat(rankings.weights, axis=0) if rankings.total > count else ahead
+        )
         sort_rows(rows)
         return EqualRanks(rows, np.arange(agents))
     return TieredRanks(rankings)

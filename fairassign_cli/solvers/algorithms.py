@@ -1,6 +1,6 @@
 """The table of algorithms. Nothing else branches on an algorithm's name."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
@@ -109,6 +109,11 @@ class Algorithm:
         if market.rules.teams and (found := [key for key in market.rule_keys if key in apart]):
             return f"does not support `members` together with `{found[0]}`"
         return None
+
+    @property
+    def method(self) -> Hashable:
+        """What decides its odds. Rows that share this differ only in name and in what they claim."""
+        return self.schedule, self.clock, self.by_observed_score, self.with_rooney_rule
 
     def source(self, market: Market) -> Priority:
         """Where a picking algorithm takes its orders from."""

@@ -234,7 +234,7 @@ def test_an_algorithms_own_lottery_is_checked_whatever_its_size(monkeypatch, tie
     entry = fa.audit(market, odds).to_dict()
     progress.listener.reset(token)
     assert entry["ok"] and holds_in(entry)["oe"] is False
-    assert tasks.count("Checking the turns") >= 60
+    assert "Checking the turns" in tasks
     assert holds_in(fa.audit(market, odds, work_limit=2).to_dict())["ex-post"] is None
 
 
