@@ -6,6 +6,7 @@ reported together with the schema's errors, not after they have been corrected.
 
 import shlex
 from collections import Counter
+from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Any
 
@@ -73,17 +74,16 @@ def read_market(document: Document) -> Market:
         document.report()
     data.pop("$schema", None)  # editors put it there
     stated_agents = data["agents"] if isinstance(data.get("agents"), dict) else {}
-    agent_names, item_names = list(stated_agents), _item_names(data.get("items"))
-    agents, agent_order = _numbered("agent", agent_names)
-    items, item_order = _numbered("item", item_names)
+    agents, agent_order = _numbered("agent", list(stated_agents))
+    items, item_order = _numbered("item", _item_names(data.get("items")))
     entries = AgentEntries(stated_agents, agent_order)
     lists = read_lists(entries.lists, items, inverse(agent_order))
     left = data | {"agents": entries.left_to_check()} if lists.is_well_formed else None
     valid = validated(document, INSTANCE, left)
 
-    _check_names(document, "agents", agent_names)
+    _check_names(document, "agents", agents.declared, agent_order)
     _check_listed_once(document, data.get("items"))
-    _check_names(document, "items", item_names)
+    _check_names(document, "items", items.declared, item_order)
     for key in ("preferences", "groups", "barred", "holds", "details", "weight", "members"):
         if key in stated_agents:
             message = f"this makes an agent named {key!r}; if it belongs to one, indent it further"
@@ -95,7 +95,7 @@ def read_market(document: Document) -> Market:
         priority = _read_priority(document, stated, valid, agents, entries.scores)
     model = stated.get("scores") if stated else None
     biased = list(biased_groups(model)) if isinstance(model, dict) else []
-    groups = read_groups(document, entries.under("groups"), len(agent_names), biased)
+    groups = read_groups(document, entries.under("groups"), len(agent_order), biased)
     rules = RuleReader(document, agents, items, entries, groups)
     if document.problems:
         document.report()
@@ -133,7 +133,10 @@ def _numbered(noun: str, names: list[str]) -> tuple[Names, Ints]:
     """The names in sorted order, and their ids in the order of the file."""
     by_name = sorted(range(len(names)), key=names.__getitem__)
     order = inverse(np.array(by_name, dtype=np.int64))
-    return Names(noun, tuple(map(names.__getitem__, by_name))), order
+    declared = list(map(names.__getitem__, by_name))
+    # Copies lie side by side in memory, and let go of the room that the file's data took.
+    copies = "\0".join(declared).split("\0")
+    return Names(noun, tuple(copies if len(copies) == len(names) else declared)), order
 
 
 def _check_listed_once(document: Document, items: Any) -> None:
@@ -145,7 +148,7 @@ def _check_listed_once(document: Document, items: Any) -> None:
                 document.problem(("items", last_place[name]), message)
 
 
-def _check_names(document: Document, key: str, names: list[str]) -> None:
+def _check_names(document: Document, key: str, names: Sequence[str], order: Ints) -> None:
     if len(names) > MOST_AGENTS:
         document.problem((key,), f"there are more than {MOST_AGENTS:,} {key}")
         document.report()
@@ -155,7 +158,8 @@ def _check_names(document: Document, key: str, names: list[str]) -> None:
         "".join(names).encode()
     except UnicodeEncodeError:
         document.problem((key,), "a name is not valid Unicode text")
-    if alike := look_alikes(names):
+    if look_alikes(names):
+        alike = look_alikes([names[at] for at in order.tolist()])  # the first in the file
         document.warning((key,), f"{some_of(alike)} look alike, but count as different {key}")
 
 

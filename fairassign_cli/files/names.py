@@ -25,7 +25,7 @@ def look_alikes(names: Sequence[str]) -> list[str]:
     joined = "\0".join(names)
     in_one = fold(joined)
     folded = list(map(str.strip, names if in_one == joined else in_one.split("\0")))
-    if folded == names or joined.count("\0") >= len(names) or len(set(folded)) == len(names):
+    if folded == list(names) or joined.count("\0") >= len(names) or len(set(folded)) == len(names):
         return []
     shared = Counter(folded).most_common(1)[0][0]
     return [name for name, one in zip(names, folded, strict=True) if one == shared]
@@ -92,7 +92,7 @@ class Names:
     def find_exactly(self, values: Iterable[Any], count: int) -> Ints | None:
         """`find_all` in one quick pass; None if any value is other than a name as declared."""
         try:
-            return np.fromiter(map(self._id_of.__getitem__, values), np.int64, count)
+            return np.fromiter(map(self._id_of.__getitem__, values), np.int32, count)
         except (KeyError, TypeError):
             return None
 

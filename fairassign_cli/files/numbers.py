@@ -63,7 +63,8 @@ def read_real(text: object) -> float:
 
 def read_whole(text: object, least: int, most: int) -> int:
     """Read a whole number from `least` to `most`."""
-    value = read_fraction(text)
+    is_plain = type(text) is str and len(text) < 20 and text.isascii() and text.isdecimal()
+    value = int(str(text)) if is_plain else read_fraction(text)
     if value.denominator != 1 or value < least or "%" in str(text):
         raise ValueError(f"expected a whole number from {least} up, not {text!r:.40}")
     if re.fullmatch(r"[1-9][0-9]{0,2}\.000", str(text).strip()):

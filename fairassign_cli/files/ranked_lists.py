@@ -63,15 +63,15 @@ def read_lists(lists: list[list[Any]], names: Names, source: Ints | None = None)
     source = np.arange(len(lists)) if source is None else source
     lengths = np.fromiter(map(len, lists), np.int64, len(lists))
     start = offsets(lengths)
-    place = ranges(0 * lengths, lengths)
-    found, is_well_formed = names.find_exactly(chain.from_iterable(lists), start[-1]), True
+    found = names.find_exactly(chain.from_iterable(lists), start[-1])
+    place, is_well_formed = ranges(0 * lengths, lengths[source]), True
     if found is None:
         found, sizes, is_well_formed = _read_places(list(chain.from_iterable(lists)), names)
-        place, start = place.repeat(sizes), offsets(sizes)[start]
+        place = place.repeat(sizes[ranges(start[source], lengths[source])])
+        start = offsets(sizes)[start]
     lengths = np.diff(start)[source]
-    entries = ranges(start[source], lengths)
-    row = row_numbers(lengths)
-    return RankedLists(lists, source, found[entries], row, place[entries], is_well_formed)
+    found = found.take(ranges(start[source], lengths)).astype(np.int64, copy=False)
+    return RankedLists(lists, source, found, row_numbers(lengths), place, is_well_formed)
 
 
 def _read_places(places: list[Any], names: Names) -> tuple[Ints, Ints, bool]:

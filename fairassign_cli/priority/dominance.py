@@ -1,6 +1,7 @@
 """Who dominates whom, and the layers that follow from it. Every test is in integers."""
 
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,12 +15,14 @@ from fairassign_cli.model.arrays import (
     row_numbers,
     split_keys,
 )
+from fairassign_cli.parallel import in_threads
 from fairassign_cli.priority.ranks import QUANTILES, RankDistributions
 
 _MOST_CHAINS = 32  # past this a table of types × chains costs more than it saves
 # Most pairs that cross do so in a tail, so these quantiles are compared first.
 _TELLING = [0, QUANTILES, 1, QUANTILES - 1, *range(4, QUANTILES, 6)]
 _BLOCK = 64, 1024  # the fewest and the most types that look for their fronts together
+_FEW = 10_000  # types, for which threads cost more than they save
 _MOST_PAIRS = 2**22  # of a block with one front
 
 
@@ -66,7 +69,7 @@ class Dominance:
     def _compare_closely(self, first: Ints, second: Ints) -> Flags:
         """Settle pairs of types by their quantiles where those suffice, and in full otherwise."""
         result, quantiles = np.zeros(len(first), dtype=bool), self._ranks.quantiles
-        for some in even_batches(len(first), QUANTILES, 2**19):
+        for some in even_batches(len(first), QUANTILES, 2**17):
             own, other = quantiles.take(first[some], axis=0), quantiles.take(second[some], axis=0)
             possible = np.flatnonzero((own <= other).all(axis=1))
             is_sure = (own[possible, 1:] <= other[possible, :-1]).all(axis=1)
@@ -81,9 +84,10 @@ class Dominance:
     def _last_above(self) -> Ints:
         """[chain, type]: the chain's last type that strictly dominates the type, or -1."""
         assert self._chains is not None
-        mean_place = self._ranks.mean_place
-        table = np.empty((len(self._chains) - 1, len(mean_place)), dtype=np.int64)
-        for chain, (begin, end) in enumerate(zip(self._chains, self._chains[1:], strict=False)):
+        mean_place, _ = self._ranks.mean_place, self._telling  # before the threads share them
+
+        def search(chain: tuple[int, int]) -> Ints:
+            begin, end = chain
             # Only a better mean rank can dominate strictly, and within a chain it does.
             high = begin + np.searchsorted(mean_place[begin:end], mean_place)
             low = np.full_like(high, begin)
@@ -93,8 +97,12 @@ class Dominance:
                 above = self._compare(middle, types)
                 low[types[above]] = middle[above] + 1
                 high[types[~above]] = middle[~above]
-            table[chain] = np.where(low > begin, low - 1, -1)
-        return table
+            return np.where(low > begin, low - 1, -1)
+
+        chains = pairwise(self._chains.tolist())
+        return np.array(
+            in_threads(search, chains) if len(mean_place) > _FEW else [*map(search, chains)]
+        )
 
     def _follow_chains(self) -> list[int]:
         by_mean = np.argsort(self._ranks.mean_place, kind="stable")

@@ -107,8 +107,14 @@ class EqualRanks(RankDistributions):
     @cached_property
     def quantiles(self) -> Ints:
         """[type, q]: the rank that stands q / QUANTILES of the way along its list."""
-        steps = np.diff(self._start)[:, None] * np.arange(QUANTILES + 1)
-        return self._ranks[self._start[:-1, None] + np.maximum(steps - 1, 0) // QUANTILES]
+        result = np.empty((len(self._size), QUANTILES + 1), dtype=self._ranks.dtype)
+        lengths, kind = np.unique(np.diff(self._start), return_inverse=True)
+        steps = np.maximum(lengths[:, None] * np.arange(QUANTILES + 1) - 1, 0) // QUANTILES
+        for some in even_batches(len(result), QUANTILES, _BATCH // 16):
+            result[some] = self._ranks.take(
+                self._start[some, None] + steps.take(kind[some], axis=0)
+            )
+        return result
 
     def dominates(self, first: Ints, second: Ints) -> Flags:
         """Whether each first type's sorted list is nowhere worse than the second's."""
@@ -119,7 +125,7 @@ class EqualRanks(RankDistributions):
             own, other = (self._size[types[pairs[0]]] * self._width for types in (first, second))
             # Each of the second's ranks faces the worst of the first's that shares its quantile.
             facing = (np.arange(1, other + 1) * own - 1) // other if own != other else slice(None)
-            for some in even_batches(len(pairs), own + other, _BATCH):
+            for some in even_batches(len(pairs), own + other, _BATCH // 8):
                 mine = self._lists(first[pairs[some]], own)[:, facing]
                 result[pairs[some]] = (mine <= self._lists(second[pairs[some]], other)).all(axis=1)
         return result
