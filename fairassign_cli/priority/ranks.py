@@ -135,12 +135,12 @@ class EqualRanks(RankDistributions):
 
     def within(self, types: Ints, places: Ints) -> tuple[Ints, Ints]:
         """How many of each type's ranks are among the first `places`, and out of how many."""
-        before, length = self._start.take(types) - 1, self._size.take(types) * self._width
-        count = np.zeros_like(length)
-        for digit in reversed(range(int(length.max(initial=0)).bit_length())):  # a bisection
-            more = np.minimum(count + (1 << digit), length)
-            count += (more - count) * (self._ranks.take(before + more) < places)
-        return count, length
+        start, length = self._start.take(types), self._size.take(types) * self._width
+        last, end = start - 1, start + length - 1  # the last that is among them, by a bisection
+        for digit in reversed(range(int(length.max(initial=0)).bit_length())):
+            further = np.minimum(last + (1 << digit), end)
+            np.putmask(last, self._ranks.take(further) < places, further)
+        return last + 1 - start, length
 
     def intervals(self) -> RankIntervals:
         """One interval for each rank, whose members are those who stand there in some ranking."""

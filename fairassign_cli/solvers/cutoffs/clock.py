@@ -34,8 +34,8 @@ class Clock:
     def eaten_after(self, agents: Ints, phase: Ints, exact: bool) -> Numbers:
         """What each has eaten when her phase ends, which may lie before or after the clock's."""
         is_done = phase >= self.last_phase[agents]
-        amounts = is_done.astype(np.int8).astype(object if exact else float)
-        if len(inside := np.flatnonzero(~is_done & (phase >= self.first_phase[agents]))):
+        amounts = is_done.view(np.int8).astype(object if exact else float)
+        if len(inside := (~is_done & (phase >= self.first_phase[agents])).nonzero()[0]):
             eaten = self.eaten(agents[inside], self.cuts[phase[inside] + 1])
             amounts[inside] = quotients(*eaten, exact)
         return amounts

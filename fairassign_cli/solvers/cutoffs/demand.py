@@ -68,6 +68,7 @@ class Demand:
         self._eaten = np.ones(entries, dtype=self.number)
         self._speed = np.zeros(entries, dtype=self.number)
         self._is_held = np.zeros(entries, dtype=bool)
+        self._is_open = np.ones(entries, dtype=bool)  # she may still have some access
         self._load = np.zeros((2, market.nothing), dtype=self.number)
         self._end = np.minimum(lists.start[:-1] + 1, lists.start[1:])  # past her first full access
         applicants = self.limits.totals(np.bincount(lists.item, minlength=market.nothing))
@@ -110,13 +111,27 @@ class Demand:
         self.charge(len(entries), self.back)
         item, clock = self.lists.item[entries], self.clock
         phase = np.minimum(np.maximum(self.step[item] - self.first_step[entries], -1), clock.phases)
-        if len(changed := np.flatnonzero(phase != self._phase[entries])):
+        (changed,) = (phase != self._phase[entries]).nonzero()
+        if len(changed):
             stale, phase = entries[changed], phase[changed]
             agents, self._phase[stale] = self.lists.owner[stale], phase
-            self._eaten[stale] = eaten = clock.eaten_after(agents, phase, self.exact)
-            self._speed[stale] = eaten - clock.eaten_after(agents, phase - 1, self.exact)
+            both = np.concatenate((agents, agents)), np.concatenate((phase, phase - 1))
+            eaten, before = clock.eaten_after(*both, self.exact).reshape(2, -1)
+            self._eaten[stale], self._speed[stale] = eaten, eaten - before
         speed = self._speed[entries]
         return self._eaten[entries] - speed * self.back[item], speed
+
+    def open_among(self, entries: Ints) -> tuple[Ints, Numbers, Numbers]:
+        """Those of the entries to which she has access or had a share, with their `access`.
+
+        Access only falls, so an entry that has lost it is never looked at again.
+        """
+        looked_at = entries[self._is_open[entries]]
+        self.charge(len(entries) - len(looked_at), self.back)  # the limit counts every entry
+        access, speed = self.access(looked_at)
+        self._is_open[looked_at] = is_open = (access > 0) | self._is_held[looked_at]
+        (kept,) = is_open.nonzero()
+        return looked_at[kept], access[kept], speed[kept]
 
     def held(self) -> Ints:
         """The entries with a share."""
@@ -154,11 +169,7 @@ class Demand:
         """Work out these agents' floors and shares anew."""
         self._reach_further(agents)
         start = self.lists.start[agents]
-        entries = ranges(start, self._end[agents] - start)
-        access = self.access(entries)[0]
-        is_open = access > 0
-        kept = np.flatnonzero(is_open | self._is_held[entries])
-        entries, access = entries[kept], access[kept]
+        entries, access, _ = self.open_among(ranges(start, self._end[agents] - start))
         first = np.flatnonzero(run_starts(self.lists.owner[entries]))
         floor = np.roll(running(np.maximum, access, np.append(first, len(entries))), 1)
         floor[first] = 0

@@ -20,7 +20,16 @@ from math import ceil
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Flags, Ints, Numbers, ranges, run_starts, sum_by
+from fairassign_cli.model.arrays import (
+    Flags,
+    Ints,
+    Numbers,
+    pair_keys,
+    ranges,
+    run_starts,
+    split_keys,
+    sum_by,
+)
 from fairassign_cli.model.limits import Limits
 from fairassign_cli.solvers.cutoffs.demand import Demand, quotient
 from fairassign_cli.solvers.cutoffs.falls import falls
@@ -86,7 +95,7 @@ class _LinearPiece:
         held = demand.held()
         self.agents = np.flatnonzero(np.bincount(lists.owner[held[demand.access(held)[1] > 0]]))
         entries = ranges(lists.start[self.agents], lists.length[self.agents])
-        access, speed = demand.access(entries)
+        entries, access, speed = demand.open_among(entries)
         kept = np.flatnonzero(access > 0)
         entries, self._access, self._speed = entries[kept], access[kept], speed[kept]
         self._item, self._owner = lists.item[entries], lists.owner[entries]
@@ -167,8 +176,10 @@ class _LinearPiece:
         is_falling = self.fall > 0
         linked = np.flatnonzero(self._has_floor & is_falling[self._item[self._before]])
         inner = np.flatnonzero(pool >= 0)
-        first = np.append(self._item[self._before[linked]], inner)
-        second = np.append(self._item[linked], pool[inner])
+        links = np.sort(pair_keys(self._item[self._before[linked]], self._item[linked]))
+        first, second = split_keys(
+            np.append(links[run_starts(links)], pair_keys(inner, pool[inner]))
+        )
         graph = coo_array((np.ones(len(first), dtype=bool), (first, second)), shape=(count, count))
         component = connected_components(graph, directed=False)[1]
 

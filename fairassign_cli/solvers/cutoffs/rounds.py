@@ -51,24 +51,24 @@ def _lower_to_step(demand: Demand, nodes: Ints, excess: Numbers, entries: Ints, 
     The search gallops down and then bisects. An entry drops out of it once her share is the same
     at both ends of what is left.
     """
-    high, low = demand.step[nodes], np.full(len(nodes), -1)
+    high, low, stride = demand.step[nodes], np.full(len(nodes), -1), 1
+    owner, first_step, floor = (
+        column[entries] for column in (demand.lists.owner, demand.first_step, demand.floor)
+    )
     upper, lower = demand.share[entries], np.zeros(len(entries), dtype=demand.number)
-    excess, stride = excess.copy(), 1
-    while len(entries):
-        demand.charge(len(entries), excess)
+    while len(row):
+        demand.charge(len(row), excess)
         probe = np.maximum(high - stride, (low + high) // 2)
-        phase = probe[row] - demand.first_step[entries]
-        eaten = demand.clock.eaten_after(demand.lists.owner[entries], phase, demand.exact)
-        share = np.minimum(np.maximum(eaten - demand.floor[entries], 0), upper)
+        eaten = demand.clock.eaten_after(owner, probe[row] - first_step, demand.exact)
+        share = np.minimum(np.maximum(eaten - floor, 0), upper)
         left = excess - exact_sum_by(row, upper - share, len(nodes))
-        is_searching = high - low > 1
-        is_over = is_searching & (left > demand.tolerance)
+        is_over = (high - low > 1) & (left > demand.tolerance)
         high, low = np.where(is_over, probe, high), np.where(is_over, low, probe)
-        excess = np.where(is_over, left, excess)
-        upper, lower = np.where(is_over[row], share, upper), np.where(is_over[row], lower, share)
-        kept = np.flatnonzero((high - low > 1)[row] & (upper != lower))
-        entries, row, upper, lower = entries[kept], row[kept], upper[kept], lower[kept]
-        stride = min(8 * stride, 2**60)
+        excess, is_over = np.where(is_over, left, excess), is_over[row]
+        upper, lower = np.where(is_over, share, upper), np.where(is_over, lower, share)
+        (kept,) = ((high - low > 1)[row] & (upper != lower)).nonzero()
+        row, owner, first_step, floor = row[kept], owner[kept], first_step[kept], floor[kept]
+        upper, lower, stride = upper[kept], lower[kept], min(8 * stride, 2**60)
     back = np.where(high == demand.step[nodes], demand.back[nodes], 0)
     demand.step[nodes] = high
     demand.move(nodes, back)
