@@ -135,6 +135,7 @@ def tune_the_process() -> None:
     atexit.register(gc.freeze)  # or it goes through every object again on the way out
     # Our matrices are too small for threads, which take longer to start than they save.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # it would search every package for them
 
 
 def _dispatch() -> None:

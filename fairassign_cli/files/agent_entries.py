@@ -25,7 +25,9 @@ class AgentEntries:
         self._columns = defaultdict[str, dict[int, Any]](dict)  # by key and place in the file
         self.lists: list[list[Any]] = []  # everyone's preferences, in the order of the file
         self._has_odd_shape = False
-        for place, entry in enumerate(stated.values()):
+        if are_all(list, stated.values()):
+            self.lists += stated.values()
+        for place, entry in enumerate(() if self.lists else stated.values()):
             if type(entry) is dict:
                 for key, value in entry.items():
                     self._columns[key][place] = value

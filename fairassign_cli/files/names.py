@@ -15,6 +15,7 @@ from fairassign_cli.model.spelling import fold
 
 _MOST_SUGGESTIONS = 40  # each one costs a pass over the names
 _MOST_REMEMBERED = 50_000  # other spellings; a wrong file can have millions
+_MOST_IN_A_DICT = 200_000  # names; with more, each look-up waits for memory four times
 _WHOLE_NUMBER = re.compile(r"([0-9]+)[.,](?!000$)0+")  # 1.000 may be a thousand
 _FORMULA_START = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
 
@@ -54,6 +55,15 @@ def unguard_formula(cell: str) -> str:
     return cell[1:] if guarded else cell
 
 
+def _joined(names: Sequence[str], declared: Sequence[str]) -> Ints:
+    """Each name's place among the declared, or -1, by sorting both by their hashes."""
+    wanted, known = (np.fromiter(map(hash, one), np.int64, len(one)) for one in (names, declared))
+    asking, by_hash, found = wanted.argsort(), known.argsort(), np.empty_like(wanted)
+    found[asking] = by_hash.take(known[by_hash].searchsorted(wanted[asking]), mode="clip")
+    texts, theirs = (np.fromiter(one, object, len(one)) for one in (names, declared))
+    return np.where(theirs[found] == texts, found, -1)
+
+
 class Names:
     """The declared names of agents, items or groups; an id is a place in `declared`."""
 
@@ -90,7 +100,9 @@ class Names:
         return found
 
     def find_exactly(self, values: Iterable[Any], count: int) -> Ints | None:
-        """`find_all` in one quick pass; None if any value is other than a name as declared."""
+        """`find_all` in one pass, or None: if some value is not a name as declared, or it is slow."""
+        if len(self.declared) > _MOST_IN_A_DICT:
+            return None
         try:
             return np.fromiter(map(self._id_of.__getitem__, values), np.int32, count)
         except (KeyError, TypeError):
@@ -100,7 +112,10 @@ class Names:
         """The id of each name, with -1 for one that is unknown or fits several."""
         if not names:
             return np.empty(0, dtype=np.int64)
-        found = np.fromiter(map(self._id_of.get, names, repeat(-1)), np.int64, len(names))
+        if min(len(names), len(self.declared)) > _MOST_IN_A_DICT:
+            found = _joined(names, self.declared)
+        else:
+            found = np.fromiter(map(self._id_of.get, names, repeat(-1)), np.int64, len(names))
         inexact = np.flatnonzero(found < 0)
         found[inexact] = np.fromiter((self.find(names[int(at)]) for at in inexact), np.int64)
         return found

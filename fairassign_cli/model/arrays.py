@@ -80,14 +80,6 @@ def stable_order(keys: Ints, count: int) -> Ints:
     return np.bitwise_and(pairs, _SECOND, out=pairs)
 
 
-def stable_argsort(values: NDArray[Any]) -> Ints:
-    """Indices sorted stably by any values. Two of NumPy's quick sorts beat its one stable sort."""
-    order = np.argsort(values)
-    pairs = pair_keys(run_starts(values[order]).cumsum(), order)
-    pairs.sort()
-    return np.bitwise_and(pairs, _SECOND, out=pairs)
-
-
 def grouped(keys: Ints, count: int) -> tuple[Ints, Ints]:
     """Indices sorted stably by key, and the offsets of each key's share of them."""
     return stable_order(keys, count), offsets(np.bincount(keys, minlength=count))

@@ -16,7 +16,6 @@ from fairassign_cli.model.arrays import (
     pair_keys,
     run_starts,
     split_keys,
-    stable_argsort,
     sum_by,
 )
 from fairassign_cli.model.receipts import TICKETS, Roster
@@ -82,14 +81,16 @@ def _widest_forest(flow: Arcs, unit: int) -> Ints:
     takes its best arc to another.
     """
     room = np.minimum(flow.value, unit - flow.value)
+    is_taken, trees = np.zeros(len(room), dtype=bool), int(flow.head.max()) + 1
     arcs = np.flatnonzero(room)
-    arcs = arcs[stable_argsort(-room[arcs])]
-    ones, others, trees = flow.tail[arcs], flow.head[arcs], int(flow.head.max()) + 1
-    is_taken = np.zeros(len(room), dtype=bool)
+    ones, others, room = flow.tail[arcs], flow.head[arcs], room[arcs]
     while len(arcs):
-        best = np.full(trees, len(arcs))
+        most, best = np.zeros(trees, dtype=room.dtype), np.full(trees, len(arcs))
         for ends in (ones, others):
-            np.minimum.at(best, ends, np.arange(len(arcs)))
+            np.maximum.at(most, ends, room)
+        for ends in (ones, others):  # of arcs with equal room, the first is best
+            widest = np.flatnonzero(most[ends] == room)
+            np.minimum.at(best, ends[widest], widest)
         growing, own = np.flatnonzero(best < len(arcs)), np.arange(trees)
         best, leader = best[growing], own.copy()
         is_taken[arcs[best]], leader[growing] = True, ones[best] + others[best] - growing
@@ -98,10 +99,9 @@ def _widest_forest(flow: Arcs, unit: int) -> Ints:
         while ((further := leader[leader]) != leader).any():
             leader = further
         number = np.cumsum(leader == own) - 1
-        number, trees = number[leader].astype(np.int32), number[-1] + 1
-        ones, others = number[ones], number[others]
-        apart = np.flatnonzero(ones != others)
-        arcs, ones, others = arcs[apart], ones[apart], others[apart]
+        number, trees = number[leader], number[-1] + 1
+        apart = np.flatnonzero((ones := number[ones]) != (others := number[others]))
+        arcs, ones, others, room = arcs[apart], ones[apart], others[apart], room[apart]
     return np.flatnonzero(is_taken)
 
 

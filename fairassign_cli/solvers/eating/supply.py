@@ -89,6 +89,7 @@ class Counters:
         self.is_open = np.concatenate((network.usable, [False], [True] * (self._has_all + 1)))
         seats = np.append(self._limits.seats, [self._limits.total_seats] * self._has_all)
         self._left = Tally(seats.astype(np.int64).astype(object if exact else float))
+        self._zeros = np.zeros_like(self._left.value)  # `maximum` is far slower with a plain 0
         self._full = np.empty(0, dtype=np.int64)
         self._closed_at = np.full(len(self.is_open), np.inf)
         self._is_full = np.zeros(len(network.tree), dtype=bool)
@@ -99,11 +100,11 @@ class Counters:
 
     def lasts(self, rate: Numbers, horizon: Number) -> Number | None:
         """The time at which the first counter runs out, if that is before `horizon`."""
-        rate, left = self._by_counter(rate), self._left.value
-        short = np.flatnonzero(rate * horizon > np.maximum(left, 0))
+        rate, left = self._by_counter(rate), np.maximum(self._left.value, self._zeros)
+        (short,) = (rate * horizon > left).nonzero()
         if not len(short):
             return None
-        times = np.maximum(left[short], 0) / rate[short]
+        times = left.take(short) / rate.take(short)
         time = times.min()
         self._full = short[times == time]
         return time
