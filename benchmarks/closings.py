@@ -4,7 +4,16 @@ import signal
 import subprocess
 import time
 
-from benchmarks.harness import BUILD, costs_of, fairassign, generated, heading, ratio_table, row
+from benchmarks.harness import (
+    BUILD,
+    costs_of,
+    fairassign,
+    generated,
+    heading,
+    ratio_table,
+    row,
+    solving,
+)
 
 _SCHOOL = (
     "--agents {} --items {} --seats 10 --minimum 8 --optional-share 1 --list-length 5 "
@@ -15,6 +24,7 @@ _SCHOOL = (
 def _measure(title: str, options: str) -> None:
     path, receipt = generated("school.json", options), BUILD / "receipt.json"
     commands = {
+        "solve": solving(path, "ce"),
         "draw": fairassign("draw", path, "--seed", "1", "-o", receipt),
         "verify": fairassign("verify", path, receipt),
     }

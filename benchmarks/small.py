@@ -62,6 +62,7 @@ def grid() -> None:
 
 
 def crowded() -> None:
-    path = generated("crowded.json", CROWDED)
-    commands = {name: solving(path, name) for name in ("ce", "ute")}
-    ratio_table("5,001 agents who list all 50 items, which prefer some", costs_of(commands))
+    for priority, options in (("three judges", ""), ("scores", "--priority scores --samples 200")):
+        path = generated("crowded.json", f"{CROWDED} {options}")
+        commands = {name: solving(path, name) for name in ("ce", "ute")}
+        ratio_table(f"5,001 agents who list all 50 items, with {priority}", costs_of(commands))

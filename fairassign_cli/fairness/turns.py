@@ -35,7 +35,6 @@ from fairassign_cli.model.market import Market
 from fairassign_cli.model.parts import kinds_of
 from fairassign_cli.model.splitting import first_members
 
-
 _CELLS = 2**21  # terms × agents that are checked together; it affects only the speed
 
 

@@ -100,7 +100,7 @@ class Names:
         return found
 
     def find_exactly(self, values: Iterable[Any], count: int) -> Ints | None:
-        """`find_all` in one pass, or None: if some value is not a name as declared, or it is slow."""
+        """A shortcut for `find_all`, or None. It needs few names, and each value to be one."""
         if len(self.declared) > _MOST_IN_A_DICT:
             return None
         try:

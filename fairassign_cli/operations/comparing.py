@@ -101,6 +101,7 @@ def compare(
         # The processes share what is ready before they start, and end together if the longer
         # work comes first.
         _ = priority_of(market).ranks, priority_of(other).ranks
+        _ = [layers(market) for name in names if (layers := ALGORITHMS[name].layers)]
         runs.sort(key=lambda names: ALGORITHMS[names[0]].schedule is not None)
     run = partial(_own_columns, market, other, replace(standards, tolerance=None))
     by_name: dict[str, Compared] = {}

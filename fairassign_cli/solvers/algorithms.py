@@ -112,7 +112,7 @@ class Algorithm:
 
     @property
     def method(self) -> Hashable:
-        """What decides its odds. Rows that share this differ only in name and in what they claim."""
+        """What decides its odds. Rows that share this differ only in name and claims."""
         return self.schedule, self.clock, self.by_observed_score, self.with_rooney_rule
 
     def source(self, market: Market) -> Priority:

@@ -242,3 +242,40 @@ def test_standard_input_has_the_same_limit(monkeypatch):
 def test_too_many_agents(monkeypatch):
     monkeypatch.setattr(instance, "MOST_AGENTS", 1)
     assert problems(TWO) == ["i.yaml:2: agents: there are more than 1 agents"]
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"),
+    [
+        ({"score": "high"}, "agents.cho.score: expected a number, not 'high'"),
+        ({"groups": ["x", None]}, "agents.cho.groups[1]: expected text"),
+        ({"groups": {}}, "agents.cho.groups: expected a list of groups"),
+        ({"groups": "\ud800"}, "agents.cho.groups: this is not valid Unicode text"),
+        ({"preferences": "a"}, "agents.cho.preferences: expected a list"),
+        ({"preferences": [["a", None]]}, "agents.cho.preferences[0]: expected a name, or a list"),
+        ({"preferences": [True]}, "agents.cho.preferences[0]: expected a name, or a list"),
+        ({"weight": 0}, "agents.cho.weight: a weight must be more than 0"),
+        ({"scroe": None}, "agents.cho.scroe: unknown key 'scroe'"),
+        ("a", "agents.cho: expected a list of items"),
+    ],
+)
+def test_one_faulty_agent_is_found_among_those_who_are_read_in_bulk(entry, message):
+    sound = {"preferences": ["a"], "score": 1, "groups": "x"}
+    cho = sound | entry if isinstance(entry, dict) else entry
+    with pytest.raises(fa.InputError) as caught:
+        fa.load({"items": ["a"], "agents": {"ben": sound, "cho": cho, "ana": ["a"]}})
+    assert [problem[: len(message)] for problem in caught.value.problems] == [message]
+
+
+@pytest.mark.parametrize("hashed", [hash, len])  # by `len`, most of the names collide
+def test_the_names_of_a_country_are_found_as_those_of_a_class(monkeypatch, hashed):
+    monkeypatch.setattr("fairassign_cli.files.names._MOST_IN_A_DICT", 0)
+    monkeypatch.setattr("fairassign_cli.files.names.hash", hashed, raising=False)
+    agents = {name: ["a"] for name in ("dee", "ana", "cho", "benedict")}
+    stated = {"items": ["a"], "agents": agents}
+    market = fa.load(
+        stated | {"priority": {"rankings": [{"order": ["cho", ["DEE", "ana"], "benedict"]}]}}
+    )
+    assert market.priority.ahead.tolist() == [[1, 3, 0, 1]]
+    with pytest.raises(fa.InputError, match=r"order\[4\]: unknown agent 'eve'"):
+        fa.load(stated | {"priority": {"rankings": [{"order": [*agents, "eve"]}]}})

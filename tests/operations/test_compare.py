@@ -33,6 +33,17 @@ def test_two_processes_compare_as_one_does(monkeypatch):
     assert found[0] == found[1]
 
 
+def test_algorithms_that_share_a_run_have_the_columns_that_they_would_alone():
+    recipe = Recipe(agents=12, priority="scores", group_share=0.3, samples=20)
+    market, names = fa.load(synthetic_instance(recipe)), ["random-naive", "ps", "rsd"]
+    together = compare(market, names, None, Standards())
+    for name, column in zip(names, together, strict=True):
+        alone = fa.audit(market, fa.solve(market, name)).to_dict()
+        assert column.name == column.odds.origin.algorithm == column.audit.origin.algorithm == name
+        assert list(column.audit.required) == alone["required"]
+    assert together[0].audit.required != together[2].audit.required
+
+
 def check_figures(stated, class_totals, members):
     rows = [class_totals[agent] for agent in members]
     placed = sum(map(sum, rows))
