@@ -23,11 +23,15 @@ class AgentEntries:
         """`order` has the agents' ids in the order of the file."""
         self._stated, self._order = stated, order
         self._columns = defaultdict[str, dict[int, Any]](dict)  # by key and place in the file
-        self.lists: list[list[Any]] = []  # everyone's preferences, in the order of the file
         self._has_odd_shape = False
-        if are_all(list, stated.values()):
-            self.lists += stated.values()
-        for place, entry in enumerate(() if self.lists else stated.values()):
+        self.lists: list[Any] = list(stated.values())  # of preferences, in the order of the file
+        if not are_all(list, self.lists):
+            self._take_apart()
+        self.scores = self._read_scores()
+
+    def _take_apart(self) -> None:
+        """Put what the mappings hold into columns, and leave a list in each entry's place."""
+        for place, entry in enumerate(self.lists):
             if type(entry) is dict:
                 for key, value in entry.items():
                     self._columns[key][place] = value
@@ -35,8 +39,7 @@ class AgentEntries:
             if type(entry) is not list:
                 self._has_odd_shape |= entry is not None
                 entry = []
-            self.lists.append(entry)
-        self.scores = self._read_scores()
+            self.lists[place] = entry
 
     def _given(self, key: str) -> tuple[Ints, list[Any]]:
         column = self._columns.get(key, {})
@@ -72,10 +75,9 @@ class AgentEntries:
         groups = list(chain.from_iterable(named))
         if self._has_odd_shape or not are_all(str, groups):
             return self._stated
-        rare = set[int]().union(
-            *(self._columns[key] for key in self._columns.keys() - _COMMON_KEYS)
+        rare = {at for key in self._columns.keys() - _COMMON_KEYS for at in self._columns[key]}
+        left = (
+            dict(pair for at, pair in enumerate(self._stated.items()) if at in rare) if rare else {}
         )
-        entries = enumerate(self._stated.items() if rare else ())
-        left = dict(named for place, named in entries if place in rare)
         spared = islice((name for name in self._stated if name not in left), 1)
         return left | {name: {"groups": list(set(groups))} for name in spared}

@@ -204,10 +204,8 @@ def _read_priority(
     model = stated.get("scores") or {}
     if "scores" not in stated or not isinstance(model, dict):
         return None
-    unscored = (
-        np.arange(len(agents.declared)) if scores is None else np.flatnonzero(np.isnan(scores))
-    )
-    for agent in document.first_of(unscored):
+    is_unscored = np.isnan(np.full(len(agents.declared), np.nan) if scores is None else scores)
+    for agent in document.first_of(np.flatnonzero(is_unscored)):
         name = agents.declared[agent]
         document.problem(("agents", name), f"{name!r} has no score, and the priority needs one")
     return read_score_model(document, model, valid and (valid["priority"]["scores"] or {}))

@@ -11,13 +11,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from fairassign_cli.draws.v2.flow import Arcs, cleared, flow_of
-from fairassign_cli.model.arrays import (
-    Ints,
-    pair_keys,
-    run_starts,
-    split_keys,
-    sum_by,
-)
+from fairassign_cli.model.arrays import Ints, pair_keys, run_starts, split_keys, sum_by
 from fairassign_cli.model.receipts import TICKETS, Roster
 from fairassign_cli.model.results import Lottery, Odds
 

@@ -30,7 +30,8 @@ class Shortlists:
         classes = np.insert(sets[network.set_of_class], first[1:][may_leave], 1 << self._nothing)
         self.classes: list[int] = classes.tolist()  # everyone's, best first, each as bits
         self.first_class: list[int] = (first + offsets(may_leave)).tolist()
-        self._bits, (self._items, self._sets) = sets, _shortlists(network)
+        self._bits = sets
+        self._items, self._sets = _shortlists(network)
         # The items in which people may sit down at once, and [node]: below what load.
         is_large = (tree.high >= _LEAST_SEATS) & (np.arange(len(tree)) < self._nothing)
         self.open_to_sit = 0 if network.is_bound.all() else bits_of(is_large)
@@ -41,10 +42,8 @@ class Shortlists:
         """Put each agent's item in this outcome first in its class."""
         agent, column = np.nonzero((self._items == outcome[:, None]) & (self._sets > self._nothing))
         first = (self._sets[agent] == self._sets[agent, column, None]).argmax(axis=1)
-        self._items[agent, column], self._items[agent, first] = (
-            self._items[agent, first],
-            outcome[agent],
-        )
+        self._items[agent, column] = self._items[agent, first]
+        self._items[agent, first] = outcome[agent]
 
     def guesses(
         self, order: Ints, open_items: Callable[[], int], place: Ints, has_a_tie: Flags
