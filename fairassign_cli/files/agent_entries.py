@@ -3,8 +3,9 @@
 A country has half a million entries, and most keys stand in none of them.
 """
 
+from array import array
 from collections import defaultdict
-from itertools import chain, islice
+from itertools import chain, compress, islice
 from typing import Any
 
 import numpy as np
@@ -22,7 +23,9 @@ class AgentEntries:
     def __init__(self, stated: dict[str, Any], order: Ints) -> None:
         """`order` has the agents' ids in the order of the file."""
         self._stated, self._order = stated, order
-        self._columns = defaultdict[str, dict[int, Any]](dict)  # by key and place in the file
+        # For each key: the places in the file of those who have it, and what each states.
+        self._places = defaultdict[str, "array[int]"](lambda: array("i"))
+        self._values = defaultdict[str, list[Any]](list)
         self._has_odd_shape = False
         self.lists: list[Any] = list(stated.values())  # of preferences, in the order of the file
         if not are_all(list, self.lists):
@@ -31,21 +34,24 @@ class AgentEntries:
 
     def _take_apart(self) -> None:
         """Put what the mappings hold into columns, and leave a list in each entry's place."""
+        nothing: list[Any] = []
         for place, entry in enumerate(self.lists):
             if type(entry) is dict:
                 for key, value in entry.items():
-                    self._columns[key][place] = value
+                    self._places[key].append(place)
+                    self._values[key].append(value)
                 entry = entry.get("preferences")
             if type(entry) is not list:
                 self._has_odd_shape |= entry is not None
-                entry = []
+                entry = nothing
             self.lists[place] = entry
 
     def _given(self, key: str) -> tuple[Ints, list[Any]]:
-        column = self._columns.get(key, {})
-        if None in column.values():
-            column = {place: value for place, value in column.items() if value is not None}
-        return self._order[np.fromiter(column, np.int64, len(column))], list(column.values())
+        agents, values = self._order[np.array(self._places[key])], self._values[key]
+        if None not in values:
+            return agents, values
+        is_given = [value is not None for value in values]
+        return agents[is_given], list(compress(values, is_given))
 
     def under(self, key: str) -> dict[int, Any]:
         """What each agent states under this key, in order of id. A blank is left out."""
@@ -75,9 +81,11 @@ class AgentEntries:
         groups = list(chain.from_iterable(named))
         if self._has_odd_shape or not are_all(str, groups):
             return self._stated
-        rare = {at for key in self._columns.keys() - _COMMON_KEYS for at in self._columns[key]}
-        left = (
-            dict(pair for at, pair in enumerate(self._stated.items()) if at in rare) if rare else {}
-        )
+        is_rare = np.zeros(len(self._order), dtype=bool)
+        for key in self._places.keys() - _COMMON_KEYS:
+            is_rare[self._places[key]] = True
+        if is_rare.all():
+            return self._stated
+        left = dict(compress(self._stated.items(), is_rare.tolist())) if is_rare.any() else {}
         spared = islice((name for name in self._stated if name not in left), 1)
         return left | {name: {"groups": list(set(groups))} for name in spared}

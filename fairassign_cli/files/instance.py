@@ -78,9 +78,12 @@ def read_market(document: Document) -> Market:
     items, item_order = _numbered("item", _item_names(data.get("items")))
     entries = AgentEntries(stated_agents, agent_order)
     lists = read_lists(entries.lists, items, inverse(agent_order))
-    left = data | {"agents": entries.left_to_check()} if lists.is_well_formed else None
+    can_spare = stated_agents and lists.is_well_formed
+    left = data | {"agents": entries.left_to_check()} if can_spare else None
     valid = validated(document, INSTANCE, left)
 
+    if valid and (lists.found >= 0).all():
+        agents = _side_by_side(agents)
     _check_names(document, "agents", agents.declared, agent_order)
     _check_listed_once(document, data.get("items"))
     _check_names(document, "items", items.declared, item_order)
@@ -133,10 +136,13 @@ def _numbered(noun: str, names: list[str]) -> tuple[Names, Ints]:
     """The names in sorted order, and their ids in the order of the file."""
     by_name = sorted(range(len(names)), key=names.__getitem__)
     order = inverse(np.array(by_name, dtype=np.int64))
-    declared = list(map(names.__getitem__, by_name))
-    # Copies lie side by side in memory, and let go of the room that the file's data took.
-    copies = "\0".join(declared).split("\0")
-    return Names(noun, tuple(copies if len(copies) == len(names) else declared)), order
+    return Names(noun, tuple(map(names.__getitem__, by_name))), order
+
+
+def _side_by_side(names: Names) -> Names:
+    """Copies that lie together in memory. The names themselves would pin all of the file's data."""
+    copies = "\0".join(names.declared).split("\0")
+    return Names(names.noun, tuple(copies)) if len(copies) == len(names.declared) else names
 
 
 def _check_listed_once(document: Document, items: Any) -> None:
