@@ -3,8 +3,9 @@
 import os
 import signal
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from contextvars import ContextVar
 from itertools import chain, islice
 from typing import Any, TypeVar
@@ -19,6 +20,7 @@ _MOST_ON_WINDOWS = 61  # a pool there refuses more workers
 # that calls the Python interface may not be safe to fork or to import again.
 solver_jobs: ContextVar[int] = ContextVar("solver_jobs", default=1)
 _MOST_THREADS = 4  # past a few, they wait for the memory
+UNSTOPPABLE = "unstoppable"  # the name of a thread in native code, which outlives a Ctrl-C
 _task: list[Callable[[Any], Any]] = []  # in a worker: the function, which is sent only once
 
 
@@ -93,6 +95,18 @@ def in_threads(function: Callable[[Input], Result], inputs: Iterable[Input]) -> 
 
     with ThreadPoolExecutor(min(cores(), _MOST_THREADS)) as pool:
         return list(pool.map(function, parts))
+
+
+def exit_before_native_code(code: int) -> None:
+    """End the process at once if an unstoppable thread still runs. Only its owner may call this.
+
+    An ordinary exit frees the libraries' data under that thread, which can then crash.
+    """
+    if any(thread.name == UNSTOPPABLE for thread in threading.enumerate()):
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            with suppress(OSError, ValueError):
+                stream.flush()
+        os._exit(code)
 
 
 def cores() -> int:

@@ -19,7 +19,7 @@ from fairassign_cli.commands.failures import INTERRUPTED, failure_of
 from fairassign_cli.commands.flags import with_flags
 from fairassign_cli.commands.help import PlainCommand
 from fairassign_cli.notices import Notice, listening
-from fairassign_cli.parallel import solver_jobs
+from fairassign_cli.parallel import exit_before_native_code, solver_jobs
 from fairassign_cli.views.output import tell, write
 from fairassign_cli.views.progress_bar import showing_progress
 
@@ -124,6 +124,8 @@ def main() -> None:
     try:
         _dispatch()
     except SystemExit as end:
+        if isinstance(end.code, int):
+            exit_before_native_code(end.code)
         if not isinstance(end.__context__, BrokenPipeError):  # typer makes `--help | head` exit 1
             raise
 

@@ -19,6 +19,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fairassign_cli.model.arrays import Floats, Ints
+from fairassign_cli.parallel import UNSTOPPABLE
 
 # "stopped" proves nothing: a limit was reached, or HiGHS ran into numerical trouble.
 Status = Literal["optimal", "infeasible", "unbounded", "stopped"]
@@ -193,10 +194,11 @@ def _waited_for(solve: Callable[[], Any], meanwhile: Callable[[], None] | None =
 
     with _silence(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Unrecognized options")  # SciPy passes them on
-        threading.Thread(target=work, daemon=True).start()
+        (thread := threading.Thread(target=work, name=UNSTOPPABLE, daemon=True)).start()
         while not wait([future], _PULSE).done:
             if meanwhile:
                 meanwhile()
+    thread.join()
     return future.result()
 
 

@@ -76,6 +76,9 @@ def test_ctrl_c_does_not_wait_for_a_search():
     script = """
 import signal, numpy as np
 from fairassign_cli.model.highs import milp
+from fairassign_cli.parallel import exit_before_native_code
+milp(np.ones(1), constraints=([[1]], 0, 1), bounds=(0, 1), integrality=1)
+exit_before_native_code(1)  # a search that has ended is no reason to
 signal.signal(signal.SIGINT, signal.default_int_handler)
 rows = np.random.default_rng(0).integers(100, size=(7, 60))
 half = rows.sum(axis=1) // 2
@@ -84,9 +87,10 @@ try:
          meanwhile=lambda: signal.raise_signal(signal.SIGINT))
 except KeyboardInterrupt:
     print("stopped")
+    exit_before_native_code(130)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, timeout=60)
-    assert (done.returncode, done.stdout, done.stderr) == (0, b"stopped\n", b"")
+    assert (done.returncode, done.stdout, done.stderr) == (130, b"stopped\n", b"")
 
 
 def test_no_other_module_calls_highs():
