@@ -229,12 +229,13 @@ def test_an_algorithms_own_lottery_is_checked_whatever_its_size(monkeypatch, tie
     market = fa.load(synthetic_instance(recipe))
     odds = fa.solve(market, "rsd", samples=60)
     monkeypatch.setattr("fairassign_cli.fairness.properties.DEFAULT_WORK_LIMIT", 2)
+    monkeypatch.setattr("fairassign_cli.fairness.turns._CELLS", 300)  # one term to a batch
     tasks = []
     token = progress.listener.set(lambda task, _: tasks.append(task))
     entry = fa.audit(market, odds).to_dict()
     progress.listener.reset(token)
     assert entry["ok"] and holds_in(entry)["oe"] is False
-    assert "Checking the turns" in tasks
+    assert tasks.count("Checking the turns") >= 60
     assert holds_in(fa.audit(market, odds, work_limit=2).to_dict())["ex-post"] is None
 
 
