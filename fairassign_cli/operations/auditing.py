@@ -15,7 +15,7 @@ from fairassign_cli.fairness.verdict import Verdict
 from fairassign_cli.model.beliefs import Sample
 from fairassign_cli.model.market import Market
 from fairassign_cli.model.receipts import Submission
-from fairassign_cli.model.results import Origin
+from fairassign_cli.model.results import Odds, Origin
 from fairassign_cli.model.splitting import plain
 from fairassign_cli.model.tolerances import LAST_DIGITS
 from fairassign_cli.network.permitted import permitted
@@ -191,14 +191,21 @@ def audit(market: Market, subject: Solution | Submission, standards: Standards) 
 
 
 def audits_as(
-    market: Market, run: Solution, standards: Standards, names: Iterable[str]
+    market: Market, run: Solution, standards: Standards, claims: Iterable[Odds]
 ) -> Iterator[Audit]:
-    """`audit` one run as that of each of these algorithms. The checks share their work."""
+    """`audit` a run once for each copy of its odds, as that of the algorithm that the copy names.
+
+    The checks share their work.
+    """
+    _require_properties(market, standards)
     case = case_for(market, run, standards)
-    for name in names:
-        claim = Submission(replace(run.odds, origin=replace(run.odds.origin, algorithm=name)))
-        found = _judged(market, case, claim, standards)
-        yield replace(found, origin=replace(found.origin, algorithm=name))
+    for odds in claims:
+        found = _judged(market, case, Submission(odds), standards)
+        yield replace(found, origin=replace(found.origin, algorithm=odds.origin.algorithm))
+
+
+def _require_properties(market: Market, standards: Standards) -> None:
+    require_support(market, [name for name in standards.require or () if name != ALL])
 
 
 def _closing_notes(market: Market, closed: tuple[str, ...]) -> list[Note]:
@@ -211,7 +218,7 @@ def _closing_notes(market: Market, closed: tuple[str, ...]) -> list[Note]:
 
 
 def _audit(market: Market, subject: Solution | Submission, standards: Standards) -> Audit:
-    require_support(market, [name for name in standards.require or () if name != ALL])
+    _require_properties(market, standards)
     found, run, given = None, None, subject
     if isinstance(subject, Submission):
         # RSD's own lottery can prove what no other does, so odds without a name are tried for it.

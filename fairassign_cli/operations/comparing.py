@@ -121,18 +121,19 @@ def _own_columns(
 ) -> list[Compared]:
     """The columns of algorithms that have one method, from one run."""
     run = solve(market, names[0], standards.sampling)
-    odds, audits = run.odds, list(audits_as(market, run, standards, names))
+    odds = run.odds
+    named = [replace(odds, origin=replace(odds.origin, algorithm=name)) for name in names]
+    audits = list(audits_as(market, run, standards, named))
     del run  # its orders take more memory than all else
     column = _column(market, names[0], odds, audits[0], is_outcome=False)
     if market.rules.reserves:
         unreserved = solve(without_reserves(market), names[0], standards.sampling).odds
         column = replace(column, unreserved=figures_by_group(market, unreserved))
     column = replace(column, moved=moved_by_seed(other, odds, standards.sampling))
-    columns = []
-    for name, judged in zip(names, audits, strict=True):
-        renamed = replace(odds, origin=replace(odds.origin, algorithm=name))
-        columns.append(replace(column, name=name, odds=renamed, audit=judged))
-    return columns
+    return [
+        replace(column, name=name, odds=own, audit=judged)
+        for name, own, judged in zip(names, named, audits, strict=True)
+    ]
 
 
 def _column(market: Market, name: str, odds: Odds, judged: Audit, is_outcome: bool) -> Compared:

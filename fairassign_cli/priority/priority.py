@@ -149,7 +149,7 @@ class WeightedPriority(RankedPriority):
     def _own_orders(self) -> Orders:
         return self._hat.some_orders(self.sample) if self.sample else self._hat.all_orders()
 
-    @cached_property
+    @property
     def rankings(self) -> Rankings:
         """The strict orders: all of them with their probabilities, or a sample."""
         return self._own_orders.rankings
@@ -175,12 +175,12 @@ def _smoothed(orders: Ints, alike: list[Ints], merits: list[Numbers]) -> RankDis
     Each cohort of `alike` agents stands best first, and equal `merits` make equal distributions.
     """
     agents, bounds = np.concatenate(alike), offsets(np.array([len(one) for one in alike]))
-    row_of, rows = inverse(agents), np.empty(orders.shape[::-1], dtype=np.int32)
+    row_of, rows = inverse(agents).astype(np.int32), np.empty(orders.shape[::-1], dtype=np.int32)
     # The table is large, so it is made in place, a few columns at a time.
     strips = list(even_batches(len(orders), min(len(agents), 2**16), 2**20))
 
     def fill(some: slice) -> None:
-        rows[:, some] = inverse(row_of.astype(np.int32).take(orders[some])).T
+        rows[:, some] = inverse(row_of.take(orders[some])).T
 
     def sort_columns(some: slice) -> None:
         columns = transposed(rows[:, some])
@@ -232,7 +232,7 @@ class ScoredPriority(Priority):
             return self._own_orders
         return self._sampled(sample, setting("samples"))
 
-    @cached_property
+    @property
     def rankings(self) -> Rankings:
         """The orders of the model's own sample, with equal weights."""
         return self._own_orders.rankings

@@ -53,10 +53,8 @@ class Schedule:
     def appetites(self, begin: int, end: int) -> tuple[Ints, Numbers]:
         """Agents (perhaps repeated) and what they eat from phase `begin` up to phase `end`."""
         intervals, early, late = self.intervals, self.cuts[begin], self.cuts[end]
-        first, last = (
-            self._latest_end.searchsorted(early, "right"),
-            intervals.low.searchsorted(late),
-        )
+        first = self._latest_end.searchsorted(early, "right")
+        last = intervals.low.searchsorted(late)
         near, bounds = slice(first, last), intervals.start[first : last + 1]
         overlap = np.minimum(intervals.high[near], late) - np.maximum(intervals.low[near], early)
         each, sizes = self._speed[near] * self._counts(overlap), bounds[1:] - bounds[:-1]

@@ -136,10 +136,11 @@ class _Seats:
         self._members = {pool + 3: limits.members[pool] for pool in range(items, len(limits.seats))}
         # For each depth, the deepest first, [place]: that of its pool, or of a spare one.
         self._pools: list[Ints] = []
-        depth = np.array([len(limits.around(pool - 3)) for pool in self._members], dtype=int)
-        for deep in range(depth.max(initial=0), 0, -1):
+        for nodes in (*limits.by_depth, np.flatnonzero(limits.parent < 0)) if limits.pools else ():
+            if not len(pools := nodes[nodes >= items] + 3):
+                continue
             around = np.full(len(left), len(left) - 1)
-            for pool in (items + 3 + np.flatnonzero(depth == deep)).tolist():
+            for pool in pools.tolist():
                 around[self._members[pool]] = pool
             self._pools.append((self.base[:, None] + around).ravel())
 

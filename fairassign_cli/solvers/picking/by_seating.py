@@ -32,7 +32,6 @@ def pick_by_seating(market: Market, network: Permitted, orders: Ints) -> Ints:
 
     def starting_from(outcome: Ints) -> Callable[[Ints], Ints]:
         start = _before_anyone_picks(network, outcome)
-        lists.favour(outcome)
         return partial(_pick, start, outcome.tolist(), lists, seats)
 
     outcomes = np.empty(orders.shape, dtype=outcome_type(market))
@@ -40,6 +39,8 @@ def pick_by_seating(market: Market, network: Permitted, orders: Ints) -> Ints:
     rest = list(even_batches(len(orders) - 1, orders.shape[1], _PICKS_PER_JOB))
     if rest:
         # Orders end alike, so from the first one's outcome fewer people have to move.
+        if lists.open_to_sit:
+            lists.favour(outcomes[0])
         pick, jobs = starting_from(outcomes[0]), solver_jobs.get() if len(rest) > 1 else 1
         picked = in_parallel(pick, [orders[1:][some] for some in rest], jobs)
         for some, found in zip(rest, picked, strict=True):
@@ -152,11 +153,10 @@ class _Picking:
         if not any(map(movable.__getitem__, shared)):
             return
         # An item that is a part by itself keeps its people, and is compared with no other.
-        is_shared, order = (
-            np.zeros(len(bit), bool),
-            order[np.frombuffer(self._has_a_tie, bool)[order]],
-        )
-        is_shared[shared], held = True, self.place[order]
+        is_shared = np.zeros(len(bit), bool)
+        is_shared[shared] = True
+        order = order[np.frombuffer(self._has_a_tie, bool)[order]]
+        held = self.place[order]
         taken = (seating.load - np.bincount(held, minlength=len(bit))).tolist()
         # Equal fractions of numbers below 2²⁶ are equal floats, and unequal ones unequal.
         share = [count / (most or 1) for count, most in zip(taken, seats, strict=False)]

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from fairassign_cli.model.arrays import Flags, Ints, inverse, offsets, pair_keys, ranges, split_keys
+from fairassign_cli.model.arrays import Flags, Ints, inverse, offsets, ranges
 from fairassign_cli.network.bits import bits_of, flags_of
+from fairassign_cli.network.graph import Edges
 from fairassign_cli.network.permitted import Permitted
 
 # These affect only the speed.
@@ -31,12 +32,13 @@ class Shortlists:
         self.classes: list[int] = classes.tolist()  # everyone's, best first, each as bits
         self.first_class: list[int] = (first + offsets(may_leave)).tolist()
         self._bits = sets
-        self._items, self._sets = _shortlists(network)
         # The items in which people may sit down at once, and [node]: below what load.
         is_large = (tree.high >= _LEAST_SEATS) & (np.arange(len(tree)) < self._nothing)
         self.open_to_sit = 0 if network.is_bound.all() else bits_of(is_large)
         self.roomy: list[int] = ((tree.high - 1) * (tree.high >= _LEAST_SEATS)).tolist()
         self._ends = 1 << self._nothing | 1 << tree.root
+        if self.open_to_sit:  # otherwise nothing is guessed
+            self._items, self._sets = _shortlists(network)
 
     def favour(self, outcome: Ints) -> None:
         """Put each agent's item in this outcome first in its class."""
@@ -89,7 +91,7 @@ def _shortlists(network: Permitted) -> tuple[Ints, Ints]:
     edges = sets.out_of(row)
     wanted = np.bincount(sets.node[edges], 1 / (1 + column), len(tree))
     by_demand = np.argsort(wanted / np.maximum(tree.high, 1))
-    node = by_demand[split_keys(np.sort(pair_keys(sets.source, inverse(by_demand)[sets.node])))[1]]
+    node = by_demand[Edges.of(len(sets), sets.source, inverse(by_demand)[sets.node]).node]
 
     items = np.empty((len(counts), counts.max() + 1), dtype=np.min_scalar_type(tree.root))
     items[:] = np.where(is_whole, network.nothing, tree.root)[:, None]
